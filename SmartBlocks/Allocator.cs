@@ -1,0 +1,201 @@
+namespace SmartBlocks;
+
+/// <summary>
+/// The base of every allocator. To write a source of memory, override <see cref="AllocateCore"/>,
+/// <see cref="DeallocateCore"/> and, if you can do better than a copy, <see cref="ReallocateCore"/>. Stamps, ownership,
+/// zeroing, empty blocks and argument checks are done here. To build on other allocators, see <see cref="Combinator"/>.
+/// </summary>
+/// <remarks>An allocator that is never disposed is never collected: its blocks leak, and never dangle.</remarks>
+public abstract unsafe partial class Allocator : IAllocator, IDisposable
+{
+    private Route? _home;
+    private nint _lifeCell;
+    private int _disposed;
+
+    // One for being open, and more while a disposed wrapper still has blocks to see home.
+    private long _references = 1;
+
+    /// <summary>Creates an open allocator.</summary>
+    protected Allocator()
+    {
+    }
+
+    /// <inheritdoc/>
+    public virtual bool IsThreadSafe => false;
+
+    internal bool IsDisposed => _disposed != 0;
+
+    internal bool IsClosed => Interlocked.Read(ref _references) <= 0;
+
+    /// <summary>Whether this is a process-wide instance, which ignores Dispose.</summary>
+    internal bool IsShared { get; private protected init; }
+
+    /// <summary>The route of the blocks that start here. It is made on first use, so a failed constructor leaks none.</summary>
+    internal Route Home => _home ?? Handles.OpenHome(this, ref _home);
+
+    /// <summary>The fhandle of the routes that end here and have no layer that needs to see a free.</summary>
+    internal virtual void* FHandle => (delegate*<Allocator, ref RawBlock, Layout, bool, bool>)&Handles.Dispatch;
+
+    /// <inheritdoc/>
+    public bool TryAllocate(Layout layout, out Block<byte> block) => Serve(layout, zeroed: false, out block.Raw);
+
+    /// <inheritdoc/>
+    public bool TryReallocate(ref Block<byte> block, Layout layout)
+    {
+        ThrowUnlessMine(in block);
+        return block.Raw.TryResize(layout, zeroed: false);
+    }
+
+    /// <inheritdoc/>
+    public void Deallocate(ref Block<byte> block)
+    {
+        ThrowUnlessMine(in block);
+        block.Raw.Dispose();
+    }
+
+    /// <inheritdoc/>
+    public bool Owns(in Block<byte> block) => IsOnRouteOf(block.Raw);
+
+    /// <summary>Releases all the memory that this allocator holds; its blocks go stale.</summary>
+    public void Dispose()
+    {
+        // The exchange lets one of several racing callers through.
+        if (IsShared || Interlocked.Exchange(ref _disposed, 1) != 0)
+            return;
+        GC.SuppressFinalize(this);
+        EndEmptyBlocks();
+        try
+        {
+            DeallocateOutstanding();
+        }
+        finally
+        {
+            try
+            {
+                DisposeCore();
+            }
+            finally
+            {
+                Release();
+            }
+        }
+    }
+
+    /// <summary>The allocator's name and settings, and those of its children.</summary>
+    public override string ToString() => GetType().Name;
+
+    /// <summary>The checked way in: handles a disposed allocator and an empty request.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    internal bool Serve(Layout layout, bool zeroed, out RawBlock block)
+    {
+        ThrowIfDisposed();
+        if (layout.Size != 0)
+            return Allocate(layout, zeroed, out block);
+        block = EmptyBlock(layout);
+        return true;
+    }
+
+    internal RawBlock EmptyBlock(Layout layout)
+    {
+        if (_lifeCell == 0)
+        {
+            // The exchange is a full fence, and lets one of several first callers install its cell.
+            uint* cell = SharedCells.Take();
+            if (Interlocked.CompareExchange(ref _lifeCell, (nint)cell, IntPtr.Zero) != IntPtr.Zero)
+                SharedCells.Return(RawBlock.Empty(cell, 0, default));
+        }
+
+        return RawBlock.Empty((uint*)_lifeCell, Home.Tag, layout);
+    }
+
+    /// <summary>Where this allocator passes on another's blocks under its own cells: the block behind this one.</summary>
+    internal virtual RawBlock Underlying(in RawBlock block) => default;
+
+    /// <summary>Called for a stale copy of a block whose cell is on a traced page.</summary>
+    internal virtual void OnStaleDispose(in RawBlock block)
+    {
+    }
+
+    /// <summary>Keeps the routes open after Dispose, until the matching <see cref="Release"/>.</summary>
+    internal void Retain() => Interlocked.Increment(ref _references);
+
+    internal void Release()
+    {
+        // A full fence, so the thread that closes sees the work of all that released before it.
+        if (Interlocked.Decrement(ref _references) != 0)
+            return;
+        OnClosed();
+        if (_home is not null)
+            Handles.CloseHome(_home);
+    }
+
+    /// <summary>Releases what the allocator holds. Called once, after its outstanding blocks were deallocated.</summary>
+    protected virtual void DisposeCore()
+    {
+    }
+
+    /// <summary>Throws <see cref="ObjectDisposedException"/> once <see cref="Dispose"/> has been called.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    protected internal void ThrowIfDisposed() => ObjectDisposedException.ThrowIf(IsDisposed, this);
+
+    /// <summary>What an inlined fast path falls back on.</summary>
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private protected bool ServeSlowly(Layout layout, out RawBlock block) => Serve(layout, zeroed: false, out block);
+
+    /// <summary>Called when the allocator is disposed and none of its blocks is left.</summary>
+    private protected virtual void OnClosed()
+    {
+    }
+
+    /// <summary>Reallocates by allocating, copying and freeing.</summary>
+    private protected bool Relocate(ref RawBlock block, Layout layout, bool zeroed)
+    {
+        if (!Allocate(layout, zeroed, out RawBlock fresh))
+            return false;
+        block.CopyTo(fresh);
+        try
+        {
+            Free(ref block);
+        }
+        catch
+        {
+            // A user's free that throws has left the old block alive, so the new one must go.
+            Free(ref fresh);
+            throw;
+        }
+
+        block = fresh;
+        return true;
+    }
+
+    private bool IsOnRouteOf(in RawBlock block)
+    {
+        if (!block.IsOwned)
+            return false;
+        Route route = Handles.RouteOf(block, out _);
+        for (Route? layer = route; layer is not null; layer = layer.Inner)
+        {
+            if (layer.Owner == this)
+                return true;
+        }
+
+        return block.Pointer != null && IsOnRouteOf(route.Source.Underlying(block));
+    }
+
+    private void ThrowUnlessMine(in Block<byte> block)
+    {
+        ThrowIfDisposed();
+        block.Raw.ThrowIfStale();
+        if (!IsOnRouteOf(block.Raw))
+        {
+            string reason = block.IsBorrowed ? "is borrowed" : block.IsAlive ? $"came from {block.Allocator}" : "is default";
+            throw new ArgumentException($"{this} does not own the block, which {reason}.", nameof(block));
+        }
+    }
+
+    private void EndEmptyBlocks()
+    {
+        if (_lifeCell != 0)
+            SharedCells.Return(RawBlock.Empty((uint*)_lifeCell, 0, default));
+    }
+}

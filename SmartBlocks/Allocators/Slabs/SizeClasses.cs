@@ -1,0 +1,69 @@
+namespace SmartBlocks.Slabs;
+
+/// <summary>
+/// The slot sizes of the slab and the heap: steps of 16 up to 256, then eight to each doubling up to 128 KiB, so
+/// rounding wastes at most an eighth. A size rounded up to an alignment of at most 64 gets a class that divides by it.
+/// </summary>
+internal static unsafe class SizeClasses
+{
+    public const int Count = 88;
+    public const int MaxSize = 128 * 1024;
+    public const uint MaxShift = 6;
+
+    /// <summary>Classes from this one on (past 8 KiB) have one or two slots to a page.</summary>
+    public const int FirstMedium = 56;
+
+    /// <summary>The class of each 16-byte step. Hot paths keep this pointer in a field, to skip the static's guard.</summary>
+    public static readonly byte* Table = BuildTable();
+
+    private static readonly int[] s_pageSizes = [.. Enumerable.Range(0, Count).Select(ChoosePageSize)];
+
+    public static int SizeOf(int sizeClass) =>
+        sizeClass < 16 ? 16 * (sizeClass + 1) : (9 + (sizeClass & 7)) << ((sizeClass >> 3) + 3);
+
+    /// <summary>Itself the size of a class. Small classes share five of them, so an empty page can serve another.</summary>
+    public static int PageSizeOf(int sizeClass) => s_pageSizes[sizeClass];
+
+    /// <summary>The class of a size from 1 to <see cref="MaxSize"/>.</summary>
+    public static int Of(long size) => Table[(size - 1) >> 4];
+
+    /// <summary>Finds the class of a layout, unless it is empty, too large or too strictly aligned.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static bool TryFind(byte* table, Layout layout, out nint sizeClass)
+    {
+        // Alignments up to 16 are met by every class, so the usual request needs no rounding.
+        ulong last = (ulong)(layout.Size - 1);
+        if (layout.Shift > 4)
+            last = layout.Shift <= MaxShift ? (ulong)layout.LastByte : MaxSize;
+        bool found = last < MaxSize;
+        sizeClass = found ? table[last >> 4] : 0;
+        return found;
+    }
+
+    private static byte* BuildTable()
+    {
+        byte* table = Bookkeeping.Allocate(MaxSize / 16);
+        for (int sizeClass = 0, step = 0; sizeClass < Count; sizeClass++)
+        {
+            while (step < SizeOf(sizeClass) / 16)
+                table[step++] = (byte)sizeClass;
+        }
+
+        return table;
+    }
+
+    private static int ChoosePageSize(int sizeClass)
+    {
+        int size = SizeOf(sizeClass);
+        if (sizeClass >= FirstMedium)
+            return size <= 16 * 1024 ? 2 * size : size;
+
+        // A page of the smallest class fills its cells. Others take 14 KiB, or more until little is left over.
+        int page = 16 * CellPage.CellCount;
+        while (page < 14 * 1024 && 2 * page / size <= CellPage.CellCount)
+            page *= 2;
+        while (page < 56 * 1024 && (page / size < 6 || page % size > page / 12))
+            page *= 2;
+        return page;
+    }
+}

@@ -1,0 +1,318 @@
+namespace SmartBlocks.Slabs;
+
+/// <summary>
+/// The slow paths of both <see cref="SlabAllocator"/> and <see cref="HeapAllocator"/>: moving slots between magazines
+/// and pages, and pages and large blocks to and from the parent. No two gates are ever held at once.
+/// </summary>
+internal sealed unsafe class SlabEngine
+{
+    public const long DefaultMaxCachedBytes = 16 * 1024 * 1024;
+
+    private const int ThreadsPolledPerGrowth = 4;
+
+    private readonly Parent _parent;
+    private readonly PageCache _cache;
+    private readonly Relay<byte> _large;
+    private readonly PageTraits _traits;
+    private readonly bool _concurrent;
+    private readonly uint _tag;
+    private SlabShard?[] _shards = [];
+    private uint _nextPolled;
+
+    public SlabEngine(Allocator owner, IAllocator? parent, long maxCachedBytes, bool concurrent)
+    {
+        ArgumentOutOfRangeException.ThrowIfNegative(maxCachedBytes);
+        _traits = owner.IsShared ? PageTraits.Permanent : PageTraits.None;
+        _concurrent = concurrent;
+        _parent = new Parent(owner, parent, concurrent);
+        _cache = new PageCache(_parent, maxCachedBytes, concurrent);
+        _large = new Relay<byte>(owner, _parent, concurrent, _traits);
+        _tag = owner.Home.Tag;
+    }
+
+    // An acquire load, paired with the release store in AddShard.
+    private SlabShard?[] Shards => Volatile.Read(ref _shards);
+
+    public string Describe(string name) => _parent.Suffix.Length == 0 ? name : $"{name}(parent: {_parent})";
+
+    public SlabShard? ShardAt(int index) => Shards is var shards && index < shards.Length ? shards[index] : null;
+
+    /// <summary>Callers must exclude each other.</summary>
+    public SlabShard AddShard(int index)
+    {
+        SlabShard shard = new(index, _concurrent);
+        SlabShard?[] shards = _shards;
+        if (index >= shards.Length)
+            Array.Resize(ref shards, index + 1 + (index / 2));
+
+        // Release stores: other threads find shards without a lock, and must see them whole.
+        Volatile.Write(ref shards[index], shard);
+        Volatile.Write(ref _shards, shards);
+        return shard;
+    }
+
+    public bool Allocate(SlabShard shard, Layout layout, bool zeroed, out RawBlock block)
+    {
+        if (!SizeClasses.TryFind(SizeClasses.Table, layout, out nint sizeClass))
+            return AllocateLarge(shard, layout, zeroed, out block);
+        Magazine* magazine = shard.Magazines + sizeClass;
+        if (magazine->IsEmpty && !Refill(shard, (int)sizeClass))
+            return RawBlock.Refuse(out block);
+        magazine->TryPop(layout, _tag, out block);
+        if (zeroed)
+            block.ClearFrom(0);
+        return true;
+    }
+
+    /// <summary>Resizes within a class or between large sizes. Null means that the block must move.</summary>
+    public bool? TryResize(SlabShard shard, ref RawBlock block, Layout layout, bool zeroed)
+    {
+        if (SlabShard.TryResize(shard.Magazines, SizeClasses.Table, ref block, layout, zeroed))
+            return true;
+        if (SizeClasses.TryFind(SizeClasses.Table, block.Layout, out _) || SizeClasses.TryFind(SizeClasses.Table, layout, out _))
+            return null;
+
+        long growth = layout.Size - block.Size;
+        MakeRoom(shard, growth);
+        if (!_large.TryResize(block.Cell, layout, zeroed) && !(Trim(shard) && _large.TryResize(block.Cell, layout, zeroed)))
+            return false;
+        _cache.Account(growth);
+        block.Restamp(Relay<byte>.EntryOf(block.Cell)->Inner.Pointer, layout);
+        return true;
+    }
+
+    public void Free(SlabShard shard, in RawBlock block)
+    {
+        if (!SizeClasses.TryFind(SizeClasses.Table, block.Layout, out nint sizeClass))
+        {
+            _cache.Account(-block.Size);
+            _large.Give(block.Cell);
+            return;
+        }
+
+        Magazine* magazine = MagazineOf(shard, (int)sizeClass);
+        if (magazine->IsFull)
+            Spill(magazine, sizeClass, magazine->Batch);
+        if (!magazine->TryPush(block))
+            Retire(block.Cell);
+    }
+
+    /// <summary>Gives the parent every empty page that this thread or an ended one has. Says whether there was any.</summary>
+    public bool Trim(SlabShard? shard)
+    {
+        if (shard is not null)
+            Drain(shard, 0);
+        foreach (SlabShard? other in Shards)
+            TidyIfEnded(other, shard);
+        return _cache.Trim();
+    }
+
+    /// <summary>Follows a parent's bulk release, during which no thread may be using the allocator.</summary>
+    public void OnRevoked(long token)
+    {
+        if (token % CellPage.Size != 0)
+        {
+            _cache.Account(-Relay<byte>.EntryOf((uint*)token)->Inner.Size);
+            _large.Revoke((uint*)token);
+            return;
+        }
+
+        CellPage* page = (CellPage*)token;
+        _cache.Forget(page);
+        if (page->SizeClass != PageCache.Cached)
+        {
+            foreach (SlabShard? shard in Shards)
+                shard?.Magazines[page->SizeClass].Forget(page);
+            Shards[page->Shard]!.Pages[page->SizeClass].Remove(page);
+        }
+
+        CellPagePool.RevokeAndReturn(page);
+    }
+
+    public void Dispose()
+    {
+        List<RawBlock> chunks = [];
+        foreach (SlabShard? shard in _shards)
+            shard?.Destroy(chunks);
+        _shards = [];
+        _cache.Destroy(chunks);
+        try
+        {
+            _large.Clear();
+        }
+        finally
+        {
+            _parent.GiveAllAndClose(chunks);
+        }
+    }
+
+    private static Magazine* MagazineOf(SlabShard shard, int sizeClass)
+    {
+        Magazine* magazine = shard.Magazines + sizeClass;
+        if (magazine->Bottom == null)
+            magazine->EnsureCreated(Magazine.CapacityFor(SizeClasses.SizeOf(sizeClass)));
+        return magazine;
+    }
+
+    private bool AllocateLarge(SlabShard shard, Layout layout, bool zeroed, out RawBlock block)
+    {
+        if (layout.Size > RawBlock.MaxSize)
+            return RawBlock.Refuse(out block);
+        MakeRoom(shard, layout.Size);
+        uint* cell = _large.Take(layout, zeroed);
+        if (cell == null && (!Trim(shard) || (cell = _large.Take(layout, zeroed)) == null))
+            return RawBlock.Refuse(out block);
+        _cache.Account(layout.Size);
+        RawBlock.Issue(out block, Relay<byte>.EntryOf(cell)->Inner.Pointer, layout, cell, _tag);
+        return true;
+    }
+
+    private bool Refill(SlabShard shard, int sizeClass)
+    {
+        Magazine* magazine = MagazineOf(shard, sizeClass);
+        if (shard.TryRefill(magazine, sizeClass) || (_concurrent && TryRefillFromOrphans(shard, magazine, sizeClass)))
+            return true;
+
+        CellPage* page = _cache.Take(SizeClasses.PageSizeOf(sizeClass));
+        if (page == null)
+        {
+            MakeRoom(shard, SizeClasses.PageSizeOf(sizeClass));
+            if (_concurrent && PollThreads(shard) && TryRefillFromOrphans(shard, magazine, sizeClass))
+                return true;
+            if ((page = Grow(shard, sizeClass)) == null)
+                return false;
+        }
+
+        int size = SizeClasses.SizeOf(sizeClass);
+        page->Format(page->Memory.Pointer, size, (int)page->Memory.Size / size);
+        page->SizeClass = (byte)sizeClass;
+        page->Shard = shard.Index;
+        return shard.TryRefill(magazine, sizeClass, page);
+    }
+
+    /// <summary>Gets a page from the parent: a whole one, if need be in place of idle ones, or else a smaller one.</summary>
+    private CellPage* Grow(SlabShard shard, int sizeClass)
+    {
+        int size = SizeClasses.SizeOf(sizeClass);
+        int count = 1;
+        Layout whole = Layout.Unchecked(SizeClasses.PageSizeOf(sizeClass), SizeClasses.MaxShift);
+        CellPage* page = _parent.TakePage(whole, ref count, _traits);
+        if (page == null)
+        {
+            count = (int)whole.Size / size / (Trim(shard) ? 1 : 2);
+            page = _parent.TakePage(whole.WithSize(size), ref count, _traits);
+        }
+
+        if (page != null)
+            _cache.Account(page->Memory.Size);
+        return page;
+    }
+
+    private void MakeRoom(SlabShard shard, long size)
+    {
+        if (size <= 0 || !_cache.WouldPeak(size))
+            return;
+        Drain(shard, SizeClasses.FirstMedium);
+        _cache.MakeRoom(size);
+    }
+
+    private void Drain(SlabShard shard, int firstClass)
+    {
+        for (int sizeClass = firstClass; sizeClass < SizeClasses.Count; sizeClass++)
+        {
+            Magazine* magazine = shard.Magazines + sizeClass;
+            if (!magazine->IsEmpty)
+                Spill(magazine, sizeClass, (nint)(magazine->Top - magazine->Bottom));
+        }
+    }
+
+    /// <summary>Returns a magazine's oldest slots to their pages, whichever shards those are in.</summary>
+    private void Spill(Magazine* magazine, nint sizeClass, nint count)
+    {
+        CellPage* emptied = null;
+        for (Slot* slot = magazine->Bottom, end = slot + count; slot != end;)
+        {
+            // A page stays in its shard while any of its slots is out, so this can be read before the gate is taken.
+            int index = CellPage.Of(slot->Cell)->Shard;
+            SlabShard owner = Shards[index]!;
+            PageList* pages = owner.Pages + sizeClass;
+            owner.Enter();
+            do
+            {
+                if (pages->Give(slot->Cell))
+                {
+                    CellPage* page = CellPage.Of(slot->Cell);
+                    pages->Remove(page);
+                    page->Next = emptied;
+                    emptied = page;
+                }
+            }
+            while (++slot != end && CellPage.Of(slot->Cell)->Shard == index);
+            owner.Exit();
+        }
+
+        magazine->DropOldest(count);
+        while (emptied != null)
+        {
+            CellPage* page = emptied;
+            emptied = page->Next;
+            _cache.Put(page);
+        }
+    }
+
+    private void Retire(uint* cell)
+    {
+        CellPage* page = CellPage.Of(cell);
+        SlabShard owner = Shards[page->Shard]!;
+        PageList* pages = owner.Pages + page->SizeClass;
+        Stamps.Advance(cell);
+        owner.Enter();
+        bool empty = pages->GiveOrRetire(cell);
+        if (empty)
+            pages->Remove(page);
+        owner.Exit();
+        if (empty)
+            _cache.Put(page);
+    }
+
+    private bool TryRefillFromOrphans(SlabShard shard, Magazine* magazine, int sizeClass)
+    {
+        if (shard.IsOrphan)
+            shard.IsOrphan = false;
+        foreach (SlabShard? other in Shards)
+        {
+            if (other is { IsOrphan: true } && other.TryRefill(magazine, sizeClass))
+                return true;
+        }
+
+        return false;
+    }
+
+    /// <summary>Looks at a few other threads in turn, and says whether one has ended.</summary>
+    private bool PollThreads(SlabShard shard)
+    {
+        SlabShard?[] shards = Shards;
+        bool found = false;
+
+        // Racing increments only change which threads are looked at first.
+        for (int i = Math.Min(ThreadsPolledPerGrowth, shards.Length); i > 0; i--)
+            found |= TidyIfEnded(shards[_nextPolled++ % shards.Length], shard);
+        return found;
+    }
+
+    private bool TidyIfEnded(SlabShard? shard, SlabShard? mine)
+    {
+        if (!_concurrent || shard is null || shard == mine || !ThreadSlots.TryBorrow(shard.Index))
+            return false;
+        try
+        {
+            shard.IsOrphan = true;
+            Drain(shard, 0);
+            return true;
+        }
+        finally
+        {
+            ThreadSlots.Return(shard.Index);
+        }
+    }
+}

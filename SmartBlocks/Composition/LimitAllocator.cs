@@ -1,0 +1,92 @@
+namespace SmartBlocks;
+
+/// <summary>A budget: refuses what would take the live bytes past a limit. Exact under threads; thread-safe if its inner is.</summary>
+/// <remarks>It counts the sizes asked for. To bound what an allocator reserves, make this its parent.</remarks>
+public sealed class LimitAllocator : Combinator
+{
+    private readonly Allocator _inner;
+    private long _liveBytes;
+
+    /// <summary>Takes ownership of <paramref name="inner"/>, unless <paramref name="leaveOpen"/> is true.</summary>
+    public LimitAllocator(IAllocator inner, long maxBytes, bool leaveOpen = false)
+        : base(leaveOpen, inner)
+    {
+        ArgumentOutOfRangeException.ThrowIfNegative(maxBytes);
+        _inner = Adopt(inner);
+        MaxBytes = maxBytes;
+    }
+
+    /// <summary>The limit.</summary>
+    public long MaxBytes { get; }
+
+    /// <summary>The total size of the live blocks, and of the requests under way.</summary>
+    public long LiveBytes => Interlocked.Read(ref _liveBytes);
+
+    /// <inheritdoc/>
+    public override bool IsThreadSafe => ChildrenAreThreadSafe;
+
+    /// <inheritdoc/>
+    public override string ToString() => $"LimitAllocator({_inner}, maxBytes: {MaxBytes})";
+
+    /// <inheritdoc/>
+    protected override bool TryAllocateFromChild(Layout layout, bool zeroed, out Block<byte> block)
+    {
+        if (!TryCharge(layout.Size))
+            return RawBlock.Refuse(out block.Raw);
+        bool served = false;
+        try
+        {
+            return served = _inner.Serve(layout, zeroed, out block.Raw);
+        }
+        finally
+        {
+            Refund(served ? 0 : layout.Size);
+        }
+    }
+
+    /// <inheritdoc/>
+    protected override bool TryReallocateInChild(ref Block<byte> block, Layout layout, bool zeroed)
+    {
+        long growth = layout.Size - block.Length;
+        if (growth > 0 && !TryCharge(growth))
+            return false;
+        bool served = false;
+        try
+        {
+            return served = base.TryReallocateInChild(ref block, layout, zeroed);
+        }
+        finally
+        {
+            Refund(Math.Max(served ? -growth : growth, 0));
+        }
+    }
+
+    /// <inheritdoc/>
+    protected override void DeallocateInChild(ref Block<byte> block)
+    {
+        long size = block.Length;
+        block.Dispose();
+        Refund(size);
+    }
+
+    /// <inheritdoc/>
+    protected override void OnReclaimed(long size) => Refund(size);
+
+    // The test and the charge are one atomic step, taken before the inner is asked: so no race can pass the limit.
+    private bool TryCharge(long size)
+    {
+        for (long live = LiveBytes, seen; size <= MaxBytes - live; live = seen)
+        {
+            if ((seen = Interlocked.CompareExchange(ref _liveBytes, live + size, live)) == live)
+                return true;
+        }
+
+        return false;
+    }
+
+    private void Refund(long size)
+    {
+        if (size != 0)
+            Interlocked.Add(ref _liveBytes, -size);
+    }
+}

@@ -1,0 +1,32 @@
+namespace SmartBlocks.Core;
+
+/// <summary>Copying and clearing with 64-bit lengths.</summary>
+internal static unsafe class Bytes
+{
+    private const uint Stride = 1u << 30;
+
+    /// <summary>The ranges may overlap.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static void Copy(void* from, void* to, long count) => Buffer.MemoryCopy(from, to, count, count);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static void Clear(byte* start, long count) => Fill(start, count, 0);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static void Fill(byte* start, long count, byte value)
+    {
+        if (count <= Stride)
+            Unsafe.InitBlockUnaligned(start, value, (uint)count);
+        else
+            FillLong(start, count, value);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static byte* AlignUp(byte* pointer, long mask) => (byte*)(((nint)pointer + (nint)mask) & ~(nint)mask);
+
+    private static void FillLong(byte* start, long count, byte value)
+    {
+        for (long done = 0; done < count; done += Stride)
+            Unsafe.InitBlockUnaligned(start + done, value, (uint)Math.Min(Stride, count - done));
+    }
+}
