@@ -1,0 +1,123 @@
+using System.Text;
+
+namespace SmartBlocks.Text;
+
+/// <summary>Copies arrays of strings in the form that C takes.</summary>
+public static unsafe class ArgvExtensions
+{
+    /// <summary>Copies <paramref name="strings"/> as UTF-8. A null string stays a null pointer.</summary>
+    /// <exception cref="ArgumentException">A string holds a NUL, at which C would stop reading.</exception>
+    /// <exception cref="InsufficientMemoryException">The allocator refused.</exception>
+    public static Argv CopyArgv(this IAllocator allocator, params ReadOnlySpan<string?> strings)
+    {
+        long textSize = 0;
+        for (int i = 0; i < strings.Length; i++)
+        {
+            if (strings[i] is not { } text)
+                continue;
+            if (text.Contains('\0'))
+                throw new ArgumentException($"String {i} holds a NUL, where C would stop reading.", nameof(strings));
+            textSize += Encoding.UTF8.GetByteCount(text) + 1L;
+        }
+
+        Builder builder = new(allocator, strings.Length, textSize);
+        foreach (string? text in strings)
+        {
+            if (text is null)
+                builder.AddNull();
+            else
+                builder.Add(Encoding.UTF8.GetBytes(text, builder.Room));
+        }
+
+        return builder.Result;
+    }
+
+    /// <summary>Copies a NULL-terminated array and the strings that it points to.</summary>
+    /// <exception cref="InsufficientMemoryException">The allocator refused.</exception>
+    public static Argv CopyArgv(this IAllocator allocator, byte** argv) => allocator.CopyArgv(argv, CountOf(argv));
+
+    /// <summary>Copies the first <paramref name="count"/> entries and their strings. Null holes are kept.</summary>
+    /// <exception cref="InsufficientMemoryException">The allocator refused.</exception>
+    public static Argv CopyArgv(this IAllocator allocator, byte** argv, int count)
+    {
+        ReadOnlySpan<nint> entries = Entries(argv, count);
+        long textSize = 0;
+        foreach (nint entry in entries)
+            textSize += entry == 0 ? 0 : CString.AsSpan((byte*)entry).Length + 1L;
+
+        Builder builder = new(allocator, count, textSize);
+        foreach (nint entry in entries)
+        {
+            ReadOnlySpan<byte> text = CString.AsSpan((byte*)entry);
+            text.CopyTo(builder.Room);
+            if (entry == 0)
+                builder.AddNull();
+            else
+                builder.Add(text.Length);
+        }
+
+        return builder.Result;
+    }
+
+    /// <summary>Copies a NULL-terminated array but not its strings. The block's last element is the NULL.</summary>
+    /// <exception cref="InsufficientMemoryException">The allocator refused.</exception>
+    public static Block<nint> CopyPointers(this IAllocator allocator, byte** argv) =>
+        allocator.CopyPointers(argv, CountOf(argv));
+
+    /// <summary>Copies the first <paramref name="count"/> pointers, null or not, and adds a NULL.</summary>
+    /// <exception cref="InsufficientMemoryException">The allocator refused.</exception>
+    public static Block<nint> CopyPointers(this IAllocator allocator, byte** argv, int count)
+    {
+        ReadOnlySpan<nint> entries = Entries(argv, count);
+        Block<nint> block = allocator.AllocateUninitialized<nint>(count + 1L);
+        entries.CopyTo(block.Window(0, count));
+        block[count] = 0;
+        return block;
+    }
+
+    private static int CountOf(byte** argv)
+    {
+        int count = 0;
+        while ((argv != null ? argv[count] : throw new ArgumentNullException(nameof(argv))) != null)
+            count++;
+        return count;
+    }
+
+    private static ReadOnlySpan<nint> Entries(byte** argv, int count)
+    {
+        ArgumentOutOfRangeException.ThrowIfNegative(count);
+        return argv != null || count == 0 ? new(argv, count) : throw new ArgumentNullException(nameof(argv));
+    }
+
+    /// <summary>Fills one block: the pointers, then the strings.</summary>
+    private ref struct Builder
+    {
+        private readonly byte* _end;
+        private byte** _entry;
+        private byte* _text;
+
+        public Builder(IAllocator allocator, int count, long textSize)
+        {
+            Block<byte> block = allocator.AllocateUninitialized<byte>((count + 1L) * sizeof(byte*) + textSize);
+            Result = new Argv(block, count);
+            _entry = (byte**)block.Pointer;
+            _entry[count] = null;
+            _text = (byte*)(_entry + count + 1);
+            _end = _text + textSize;
+        }
+
+        public Argv Result { get; }
+
+        /// <summary>Where the next string goes, short of the byte that its NUL needs.</summary>
+        public readonly Span<byte> Room => new(_text, (int)Math.Clamp(_end - _text - 1, 0, int.MaxValue));
+
+        public void AddNull() => *_entry++ = null;
+
+        public void Add(int length)
+        {
+            *_entry++ = _text;
+            _text += length;
+            *_text++ = 0;
+        }
+    }
+}
