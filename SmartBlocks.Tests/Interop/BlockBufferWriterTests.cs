@@ -1,0 +1,122 @@
+using System.Buffers;
+using System.Text.Json;
+using SmartBlocks.Diagnostics;
+using SmartBlocks.Interop;
+
+namespace SmartBlocks.Tests.Interop;
+
+[TestClass]
+public sealed class BlockBufferWriterTests
+{
+    [TestMethod]
+    public void Utf8JsonWriterWritesWhatItWritesToAnArray()
+    {
+        using StatsAllocator stats = new(new SlabAllocator());
+        ArrayBufferWriter<byte> expected = new();
+        WriteJson(expected);
+
+        using (BlockBufferWriter<byte> actual = new(stats))
+        {
+            WriteJson(actual);
+            Assert.IsTrue(expected.WrittenSpan.SequenceEqual(actual.WrittenSpan));
+            using JsonDocument parsed = JsonDocument.Parse(actual.WrittenMemory);
+            Assert.AreEqual(2000, parsed.RootElement.GetArrayLength());
+        }
+
+        Assert.AreEqual(0, stats.Snapshot.LiveBytes);
+    }
+
+    [TestMethod]
+    public void NoFailureLeaks() =>
+        Assert.IsGreaterThan(2, FailureSweep.Run(allocator =>
+        {
+            using BlockBufferWriter<byte> writer = new(allocator);
+            WriteJson(writer);
+        }));
+
+    [TestMethod]
+    public void ReuseCreatesNoGarbage()
+    {
+        using BlockBufferWriter<int> writer = new(SystemAllocator.Shared);
+        long before = 0;
+        for (int round = 0; round < 3; round++)
+        {
+            before = GC.GetAllocatedBytesForCurrentThread();
+            writer.Clear();
+            for (int i = 0; i < 500; i++)
+            {
+                writer.GetMemory().Span[0] = i;
+                writer.Advance(1);
+            }
+        }
+
+        Assert.AreEqual(before, GC.GetAllocatedBytesForCurrentThread());
+        Assert.IsTrue(writer.WrittenSpan.SequenceEqual([.. Enumerable.Range(0, 500)]));
+    }
+
+    [TestMethod]
+    public unsafe void GrowingEndsOldMemoryButKeepsAPinnedBlock()
+    {
+        using StatsAllocator stats = new(new SlabAllocator());
+        using BlockBufferWriter<int> writer = new(stats, initialCapacity: 2);
+        writer.Write([1, 2]);
+        ReadOnlyMemory<int> first = writer.WrittenMemory;
+        writer.Write([3]);
+        Assert.ThrowsExactly<ObjectDisposedException>(() => first.Span.Length);
+
+        using (MemoryHandle pin = writer.WrittenMemory.Pin())
+        {
+            writer.GetSpan(10_000).Fill(-1);
+            Assert.AreEqual(2, stats.Snapshot.LiveBlocks);
+            Assert.AreEqual(3, ((int*)pin.Pointer)[2]);
+        }
+
+        Assert.AreEqual(1, stats.Snapshot.LiveBlocks);
+        Assert.IsTrue(writer.WrittenSpan.SequenceEqual([1, 2, 3]));
+    }
+
+    [TestMethod]
+    public void DisposableElementsSurviveAMoveAndAreFreedInTheEnd()
+    {
+        using StatsAllocator stats = new(SystemAllocator.Shared);
+        using (BlockBufferWriter<Block<int>> writer = new(stats))
+        {
+            writer.Write([stats.Allocate<int>(1)]);
+            using (writer.WrittenMemory.Pin())
+                writer.GetSpan(100);
+            Assert.IsTrue(writer.WrittenSpan[0].IsAlive);
+        }
+
+        Assert.AreEqual(0, stats.Snapshot.LiveBlocks);
+    }
+
+    [TestMethod]
+    public void BadCallsChangeNothing()
+    {
+        using LimitAllocator limit = new(SystemAllocator.Shared, 1000);
+        BlockBufferWriter<byte> writer = new(limit);
+        writer.Write("abc"u8);
+
+        Assert.ThrowsExactly<ArgumentOutOfRangeException>(() => writer.Advance(-1));
+        Assert.ThrowsExactly<ArgumentOutOfRangeException>(() => writer.GetMemory(-1));
+        Assert.ThrowsExactly<InvalidOperationException>(() => writer.Advance(writer.FreeCapacity + 1));
+        Assert.ThrowsExactly<InsufficientMemoryException>(() => writer.GetMemory(998));
+        Assert.ThrowsExactly<InsufficientMemoryException>(() => writer.GetMemory(int.MaxValue));
+        Assert.IsTrue(writer.WrittenSpan.SequenceEqual("abc"u8));
+
+        writer.Dispose();
+        writer.Dispose();
+        Assert.ThrowsExactly<ObjectDisposedException>(() => writer.GetMemory());
+        Assert.ThrowsExactly<ObjectDisposedException>(() => writer.Advance(0));
+        Assert.ThrowsExactly<ObjectDisposedException>(() => writer.WrittenMemory);
+    }
+
+    private static void WriteJson(IBufferWriter<byte> output)
+    {
+        using Utf8JsonWriter json = new(output);
+        json.WriteStartArray();
+        for (int i = 0; i < 2000; i++)
+            json.WriteStringValue($"größe \"{i}\" {new string('x', i % 50)}");
+        json.WriteEndArray();
+    }
+}

@@ -1,0 +1,166 @@
+using System.Buffers;
+
+namespace SmartBlocks.Interop;
+
+/// <summary>
+/// An <see cref="IBufferWriter{T}"/> that collects its output in one block, like <c>ArrayBufferWriter</c>. It holds up
+/// to <see cref="int.MaxValue"/> elements, and is not thread-safe.
+/// </summary>
+/// <remarks>
+/// A <see cref="Memory{T}"/> from the writer throws once the writer has grown or is disposed. If it is pinned then,
+/// its block stays in place, and the thread that unpins it frees it, as with <see cref="BlockMemoryPool{T}"/>.
+/// </remarks>
+/// <typeparam name="T">The element type. The writer owns elements that are <see cref="IDisposable"/>.</typeparam>
+public sealed class BlockBufferWriter<T> : IBufferWriter<T>, IDisposable where T : unmanaged
+{
+    private readonly IAllocator _allocator;
+    private Block<T> _block;
+
+    // Made when a Memory is first asked for. From then on it is what frees the block.
+    private BlockMemoryManager<T>? _manager;
+    private int _written;
+    private bool _disposed;
+
+    /// <summary>Creates a writer on <paramref name="allocator"/>, which it never disposes.</summary>
+    /// <param name="allocator">Where the block comes from.</param>
+    /// <param name="initialCapacity">The number of elements to make room for at once.</param>
+    /// <exception cref="InsufficientMemoryException">The allocator refused.</exception>
+    public BlockBufferWriter(IAllocator allocator, int initialCapacity = 0)
+    {
+        ArgumentNullException.ThrowIfNull(allocator);
+        ArgumentOutOfRangeException.ThrowIfNegative(initialCapacity);
+        _allocator = allocator;
+        if (initialCapacity != 0)
+            _block = allocator.AllocateUninitialized<T>(initialCapacity);
+    }
+
+    /// <summary>The number of elements written.</summary>
+    public int WrittenCount => _written;
+
+    /// <summary>The number of elements that the block holds.</summary>
+    public int Capacity => (int)_block.Length;
+
+    /// <summary>The number of elements that can still be written without growing.</summary>
+    public int FreeCapacity => Capacity - _written;
+
+    /// <summary>What was written. Its later use is unchecked, so do not keep it while the writer grows.</summary>
+    public ReadOnlySpan<T> WrittenSpan
+    {
+        get
+        {
+            ObjectDisposedException.ThrowIf(_disposed, this);
+            return _block.Span[.._written];
+        }
+    }
+
+    /// <summary>What was written, for async calls.</summary>
+    public ReadOnlyMemory<T> WrittenMemory
+    {
+        get
+        {
+            ObjectDisposedException.ThrowIf(_disposed, this);
+            return Memory[.._written];
+        }
+    }
+
+    private Memory<T> Memory =>
+        (_manager ??= new BlockMemoryManager<T>(_block, _allocator.IsThreadSafe ? null : _allocator)).Memory;
+
+    /// <inheritdoc/>
+    /// <exception cref="InvalidOperationException"><paramref name="count"/> is more than the free capacity.</exception>
+    public void Advance(int count)
+    {
+        if ((uint)count > (uint)FreeCapacity || _disposed)
+            ThrowBadAdvance(count);
+        _written += count;
+    }
+
+    /// <inheritdoc/>
+    /// <exception cref="InsufficientMemoryException">The allocator refused; the writer is unchanged.</exception>
+    public Memory<T> GetMemory(int sizeHint = 0)
+    {
+        Reserve(sizeHint);
+        return Memory[_written..];
+    }
+
+    /// <inheritdoc/>
+    /// <exception cref="InsufficientMemoryException">The allocator refused; the writer is unchanged.</exception>
+    public Span<T> GetSpan(int sizeHint = 0)
+    {
+        Reserve(sizeHint);
+        return _block.Span[_written..];
+    }
+
+    /// <summary>Zeroes and forgets what was written, and keeps the block.</summary>
+    public void Clear()
+    {
+        ObjectDisposedException.ThrowIf(_disposed, this);
+        Block<T> written = _block.Slice(0, _written);
+        _written = 0;
+        if (!written.IsEmpty)
+            written.Clear();
+    }
+
+    /// <summary>Frees the block, now or when its last pin goes.</summary>
+    public void Dispose()
+    {
+        _disposed = true;
+        _written = 0;
+        Replace(default);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void Reserve(int sizeHint)
+    {
+        // A disposed writer has no free capacity, and a negative hint reads as huge: both take the slow path.
+        if ((uint)sizeHint > (uint)FreeCapacity || FreeCapacity == 0)
+            Grow(sizeHint);
+    }
+
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private void Grow(int sizeHint)
+    {
+        ObjectDisposedException.ThrowIf(_disposed, this);
+        ArgumentOutOfRangeException.ThrowIfNegative(sizeHint);
+        long needed = (long)_written + Math.Max(sizeHint, 1);
+        if (needed > int.MaxValue)
+            throw new InsufficientMemoryException($"A buffer writer cannot hold {needed} elements. Use a BlockStream.");
+
+        long wanted = Math.Min(BufferGrowth.Next<T>(Capacity), int.MaxValue);
+        if (_manager is not { IsPinned: true })
+        {
+            // The resize makes the old manager's copy of the block stale.
+            BufferGrowth.Grow(_allocator, ref _block, needed, wanted, zeroed: false);
+            _manager = null;
+            return;
+        }
+
+        Span<T> old = _block.Span;
+        Block<T> fresh = default;
+        BufferGrowth.Grow(_allocator, ref fresh, needed, wanted, zeroed: false);
+        old.CopyTo(fresh.Span);
+
+        // The elements have moved, and must not be disposed with the old block.
+        if (Elements<T>.AreDisposable)
+            old.Clear();
+        Replace(fresh);
+    }
+
+    private void Replace(Block<T> fresh)
+    {
+        (Block<T> old, IDisposable? manager) = (_block, _manager);
+        (_block, _manager) = (fresh, null);
+        if (manager is null)
+            old.Dispose();
+        else
+            manager.Dispose();
+    }
+
+    [DoesNotReturn]
+    private void ThrowBadAdvance(int count)
+    {
+        ObjectDisposedException.ThrowIf(_disposed, this);
+        ArgumentOutOfRangeException.ThrowIfNegative(count);
+        throw new InvalidOperationException($"Cannot advance by {count}: the buffer has room for {FreeCapacity}.");
+    }
+}

@@ -1,0 +1,298 @@
+using System.Runtime.InteropServices;
+
+namespace SmartBlocks.Interop;
+
+/// <summary>
+/// A seekable, growable stream in one block. It behaves like <see cref="MemoryStream"/>, but goes past 2 GiB, and its
+/// contents are gone once it is disposed. It is not thread-safe.
+/// </summary>
+/// <remarks>A refused write throws <see cref="InsufficientMemoryException"/> and changes nothing.</remarks>
+public sealed unsafe class BlockStream : Stream
+{
+    private const int CopyBytes = 1 << 20;
+
+    private readonly IAllocator _allocator;
+    private Block<byte> _block;
+    private long _length;
+    private long _position;
+    private bool _disposed;
+
+    /// <summary>Creates an empty stream on <paramref name="allocator"/>, which it never disposes.</summary>
+    /// <param name="allocator">Where the block comes from.</param>
+    /// <param name="capacity">The number of bytes to make room for at once.</param>
+    /// <exception cref="InsufficientMemoryException">The allocator refused.</exception>
+    public BlockStream(IAllocator allocator, long capacity = 0)
+    {
+        ArgumentNullException.ThrowIfNull(allocator);
+        ArgumentOutOfRangeException.ThrowIfNegative(capacity);
+        _allocator = allocator;
+        Capacity = capacity;
+    }
+
+    /// <inheritdoc/>
+    public override bool CanRead => !_disposed;
+
+    /// <inheritdoc/>
+    public override bool CanSeek => !_disposed;
+
+    /// <inheritdoc/>
+    public override bool CanWrite => !_disposed;
+
+    /// <inheritdoc/>
+    public override long Length
+    {
+        get
+        {
+            ThrowIfGone();
+            return _length;
+        }
+    }
+
+    /// <inheritdoc/>
+    public override long Position
+    {
+        get
+        {
+            ThrowIfGone();
+            return _position;
+        }
+
+        set
+        {
+            ArgumentOutOfRangeException.ThrowIfNegative(value);
+            Seek(value, SeekOrigin.Begin);
+        }
+    }
+
+    /// <summary>The size of the block, in bytes. It cannot be set below <see cref="Length"/>.</summary>
+    /// <exception cref="InsufficientMemoryException">The allocator refused.</exception>
+    public long Capacity
+    {
+        get
+        {
+            ThrowIfGone();
+            return _block.Length;
+        }
+
+        set
+        {
+            ArgumentOutOfRangeException.ThrowIfLessThan(value, Length);
+            if (value > _block.Length)
+                BufferGrowth.Grow(_allocator, ref _block, value, value, zeroed: false);
+            else if (value < _block.Length)
+                _block.Resize(value);
+        }
+    }
+
+    /// <summary>The bytes of the stream, borrowed. They go stale when <see cref="Capacity"/> changes.</summary>
+    public Block<byte> Contents => _block.Slice(0, Length);
+
+    /// <summary>Copies the whole stream to a new array, wherever <see cref="Position"/> is.</summary>
+    /// <exception cref="InvalidOperationException">The stream is longer than <see cref="int.MaxValue"/>.</exception>
+    public byte[] ToArray() => Contents.Span.ToArray();
+
+    /// <summary>Writes the whole stream to <paramref name="stream"/>, wherever <see cref="Position"/> is.</summary>
+    public void WriteTo(Stream stream)
+    {
+        ArgumentNullException.ThrowIfNull(stream);
+        WriteRange(stream, 0, Length);
+    }
+
+    /// <inheritdoc/>
+    public override void CopyTo(Stream destination, int bufferSize)
+    {
+        ArgumentNullException.ThrowIfNull(destination);
+        ArgumentOutOfRangeException.ThrowIfNegativeOrZero(bufferSize);
+        if (!destination.CanWrite)
+        {
+            ObjectDisposedException.ThrowIf(!destination.CanRead, destination);
+            throw new NotSupportedException("The destination stream is not writable.");
+        }
+
+        long start = Position;
+        _position = Math.Max(start, _length);
+        WriteRange(destination, start, _length);
+    }
+
+    /// <inheritdoc/>
+    public override long Seek(long offset, SeekOrigin origin)
+    {
+        ThrowIfGone();
+        long start = origin switch
+        {
+            SeekOrigin.Begin => 0,
+            SeekOrigin.Current => _position,
+            SeekOrigin.End => _length,
+            _ => throw new ArgumentException($"{origin} is not a seek origin.", nameof(origin)),
+        };
+        if (offset < -start)
+            throw new IOException("Cannot seek to before the start of the stream.");
+
+        // The bound keeps position plus count from overflowing anywhere.
+        ArgumentOutOfRangeException.ThrowIfGreaterThan(offset, RawBlock.MaxSize - start);
+        return _position = start + offset;
+    }
+
+    /// <inheritdoc/>
+    public override void SetLength(long value)
+    {
+        ArgumentOutOfRangeException.ThrowIfNegative(value);
+        if (value > Length)
+            Extend(zeroesTo: value, end: value);
+        _length = value;
+        _position = Math.Min(_position, value);
+    }
+
+    /// <inheritdoc/>
+    public override int Read(Span<byte> buffer)
+    {
+        long left = Length - _position;
+        if (left <= 0)
+            return 0;
+        int count = (int)Math.Min(left, buffer.Length);
+        new Span<byte>(_block.Raw.Pointer + _position, count).CopyTo(buffer);
+        _position += count;
+        return count;
+    }
+
+    /// <inheritdoc/>
+    public override int Read(byte[] buffer, int offset, int count) => Read(Range(buffer, offset, count).Span);
+
+    /// <inheritdoc/>
+    public override int ReadByte() => _position < Length ? _block.Raw.Pointer[_position++] : -1;
+
+    /// <inheritdoc/>
+    public override Task<int> ReadAsync(byte[] buffer, int offset, int count, CancellationToken cancellationToken) =>
+        ReadAsync(Range(buffer, offset, count), cancellationToken).AsTask();
+
+    /// <inheritdoc/>
+    public override ValueTask<int> ReadAsync(Memory<byte> buffer, CancellationToken cancellationToken = default)
+    {
+        if (cancellationToken.IsCancellationRequested)
+            return new ValueTask<int>(Task.FromCanceled<int>(cancellationToken));
+        try
+        {
+            return new ValueTask<int>(Read(buffer.Span));
+        }
+        catch (Exception exception)
+        {
+            return new ValueTask<int>(Task.FromException<int>(exception));
+        }
+    }
+
+    /// <inheritdoc/>
+    public override void Write(ReadOnlySpan<byte> buffer)
+    {
+        long end = _position + buffer.Length;
+        if (end > Length)
+        {
+            // The source may be this stream's own contents, which growing can move.
+            long offset = OffsetOf(buffer);
+            Extend(zeroesTo: _position, end);
+            if (offset >= 0)
+                buffer = new ReadOnlySpan<byte>(_block.Raw.Pointer + offset, buffer.Length);
+        }
+
+        buffer.CopyTo(new Span<byte>(_block.Raw.Pointer + _position, buffer.Length));
+        _position = end;
+    }
+
+    /// <inheritdoc/>
+    public override void Write(byte[] buffer, int offset, int count) => Write(Range(buffer, offset, count).Span);
+
+    /// <inheritdoc/>
+    public override void WriteByte(byte value)
+    {
+        if (_position >= Length)
+            Extend(zeroesTo: _position, _position + 1);
+        _block.Raw.Pointer[_position++] = value;
+    }
+
+    /// <inheritdoc/>
+    public override Task WriteAsync(byte[] buffer, int offset, int count, CancellationToken cancellationToken) =>
+        WriteAsync(Range(buffer, offset, count), cancellationToken).AsTask();
+
+    /// <inheritdoc/>
+    public override ValueTask WriteAsync(ReadOnlyMemory<byte> buffer, CancellationToken cancellationToken = default)
+    {
+        if (cancellationToken.IsCancellationRequested)
+            return new ValueTask(Task.FromCanceled(cancellationToken));
+        try
+        {
+            Write(buffer.Span);
+            return default;
+        }
+        catch (Exception exception)
+        {
+            return new ValueTask(Task.FromException(exception));
+        }
+    }
+
+    /// <summary>Does nothing: there is no buffer in front of the block.</summary>
+    public override void Flush()
+    {
+    }
+
+    /// <inheritdoc cref="Flush"/>
+    public override Task FlushAsync(CancellationToken cancellationToken) =>
+        cancellationToken.IsCancellationRequested ? Task.FromCanceled(cancellationToken) : Task.CompletedTask;
+
+    /// <summary>Frees the block.</summary>
+    protected override void Dispose(bool disposing)
+    {
+        _disposed = true;
+        _block.Dispose();
+        _block = default;
+        base.Dispose(disposing);
+    }
+
+    private static Memory<byte> Range(byte[] buffer, int offset, int count)
+    {
+        ArgumentNullException.ThrowIfNull(buffer);
+        ArgumentOutOfRangeException.ThrowIfNegative(offset);
+        ArgumentOutOfRangeException.ThrowIfNegative(count);
+        ArgumentOutOfRangeException.ThrowIfGreaterThan(count, buffer.Length - offset);
+        return new Memory<byte>(buffer, offset, count);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void ThrowIfGone()
+    {
+        ObjectDisposedException.ThrowIf(_disposed, this);
+        _block.Raw.ThrowIfStale();
+    }
+
+    /// <summary>Where <paramref name="bytes"/> start within the block, or -1 if they lie elsewhere.</summary>
+    private long OffsetOf(ReadOnlySpan<byte> bytes)
+    {
+        long offset = (byte*)Unsafe.AsPointer(ref MemoryMarshal.GetReference(bytes)) - _block.Raw.Pointer;
+        return (ulong)offset < (ulong)_block.Length ? offset : -1;
+    }
+
+    /// <summary>Lengthens the stream. The caller fills what lies past <paramref name="zeroesTo"/>.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void Extend(long zeroesTo, long end)
+    {
+        if (end > _block.Length || zeroesTo > _length)
+            GrowAndClear(zeroesTo, end);
+        _length = end;
+    }
+
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private void GrowAndClear(long zeroesTo, long end)
+    {
+        // Zeroes past the old block are left to the allocator, which may have pages that need no clearing.
+        long capacity = _block.Length;
+        if (end > capacity)
+            BufferGrowth.Grow(_allocator, ref _block, end, BufferGrowth.Next<byte>(capacity), zeroesTo > capacity);
+        if (zeroesTo > _length)
+            Bytes.Clear(_block.Raw.Pointer + _length, Math.Min(zeroesTo, capacity) - _length);
+    }
+
+    // In pieces, because a stream that only takes arrays copies each piece to one.
+    private void WriteRange(Stream stream, long start, long end)
+    {
+        for (; start < end; start += CopyBytes)
+            stream.Write(_block.Window(start, (int)Math.Min(CopyBytes, end - start)));
+    }
+}
