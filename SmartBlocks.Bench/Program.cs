@@ -1,3 +1,135 @@
-using BenchmarkDotNet.Running;
+using System.Diagnostics;
+using System.Reflection;
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+using SmartBlocks.Bench.Replay;
+using SmartBlocks.Bench.Threads;
+using SmartBlocks.Bench.Workloads;
 
-BenchmarkSwitcher.FromAssembly(typeof(Program).Assembly).Run(args);
+namespace SmartBlocks.Bench;
+
+internal static partial class Program
+{
+    private const string Help = """
+        Usage: dotnet run -c Release --project SmartBlocks.Bench -- COMMAND [OPTIONS]
+
+          replay [FILE...]   replay allocation traces, plain or gzip; by default the three that are shipped
+          shapes             replay synthetic workloads: buffers, resizing, many-live and many-types
+          threads            two-thread scaling, producer and consumer, and memory held after Trim
+          micro [ARGUMENTS]  the BenchmarkDotNet cases, such as: micro --filter '*Arena*'
+
+        Options of replay, shapes and threads:
+          --only NAME,NAME   run these allocators alone
+          --seconds S        time rounds for about S seconds, but at least three of them
+          --rounds N         time N rounds
+
+        Options of replay and shapes:
+          --check            run the untimed check alone
+          --chart FILE.png   draw the ratios to NativeMemory
+          --max-memory MIB   the most that a trace may need (replay; default: an eighth of the machine's memory)
+
+        Allocators:
+        """;
+
+    /// <summary>Runs a command. The result is 0, or 1 for bad input or a failed check, or 2 for bad arguments.</summary>
+    public static int Run(string[] args, TextWriter output, TextWriter progress)
+    {
+        try
+        {
+            return Dispatch(args, output, progress);
+        }
+        catch (CommandException error)
+        {
+            progress.WriteLine($"error: {error.Message}");
+            return error.ExitCode;
+        }
+    }
+
+    private static int Main(string[] args) => Run(args, Console.Out, Console.Error);
+
+    private static int Dispatch(string[] args, TextWriter output, TextWriter progress)
+    {
+        string[] timing = ["--only", "--seconds", "--rounds"];
+        switch (args)
+        {
+            case ["micro", .. var rest]:
+                int? exitCode = null;
+                RunMicro(rest, ref exitCode);
+                return exitCode ?? throw new CommandException("the Native AOT build has no micro command");
+            case [] or ["help"]:
+            case [..] when args.Contains("--help") || args.Contains("-h"):
+                output.WriteLine(Help);
+                foreach (Contender contender in Contenders.All)
+                    output.WriteLine($"  {contender.Name,-18} {contender.Description}");
+                return args is [] ? 2 : 0;
+            case ["replay", .. var rest]:
+                Options options = Options.Parse(rest, [.. timing, "--check", "--chart", "--max-memory", "FILE"]);
+                Replay(() => ReadTraces(options, progress), options, defaultSeconds: 18, output, progress);
+                return 0;
+            case ["shapes", .. var rest]:
+                options = Options.Parse(rest, [.. timing, "--check", "--chart"]);
+                Replay(Shapes.All, options, defaultSeconds: 11, output, progress);
+                return 0;
+            case ["threads", .. var rest]:
+                options = Options.Parse(rest, timing);
+                Contender[] contenders = Contenders.Select(Contenders.Threaded, options.Only, output);
+                DescribeMachine(output);
+                ThreadsCommand.Run(contenders, options, output, progress);
+                return 0;
+            default:
+                throw CommandException.Usage($"unknown command '{args[0]}'");
+        }
+    }
+
+    private static void Replay(
+        Func<Workload[]> load, Options options, double defaultSeconds, TextWriter output, TextWriter progress)
+    {
+        Action<Results, string>? draw = null;
+        FindChart(ref draw);
+        if (options.Chart is not null && draw is null)
+            throw new CommandException("the Native AOT build draws no charts");
+        Contender[] contenders = Contenders.Select(Contenders.All, options.Only, output);
+        if (options.Chart is not null && !contenders.Contains(Contenders.NativeMemory))
+            throw CommandException.Usage("--chart draws ratios to NativeMemory, so --only must name it");
+
+        var results = new Results(load(), contenders);
+        Checker.Run(results, progress);
+        if (!options.CheckOnly)
+        {
+            DescribeMachine(output);
+            Race.Run(results, Schedule.Rounds(options, defaultSeconds, progress), progress);
+        }
+
+        Report.Write(results, output);
+        if (options.Chart is not null)
+            draw!(results, options.Chart);
+    }
+
+    private static Workload[] ReadTraces(Options options, TextWriter progress)
+    {
+        string[] shipped = ["sqlite", "python", "gcc"];
+        IEnumerable<string> paths = options.Files.Count != 0
+            ? options.Files
+            : shipped.Select(name => Path.Combine(AppContext.BaseDirectory, "traces", $"{name}.trace.gz"));
+        return [.. paths.Select(path =>
+        {
+            progress.WriteLine($"Reading {Path.GetFileName(path)}");
+            return TraceReader.Read(path, options.MaxBytes);
+        })];
+    }
+
+    private static void DescribeMachine(TextWriter output)
+    {
+        output.WriteLine(
+            $"{RuntimeInformation.FrameworkDescription} ({(RuntimeFeature.IsDynamicCodeCompiled ? "JIT" : "Native AOT")}), " +
+            $"{RuntimeInformation.OSDescription}, {RuntimeInformation.ProcessArchitecture}, " +
+            $"{Environment.ProcessorCount} cores");
+        if (typeof(Allocator).Assembly.GetCustomAttribute<DebuggableAttribute>() is { IsJITOptimizerDisabled: true })
+            output.WriteLine("This is a Debug build, so the timings mean nothing. Run it with -c Release.");
+    }
+
+    // These two have bodies in Micro/ and Charts/, which the Native AOT build leaves out.
+    static partial void RunMicro(string[] args, ref int? exitCode);
+
+    static partial void FindChart(ref Action<Results, string>? draw);
+}

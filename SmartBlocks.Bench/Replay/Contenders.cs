@@ -1,0 +1,68 @@
+namespace SmartBlocks.Bench.Replay;
+
+/// <summary>The allocators that are compared. To try a composition of your own, add it to <see cref="All"/>.</summary>
+internal static class Contenders
+{
+    private static readonly string? s_mimallocVersion = Mimalloc.Load();
+
+    public static Contender NativeMemory { get; } =
+        Contender.Peer<NativeMemoryHeap, nint>("NativeMemory", "the C library's malloc, realloc and free");
+
+    public static Contender NativeMimalloc { get; } =
+        Contender.Peer<MimallocHeap, nint>("mimalloc", $"libmimalloc {s_mimallocVersion ?? "2"} through P/Invoke") with
+        {
+            Absence = s_mimallocVersion is null ? "it is not installed (on Debian: apt install libmimalloc2.0)" : null,
+        };
+
+    public static Contender Heap { get; } = Contender.Of<HeapSite>(
+        "Heap", "HeapAllocator", parent => parent is null ? HeapAllocator.Shared : new HeapAllocator(parent));
+
+    public static Contender[] All { get; } =
+    [
+        NativeMemory,
+        Contender.Peer<ArrayPoolHeap, ArrayPoolHeap.Rental>("ArrayPool", "ArrayPool<byte>.Shared"),
+        NativeMimalloc,
+        Contender.Peer<TerraFXHeap, nint>("TerraFX", "TerraFX.Interop.Mimalloc, a C# port of mimalloc 1.6"),
+        Contender.Of<SlabSite>("Slab", "SlabAllocator", parent => new SlabAllocator(parent)),
+        Heap,
+        Contender.Of<PoolsSite>("Pools", "pools up to 256 bytes; above, a 1 MiB arena and then the system", Pools),
+        Contender.Of<SystemSite>("System", "SystemAllocator", _ => SystemAllocator.Shared) with { TakesParent = false },
+    ];
+
+    /// <summary>Those whose drivers all share one thread-safe allocator.</summary>
+    public static Contender[] Threaded { get; } = [NativeMemory, NativeMimalloc, Heap];
+
+    /// <summary>The composition of the README's example.</summary>
+    public static Allocator Pools(IAllocator? parent) => new Segregator(
+        threshold: 256,
+        small: new Bucketizer(minSize: 1, maxSize: 256, step: 16, size => new PoolAllocator(size, parent)),
+        large: new Fallback(ArenaAllocator.Fixed(1 << 20, parent), parent ?? SystemAllocator.Shared));
+
+    /// <summary>Those that are named, or all for null. It says which of them cannot run here, and leaves those out.</summary>
+    public static Contender[] Select(Contender[] offered, string[]? names, TextWriter output)
+    {
+        StringComparer comparer = StringComparer.OrdinalIgnoreCase;
+        string[] known = [.. offered.Select(contender => contender.Name)];
+        if (names?.Except(known, comparer).FirstOrDefault() is { } unknown)
+            throw CommandException.Usage($"unknown allocator '{unknown}'; choose from {string.Join(", ", known)}");
+
+        List<Contender> chosen = [];
+        foreach (Contender contender in offered.Where(contender => names?.Contains(contender.Name, comparer) ?? true))
+        {
+            if (contender.Absence is null)
+                chosen.Add(contender);
+            else
+                output.WriteLine($"{contender.Name} is left out: {contender.Absence}.");
+        }
+
+        return chosen.Count != 0 ? [.. chosen] : throw new CommandException("no allocator is left to run");
+    }
+
+    private struct SlabSite;
+
+    private struct HeapSite;
+
+    private struct PoolsSite;
+
+    private struct SystemSite;
+}
