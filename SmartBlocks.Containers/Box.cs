@@ -1,0 +1,97 @@
+namespace SmartBlocks.Containers;
+
+/// <summary>One owned value in an allocator's memory, at an address that never changes.</summary>
+/// <remarks>
+/// A copy is the same box. After <see cref="Dispose"/>, <see cref="Take"/> or <see cref="Leak"/>, or once its allocator
+/// takes the memory back, every copy throws <see cref="ObjectDisposedException"/>. It takes the value's size and a flag.
+/// </remarks>
+/// <typeparam name="T">The value's type. Where it is <see cref="IDisposable"/>, the box owns the value.</typeparam>
+[DebuggerDisplay("{ToString(),nq}")]
+public readonly unsafe struct Box<T> : IDisposable where T : unmanaged
+{
+    // Untyped, so that a struct can hold a box of itself.
+    [DebuggerBrowsable(DebuggerBrowsableState.Never)]
+    private readonly Block<byte> _block;
+
+    private Box(Block<Content> block, T value)
+    {
+        block[0] = new Content { Value = value, IsOwned = true };
+        _block = block.Cast<byte>();
+    }
+
+    /// <summary>Whether the box still holds its value.</summary>
+    public bool IsAlive
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => _block.IsAlive && ((Content*)_block.Pointer)->IsOwned;
+    }
+
+    /// <summary>The value, by reference. Assigning through it does not dispose the old one; <see cref="Set"/> does.</summary>
+    public ref T Value => ref Open()->Value;
+
+    /// <summary>Moves <paramref name="value"/> into a new box.</summary>
+    /// <exception cref="InsufficientMemoryException">The allocator refused; the value stays the caller's.</exception>
+    public static Box<T> New(IAllocator allocator, T value = default) => new(allocator.Allocate<Content>(1), value);
+
+    /// <summary>Like <see cref="New"/>, but returns false when out of memory.</summary>
+    public static bool TryNew(IAllocator allocator, T value, out Box<T> box)
+    {
+        bool served = allocator.TryAllocate(1, out Block<Content> block);
+        box = served ? new Box<T>(block, value) : default;
+        return served;
+    }
+
+    /// <summary>Overwrites the value, and disposes the old one if disposable.</summary>
+    public void Set(T value) => Owned.Overwrite(&Open()->Value, value);
+
+    /// <summary>Frees the box and hands the value to the caller, undisposed.</summary>
+    public T Take()
+    {
+        T value = Value;
+        Block<byte> block = _block;
+        block.Dispose();
+        return value;
+    }
+
+    /// <summary>
+    /// Gives up ownership on purpose: the value is never disposed, and stays where it is until its allocator releases
+    /// everything. Later use of the reference is unchecked.
+    /// </summary>
+    public ref T Leak()
+    {
+        Content* content = Open();
+        content->IsOwned = false;
+        return ref content->Value;
+    }
+
+    /// <summary>Disposes the value if disposable, and frees the box. Does nothing unless it is alive.</summary>
+    public void Dispose()
+    {
+        if (!IsAlive)
+            return;
+        if (Traits<T>.IsDisposable)
+            _block.Cast<Content>().Dispose();
+        else
+            Take();
+    }
+
+    /// <summary>The value, or the reason why there is none.</summary>
+    public override string ToString() =>
+        $"Box<{typeof(T).Name}>({(IsAlive ? Value.ToString() : _block.IsEmpty ? "default" : "stale")})";
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private Content* Open()
+    {
+        if (!IsAlive)
+            Fail.Dead(_block.ByteLength);
+        return (Content*)_block.Pointer;
+    }
+
+    private struct Content : IDisposable
+    {
+        public T Value;
+        public bool IsOwned;
+
+        public readonly void Dispose() => Owned.Dispose(Value);
+    }
+}

@@ -1,0 +1,297 @@
+using System.Collections;
+
+namespace SmartBlocks.Containers;
+
+/// <summary>A growable array in an allocator's memory.</summary>
+/// <remarks>
+/// A copy is the same list. After Dispose, or once its allocator takes the memory back, every copy throws
+/// <see cref="ObjectDisposedException"/>. It is not thread-safe.
+/// </remarks>
+/// <typeparam name="T">The element type. Where it is <see cref="IDisposable"/>, the elements are owned.</typeparam>
+[DebuggerDisplay("{ToString(),nq}")]
+[DebuggerTypeProxy(typeof(ContainerDebugView<>))]
+public readonly unsafe partial struct DynamicList<T> : IReadOnlyList<T>, IDisposable where T : unmanaged
+{
+    private readonly Handle _handle;
+
+    internal DynamicList(Handle handle) => _handle = handle;
+
+    /// <summary>The number of elements.</summary>
+    public long Count
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => _handle.Open()->Count;
+    }
+
+    /// <summary>How many elements fit before the list has to grow.</summary>
+    public long Capacity => _handle.Open()->Capacity;
+
+    /// <summary>Whether <see cref="Count"/> is 0.</summary>
+    public bool IsEmpty => Count == 0;
+
+    /// <summary>False for the default value, after Dispose, and once the allocator has taken the memory back.</summary>
+    public bool IsAlive => _handle.IsAlive;
+
+    /// <summary>The allocator that the list lives in.</summary>
+    public IAllocator Allocator => _handle.Allocator;
+
+    /// <summary>The elements. Later use of the span is unchecked, and growth may move them.</summary>
+    /// <exception cref="InvalidOperationException">There are more than a span can hold.</exception>
+    public Span<T> Span => Sequence<T>.Span(_handle);
+
+    int IReadOnlyCollection<T>.Count => checked((int)Count);
+
+    /// <summary>The element at <paramref name="index"/>, by reference.</summary>
+    /// <remarks>Assigning through the reference does not dispose the old element; <see cref="Set"/> does.</remarks>
+    /// <exception cref="ArgumentOutOfRangeException">There is no such element.</exception>
+    public ref T this[long index]
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => ref *Sequence<T>.At(_handle, index);
+    }
+
+    T IReadOnlyList<T>.this[int index] => this[index];
+
+    /// <summary>Creates an empty list.</summary>
+    /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
+    public static DynamicList<T> New(IAllocator allocator) => new(Handle.New(allocator));
+
+    /// <summary>Creates an empty list with room for <paramref name="capacity"/> elements.</summary>
+    /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
+    public static DynamicList<T> WithCapacity(IAllocator allocator, long capacity)
+    {
+        Sequence<T>.TryNew(allocator, capacity, orThrow: true, out Handle handle);
+        return new(handle);
+    }
+
+    /// <summary>Like <see cref="WithCapacity"/>, but returns false when out of memory.</summary>
+    public static bool TryWithCapacity(IAllocator allocator, long capacity, out DynamicList<T> list)
+    {
+        bool created = Sequence<T>.TryNew(allocator, capacity, orThrow: false, out Handle handle);
+        list = new(handle);
+        return created;
+    }
+
+    /// <summary>Creates a list that holds <paramref name="count"/> zeroed elements.</summary>
+    /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
+    public static DynamicList<T> New(IAllocator allocator, long count) => new(Sequence<T>.Zeroed(allocator, count));
+
+    /// <summary>Part of <see cref="Span"/>; the way into a list that is too long for one span.</summary>
+    public Span<T> Window(long start, int length) => Sequence<T>.Window(_handle, start, length);
+
+    /// <summary>Reads the element at <paramref name="index"/>.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public T Get(long index) => this[index];
+
+    /// <summary>Overwrites the element at <paramref name="index"/>, and disposes the old one if disposable.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void Set(long index, T value)
+    {
+        T* slot = Sequence<T>.At(_handle, index);
+        _handle.Open()->Version++;
+        Owned.Overwrite(slot, value);
+    }
+
+    /// <summary>Appends an element.</summary>
+    /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void Add(T item) => Sequence<T>.TryAdd(_handle, item, orThrow: true);
+
+    /// <summary>Like <see cref="Add(T)"/>, but returns false when out of memory.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public bool TryAdd(T item) => Sequence<T>.TryAdd(_handle, item, orThrow: false);
+
+    /// <summary>Appends elements, which may be the list's own.</summary>
+    /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
+    public void AddRange(ReadOnlySpan<T> items) => Sequence<T>.TryAddRange(_handle, items, orThrow: true);
+
+    /// <summary>Like <see cref="AddRange(ReadOnlySpan{T})"/>, but returns false when out of memory.</summary>
+    public bool TryAddRange(ReadOnlySpan<T> items) => Sequence<T>.TryAddRange(_handle, items, orThrow: false);
+
+    /// <summary>Inserts an element before <paramref name="index"/>.</summary>
+    /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
+    public void Insert(long index, T item) =>
+        Sequence<T>.TryInsert(_handle, index, new ReadOnlySpan<T>(&item, 1), orThrow: true);
+
+    /// <summary>Like <see cref="Insert(long, T)"/>, but returns false when out of memory.</summary>
+    public bool TryInsert(long index, T item) =>
+        Sequence<T>.TryInsert(_handle, index, new ReadOnlySpan<T>(&item, 1), orThrow: false);
+
+    /// <summary>Inserts elements, which may be the list's own, before <paramref name="index"/>.</summary>
+    /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
+    public void InsertRange(long index, ReadOnlySpan<T> items) =>
+        Sequence<T>.TryInsert(_handle, index, items, orThrow: true);
+
+    /// <summary>Like <see cref="InsertRange(long, ReadOnlySpan{T})"/>, but returns false when out of memory.</summary>
+    public bool TryInsertRange(long index, ReadOnlySpan<T> items) =>
+        Sequence<T>.TryInsert(_handle, index, items, orThrow: false);
+
+    /// <summary>Sets the count. New elements are zeroed; those cut off are disposed if disposable.</summary>
+    /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
+    public void Resize(long count) => Sequence<T>.TryResize(_handle, count, orThrow: true);
+
+    /// <summary>Like <see cref="Resize(long)"/>, but returns false when out of memory.</summary>
+    public bool TryResize(long count) => Sequence<T>.TryResize(_handle, count, orThrow: false);
+
+    /// <summary>Removes the first element that equals <paramref name="item"/>, and tells whether there was one.</summary>
+    public bool Remove(T item)
+    {
+        long index = IndexOf(item);
+        if (index >= 0)
+            RemoveAt(index);
+        return index >= 0;
+    }
+
+    /// <summary>Removes an element, keeping the order of the others, and disposes it if disposable.</summary>
+    public void RemoveAt(long index)
+    {
+        T* slot = Sequence<T>.At(_handle, index);
+        T removed = *slot;
+        Sequence<T>.Move(slot + 1, slot, Count - index - 1);
+        Sequence<T>.TryTakeLast(_handle, out _);
+        Owned.Dispose(removed);
+    }
+
+    /// <summary>Like <see cref="RemoveAt"/>, but in constant time: the last element takes its place.</summary>
+    public void SwapRemoveAt(long index)
+    {
+        T* slot = Sequence<T>.At(_handle, index);
+        T removed = *slot;
+        Sequence<T>.TryTakeLast(_handle, out *slot);
+        Owned.Dispose(removed);
+    }
+
+    /// <summary>Removes <paramref name="count"/> elements from <paramref name="index"/> on.</summary>
+    public void RemoveRange(long index, long count)
+    {
+        long total = _handle.Open(out byte* buffer)->Count;
+        Fail.UnlessInRange(index, count, total);
+        T* first = (T*)buffer + index;
+        if (Traits<T>.IsDisposable)
+            Sequence<T>.Rotate(first, total - index, count);
+        else
+            Sequence<T>.Move(first + count, first, total - index - count);
+        Sequence<T>.Truncate(_handle, total - count);
+    }
+
+    /// <summary>Removes the elements that match, keeping the order of the others, and returns how many.</summary>
+    /// <remarks>If <paramref name="match"/> throws, the list keeps all its elements, perhaps in another order.</remarks>
+    public long RemoveAll(Predicate<T> match)
+    {
+        ArgumentNullException.ThrowIfNull(match);
+        Handle handle = _handle;
+        var guard = new Guard(handle);
+        guard.Check(out byte* buffer);
+        var items = (T*)buffer;
+        long kept = 0;
+        for (long index = 0; index < guard.Count; index++)
+        {
+            bool goes = match(items[index]);
+            guard.Check(out _);
+            if (!goes)
+            {
+                (items[kept], items[index]) = (items[index], items[kept]);
+                kept++;
+            }
+        }
+
+        Sequence<T>.Truncate(handle, kept);
+        return guard.Count - kept;
+    }
+
+    /// <summary>Copies the elements to the start of <paramref name="destination"/>.</summary>
+    public void CopyTo(Span<T> destination)
+    {
+        Fail.UnlessItFits(Count, destination.Length);
+        Span.CopyTo(destination);
+    }
+
+    /// <summary>Copies the elements into <paramref name="array"/>, from <paramref name="arrayIndex"/> on.</summary>
+    public void CopyTo(T[] array, int arrayIndex)
+    {
+        ArgumentNullException.ThrowIfNull(array);
+        Fail.UnlessInRange(arrayIndex, Count, array.Length);
+        Span.CopyTo(array.AsSpan(arrayIndex));
+    }
+
+    /// <summary>The elements in a new array.</summary>
+    public T[] ToArray() => Span.ToArray();
+
+    /// <summary>Makes room for <paramref name="capacity"/> elements in all, and returns the new capacity.</summary>
+    /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
+    public long EnsureCapacity(long capacity)
+    {
+        Sequence<T>.TryReserve(_handle, capacity, orThrow: true);
+        return Capacity;
+    }
+
+    /// <summary>Like <see cref="EnsureCapacity"/>, but returns false when out of memory.</summary>
+    public bool TryEnsureCapacity(long capacity) => Sequence<T>.TryReserve(_handle, capacity, orThrow: false);
+
+    /// <summary>Gives spare capacity back. If the allocator refuses the smaller block, the capacity stays.</summary>
+    public void TrimExcess() => Sequence<T>.TrimExcess(_handle);
+
+    /// <summary>Removes all elements, and disposes what is disposable. The capacity stays.</summary>
+    public void Clear() => Handle.Clear<Sequence<T>>(_handle);
+
+    /// <summary>Frees the list, and disposes what is disposable. Does nothing if stale or default.</summary>
+    public void Dispose() => Handle.Dispose<Sequence<T>>(_handle);
+
+    /// <summary>The type, and the count or the reason why there is none.</summary>
+    public override string ToString() => _handle.Describe($"DynamicList<{typeof(T).Name}>");
+
+    /// <summary>Enumerates the elements in order, without allocating.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public Enumerator GetEnumerator() => new(_handle);
+
+    IEnumerator<T> IEnumerable<T>.GetEnumerator() => GetEnumerator();
+
+    IEnumerator IEnumerable.GetEnumerator() => GetEnumerator();
+
+    /// <summary>Throws once the container has changed or died.</summary>
+    public struct Enumerator : IEnumerator<T>
+    {
+        private readonly Guard _guard;
+        private long _index;
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        internal Enumerator(Handle handle)
+        {
+            _guard = new Guard(handle);
+            _index = -1;
+        }
+
+        /// <summary>The current element, by reference.</summary>
+        public readonly ref T Current
+        {
+            [MethodImpl(MethodImplOptions.AggressiveInlining)]
+            get
+            {
+                _guard.Check(out byte* buffer);
+                if ((ulong)_index >= (ulong)_guard.Count)
+                    Fail.NoCurrent();
+                return ref ((T*)buffer)[_index];
+            }
+        }
+
+        readonly T IEnumerator<T>.Current => Current;
+
+        readonly object IEnumerator.Current => Current;
+
+        /// <inheritdoc/>
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public bool MoveNext()
+        {
+            _guard.Check(out _);
+            return (ulong)++_index < (ulong)_guard.Count;
+        }
+
+        /// <inheritdoc/>
+        public void Reset() => _index = -1;
+
+        /// <inheritdoc/>
+        public readonly void Dispose()
+        {
+        }
+    }
+}

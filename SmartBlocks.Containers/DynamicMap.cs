@@ -1,0 +1,241 @@
+using System.Collections;
+using SmartBlocks.Containers.Hashing;
+
+namespace SmartBlocks.Containers;
+
+/// <summary>A hash map in an allocator's memory. Keys compare by their default equality, and have no order.</summary>
+/// <remarks>
+/// A copy is the same map. After Dispose, or once its allocator takes the memory back, every copy throws
+/// <see cref="ObjectDisposedException"/>. It is not thread-safe.
+/// </remarks>
+/// <typeparam name="TKey">The key type. Disposable keys are owned once they are stored.</typeparam>
+/// <typeparam name="TValue">The value type. Disposable values are owned once they are stored.</typeparam>
+[DebuggerDisplay("{ToString(),nq}")]
+[DebuggerTypeProxy(typeof(MapDebugView<,>))]
+public readonly unsafe partial struct DynamicMap<TKey, TValue> : IReadOnlyDictionary<TKey, TValue>, IDisposable
+    where TKey : unmanaged
+    where TValue : unmanaged
+{
+    private readonly Handle _handle;
+
+    private DynamicMap(Handle handle) => _handle = handle;
+
+    /// <summary>The number of entries.</summary>
+    public long Count
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => _handle.Open()->Count;
+    }
+
+    /// <summary>How many entries fit before the map has to grow.</summary>
+    public long Capacity => _handle.Open()->Capacity;
+
+    /// <summary>Whether <see cref="Count"/> is 0.</summary>
+    public bool IsEmpty => Count == 0;
+
+    /// <summary>False for the default value, after Dispose, and once the allocator has taken the memory back.</summary>
+    public bool IsAlive => _handle.IsAlive;
+
+    /// <summary>The allocator that the map lives in.</summary>
+    public IAllocator Allocator => _handle.Allocator;
+
+    int IReadOnlyCollection<KeyValuePair<TKey, TValue>>.Count => checked((int)Count);
+
+    internal Handle Handle => _handle;
+
+    /// <summary>Reads the value of a key, or stores one as <see cref="TrySet"/> does.</summary>
+    /// <exception cref="KeyNotFoundException">The key that is read is missing.</exception>
+    /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
+    public TValue this[TKey key]
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get
+        {
+            if (!TryGetValue(key, out TValue value))
+                Fail.MissingKey(key);
+            return value;
+        }
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        set => Store(key, value, orThrow: true);
+    }
+
+    /// <summary>Creates an empty map.</summary>
+    /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
+    public static DynamicMap<TKey, TValue> New(IAllocator allocator) => new(Handle.New(allocator));
+
+    /// <summary>Creates an empty map with room for <paramref name="capacity"/> entries.</summary>
+    /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
+    public static DynamicMap<TKey, TValue> WithCapacity(IAllocator allocator, long capacity)
+    {
+        Table<TKey, TValue>.TryNew(allocator, capacity, orThrow: true, out Handle handle);
+        return new(handle);
+    }
+
+    /// <summary>Like <see cref="WithCapacity"/>, but returns false when out of memory.</summary>
+    public static bool TryWithCapacity(IAllocator allocator, long capacity, out DynamicMap<TKey, TValue> map)
+    {
+        bool created = Table<TKey, TValue>.TryNew(allocator, capacity, orThrow: false, out Handle handle);
+        map = new(handle);
+        return created;
+    }
+
+    /// <summary>Adds an entry.</summary>
+    /// <exception cref="ArgumentException">The key is already there.</exception>
+    /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void Add(TKey key, TValue value)
+    {
+        byte* entry = Table<TKey, TValue>.FindOrAdd(_handle, key, orThrow: true, out bool exists);
+        if (exists)
+            Fail.DuplicateKey(key);
+        *Table<TKey, TValue>.ValueOf(entry) = value;
+    }
+
+    /// <summary>Adds an entry, or returns false if the key is already there or memory has run out.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public bool TryAdd(TKey key, TValue value) => TryAdd(key, value, out _);
+
+    /// <summary>Like <see cref="TryAdd(TKey, TValue)"/>; <paramref name="exists"/> tells the failures apart.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public bool TryAdd(TKey key, TValue value, out bool exists)
+    {
+        byte* entry = Table<TKey, TValue>.FindOrAdd(_handle, key, orThrow: false, out exists);
+        if (exists || entry == null)
+            return false;
+        *Table<TKey, TValue>.ValueOf(entry) = value;
+        return true;
+    }
+
+    /// <summary>
+    /// Adds or overwrites an entry, or returns false when out of memory. The map takes both the key and the value, and
+    /// disposes those that they replace.
+    /// </summary>
+    public bool TrySet(TKey key, TValue value) => Store(key, value, orThrow: false);
+
+    /// <summary>The key's value by reference; a missing key is added with a zeroed value.</summary>
+    /// <remarks>Later use of the reference is unchecked, and growth moves the value.</remarks>
+    /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public ref TValue GetOrAdd(TKey key) => ref GetOrAdd(key, out _);
+
+    /// <summary>Like <see cref="GetOrAdd(TKey)"/>. If it <paramref name="exists"/>, the key stays the caller's.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public ref TValue GetOrAdd(TKey key, out bool exists) => ref *Slot(key, orThrow: true, out exists);
+
+    /// <summary>Like <see cref="GetOrAdd(TKey, out bool)"/>, but gives a null reference when out of memory.</summary>
+    public ref TValue GetOrAddOrNullRef(TKey key, out bool exists) =>
+        ref Unsafe.AsRef<TValue>(Slot(key, orThrow: false, out exists));
+
+    /// <summary>The key's value by reference, or a null reference (see <c>Unsafe.IsNullRef</c>).</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public ref TValue GetValueRefOrNullRef(TKey key)
+    {
+        byte* entry = Table<TKey, TValue>.Find(_handle, new KeyProbe<TKey>(key));
+        return ref Unsafe.AsRef<TValue>(entry == null ? null : Table<TKey, TValue>.ValueOf(entry));
+    }
+
+    /// <inheritdoc/>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public bool TryGetValue(TKey key, out TValue value)
+    {
+        byte* entry = Table<TKey, TValue>.Find(_handle, new KeyProbe<TKey>(key));
+        if (entry == null)
+        {
+            value = default;
+            return false;
+        }
+
+        value = *Table<TKey, TValue>.ValueOf(entry);
+        return true;
+    }
+
+    /// <inheritdoc/>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public bool ContainsKey(TKey key) => Table<TKey, TValue>.Find(_handle, new KeyProbe<TKey>(key)) != null;
+
+    /// <summary>Whether a value equals <paramref name="value"/>. It looks at every entry.</summary>
+    public bool ContainsValue(TValue value)
+    {
+        foreach (TValue candidate in Values)
+        {
+            if (Equality<TValue>.AreEqual(candidate, value))
+                return true;
+        }
+
+        return false;
+    }
+
+    /// <summary>Removes an entry and disposes its key and value. Tells whether there was one.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public bool Remove(TKey key) => Table<TKey, TValue>.Remove(_handle, new KeyProbe<TKey>(key));
+
+    /// <summary>Like <see cref="Remove(TKey)"/>, but hands the value to the caller, undisposed.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public bool Remove(TKey key, out TValue value) =>
+        Table<TKey, TValue>.Remove(_handle, new KeyProbe<TKey>(key), out value);
+
+    /// <summary>Makes room for <paramref name="capacity"/> entries in all, and returns the new capacity.</summary>
+    /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
+    public long EnsureCapacity(long capacity)
+    {
+        Table<TKey, TValue>.TryReserve(_handle, capacity, orThrow: true);
+        return Capacity;
+    }
+
+    /// <summary>Like <see cref="EnsureCapacity"/>, but returns false when out of memory.</summary>
+    public bool TryEnsureCapacity(long capacity) => Table<TKey, TValue>.TryReserve(_handle, capacity, orThrow: false);
+
+    /// <summary>Gives spare capacity back. If the allocator refuses the smaller block, the capacity stays.</summary>
+    public void TrimExcess() => Table<TKey, TValue>.TrimExcess(_handle);
+
+    /// <summary>Removes all entries, and disposes what is disposable. The capacity stays.</summary>
+    public void Clear() => Handle.Clear<Table<TKey, TValue>>(_handle);
+
+    /// <summary>Frees the map, and disposes what is disposable. Does nothing if stale or default.</summary>
+    public void Dispose() => Handle.Dispose<Table<TKey, TValue>>(_handle);
+
+    /// <summary>The type, and the count or the reason why there is none.</summary>
+    public override string ToString() => _handle.Describe($"DynamicMap<{typeof(TKey).Name}, {typeof(TValue).Name}>");
+
+    private static void Replace(byte* entry, TKey key, TValue value)
+    {
+        TKey old = *Table<TKey, TValue>.KeyOf(entry);
+        *Table<TKey, TValue>.KeyOf(entry) = key;
+        try
+        {
+            Owned.Overwrite(Table<TKey, TValue>.ValueOf(entry), value);
+        }
+        finally
+        {
+            if (!Owned.AreSame(old, key))
+                Owned.Dispose(old);
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private bool Store(TKey key, TValue value, bool orThrow)
+    {
+        byte* entry = Table<TKey, TValue>.FindOrAdd(_handle, key, orThrow, out bool exists);
+        if (entry == null)
+            return false;
+        if (!exists)
+            *Table<TKey, TValue>.ValueOf(entry) = value;
+        else if (Traits<TKey>.IsDisposable)
+            Replace(entry, key, value);
+        else
+            Owned.Overwrite(Table<TKey, TValue>.ValueOf(entry), value);
+        return true;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private TValue* Slot(TKey key, bool orThrow, out bool exists)
+    {
+        byte* entry = Table<TKey, TValue>.FindOrAdd(_handle, key, orThrow, out exists);
+        if (entry == null)
+            return null;
+        if (!exists)
+            *Table<TKey, TValue>.ValueOf(entry) = default;
+        return Table<TKey, TValue>.ValueOf(entry);
+    }
+}

@@ -1,0 +1,283 @@
+using System.Collections;
+
+namespace SmartBlocks.Containers;
+
+/// <summary>A growable ring in an allocator's memory, open at both ends.</summary>
+/// <remarks>
+/// A copy is the same queue. After Dispose, or once its allocator takes the memory back, every copy throws
+/// <see cref="ObjectDisposedException"/>. It is not thread-safe.
+/// </remarks>
+/// <typeparam name="T">The element type. Where it is <see cref="IDisposable"/>, the elements are owned.</typeparam>
+[DebuggerDisplay("{ToString(),nq}")]
+[DebuggerTypeProxy(typeof(ContainerDebugView<>))]
+public readonly unsafe struct DynamicQueue<T> : IReadOnlyList<T>, IDisposable where T : unmanaged
+{
+    private readonly Handle _handle;
+
+    private DynamicQueue(Handle handle) => _handle = handle;
+
+    /// <summary>The number of elements.</summary>
+    public long Count
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => _handle.Open()->Count;
+    }
+
+    /// <summary>How many elements fit before the queue has to grow.</summary>
+    public long Capacity => _handle.Open()->Capacity;
+
+    /// <summary>Whether <see cref="Count"/> is 0.</summary>
+    public bool IsEmpty => Count == 0;
+
+    /// <summary>False for the default value, after Dispose, and once the allocator has taken the memory back.</summary>
+    public bool IsAlive => _handle.IsAlive;
+
+    /// <summary>The allocator that the queue lives in.</summary>
+    public IAllocator Allocator => _handle.Allocator;
+
+    int IReadOnlyCollection<T>.Count => checked((int)Count);
+
+    /// <summary>The element at <paramref name="index"/> from the front, by reference.</summary>
+    /// <remarks>Assigning through the reference does not dispose the old element; <see cref="Set"/> does.</remarks>
+    /// <exception cref="ArgumentOutOfRangeException">There is no such element.</exception>
+    public ref T this[long index]
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => ref *Ring<T>.At(_handle, index);
+    }
+
+    T IReadOnlyList<T>.this[int index] => this[index];
+
+    /// <summary>Creates an empty queue.</summary>
+    /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
+    public static DynamicQueue<T> New(IAllocator allocator) => new(Handle.New(allocator));
+
+    /// <summary>Creates an empty queue with room for <paramref name="capacity"/> elements.</summary>
+    /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
+    public static DynamicQueue<T> WithCapacity(IAllocator allocator, long capacity)
+    {
+        Sequence<T>.TryNew(allocator, capacity, orThrow: true, out Handle handle);
+        return new(handle);
+    }
+
+    /// <summary>Like <see cref="WithCapacity"/>, but returns false when out of memory.</summary>
+    public static bool TryWithCapacity(IAllocator allocator, long capacity, out DynamicQueue<T> queue)
+    {
+        bool created = Sequence<T>.TryNew(allocator, capacity, orThrow: false, out Handle handle);
+        queue = new(handle);
+        return created;
+    }
+
+    /// <summary>Reads the element at <paramref name="index"/>.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public T Get(long index) => this[index];
+
+    /// <summary>Overwrites the element at <paramref name="index"/>, and disposes the old one if disposable.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void Set(long index, T value)
+    {
+        T* slot = Ring<T>.At(_handle, index);
+        _handle.Open()->Version++;
+        Owned.Overwrite(slot, value);
+    }
+
+    /// <summary>Adds an element at the back.</summary>
+    /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void Enqueue(T item) => Ring<T>.TryAdd(_handle, item, atFront: false, orThrow: true);
+
+    /// <summary>Like <see cref="Enqueue(T)"/>, but returns false when out of memory.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public bool TryEnqueue(T item) => Ring<T>.TryAdd(_handle, item, atFront: false, orThrow: false);
+
+    /// <summary>Adds an element at the front.</summary>
+    /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void EnqueueFront(T item) => Ring<T>.TryAdd(_handle, item, atFront: true, orThrow: true);
+
+    /// <summary>Like <see cref="EnqueueFront(T)"/>, but returns false when out of memory.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public bool TryEnqueueFront(T item) => Ring<T>.TryAdd(_handle, item, atFront: true, orThrow: false);
+
+    /// <summary>Removes the front element and hands it to the caller, undisposed.</summary>
+    /// <exception cref="InvalidOperationException">The queue is empty.</exception>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public T Dequeue()
+    {
+        if (!TryDequeue(out T item))
+            Fail.Empty();
+        return item;
+    }
+
+    /// <summary>Like <see cref="Dequeue"/>, but returns false when the queue is empty.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public bool TryDequeue(out T item) => Ring<T>.TryTake(_handle, atFront: true, out item);
+
+    /// <summary>Removes the back element and hands it to the caller, undisposed.</summary>
+    /// <exception cref="InvalidOperationException">The queue is empty.</exception>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public T DequeueBack()
+    {
+        if (!TryDequeueBack(out T item))
+            Fail.Empty();
+        return item;
+    }
+
+    /// <summary>Like <see cref="DequeueBack"/>, but returns false when the queue is empty.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public bool TryDequeueBack(out T item) => Ring<T>.TryTake(_handle, atFront: false, out item);
+
+    /// <summary>The front element, which stays in the queue.</summary>
+    /// <exception cref="InvalidOperationException">The queue is empty.</exception>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public T Peek()
+    {
+        if (!TryPeek(out T item))
+            Fail.Empty();
+        return item;
+    }
+
+    /// <summary>Like <see cref="Peek"/>, but returns false when the queue is empty.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public bool TryPeek(out T item)
+    {
+        long count = Count;
+        item = count == 0 ? default : this[0];
+        return count != 0;
+    }
+
+    /// <summary>The back element, which stays in the queue.</summary>
+    /// <exception cref="InvalidOperationException">The queue is empty.</exception>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public T PeekBack()
+    {
+        if (!TryPeekBack(out T item))
+            Fail.Empty();
+        return item;
+    }
+
+    /// <summary>Like <see cref="PeekBack"/>, but returns false when the queue is empty.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public bool TryPeekBack(out T item)
+    {
+        long count = Count;
+        item = count == 0 ? default : this[count - 1];
+        return count != 0;
+    }
+
+    /// <summary>Whether an element equals <paramref name="item"/>.</summary>
+    public bool Contains(T item)
+    {
+        foreach (T element in this)
+        {
+            if (Hashing.Equality<T>.AreEqual(element, item))
+                return true;
+        }
+
+        return false;
+    }
+
+    /// <summary>The elements as two runs, front first. Later use of the spans is unchecked.</summary>
+    public void GetSpans(out Span<T> first, out Span<T> second)
+    {
+        Header* header = _handle.Open(out byte* buffer);
+        long front = Math.Min(header->Count, header->Capacity - header->Shape);
+        first = new Span<T>((T*)buffer + header->Shape, Fail.UnlessInt32(front));
+        second = new Span<T>(buffer, Fail.UnlessInt32(header->Count - front));
+    }
+
+    /// <summary>Copies the elements, front first, to the start of <paramref name="destination"/>.</summary>
+    public void CopyTo(Span<T> destination)
+    {
+        Fail.UnlessItFits(Count, destination.Length);
+        GetSpans(out Span<T> first, out Span<T> second);
+        first.CopyTo(destination);
+        second.CopyTo(destination[first.Length..]);
+    }
+
+    /// <summary>The elements in a new array, front first.</summary>
+    public T[] ToArray()
+    {
+        var array = new T[Fail.UnlessInt32(Count)];
+        CopyTo(array);
+        return array;
+    }
+
+    /// <summary>Makes room for <paramref name="capacity"/> elements in all, and returns the new capacity.</summary>
+    /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
+    public long EnsureCapacity(long capacity)
+    {
+        Ring<T>.TryReserve(_handle, capacity, orThrow: true);
+        return Capacity;
+    }
+
+    /// <summary>Like <see cref="EnsureCapacity"/>, but returns false when out of memory.</summary>
+    public bool TryEnsureCapacity(long capacity) => Ring<T>.TryReserve(_handle, capacity, orThrow: false);
+
+    /// <summary>Gives spare capacity back. If the allocator refuses the smaller block, the capacity stays.</summary>
+    public void TrimExcess() => Ring<T>.TrimExcess(_handle);
+
+    /// <summary>Removes all elements, and disposes what is disposable. The capacity stays.</summary>
+    public void Clear() => Handle.Clear<Ring<T>>(_handle);
+
+    /// <summary>Frees the queue, and disposes what is disposable. Does nothing if stale or default.</summary>
+    public void Dispose() => Handle.Dispose<Ring<T>>(_handle);
+
+    /// <summary>The type, and the count or the reason why there is none.</summary>
+    public override string ToString() => _handle.Describe($"DynamicQueue<{typeof(T).Name}>");
+
+    /// <summary>Enumerates from front to back, without allocating.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public Enumerator GetEnumerator() => new(_handle);
+
+    IEnumerator<T> IEnumerable<T>.GetEnumerator() => GetEnumerator();
+
+    IEnumerator IEnumerable.GetEnumerator() => GetEnumerator();
+
+    /// <summary>Throws once the container has changed or died.</summary>
+    public struct Enumerator : IEnumerator<T>
+    {
+        private readonly Guard _guard;
+        private long _index;
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        internal Enumerator(Handle handle)
+        {
+            _guard = new Guard(handle);
+            _index = -1;
+        }
+
+        /// <summary>The current element, by reference.</summary>
+        public readonly ref T Current
+        {
+            [MethodImpl(MethodImplOptions.AggressiveInlining)]
+            get
+            {
+                Header* header = _guard.Check(out byte* buffer);
+                if ((ulong)_index >= (ulong)_guard.Count)
+                    Fail.NoCurrent();
+                return ref ((T*)buffer)[Ring<T>.SlotOf(header, _index)];
+            }
+        }
+
+        readonly T IEnumerator<T>.Current => Current;
+
+        readonly object IEnumerator.Current => Current;
+
+        /// <inheritdoc/>
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public bool MoveNext()
+        {
+            _guard.Check(out _);
+            return (ulong)++_index < (ulong)_guard.Count;
+        }
+
+        /// <inheritdoc/>
+        public void Reset() => _index = -1;
+
+        /// <inheritdoc/>
+        public readonly void Dispose()
+        {
+        }
+    }
+}

@@ -1,0 +1,230 @@
+using System.Collections;
+
+namespace SmartBlocks.Containers;
+
+/// <summary>A growable last-in, first-out stack in an allocator's memory.</summary>
+/// <remarks>
+/// A copy is the same stack. After Dispose, or once its allocator takes the memory back, every copy throws
+/// <see cref="ObjectDisposedException"/>. It is not thread-safe.
+/// </remarks>
+/// <typeparam name="T">The element type. Where it is <see cref="IDisposable"/>, the elements are owned.</typeparam>
+[DebuggerDisplay("{ToString(),nq}")]
+[DebuggerTypeProxy(typeof(ContainerDebugView<>))]
+public readonly unsafe struct DynamicStack<T> : IReadOnlyCollection<T>, IDisposable where T : unmanaged
+{
+    private readonly Handle _handle;
+
+    private DynamicStack(Handle handle) => _handle = handle;
+
+    /// <summary>The number of elements.</summary>
+    public long Count
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => _handle.Open()->Count;
+    }
+
+    /// <summary>How many elements fit before the stack has to grow.</summary>
+    public long Capacity => _handle.Open()->Capacity;
+
+    /// <summary>Whether <see cref="Count"/> is 0.</summary>
+    public bool IsEmpty => Count == 0;
+
+    /// <summary>False for the default value, after Dispose, and once the allocator has taken the memory back.</summary>
+    public bool IsAlive => _handle.IsAlive;
+
+    /// <summary>The allocator that the stack lives in.</summary>
+    public IAllocator Allocator => _handle.Allocator;
+
+    /// <summary>The elements, bottom first. Later use of the span is unchecked, and growth may move them.</summary>
+    /// <exception cref="InvalidOperationException">There are more than a span can hold.</exception>
+    public Span<T> Span => Sequence<T>.Span(_handle);
+
+    int IReadOnlyCollection<T>.Count => checked((int)Count);
+
+    /// <summary>The element at <paramref name="index"/> from the bottom, by reference.</summary>
+    /// <remarks>Assigning through the reference does not dispose the old element; <see cref="Set"/> does.</remarks>
+    /// <exception cref="ArgumentOutOfRangeException">There is no such element.</exception>
+    public ref T this[long index]
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => ref *Sequence<T>.At(_handle, index);
+    }
+
+    /// <summary>Creates an empty stack.</summary>
+    /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
+    public static DynamicStack<T> New(IAllocator allocator) => new(Handle.New(allocator));
+
+    /// <summary>Creates an empty stack with room for <paramref name="capacity"/> elements.</summary>
+    /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
+    public static DynamicStack<T> WithCapacity(IAllocator allocator, long capacity)
+    {
+        Sequence<T>.TryNew(allocator, capacity, orThrow: true, out Handle handle);
+        return new(handle);
+    }
+
+    /// <summary>Like <see cref="WithCapacity"/>, but returns false when out of memory.</summary>
+    public static bool TryWithCapacity(IAllocator allocator, long capacity, out DynamicStack<T> stack)
+    {
+        bool created = Sequence<T>.TryNew(allocator, capacity, orThrow: false, out Handle handle);
+        stack = new(handle);
+        return created;
+    }
+
+    /// <summary>Creates a stack that holds <paramref name="count"/> zeroed elements.</summary>
+    /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
+    public static DynamicStack<T> New(IAllocator allocator, long count) => new(Sequence<T>.Zeroed(allocator, count));
+
+    /// <summary>Part of <see cref="Span"/>; the way into a stack that is too long for one span.</summary>
+    public Span<T> Window(long start, int length) => Sequence<T>.Window(_handle, start, length);
+
+    /// <summary>Reads the element at <paramref name="index"/>.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public T Get(long index) => this[index];
+
+    /// <summary>Overwrites the element at <paramref name="index"/>, and disposes the old one if disposable.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void Set(long index, T value)
+    {
+        T* slot = Sequence<T>.At(_handle, index);
+        _handle.Open()->Version++;
+        Owned.Overwrite(slot, value);
+    }
+
+    /// <summary>Puts an element on top.</summary>
+    /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void Push(T item) => Sequence<T>.TryAdd(_handle, item, orThrow: true);
+
+    /// <summary>Like <see cref="Push(T)"/>, but returns false when out of memory.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public bool TryPush(T item) => Sequence<T>.TryAdd(_handle, item, orThrow: false);
+
+    /// <summary>Pushes the elements in order. They may be the stack's own.</summary>
+    /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
+    public void PushRange(ReadOnlySpan<T> items) => Sequence<T>.TryAddRange(_handle, items, orThrow: true);
+
+    /// <summary>Like <see cref="PushRange(ReadOnlySpan{T})"/>, but returns false when out of memory.</summary>
+    public bool TryPushRange(ReadOnlySpan<T> items) => Sequence<T>.TryAddRange(_handle, items, orThrow: false);
+
+    /// <summary>Removes the top element and hands it to the caller, undisposed.</summary>
+    /// <exception cref="InvalidOperationException">The stack is empty.</exception>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public T Pop()
+    {
+        if (!TryPop(out T item))
+            Fail.Empty();
+        return item;
+    }
+
+    /// <summary>Like <see cref="Pop"/>, but returns false when the stack is empty.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public bool TryPop(out T item) => Sequence<T>.TryTakeLast(_handle, out item);
+
+    /// <summary>The top element, which stays on the stack.</summary>
+    /// <exception cref="InvalidOperationException">The stack is empty.</exception>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public T Peek()
+    {
+        if (!TryPeek(out T item))
+            Fail.Empty();
+        return item;
+    }
+
+    /// <summary>Like <see cref="Peek"/>, but returns false when the stack is empty.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public bool TryPeek(out T item)
+    {
+        long count = Count;
+        item = count == 0 ? default : this[count - 1];
+        return count != 0;
+    }
+
+    /// <summary>Whether an element equals <paramref name="item"/>.</summary>
+    public bool Contains(T item) => Sequence<T>.IndexOf(_handle, item, 0, 1) >= 0;
+
+    /// <summary>The elements in a new array, top first, as from <see cref="Stack{T}"/>.</summary>
+    public T[] ToArray()
+    {
+        T[] array = Span.ToArray();
+        Array.Reverse(array);
+        return array;
+    }
+
+    /// <summary>Makes room for <paramref name="capacity"/> elements in all, and returns the new capacity.</summary>
+    /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
+    public long EnsureCapacity(long capacity)
+    {
+        Sequence<T>.TryReserve(_handle, capacity, orThrow: true);
+        return Capacity;
+    }
+
+    /// <summary>Like <see cref="EnsureCapacity"/>, but returns false when out of memory.</summary>
+    public bool TryEnsureCapacity(long capacity) => Sequence<T>.TryReserve(_handle, capacity, orThrow: false);
+
+    /// <summary>Gives spare capacity back. If the allocator refuses the smaller block, the capacity stays.</summary>
+    public void TrimExcess() => Sequence<T>.TrimExcess(_handle);
+
+    /// <summary>Removes all elements, and disposes what is disposable. The capacity stays.</summary>
+    public void Clear() => Handle.Clear<Sequence<T>>(_handle);
+
+    /// <summary>Frees the stack, and disposes what is disposable. Does nothing if stale or default.</summary>
+    public void Dispose() => Handle.Dispose<Sequence<T>>(_handle);
+
+    /// <summary>The type, and the count or the reason why there is none.</summary>
+    public override string ToString() => _handle.Describe($"DynamicStack<{typeof(T).Name}>");
+
+    /// <summary>Enumerates from the top down, as <see cref="Stack{T}"/> does, without allocating.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public Enumerator GetEnumerator() => new(_handle);
+
+    IEnumerator<T> IEnumerable<T>.GetEnumerator() => GetEnumerator();
+
+    IEnumerator IEnumerable.GetEnumerator() => GetEnumerator();
+
+    /// <summary>Throws once the container has changed or died.</summary>
+    public struct Enumerator : IEnumerator<T>
+    {
+        private readonly Guard _guard;
+        private long _index;
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        internal Enumerator(Handle handle)
+        {
+            _guard = new Guard(handle);
+            _index = -1;
+        }
+
+        /// <summary>The current element, by reference.</summary>
+        public readonly ref T Current
+        {
+            [MethodImpl(MethodImplOptions.AggressiveInlining)]
+            get
+            {
+                _guard.Check(out byte* buffer);
+                if ((ulong)_index >= (ulong)_guard.Count)
+                    Fail.NoCurrent();
+                return ref ((T*)buffer)[_guard.Count - 1 - _index];
+            }
+        }
+
+        readonly T IEnumerator<T>.Current => Current;
+
+        readonly object IEnumerator.Current => Current;
+
+        /// <inheritdoc/>
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public bool MoveNext()
+        {
+            _guard.Check(out _);
+            return (ulong)++_index < (ulong)_guard.Count;
+        }
+
+        /// <inheritdoc/>
+        public void Reset() => _index = -1;
+
+        /// <inheritdoc/>
+        public readonly void Dispose()
+        {
+        }
+    }
+}

@@ -1,0 +1,276 @@
+using System.Collections;
+using System.Text;
+using SmartBlocks.Containers.Hashing;
+
+namespace SmartBlocks.Containers;
+
+/// <summary>
+/// Growable UTF-8 text in an allocator's memory, compared by content. Bytes are stored as given; what is not valid
+/// becomes U+FFFD on the way to or from UTF-16.
+/// </summary>
+/// <remarks>
+/// A copy is the same string. After Dispose, or once its allocator takes the memory back, every copy throws
+/// <see cref="ObjectDisposedException"/>. It is not thread-safe.
+/// </remarks>
+[DebuggerDisplay("{DebuggerText}")]
+public readonly unsafe partial struct DynamicString
+    : IReadOnlyList<byte>, IEquatable<DynamicString>, IComparable<DynamicString>, IDisposable
+{
+    private const int Chunk = 1 << 30;
+
+    private readonly Handle _handle;
+
+    private DynamicString(Handle handle) => _handle = handle;
+
+    /// <summary>The number of bytes.</summary>
+    public long Count
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => _handle.Open()->Count;
+    }
+
+    /// <summary>How many bytes fit before the string has to grow.</summary>
+    public long Capacity => _handle.Open()->Capacity;
+
+    /// <summary>Whether <see cref="Count"/> is 0.</summary>
+    public bool IsEmpty => Count == 0;
+
+    /// <summary>False for the default value, after Dispose, and once the allocator has taken the memory back.</summary>
+    public bool IsAlive => _handle.IsAlive;
+
+    /// <summary>The allocator that the string lives in.</summary>
+    public IAllocator Allocator => _handle.Allocator;
+
+    /// <summary>The number of bytes; the same as <see cref="Count"/>.</summary>
+    public long Length => Count;
+
+    /// <summary>The bytes. Later use of the span is unchecked, and growth may move them.</summary>
+    /// <exception cref="InvalidOperationException">There are more than a span can hold.</exception>
+    public Span<byte> Span => Sequence<byte>.Span(_handle);
+
+    int IReadOnlyCollection<byte>.Count => checked((int)Count);
+
+    internal ulong ContentHash
+    {
+        get
+        {
+            Header* header = _handle.Open(out byte* bytes);
+            return Hash.Of(bytes, header->Count);
+        }
+    }
+
+    private string DebuggerText =>
+        IsAlive ? Encoding.UTF8.GetString(Window(0, (int)Math.Min(Count, 10_000))) : _handle.Describe("DynamicString");
+
+    /// <summary>The byte at <paramref name="index"/>, by reference.</summary>
+    public ref byte this[long index] => ref *Sequence<byte>.At(_handle, index);
+
+    byte IReadOnlyList<byte>.this[int index] => this[index];
+
+    /// <summary>Creates an empty string.</summary>
+    /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
+    public static DynamicString New(IAllocator allocator) => new(Handle.New(allocator));
+
+    /// <summary>Creates an empty string with room for <paramref name="capacity"/> bytes.</summary>
+    /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
+    public static DynamicString WithCapacity(IAllocator allocator, long capacity)
+    {
+        Sequence<byte>.TryNew(allocator, capacity, orThrow: true, out Handle handle);
+        return new(handle);
+    }
+
+    /// <summary>Like <see cref="WithCapacity"/>, but returns false when out of memory.</summary>
+    public static bool TryWithCapacity(IAllocator allocator, long capacity, out DynamicString text)
+    {
+        bool created = Sequence<byte>.TryNew(allocator, capacity, orThrow: false, out Handle handle);
+        text = new(handle);
+        return created;
+    }
+
+    /// <summary>Creates a string with a copy of <paramref name="utf8"/>.</summary>
+    /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
+    public static DynamicString New(IAllocator allocator, ReadOnlySpan<byte> utf8)
+    {
+        DynamicString text = WithCapacity(allocator, utf8.Length);
+        text.Append(utf8);
+        return text;
+    }
+
+    /// <summary>Creates a string with <paramref name="text"/> as UTF-8.</summary>
+    /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
+    public static DynamicString New(IAllocator allocator, ReadOnlySpan<char> text)
+    {
+        DynamicString created = WithCapacity(allocator, Utf8Length(text));
+        created.Append(text);
+        return created;
+    }
+
+    /// <summary>Compares the bytes.</summary>
+    public static bool operator ==(DynamicString left, DynamicString right) => left.Equals(right);
+
+    /// <summary>Compares the bytes.</summary>
+    public static bool operator !=(DynamicString left, DynamicString right) => !left.Equals(right);
+
+    /// <summary>Compares the bytes.</summary>
+    public static bool operator <(DynamicString left, DynamicString right) => left.CompareTo(right) < 0;
+
+    /// <summary>Compares the bytes.</summary>
+    public static bool operator <=(DynamicString left, DynamicString right) => left.CompareTo(right) <= 0;
+
+    /// <summary>Compares the bytes.</summary>
+    public static bool operator >(DynamicString left, DynamicString right) => left.CompareTo(right) > 0;
+
+    /// <summary>Compares the bytes.</summary>
+    public static bool operator >=(DynamicString left, DynamicString right) => left.CompareTo(right) >= 0;
+
+    /// <summary>Part of <see cref="Span"/>; the way into a string that is too long for one span.</summary>
+    public Span<byte> Window(long start, int length) => Sequence<byte>.Window(_handle, start, length);
+
+    /// <summary>Appends bytes, which may be the string's own.</summary>
+    /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
+    public void Append(ReadOnlySpan<byte> utf8) => Sequence<byte>.TryAddRange(_handle, utf8, orThrow: true);
+
+    /// <summary>Like <see cref="Append(ReadOnlySpan{byte})"/>, but returns false when out of memory.</summary>
+    public bool TryAppend(ReadOnlySpan<byte> utf8) => Sequence<byte>.TryAddRange(_handle, utf8, orThrow: false);
+
+    /// <summary>Appends text as UTF-8.</summary>
+    /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
+    public void Append(ReadOnlySpan<char> text) => Encode(text, orThrow: true);
+
+    /// <summary>Like <see cref="Append(ReadOnlySpan{char})"/>, but returns false when out of memory.</summary>
+    public bool TryAppend(ReadOnlySpan<char> text) => Encode(text, orThrow: false);
+
+    /// <summary>Appends text as UTF-8. Null appends nothing.</summary>
+    /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
+    public void Append(string? text) => Encode(text, orThrow: true);
+
+    /// <summary>Like <see cref="Append(string)"/>, but returns false when out of memory.</summary>
+    public bool TryAppend(string? text) => Encode(text, orThrow: false);
+
+    /// <summary>Appends a character. Half a surrogate pair becomes U+FFFD.</summary>
+    /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
+    public void Append(char character) => Encode(new ReadOnlySpan<char>(&character, 1), orThrow: true);
+
+    /// <summary>Like <see cref="Append(char)"/>, but returns false when out of memory.</summary>
+    public bool TryAppend(char character) => Encode(new ReadOnlySpan<char>(&character, 1), orThrow: false);
+
+    /// <summary>Appends another string, or this one.</summary>
+    /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
+    public void Append(DynamicString text) => Concatenate(text, orThrow: true);
+
+    /// <summary>Like <see cref="Append(DynamicString)"/>, but returns false when out of memory.</summary>
+    public bool TryAppend(DynamicString text) => Concatenate(text, orThrow: false);
+
+    /// <summary>Appends an interpolated string, whole or not at all, in the invariant culture.</summary>
+    /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
+    public void Append(ref AppendHandler text) => text.MoveTo(_handle, orThrow: true);
+
+    /// <summary>Like <see cref="Append(ref AppendHandler)"/>, but returns false when out of memory.</summary>
+    public bool TryAppend(ref AppendHandler text) => text.MoveTo(_handle, orThrow: false);
+
+    /// <summary>Inserts bytes before the byte at <paramref name="index"/>.</summary>
+    /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
+    public void Insert(long index, ReadOnlySpan<byte> utf8) =>
+        Sequence<byte>.TryInsert(_handle, index, utf8, orThrow: true);
+
+    /// <summary>Like <see cref="Insert(long, ReadOnlySpan{byte})"/>, but returns false when out of memory.</summary>
+    public bool TryInsert(long index, ReadOnlySpan<byte> utf8) =>
+        Sequence<byte>.TryInsert(_handle, index, utf8, orThrow: false);
+
+    /// <summary>Sets the number of bytes. New ones are zeroed.</summary>
+    /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
+    public void Resize(long length) => Sequence<byte>.TryResize(_handle, length, orThrow: true);
+
+    /// <summary>Like <see cref="Resize(long)"/>, but returns false when out of memory.</summary>
+    public bool TryResize(long length) => Sequence<byte>.TryResize(_handle, length, orThrow: false);
+
+    /// <summary>Removes <paramref name="count"/> bytes from <paramref name="index"/> on.</summary>
+    public void Remove(long index, long count) => new DynamicList<byte>(_handle).RemoveRange(index, count);
+
+    /// <summary>Makes room for <paramref name="capacity"/> bytes in all, and returns the new capacity.</summary>
+    /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
+    public long EnsureCapacity(long capacity)
+    {
+        Sequence<byte>.TryReserve(_handle, capacity, orThrow: true);
+        return Capacity;
+    }
+
+    /// <summary>Like <see cref="EnsureCapacity"/>, but returns false when out of memory.</summary>
+    public bool TryEnsureCapacity(long capacity) => Sequence<byte>.TryReserve(_handle, capacity, orThrow: false);
+
+    /// <summary>Gives spare capacity back. If the allocator refuses the smaller block, the capacity stays.</summary>
+    public void TrimExcess() => Sequence<byte>.TrimExcess(_handle);
+
+    /// <summary>Removes all bytes. The capacity stays.</summary>
+    public void Clear() => Handle.Clear<Sequence<byte>>(_handle);
+
+    /// <summary>Frees the string. Does nothing if stale or default.</summary>
+    public void Dispose() => Handle.Dispose<Sequence<byte>>(_handle);
+
+    /// <summary>Whether the bytes are those of <paramref name="utf8"/>.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public bool Equals(ReadOnlySpan<byte> utf8) =>
+        _handle.Open(out byte* bytes)->Count == utf8.Length && utf8.SequenceEqual(new Span<byte>(bytes, utf8.Length));
+
+    /// <summary>Whether the bytes are the same. A default value equals only another.</summary>
+    public bool Equals(DynamicString other) =>
+        _handle.IsDefault || other._handle.IsDefault
+            ? _handle.IsDefault == other._handle.IsDefault
+            : Count == other.Count && CompareTo(other) == 0;
+
+    /// <inheritdoc/>
+    public override bool Equals(object? obj) => obj is DynamicString other && Equals(other);
+
+    /// <summary>A hash of the bytes, which differs from one process to the next.</summary>
+    public override int GetHashCode() => (int)ContentHash;
+
+    /// <summary>Compares byte by byte, which is the order of code points.</summary>
+    public int CompareTo(DynamicString other)
+    {
+        long shared = Math.Min(Count, other.Count);
+        for (long start = 0; start < shared; start += Chunk)
+        {
+            int length = (int)Math.Min(Chunk, shared - start);
+            int order = Window(start, length).SequenceCompareTo(other.Window(start, length));
+            if (order != 0)
+                return order;
+        }
+
+        return Count.CompareTo(other.Count);
+    }
+
+    /// <summary>The text as a new <see cref="string"/>.</summary>
+    public override string ToString() => Encoding.UTF8.GetString(Span);
+
+    /// <summary>Enumerates the bytes, without allocating.</summary>
+    public DynamicList<byte>.Enumerator GetEnumerator() => new(_handle);
+
+    IEnumerator<byte> IEnumerable<byte>.GetEnumerator() => GetEnumerator();
+
+    IEnumerator IEnumerable.GetEnumerator() => GetEnumerator();
+
+    private static int Utf8Length(ReadOnlySpan<char> text) => text.IsEmpty ? 0 : Encoding.UTF8.GetByteCount(text);
+
+    private bool Encode(ReadOnlySpan<char> text, bool orThrow)
+    {
+        int length = Utf8Length(text);
+        if (!Sequence<byte>.TryReserve(_handle, Count + length, orThrow))
+            return false;
+        Header* header = _handle.Open(out byte* bytes);
+        if (length != 0)
+            header->Count += Encoding.UTF8.GetBytes(text, new Span<byte>(bytes + header->Count, length));
+        return true;
+    }
+
+    private bool Concatenate(DynamicString text, bool orThrow)
+    {
+        long length = text.Count;
+        if (!Sequence<byte>.TryReserve(_handle, Count + length, orThrow))
+            return false;
+        text._handle.Open(out byte* source);
+        Header* header = _handle.Open(out byte* bytes);
+        Sequence<byte>.Move(source, bytes + header->Count, length);
+        header->Count += length;
+        return true;
+    }
+}

@@ -1,0 +1,39 @@
+namespace SmartBlocks.Containers.Hashing;
+
+/// <summary>The equality of <see cref="EqualityComparer{T}.Default"/>, without boxing and with a better hash.</summary>
+internal static class Equality<T> where T : unmanaged
+{
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static bool AreEqual(T left, T right)
+    {
+        if (Traits<T>.IsInteger)
+            return Bits(left) == Bits(right);
+        return Traits<T>.IsEquatable ? EqualityComparer<T>.Default.Equals(left, right) : PlainStruct<T>.AreEqual(left, right);
+    }
+
+    // GetHashCode folds the halves of 64-bit values together, so those that are common as keys are hashed whole.
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static ulong HashOf(T value)
+    {
+        if (Traits<T>.IsInteger || typeof(T) == typeof(TimeSpan))
+            return Hash.Of(Bits(value));
+        if (typeof(T) == typeof(double))
+            return Hash.Of(Hash.Canonical(Unsafe.As<T, double>(ref value)));
+        if (typeof(T) == typeof(DateTime))
+            return Hash.Of((ulong)Unsafe.As<T, DateTime>(ref value).Ticks);
+        if (typeof(T) == typeof(Guid))
+            return HashOfBytes(value);
+        if (typeof(T) == typeof(DynamicString))
+            return Unsafe.As<T, DynamicString>(ref value).ContentHash;
+        return Traits<T>.IsEquatable ? Hash.Of((uint)value.GetHashCode()) : PlainStruct<T>.HashOf(value);
+    }
+
+    private static unsafe ulong HashOfBytes(T value) => Hash.Of((byte*)&value, sizeof(T));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static ulong Bits(T value) =>
+        Unsafe.SizeOf<T>() == 8 ? Unsafe.As<T, ulong>(ref value)
+        : Unsafe.SizeOf<T>() == 4 ? Unsafe.As<T, uint>(ref value)
+        : Unsafe.SizeOf<T>() == 2 ? Unsafe.As<T, ushort>(ref value)
+        : Unsafe.As<T, byte>(ref value);
+}

@@ -1,0 +1,37 @@
+#if NET
+using System.Runtime.Intrinsics;
+#endif
+using System.Buffers.Binary;
+
+namespace SmartBlocks.Containers.Hashing;
+
+/// <summary>Compares 16 bytes with one value at once. Bit i of the result tells whether byte i is equal.</summary>
+internal static unsafe class ByteMatch
+{
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static uint Of(byte* bytes, byte value)
+    {
+#if NET
+        if (Vector128.IsHardwareAccelerated)
+            return Vector128.Equals(Vector128.Load(bytes), Vector128.Create(value)).ExtractMostSignificantBits();
+#endif
+        return Portable(bytes, value);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static uint Portable(byte* bytes, byte value) => Half(bytes, value) | (Half(bytes + 8, value) << 8);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static uint Half(byte* bytes, byte value)
+    {
+        const ulong Low = 0x7F7F7F7F7F7F7F7F;
+        ulong word = Unsafe.ReadUnaligned<ulong>(bytes);
+        if (!BitConverter.IsLittleEndian)
+            word = BinaryPrimitives.ReverseEndianness(word);
+        word ^= value * 0x0101010101010101UL;
+
+        // No carry crosses a byte, so the top bit is left in just the zero bytes. The product gathers those bits.
+        ulong zeroes = ~(((word & Low) + Low) | word | Low);
+        return (uint)((zeroes * 0x0002040810204081) >> 56);
+    }
+}

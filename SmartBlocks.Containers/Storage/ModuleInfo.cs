@@ -1,0 +1,3 @@
+global using SmartBlocks.Containers.Storage;
+
+[module: SkipLocalsInit]

@@ -1,0 +1,46 @@
+using System.Runtime.ExceptionServices;
+
+namespace SmartBlocks.Containers.Storage;
+
+/// <summary>Disposes elements that have left their container. Does nothing for types that are not disposable.</summary>
+internal static unsafe class Owned
+{
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static void Dispose<T>(T value) where T : unmanaged
+    {
+        if (Traits<T>.IsDisposable)
+            Block<T>.Borrow(&value, 1).Clear();
+    }
+
+    /// <summary>Keeps the first exception in <paramref name="failure"/>, so that the caller can finish its work.</summary>
+    public static void Dispose<T>(T value, ref ExceptionDispatchInfo? failure) where T : unmanaged
+    {
+        try
+        {
+            Dispose(value);
+        }
+        catch (Exception exception)
+        {
+            failure ??= ExceptionDispatchInfo.Capture(exception);
+        }
+    }
+
+    public static void DisposeRange<T>(Block<byte> buffer, long start, long count) where T : unmanaged
+    {
+        if (Traits<T>.IsDisposable && count != 0 && buffer.IsAlive)
+            buffer.Slice(start * sizeof(T), count * sizeof(T)).Cast<T>().Clear();
+    }
+
+    /// <summary>Stores a value, and disposes the one it replaces unless that is the very same.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static void Overwrite<T>(T* slot, T value) where T : unmanaged
+    {
+        T old = *slot;
+        *slot = value;
+        if (Traits<T>.IsDisposable && !AreSame(old, value))
+            Dispose(old);
+    }
+
+    public static bool AreSame<T>(T left, T right) where T : unmanaged =>
+        new ReadOnlySpan<byte>(&left, sizeof(T)).SequenceEqual(new ReadOnlySpan<byte>(&right, sizeof(T)));
+}
