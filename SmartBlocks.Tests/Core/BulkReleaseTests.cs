@@ -1,0 +1,104 @@
+using SmartBlocks.Tests.Contract;
+
+namespace SmartBlocks.Tests;
+
+/// <summary>What stands on an allocator finds out when that takes its memory back.</summary>
+[TestClass]
+public class BulkReleaseTests
+{
+    public static IEnumerable<string> Tenants => ["pool", "big pool", "slab", "heap", "arena", "fixed", "deep"];
+
+    [TestMethod]
+    [DynamicData(nameof(Tenants))]
+    public void ATenantCarriesOnWithFreshMemoryAfterAReset(string kind)
+    {
+        using ArenaAllocator arena = new();
+        using StatsAllocator stats = new(Tenant(kind, arena));
+        for (int round = 0; round < 3; round++)
+        {
+            List<Block<byte>> blocks = [.. Enumerable.Range(0, 700).Select(i => stats.Filled(48, i))];
+            blocks[5].Dispose();
+            arena.Reset();
+            Assert.IsFalse(blocks.Exists(block => block.IsAlive || stats.Owns(block)));
+            Assert.AreEqual((0, 0), (stats.Snapshot.LiveBlocks, stats.Snapshot.LiveBytes));
+            Check.Disjoint([arena.Filled(60_000, 0), arena.Filled(60_000, 0), stats.Filled(48, 0)]);
+        }
+    }
+
+    [TestMethod]
+    [DynamicData(nameof(Tenants))]
+    public void ATenantsBlocksDieWithItsParent(string kind)
+    {
+        SlabAllocator parent = new();
+        using Allocator tenant = Tenant(kind, parent);
+        Block<byte> block = tenant.Filled(48, 1);
+        parent.Dispose();
+        Check.Stale(block);
+        Assert.ThrowsExactly<ObjectDisposedException>(() => tenant.Allocate<byte>(48));
+    }
+
+    [TestMethod]
+    public void APoolKeepsTheChunksFromBeforeAMarker()
+    {
+        using ArenaAllocator arena = new();
+        using PoolAllocator pool = new(32, arena, slotsPerChunk: 2);
+        Block<byte> first = pool.Filled(32, 1);
+        ArenaAllocator.Marker marker = arena.Mark();
+        Block<byte> sameChunk = pool.Filled(32, 2);
+        Block<byte> laterChunk = pool.Filled(32, 3);
+        arena.Restore(marker);
+        Check.Disjoint([first, sameChunk, arena.Filled(64, 0), pool.Filled(32, 0)]);
+        Check.Intact(sameChunk, 2);
+        Check.Stale(laterChunk);
+    }
+
+    [TestMethod]
+    public void ABudgetGetsBackExactlyWhatARestoreReleased()
+    {
+        using ArenaAllocator arena = new();
+        using LimitAllocator limit = new(arena, maxBytes: 100);
+        Block<byte> kept = limit.Filled(30, 1);
+        using (arena.Scope())
+        {
+            limit.Filled(20, 2).Dispose();
+            limit.Filled(70, 3);
+            arena.Filled(500, 4);
+            Assert.IsFalse(limit.TryAllocate(1, out Block<byte> _));
+        }
+
+        Assert.AreEqual(30, limit.LiveBytes);
+        kept.Dispose();
+        Assert.AreEqual(100, limit.Filled(100, 5).Length);
+    }
+
+    [TestMethod]
+    [DataRow(true)]
+    [DataRow(false)]
+    public void AnArenaOverABufferHearsWhenTheBufferGoes(bool resize)
+    {
+        using StatsAllocator stats = new(new SlabAllocator());
+        Block<byte> buffer = stats.Allocate<byte>(256);
+        using ArenaAllocator arena = ArenaAllocator.Over(buffer.Slice(64, 128));
+        Block<byte> block = arena.Filled(16, 1);
+        Assert.IsFalse(buffer.TryResize(long.MaxValue));
+        Check.Intact(block, 1);
+        if (resize)
+            buffer.Resize(250);
+        else
+            buffer.Dispose();
+        Check.Stale(block);
+        Assert.ThrowsExactly<ObjectDisposedException>(() => arena.Allocate<byte>(1));
+        Assert.AreEqual(resize ? 250 : 0, stats.Snapshot.LiveBytes);
+    }
+
+    private static Allocator Tenant(string kind, IAllocator parent) => kind switch
+    {
+        "pool" => new PoolAllocator(48, parent),
+        "big pool" => new PoolAllocator(48, parent, slotsPerChunk: 500),
+        "slab" => new SlabAllocator(parent),
+        "heap" => new HeapAllocator(parent),
+        "arena" => new ArenaAllocator(1024, parent),
+        "fixed" => ArenaAllocator.Fixed(50_000, parent),
+        _ => new PoolAllocator(48, new SlabAllocator(new ArenaAllocator(parent: new LimitAllocator(parent, 1 << 20)))),
+    };
+}
