@@ -40,6 +40,7 @@ public class RandomCompositionTests
         private readonly List<(ArenaAllocator Arena, ArenaAllocator.Marker Marker)> _markers = [];
         private readonly List<(Block<byte> Block, int Seed, bool Counted)> _live = [];
         private readonly List<Block<byte>> _dead = [];
+        private readonly List<string> _reports = [];
         private int _seed;
 
         public Model(PCG random)
@@ -69,6 +70,8 @@ public class RandomCompositionTests
             }
 
             VerifyAll();
+            _nodes.OfType<DebugAllocator>().ToList().ForEach(debug => debug.Check());
+            Assert.IsEmpty(_reports);
             while (_live.Count > 0 && Next(20) != 0)
                 Free(Next(_live.Count));
             Dispose();
@@ -100,7 +103,7 @@ public class RandomCompositionTests
             return _nodes[^1];
         }
 
-        private Allocator Wrapper(int depth) => Next(9) switch
+        private Allocator Wrapper(int depth) => Next(12) switch
         {
             0 or 1 => new Fallback(Compose(depth), Compose(depth)),
             2 or 3 => new Segregator(Next(300), Compose(depth), Compose(depth)),
@@ -108,6 +111,9 @@ public class RandomCompositionTests
             5 => new LimitAllocator(Compose(depth), Next(200_000)),
             6 => new SynchronizedAllocator(Compose(depth)),
             7 => new FailingAllocator(Compose(depth), Next(100), Next(10)),
+            8 => new FreeListAllocator(Compose(depth), Next(40), 40 + Next(200), maxCached: 1 + Next(8)),
+            9 => new DebugAllocator(Compose(depth), captureCallSites: false, quarantineBytes: Next(5000), report: _reports.Add),
+            10 => new RecordingAllocator(Compose(depth), TextWriter.Null),
             _ => new Bucketizer(Next(3), 200 + Next(200), 128, _ => Compose(depth)),
         };
 
@@ -125,15 +131,27 @@ public class RandomCompositionTests
                 _nodes.Add(sure);
             }
 
-            return Next(7) switch
+            return Next(11) switch
             {
                 0 => new SlabAllocator(parent, Next(100_000)),
                 1 => new HeapAllocator(parent),
                 2 => new PoolAllocator(1 + Next(300), parent, Next(2) * Next(400)),
                 3 or 4 => new ArenaAllocator(1 + Next(5000), parent),
                 5 => ArenaAllocator.Fixed(Next(30_000), sure),
+                6 => new StackAllocator(Next(60_000), sure),
+                7 => new TlsfAllocator(Next(200_000), sure),
+                8 => new Pool<decimal>(Next(10), parent),
+                9 => Callbacks(),
                 _ => new Bucketizer(1, 256, 4 << Next(4), size => new PoolAllocator(size, parent)),
             };
+        }
+
+        private CallbackAllocator Callbacks()
+        {
+            Dictionary<nint, Block<byte>> blocks = [];
+            return new CallbackAllocator(
+                layout => _ground.TryAllocate(layout, out Block<byte> block) ? (nint)(blocks[(nint)block.Address()] = block).Address() : 0,
+                (address, _) => blocks[address].Dispose());
         }
 
         private void Allocate()
