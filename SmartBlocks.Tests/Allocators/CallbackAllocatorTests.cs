@@ -74,7 +74,8 @@ public class CallbackAllocatorTests
     {
         using CallbackAllocator allocator = new(
             layout => _heap.Allocate(layout) + 1, (address, layout) => _heap.Free(address - 1, layout));
-        Assert.Contains("misaligned", Assert.ThrowsExactly<InvalidOperationException>(() => allocator.Filled(8, 0)).Message);
+        string message = Assert.ThrowsExactly<InvalidOperationException>(() => allocator.Filled(8, 0)).Message;
+        Assert.Contains("misaligned", message);
         Assert.AreEqual(0, _heap.Count);
     }
 

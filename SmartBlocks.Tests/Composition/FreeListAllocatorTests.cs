@@ -56,7 +56,8 @@ public class FreeListAllocatorTests
     public void BadSettingsAreRefused()
     {
         Assert.ThrowsExactly<ArgumentNullException>(() => new FreeListAllocator(null, 1, 8));
-        foreach ((long min, long max, int count) in new[] { (-1, 8, 1), (9, 8, 1), (0, 0, 1), (1, long.MaxValue, 1), (1, 8, -1) })
+        (long, long, int)[] settings = [(-1, 8, 1), (9, 8, 1), (0, 0, 1), (1, long.MaxValue, 1), (1, 8, -1)];
+        foreach ((long min, long max, int count) in settings)
             Assert.Throws<ArgumentException>(() => new FreeListAllocator(SystemAllocator.Shared, min, max, count));
     }
 }

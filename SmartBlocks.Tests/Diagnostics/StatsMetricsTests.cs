@@ -19,9 +19,10 @@ public class StatsMetricsTests
         second.TryAllocate(1, out Block<byte> _);
 
         Dictionary<string, long> seen = Observe();
-        string[] names = ["live_bytes", "live_blocks", "peak_bytes", "allocations", "reallocations", "deallocations", "failures", "total_bytes"];
-        CollectionAssert.AreEqual(
-            new long[] { 27, 2, 100, 3, 1, 1, 0, 127 }, names.Select(name => seen[$"first smartblocks.{name}"]).ToArray());
+        long First(string name) => seen[$"first smartblocks.{name}"];
+        Assert.AreEqual((27, 2, 100), (First("live_bytes"), First("live_blocks"), First("peak_bytes")));
+        Assert.AreEqual((3, 1, 1), (First("allocations"), First("reallocations"), First("deallocations")));
+        Assert.AreEqual((0, 127), (First("failures"), First("total_bytes")));
         Assert.AreEqual(1, seen["second smartblocks.failures"]);
     }
 

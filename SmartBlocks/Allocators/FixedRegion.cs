@@ -1,6 +1,6 @@
 namespace SmartBlocks;
 
-/// <summary>The one chunk of an allocator that never grows. If the parent takes it back, it can be taken again.</summary>
+/// <summary>The one chunk of an allocator that never grows. It is taken again if the parent revokes it.</summary>
 internal sealed unsafe class FixedRegion
 {
     private readonly Allocator _owner;

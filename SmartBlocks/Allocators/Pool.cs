@@ -1,6 +1,6 @@
 namespace SmartBlocks;
 
-/// <summary>A <see cref="PoolAllocator"/> whose slots each hold one <typeparamref name="T"/>. Not thread-safe.</summary>
+/// <summary>A <see cref="PoolAllocator"/> with slots for one <typeparamref name="T"/>. Not thread-safe.</summary>
 /// <typeparam name="T">The type of the values, of any size.</typeparam>
 public sealed unsafe class Pool<T> : PoolAllocator where T : unmanaged
 {

@@ -23,8 +23,10 @@ internal readonly record struct BlockHistory(long Number, Layout Layout, nint Ad
             return "";
         IEnumerable<string> lines = site.GetFrames()
             .SkipWhile(StackFrames.IsOurs)
+            .Select(frame => new StackTrace(frame).ToString().Trim())
+            .Where(line => line.Length != 0)
             .Take(FramesShown)
-            .Select(frame => $"{Environment.NewLine}    {new StackTrace(frame).ToString().Trim()}");
+            .Select(line => $"{Environment.NewLine}    {line}");
         return $"{Environment.NewLine}  {heading}{string.Concat(lines)}";
     }
 }

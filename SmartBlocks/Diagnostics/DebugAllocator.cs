@@ -61,7 +61,7 @@ public sealed unsafe class DebugAllocator : Allocator
     }
 
     /// <summary>Like <see cref="Check"/>, and reports every live block as a leak. Dispose does the same.</summary>
-    /// <exception cref="InvalidOperationException">There are faults or live blocks; the message is the report.</exception>
+    /// <exception cref="InvalidOperationException">There are faults or leaks; the message is the report.</exception>
     public void CheckLeaks()
     {
         ThrowIfDisposed();
@@ -195,7 +195,7 @@ public sealed unsafe class DebugAllocator : Allocator
         _report(text);
     }
 
-    /// <summary>Turns a second thread away before it can do harm, where the inner allocator is not thread-safe.</summary>
+    /// <summary>Turns a second thread away before it does harm, if the inner allocator is not thread-safe.</summary>
     /// <param name="cell">The cell of the block that is being freed or resized, or null for a new one.</param>
     /// <param name="layout">What is asked for.</param>
     private Visit Enter(uint* cell, Layout layout)

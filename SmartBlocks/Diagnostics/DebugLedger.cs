@@ -116,7 +116,7 @@ internal sealed unsafe class DebugLedger(long quarantineBytes)
         }
     }
 
-    /// <summary>Records a fault, unless the block went stale in bulk: disposing it is then its first disposal.</summary>
+    /// <summary>Records a fault, unless the block went stale in bulk: this is then its first disposal.</summary>
     public void NoteStaleDispose(in RawBlock block, StackTrace? site)
     {
         lock (_lock)
@@ -180,7 +180,8 @@ internal sealed unsafe class DebugLedger(long quarantineBytes)
     }
 
     private void AddDoubleDispose(string name, string sites, StackTrace? site) =>
-        AddFault($"Double Dispose: a stale copy of {name} was disposed.{sites}{BlockHistory.Describe("disposed", site)}");
+        AddFault(
+            $"Double Dispose: a stale copy of {name} was disposed.{sites}{BlockHistory.Describe("disposed", site)}");
 
     private void LeaveQuarantine(Entry entry)
     {
@@ -197,7 +198,7 @@ internal sealed unsafe class DebugLedger(long quarantineBytes)
             Expect(entry, 0, size, Poison, "Write after free");
     }
 
-    /// <summary>Records the first byte of a range that has changed, and mends the range so it is reported once.</summary>
+    /// <summary>Records the first changed byte of a range, and mends the range so it is reported once.</summary>
     private void Expect(Entry entry, long from, long to, byte pattern, string fault)
     {
         byte* block = (byte*)entry.History.Address;

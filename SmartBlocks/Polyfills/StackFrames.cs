@@ -6,7 +6,8 @@ internal static class StackFrames
     /// <summary>Whether the frame's method belongs to this assembly.</summary>
     public static bool IsOurs(StackFrame frame) =>
 #if NET
-        DiagnosticMethodInfo.Create(frame)?.DeclaringAssemblyName == typeof(StackFrames).Assembly.FullName;
+        // The name is the full one under the JIT, and may be the simple one under native AOT.
+        DiagnosticMethodInfo.Create(frame)?.DeclaringAssemblyName?.Split(',')[0] == nameof(SmartBlocks);
 #else
         frame.GetMethod()?.Module.Assembly == typeof(StackFrames).Assembly;
 #endif
