@@ -263,9 +263,14 @@ public sealed unsafe class ScratchTests
     public void ACollectionFreesOnlyTheScopesOfEndedThreads()
     {
         Block<byte> abandoned = default;
-        OnNewThread(() => abandoned = Scratch.Begin().Allocate<byte>(2 << 20));
         using var scratch = Scratch.Begin();
         Block<byte> mine = scratch.Allocate<byte>(1);
+        OnNewThread(() =>
+        {
+            abandoned = Scratch.Begin().Allocate<byte>(2 << 20);
+            Collect();
+            Assert.IsTrue(abandoned.IsAlive);
+        });
         Collect();
 
         Assert.IsFalse(abandoned.IsAlive);
