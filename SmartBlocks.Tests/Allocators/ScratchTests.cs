@@ -1,3 +1,5 @@
+using SmartBlocks.Containers;
+
 namespace SmartBlocks.Tests.Allocators;
 
 [TestClass]
@@ -95,6 +97,21 @@ public sealed unsafe class ScratchTests
             inner.AllocateSpan<byte>(9);
         });
         Assert.IsTrue(block.IsAlive && scratch.TryAllocate<byte>(8, out _));
+    }
+
+    [TestMethod]
+    public void AnOuterContainerGrowsWithinAnInnerScopeAndSurvivesIt()
+    {
+        using var outer = Scratch.Begin();
+        var list = DynamicList<int>.New(outer.Allocator);
+        for (int i = 0; i < 300; i++)
+        {
+            using var inner = Scratch.Begin();
+            inner.AllocateSpan<int>(100).Fill(-1);
+            list.Add(i);
+        }
+
+        CollectionAssert.AreEqual(Enumerable.Range(0, 300).ToArray(), list.ToArray());
     }
 
     [TestMethod]

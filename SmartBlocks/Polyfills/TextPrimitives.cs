@@ -1,5 +1,5 @@
-#if NET
 using System.Runtime.InteropServices;
+#if NET
 using System.Runtime.Intrinsics;
 #endif
 
@@ -41,6 +41,15 @@ internal static unsafe class Search
         return matches;
 #endif
     }
+
+    /// <summary>Stands in for the indexer and foreach, which Debian's build of Mono cannot bind.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static T At<T>(this ReadOnlySpan<T> span, int index) =>
+#if NET
+        span[index];
+#else
+        MemoryMarshal.GetReference(span.Slice(index, 1));
+#endif
 
 #if !NET
     public static int Count<T>(this ReadOnlySpan<T> span, T value) where T : IEquatable<T>

@@ -13,7 +13,7 @@ public static unsafe class ArgvExtensions
         long textSize = 0;
         for (int i = 0; i < strings.Length; i++)
         {
-            if (strings[i] is not { } text)
+            if (strings.At(i) is not { } text)
                 continue;
             if (text.Contains('\0'))
                 throw new ArgumentException($"String {i} holds a NUL, where C would stop reading.", nameof(strings));
@@ -21,9 +21,9 @@ public static unsafe class ArgvExtensions
         }
 
         Builder builder = new(allocator, strings.Length, textSize);
-        foreach (string? text in strings)
+        for (int i = 0; i < strings.Length; i++)
         {
-            if (text is null)
+            if (strings.At(i) is not { } text)
                 builder.AddNull();
             else
                 builder.Add(Encoding.UTF8.GetBytes(text, builder.Room));
@@ -40,17 +40,17 @@ public static unsafe class ArgvExtensions
     /// <exception cref="InsufficientMemoryException">The allocator refused.</exception>
     public static Argv CopyArgv(this IAllocator allocator, byte** argv, int count)
     {
-        ReadOnlySpan<nint> entries = Entries(argv, count);
+        Validate(argv, count);
         long textSize = 0;
-        foreach (nint entry in entries)
-            textSize += entry == 0 ? 0 : CString.AsSpan((byte*)entry).Length + 1L;
+        for (int i = 0; i < count; i++)
+            textSize += argv[i] == null ? 0 : CString.AsSpan(argv[i]).Length + 1L;
 
         Builder builder = new(allocator, count, textSize);
-        foreach (nint entry in entries)
+        for (int i = 0; i < count; i++)
         {
-            ReadOnlySpan<byte> text = CString.AsSpan((byte*)entry);
+            ReadOnlySpan<byte> text = CString.AsSpan(argv[i]);
             text.CopyTo(builder.Room);
-            if (entry == 0)
+            if (argv[i] == null)
                 builder.AddNull();
             else
                 builder.Add(text.Length);
@@ -68,25 +68,27 @@ public static unsafe class ArgvExtensions
     /// <exception cref="InsufficientMemoryException">The allocator refused.</exception>
     public static Block<nint> CopyPointers(this IAllocator allocator, byte** argv, int count)
     {
-        ReadOnlySpan<nint> entries = Entries(argv, count);
+        Validate(argv, count);
         Block<nint> block = allocator.AllocateUninitialized<nint>(count + 1L);
-        entries.CopyTo(block.Window(0, count));
+        new ReadOnlySpan<nint>(argv, count).CopyTo(block.Window(0, count));
         block[count] = 0;
         return block;
     }
 
     private static int CountOf(byte** argv)
     {
+        Validate(argv, 1);
         int count = 0;
-        while ((argv != null ? argv[count] : throw new ArgumentNullException(nameof(argv))) != null)
+        while (argv[count] != null)
             count++;
         return count;
     }
 
-    private static ReadOnlySpan<nint> Entries(byte** argv, int count)
+    private static void Validate(byte** argv, int count)
     {
         ArgumentOutOfRangeException.ThrowIfNegative(count);
-        return argv != null || count == 0 ? new(argv, count) : throw new ArgumentNullException(nameof(argv));
+        if (argv == null && count != 0)
+            throw new ArgumentNullException(nameof(argv));
     }
 
     /// <summary>Fills one block: the pointers, then the strings.</summary>

@@ -71,9 +71,9 @@ public static class Base64Extensions
         try
         {
             int length = 0;
-            foreach (T unit in text)
+            for (int index = 0; index < text.Length; index++)
             {
-                int code = CodeOf(unit);
+                int code = CodeOf(text.At(index));
                 if (!IsSpace(code))
                     compact[length++] = (byte)Math.Min(code, byte.MaxValue);
             }
@@ -110,7 +110,7 @@ public static class Base64Extensions
         int padding = 0;
         for (int index = 0; index < text.Length; index++)
         {
-            int code = CodeOf(text[index]);
+            int code = CodeOf(text.At(index));
             if (IsSpace(code))
                 continue;
             if (code is not (>= 'A' and <= 'Z' or >= 'a' and <= 'z' or >= '0' and <= '9' or '+' or '/' or '='))

@@ -77,8 +77,9 @@ public static class CopyExtensions
         int index = 0;
         while (index < text.Length)
         {
-            bool pair = index + 1 < text.Length && char.IsSurrogatePair(text[index], text[index + 1]);
-            maxBytes -= pair ? 4 : text[index] < 0x80 ? 1 : text[index] < 0x800 ? 2 : 3;
+            char unit = text.At(index);
+            bool pair = index + 1 < text.Length && char.IsSurrogatePair(unit, text.At(index + 1));
+            maxBytes -= pair ? 4 : unit < 0x80 ? 1 : unit < 0x800 ? 2 : 3;
             if (maxBytes < 0)
                 break;
             index += pair ? 2 : 1;
@@ -91,9 +92,9 @@ public static class CopyExtensions
     private static int StartOfCharacter(ReadOnlySpan<byte> text, int index)
     {
         int start = index;
-        while (start > 0 && index - start < 3 && (text[start] & 0xC0) == 0x80)
+        while (start > 0 && index - start < 3 && (text.At(start) & 0xC0) == 0x80)
             start--;
-        int width = text[start] switch { >= 0xF0 => 4, >= 0xE0 => 3, >= 0xC0 => 2, _ => 1 };
+        int width = text.At(start) switch { >= 0xF0 => 4, >= 0xE0 => 3, >= 0xC0 => 2, _ => 1 };
         return index - start < width ? start : index;
     }
 

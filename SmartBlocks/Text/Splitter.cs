@@ -73,7 +73,7 @@ internal readonly unsafe ref struct Splitter
         int end = 0;
         while (!rest.IsEmpty)
         {
-            if (rest[0] == cut[0] && rest.StartsWith(cut))
+            if (rest.At(0) == cut.At(0) && rest.StartsWith(cut))
             {
                 count += Close(text, start, end, ref table[count], minLength);
                 start = ++end;
@@ -82,9 +82,9 @@ internal readonly unsafe ref struct Splitter
             }
 
             // Taking one byte is enough to escape a longer character: its other bytes start nothing.
-            if (rest[0] == mark[0] && rest.Length > mark.Length && rest.StartsWith(mark))
+            if (rest.At(0) == mark.At(0) && rest.Length > mark.Length && rest.StartsWith(mark))
                 rest = rest[mark.Length..];
-            text[end++] = rest[0];
+            text[end++] = rest.At(0);
             rest = rest[1..];
         }
 
