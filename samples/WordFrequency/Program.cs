@@ -65,16 +65,18 @@ catch (Exception error) when (error is IOException or UnauthorizedAccessExceptio
 static bool SelfCheck()
 {
     const int Repeats = 10_000;
-    const string Line = "The café isn't open; THE CAFE\u0301 isn’t “the” \e[1;31mend\e[0m.\r\n";
+    string cafe = "CAFÉ".Normalize(NormalizationForm.FormD);
+    string line = $"The café isn't open; THE {cafe} isn’t “the” \e[1;31mend\e[0m.\r\n";
 
-    string text = string.Concat(Enumerable.Repeat(Line, Repeats));
+    string text = string.Concat(Enumerable.Repeat(line, Repeats));
     bool passed = true;
     foreach (Encoding saved in new[] { Encoding.UTF8, Encoding.BigEndianUnicode })
     {
         byte[] file = [.. saved.Preamble, .. saved.GetBytes(text)];
         using WordCounter counter = new();
 
-        // The first reading grows the arenas; the second shows the steady state.
+        // The first reading grows the arenas; the second shows the steady state. What garbage is left comes per
+        // file, and per 64 KiB from .NET's normalisation; even one object per hundred words would fail the check.
         TextFile.Read(new MemoryStream(file), Encoding.UTF8, counter.Add);
         long before = GC.GetAllocatedBytesForCurrentThread();
         TextFile.Read(new MemoryStream(file), Encoding.UTF8, counter.Add);
@@ -83,7 +85,7 @@ static bool SelfCheck()
         Console.WriteLine($"A built-in text as {saved.WebName}, read twice; the second time cost {garbage} GC bytes:");
         Print(counter, 5);
         const long Lines = 2 * Repeats;
-        passed &= garbage < 1024 && counter.MostFrequent(9).SequenceEqual(
+        passed &= garbage < counter.Total / 10 && counter.MostFrequent(9).SequenceEqual(
             [("the", 3 * Lines), ("café", 2 * Lines), ("isn't", 2 * Lines), ("end", Lines), ("open", Lines)]);
     }
 

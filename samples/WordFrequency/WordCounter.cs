@@ -3,7 +3,7 @@ using SmartBlocks.Containers;
 
 namespace WordFrequency;
 
-/// <summary>Counts words with no GC garbage, in memory that grows with the vocabulary and not with the text.</summary>
+/// <summary>Counts words with no GC garbage per word, in memory that grows only with the vocabulary.</summary>
 internal sealed class WordCounter : IDisposable
 {
     // The map and its keys last as long as the counter; the tokens of a piece only until it is counted.

@@ -7,7 +7,7 @@ namespace WordFrequency;
 
 /// <summary>
 /// Finds words: runs of letters, digits and accents, with apostrophes inside. They come out in lower case and composed
-/// (NFC), so that spellings that look alike count as one.
+/// (NFC), so that spellings that look alike count as one. In globalization-invariant mode .NET composes nothing.
 /// </summary>
 internal static class Words
 {
