@@ -36,8 +36,10 @@ internal sealed class Options
                 options.CheckOnly = true;
             else if (parts.Length == 2)
                 options.Set(name, parts[1]);
+            else if (rest.TryDequeue(out string? value))
+                options.Set(name, value);
             else
-                options.Set(name, rest.TryDequeue(out string? value) ? value : throw CommandException.Usage($"{name} needs a value"));
+                throw CommandException.Usage($"{name} needs a value");
         }
 
         return options is { CheckOnly: true, Chart: not null }
@@ -64,7 +66,8 @@ internal sealed class Options
                 Rounds = Whole(name, value);
                 break;
             case "--seconds":
-                bool parsed = double.TryParse(value, NumberStyles.Float, CultureInfo.InvariantCulture, out double seconds);
+                bool parsed = double.TryParse(
+                    value, NumberStyles.Float, CultureInfo.InvariantCulture, out double seconds);
                 Seconds = parsed && seconds > 0 && double.IsFinite(seconds)
                     ? seconds
                     : throw CommandException.Usage($"{name} needs a number above 0, such as 2.5, not '{value}'");

@@ -31,7 +31,7 @@ internal static partial class Program
         Allocators:
         """;
 
-    /// <summary>Runs a command. The result is 0, or 1 for bad input or a failed check, or 2 for bad arguments.</summary>
+    /// <summary>Runs a command. Returns 0, or 1 for bad input or a failed check, or 2 for bad arguments.</summary>
     public static int Run(string[] args, TextWriter output, TextWriter progress)
     {
         try
@@ -120,8 +120,9 @@ internal static partial class Program
 
     private static void DescribeMachine(TextWriter output)
     {
+        string compiler = RuntimeFeature.IsDynamicCodeCompiled ? "JIT" : "Native AOT";
         output.WriteLine(
-            $"{RuntimeInformation.FrameworkDescription} ({(RuntimeFeature.IsDynamicCodeCompiled ? "JIT" : "Native AOT")}), " +
+            $"{RuntimeInformation.FrameworkDescription} ({compiler}), " +
             $"{RuntimeInformation.OSDescription}, {RuntimeInformation.ProcessArchitecture}, " +
             $"{Environment.ProcessorCount} cores");
         if (typeof(Allocator).Assembly.GetCustomAttribute<DebuggableAttribute>() is { IsJITOptimizerDisabled: true })

@@ -14,7 +14,8 @@ internal sealed class Table(params string[] headings)
         output.WriteLine(title);
         foreach (string[] row in _rows)
         {
-            IEnumerable<string> cells = row.Select((cell, i) => i == 0 ? cell.PadRight(widths[i]) : cell.PadLeft(widths[i]));
+            IEnumerable<string> cells =
+                row.Select((cell, i) => i == 0 ? cell.PadRight(widths[i]) : cell.PadLeft(widths[i]));
             output.WriteLine("  " + string.Join("  ", cells));
         }
     }

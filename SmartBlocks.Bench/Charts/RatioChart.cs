@@ -1,12 +1,14 @@
 using ScottPlot;
+using SkiaSharp;
 using SmartBlocks.Bench.Replay;
 using SmartBlocks.Bench.Workloads;
 
 namespace SmartBlocks.Bench.Charts;
 
-/// <summary>Draws each contender's speed against NativeMemory: a group of bars for each workload, and for the mean.</summary>
+/// <summary>Draws each contender's speed against NativeMemory: a group of bars per workload, and the mean.</summary>
 internal static class RatioChart
 {
+    private static readonly string[] s_fonts = ["Segoe UI", "Helvetica", "DejaVu Sans"];
     private static readonly string[] s_peerColors = ["#D0D0D0", "#555555", "#999999"];
     private static readonly string[] s_ownColors = ["#0072B2", "#D55E00", "#009E73", "#E69F00", "#CC79A7", "#56B4E9"];
 
@@ -17,6 +19,7 @@ internal static class RatioChart
         int stride = contenders.Length + 1;
         double highest = 1;
 
+        Fonts.Default = s_fonts.FirstOrDefault(SKFontManager.Default.FontFamilies.Contains) ?? Fonts.Default;
         using var plot = new Plot();
         foreach ((int place, Contender contender) in contenders.Index())
         {
@@ -24,7 +27,15 @@ internal static class RatioChart
             Bar[] bars = [.. groups.Select((workload, group) =>
             {
                 double speed = results.Speed(workload, contender, Contenders.NativeMemory);
-                return new Bar { Position = (group * stride) + place, Value = speed, Label = $"{speed:F1}", FillColor = color, LineWidth = 0, Size = 0.92 };
+                return new Bar
+                {
+                    Position = (group * stride) + place,
+                    Value = speed,
+                    Label = $"{speed:F1}",
+                    FillColor = color,
+                    LineWidth = 0,
+                    Size = 0.92,
+                };
             })];
             plot.Add.Bars(bars).ValueLabelStyle.FontSize = 12;
             plot.Legend.ManualItems.Add(new LegendItem { LabelText = contender.Name, FillColor = color });

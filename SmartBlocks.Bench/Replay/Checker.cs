@@ -4,7 +4,7 @@ using SmartBlocks.Bench.Workloads;
 
 namespace SmartBlocks.Bench.Replay;
 
-/// <summary>The untimed pass: on a fresh allocator, it checks every byte of every block, and finds the peak reserved.</summary>
+/// <summary>The untimed pass: checks every byte of every block, and finds the peak reserved.</summary>
 internal static class Checker
 {
     // A prime, so that contents which moved by any power of two do not match.
@@ -22,7 +22,7 @@ internal static class Checker
         }
     }
 
-    /// <summary>Returns the peak of the parent's bytes plus the growth in bookkeeping, or null without a parent.</summary>
+    /// <summary>On a fresh allocator. Returns the peak of its parent's bytes plus bookkeeping, if it has one.</summary>
     public static long? Check(Workload workload, Contender contender)
     {
         long before = Bookkeeping.UsedBytes;
@@ -43,7 +43,8 @@ internal static class Checker
         }
         catch (Exception error) when (error is InvalidDataException or OutOfMemoryException)
         {
-            throw new CommandException($"{workload.Name}: {contender.Name} failed at operation {index + 1}: {error.Message}");
+            throw new CommandException(
+                $"{workload.Name}: {contender.Name} failed at operation {index + 1}: {error.Message}");
         }
 
         if (parent.Snapshot.LiveBytes is > 0 and long leaked)

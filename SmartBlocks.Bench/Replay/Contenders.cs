@@ -38,7 +38,7 @@ internal static class Contenders
         small: new Bucketizer(minSize: 1, maxSize: 256, step: 16, size => new PoolAllocator(size, parent)),
         large: new Fallback(ArenaAllocator.Fixed(1 << 20, parent), parent ?? SystemAllocator.Shared));
 
-    /// <summary>Those that are named, or all for null. It says which of them cannot run here, and leaves those out.</summary>
+    /// <summary>Those that are named, or all for null. It reports and leaves out any that cannot run here.</summary>
     public static Contender[] Select(Contender[] offered, string[]? names, TextWriter output)
     {
         StringComparer comparer = StringComparer.OrdinalIgnoreCase;

@@ -29,7 +29,8 @@ internal static class CrowdedSite
             new Decoy<byte>(slab), new Decoy<sbyte>(slab), new Decoy<short>(slab), new Decoy<ushort>(slab),
             new Decoy<int>(slab), new Decoy<uint>(slab), new Decoy<long>(slab), new Decoy<ulong>(slab),
         ];
-        Driver[] drivers = [.. decoys.Select(decoy => new Driver<BlockHeap<Site>, Block<byte>>(new(decoy), workload.Slots))];
+        Driver[] drivers =
+            [.. decoys.Select(decoy => new Driver<BlockHeap<Site>, Block<byte>>(new(decoy), workload.Slots))];
         Schedule.WarmUp(() => Array.ForEach(drivers, driver => driver.Run(workload.Operations)));
         return true;
     }

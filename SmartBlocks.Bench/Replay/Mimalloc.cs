@@ -14,7 +14,8 @@ internal static unsafe class Mimalloc
         {
             if (NativeLibrary.TryLoad(name, typeof(Mimalloc).Assembly, null, out nint handle))
             {
-                NativeLibrary.SetDllImportResolver(typeof(Mimalloc).Assembly, (asked, _, _) => asked == Library ? handle : 0);
+                NativeLibrary.SetDllImportResolver(
+                    typeof(Mimalloc).Assembly, (asked, _, _) => asked == Library ? handle : 0);
                 int version = mi_version();
 
                 // The patch number has one digit in older releases, and two in newer ones.

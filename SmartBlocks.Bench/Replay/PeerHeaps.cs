@@ -36,12 +36,12 @@ internal readonly unsafe struct NativeMemoryHeap : IHeap<nint>
 internal readonly unsafe struct MimallocHeap : IHeap<nint>
 {
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public void Allocate(ref nint block, int size, int shift) => block = Pointers.NotNull(shift <= Operation.DefaultShift
+    public void Allocate(ref nint block, int size, int shift) => block = Pointers.Check(shift <= Operation.DefaultShift
         ? Mimalloc.mi_malloc((uint)size)
         : Mimalloc.mi_malloc_aligned((uint)size, 1u << shift));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public void Resize(ref nint block, int size, int shift) => block = Pointers.NotNull(shift <= Operation.DefaultShift
+    public void Resize(ref nint block, int size, int shift) => block = Pointers.Check(shift <= Operation.DefaultShift
         ? Mimalloc.mi_realloc((void*)block, (uint)size)
         : Mimalloc.mi_realloc_aligned((void*)block, (uint)size, 1u << shift));
 
@@ -54,12 +54,12 @@ internal readonly unsafe struct MimallocHeap : IHeap<nint>
 internal readonly unsafe struct TerraFXHeap : IHeap<nint>
 {
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public void Allocate(ref nint block, int size, int shift) => block = Pointers.NotNull(shift <= Operation.DefaultShift
+    public void Allocate(ref nint block, int size, int shift) => block = Pointers.Check(shift <= Operation.DefaultShift
         ? Port.mi_malloc((uint)size)
         : Port.mi_malloc_aligned((uint)size, 1u << shift));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public void Resize(ref nint block, int size, int shift) => block = Pointers.NotNull(shift <= Operation.DefaultShift
+    public void Resize(ref nint block, int size, int shift) => block = Pointers.Check(shift <= Operation.DefaultShift
         ? Port.mi_realloc((void*)block, (uint)size)
         : Port.mi_realloc_aligned((void*)block, (uint)size, 1u << shift));
 
@@ -106,7 +106,7 @@ internal readonly struct ArrayPoolHeap : IHeap<ArrayPoolHeap.Rental>
 file static unsafe class Pointers
 {
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static nint NotNull(void* pointer)
+    public static nint Check(void* pointer)
     {
         if (pointer == null)
             Refused();

@@ -16,11 +16,11 @@ internal static class Report
         output.WriteLine("Every block kept its contents.");
         if (results.Rounds != 0)
         {
-            output.WriteLine($"ns/op: the median of {results.Rounds} interleaved rounds. +/-: half their interquartile range.");
-            output.WriteLine("vs: how many times as fast as that peer; higher is better. GC/pass: garbage from one replay.");
+            output.WriteLine($"ns/op: median of {results.Rounds} interleaved rounds. +/-: half the interquartile range.");
+            output.WriteLine("vs: times as fast as that peer; higher is better. GC/pass: garbage from one replay.");
         }
 
-        output.WriteLine("reserved: the peak of the parent's bytes plus bookkeeping; '-' where the memory cannot be counted.");
+        output.WriteLine("reserved: peak of the parent's bytes plus bookkeeping; '-' where it cannot be counted.");
     }
 
     private static void WriteWorkload(Results results, Workload workload, TextWriter output)

@@ -1,6 +1,6 @@
 namespace SmartBlocks.Bench.Threads;
 
-/// <summary>What a heap holds at the top of a spike of small blocks, and after they are freed and it is trimmed.</summary>
+/// <summary>What a heap holds at the top of a spike of small blocks, and once they are freed and trimmed.</summary>
 /// <param name="PeakBytes">The parent's bytes and all bookkeeping, with every block live.</param>
 /// <param name="ParentBytes">What the heap still has from its parent.</param>
 /// <param name="BookkeepingBytes">All the bookkeeping of the process, idle stamp cells included.</param>

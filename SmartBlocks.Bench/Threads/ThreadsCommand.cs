@@ -3,7 +3,7 @@ using SmartBlocks.Bench.Workloads;
 
 namespace SmartBlocks.Bench.Threads;
 
-/// <summary>Times the thread-safe allocators on two threads, and sees what the heap still holds after a spike.</summary>
+/// <summary>Times the thread-safe allocators on two threads, and sees what the heap holds after a spike.</summary>
 internal static class ThreadsCommand
 {
     private const double DefaultSeconds = 10;
@@ -15,9 +15,9 @@ internal static class ThreadsCommand
             output.WriteLine("There is only one core, so two threads cannot run at once.");
 
         Workload workload = Shapes.SmallBlocks("small blocks");
-        Entry[] entries = [.. contenders.Select(contender => new Entry(contender, new(), new(), new()))];
+        Entry[] entries = [.. contenders.Select(contender => new Entry(contender))];
         progress.WriteLine("Warming up");
-        Schedule.WarmUp(() => Array.ForEach(contenders, contender => Sample(new(contender, new(), new(), new()), workload)));
+        Schedule.WarmUp(() => Array.ForEach(contenders, contender => Sample(new Entry(contender), workload)));
         foreach (int round in Schedule.Rounds(options, DefaultSeconds, progress))
         {
             for (int i = 0; i < entries.Length; i++)
@@ -29,7 +29,7 @@ internal static class ThreadsCommand
         {
             progress.WriteLine($"Allocating and freeing {Units.Bytes(SpikeBytes)}");
             Retention held = Retention.Measure(SpikeBytes);
-            var table = new Table("allocator", "peak reserved", "still from parent", "bookkeeping", "share of the spike");
+            var table = new Table("allocator", "peak reserved", "still from parent", "bookkeeping", "share held");
             table.Add(
                 Contenders.Heap.Name,
                 Units.Bytes(held.PeakBytes),
@@ -77,5 +77,10 @@ internal static class ThreadsCommand
         handing.Write(output, "One thread allocates 16- to 256-byte blocks, and another frees them");
     }
 
-    private sealed record Entry(Contender Contender, Samples One, Samples Two, Samples Handed);
+    private sealed record Entry(Contender Contender, Samples One, Samples Two, Samples Handed)
+    {
+        public Entry(Contender contender) : this(contender, new(), new(), new())
+        {
+        }
+    }
 }

@@ -4,7 +4,7 @@ using SmartBlocks.Bench.Workloads;
 
 namespace SmartBlocks.Bench.Threads;
 
-/// <summary>Single samples of the threaded measurements, each on new threads that first run for a while untimed.</summary>
+/// <summary>One sample of a threaded measurement, on new threads that first run for a while untimed.</summary>
 internal static class Throughput
 {
     private const int BatchLength = 256;
@@ -13,7 +13,7 @@ internal static class Throughput
     private static readonly TimeSpan s_untimed = TimeSpan.FromMilliseconds(10);
     private static readonly TimeSpan s_timed = TimeSpan.FromMilliseconds(50);
 
-    /// <summary>The operations per second of all threads together, each replaying the workload on its own blocks.</summary>
+    /// <summary>The operations per second of all threads together, each on its own blocks.</summary>
     public static double OfOwnBlocks(Contender contender, Workload workload, int threads)
     {
         using var barrier = new Barrier(threads);
@@ -40,7 +40,11 @@ internal static class Throughput
         // The counts of batches produced and consumed, far enough apart to have a cache line each.
         const int Produced = 32, Consumed = 64;
         var counts = new int[96];
-        return OnThreads([() => Work(allocations, Produced, Consumed, RingBatches), () => Work(frees, Consumed, Produced, 0)])[1];
+        return OnThreads(
+        [
+            () => Work(allocations, Produced, Consumed, lead: RingBatches),
+            () => Work(frees, Consumed, Produced, lead: 0),
+        ])[1];
 
         double Work(Operation[] ring, int mine, int theirs, int lead)
         {
@@ -62,7 +66,8 @@ internal static class Throughput
     }
 
     private static Operation[] Ring(OperationKind kind, Func<int> nextSize) =>
-        [.. Enumerable.Range(0, RingBatches * BatchLength).Select(slot => new Operation(kind, slot, nextSize(), Operation.DefaultShift))];
+        [.. Enumerable.Range(0, RingBatches * BatchLength)
+            .Select(slot => new Operation(kind, slot, nextSize(), Operation.DefaultShift))];
 
     private static double Repeat(Driver driver, Workload workload, TimeSpan duration)
     {

@@ -52,7 +52,7 @@ internal static class Shapes
     /// <summary>Small blocks, few enough to stay in one core's cache.</summary>
     public static Workload SmallBlocks(string name) => Churn(name, live: 2_000, steps: 50_000, Small);
 
-    /// <summary>Fills up, then frees and replaces blocks at random, a burst at a time, as a program's phases do.</summary>
+    /// <summary>Fills up, then frees and replaces blocks at random, a burst at a time.</summary>
     private static Workload Churn(string name, int live, int steps, Func<Random, ulong> nextSize)
     {
         var random = new Random(Seed);

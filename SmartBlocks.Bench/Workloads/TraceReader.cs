@@ -5,7 +5,7 @@ using System.IO.Pipelines;
 
 namespace SmartBlocks.Bench.Workloads;
 
-/// <summary>Reads the trace format of docs/traces.md. Every fault is a <see cref="CommandException"/> that places it.</summary>
+/// <summary>Reads the trace format of docs/traces.md. Every fault is a <see cref="CommandException"/>.</summary>
 internal static class TraceReader
 {
     /// <summary>Without this switch, a gzip file that was cut short reads as a shorter trace.</summary>

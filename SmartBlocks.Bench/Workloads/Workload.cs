@@ -8,6 +8,6 @@ namespace SmartBlocks.Bench.Workloads;
 /// <param name="NeverFreed">How many frees were added at the end, for blocks that the source left live.</param>
 internal sealed record Workload(string Name, Operation[] Operations, int Slots, long PeakLiveBytes, int NeverFreed)
 {
-    /// <summary>Whether to allocate at a call site that has seen too many allocator types to be devirtualised.</summary>
+    /// <summary>Whether to allocate at a call site that sees too many allocator types to be devirtualised.</summary>
     public bool AtCrowdedSite { get; init; }
 }

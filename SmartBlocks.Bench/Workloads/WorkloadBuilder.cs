@@ -19,7 +19,7 @@ internal sealed class WorkloadBuilder(long maxBytes)
     private long _peakLiveBytes;
     private long _overheadBytes;
 
-    /// <summary>An eighth of the machine's memory: a contender may round sizes up, and hold two copies to resize.</summary>
+    /// <summary>An eighth of the machine's memory: a contender may round sizes up, and copy to resize.</summary>
     public static long DefaultMaxBytes => GC.GetGCMemoryInfo().TotalAvailableMemoryBytes / 8;
 
     public int Count => _operations.Count;
@@ -27,7 +27,7 @@ internal sealed class WorkloadBuilder(long maxBytes)
     public void Allocate(ulong id, ulong size, ulong alignment = 1 << Operation.DefaultShift)
     {
         if (!BitOperations.IsPow2(alignment) || alignment > Layout.MaxAlignment)
-            throw new InvalidDataException($"the alignment {alignment} is not a power of two up to {Layout.MaxAlignment}");
+            throw new InvalidDataException($"the alignment {alignment} is not a power of two up to 2 MiB");
         if (_live.ContainsKey(id))
             throw new InvalidDataException($"block {id} is allocated again while it is live");
         if (_live.Count == Operation.MaxSlots)
@@ -59,13 +59,14 @@ internal sealed class WorkloadBuilder(long maxBytes)
         IEnumerable<Operation> frees = _live.Values
             .OrderBy(last => last.Slot)
             .Select(last => new Operation(OperationKind.Free, last.Slot, 0, last.Shift));
-        return new Workload(name, [.. _operations, .. frees], _live.Count + _idleSlots.Count, _peakLiveBytes, _live.Count);
+        int slots = _live.Count + _idleSlots.Count;
+        return new Workload(name, [.. _operations, .. frees], slots, _peakLiveBytes, _live.Count);
     }
 
     // Like malloc, the replay gives a request for no bytes a block of its own.
     private static int Checked(ulong size) => size <= (ulong)Array.MaxLength
         ? Math.Max((int)size, 1)
-        : throw new InvalidDataException($"the size {size} is past the largest that can be replayed, {Array.MaxLength}");
+        : throw new InvalidDataException($"the size {size} is past the largest for a replay, {Array.MaxLength}");
 
     private Operation Find(ulong id, string verb) => _live.TryGetValue(id, out Operation last)
         ? last

@@ -13,14 +13,15 @@ public sealed class CommandTests
     public void EveryAllocatorPassesTheCheckOnAwkwardRequests()
     {
         using var files = new TraceFiles();
-        string path = files.Write("t", "a 1 0\na 2 8 4096\na 3 3 1\nr 2 300000\nr 1 70000\nr 1 0\na 9 5 2097152\nr 9 99\nf 3");
+        string path = files.Write(
+            "t", "a 1 0\na 2 8 4096\na 3 3 1\nr 2 300000\nr 1 70000\nr 1 0\na 9 5 2097152\nr 9 99\nf 3");
 
         (int exitCode, string output, _) = Run("replay", path, "--check");
 
         Assert.AreEqual(0, exitCode);
         Assert.Contains("(3 never freed", output);
         foreach (Contender contender in Contenders.All)
-            Assert.Contains(contender.Absence is null ? $"\n  {contender.Name} " : $"{contender.Name} is left out", output);
+            Assert.Contains(contender.Name + (contender.Absence is null ? "  " : " is left out"), output);
     }
 
     [TestMethod]
@@ -122,7 +123,8 @@ public sealed class CommandTests
     public void EveryHandedBlockIsFreed()
     {
         using var stats = new StatsAllocator(SystemAllocator.Shared);
-        Contender counted = new("Counted", "", setup => new Driver<BlockHeap<int>, Block<byte>>(new(stats), setup.Slots));
+        Contender counted =
+            new("Counted", "", setup => new Driver<BlockHeap<int>, Block<byte>>(new(stats), setup.Slots));
 
         Throughput.OfHandedBlocks(counted, batches: 100);
 

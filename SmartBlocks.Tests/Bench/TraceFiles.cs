@@ -15,7 +15,7 @@ internal sealed class TraceFiles : IDisposable
     public static Workload Parse(string text) => TraceReader.Read(new StringReader(text), "t", MaxBytes);
 
     /// <summary>The operations as "a0:24@16 r0:48@16 f0".</summary>
-    public static string Print(Workload workload) => string.Join(' ', workload.Operations.Select(each => each.Kind switch
+    public static string Print(Workload trace) => string.Join(' ', trace.Operations.Select(each => each.Kind switch
     {
         OperationKind.Allocate => $"a{each.Slot}:{each.Size}@{1 << each.Shift}",
         OperationKind.Resize => $"r{each.Slot}:{each.Size}@{1 << each.Shift}",

@@ -78,7 +78,8 @@ public sealed class TraceReaderTests
     public void AlignmentAndLengthCountTowardsTheLimit(string line, int count)
     {
         string text = string.Concat(Enumerable.Range(0, count).Select(id => line.Replace("{0}", $"{id}")));
-        var error = Assert.ThrowsExactly<CommandException>(() => TraceReader.Read(new StringReader(text), "t", 100_000));
+        var error = Assert.ThrowsExactly<CommandException>(
+            () => TraceReader.Read(new StringReader(text), "t", 100_000));
         Assert.Contains("--max-memory", error.Message);
     }
 
@@ -121,7 +122,9 @@ public sealed class TraceReaderTests
     [DataRow("gcc", 613_632, 4_298_691)]
     public void TheShippedTracesHaveTheirDocumentedFigures(string name, int operations, int peakLiveBytes)
     {
-        Workload trace = TraceReader.Read(Path.Combine(AppContext.BaseDirectory, "traces", $"{name}.trace.gz"), MaxBytes);
-        Assert.AreEqual((operations, peakLiveBytes, 0), (trace.Operations.Length, (int)trace.PeakLiveBytes, trace.NeverFreed));
+        string path = Path.Combine(AppContext.BaseDirectory, "traces", $"{name}.trace.gz");
+        Workload trace = TraceReader.Read(path, MaxBytes);
+        Assert.AreEqual(
+            (operations, peakLiveBytes, 0), (trace.Operations.Length, (int)trace.PeakLiveBytes, trace.NeverFreed));
     }
 }

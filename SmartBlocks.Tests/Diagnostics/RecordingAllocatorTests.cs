@@ -95,9 +95,9 @@ public sealed class RecordingAllocatorTests
         recorder.Dispose();
 
         Workload trace = TraceReader.Read(files.PathOf(name), TraceFiles.MaxBytes);
-        Assert.AreEqual(allocations, trace.Operations.Count(each => each.Kind == OperationKind.Allocate));
+        Assert.AreEqual(allocations, Allocations(trace));
         Assert.AreEqual((peak, 0), (trace.PeakLiveBytes, trace.NeverFreed));
-        Assert.AreEqual(name.EndsWith(".gz", StringComparison.Ordinal), File.ReadAllBytes(files.PathOf(name))[0] == 0x1f);
+        Assert.AreEqual(Path.GetExtension(name) == ".gz", File.ReadAllBytes(files.PathOf(name))[0] == 0x1f);
         Assert.IsGreaterThan(peak, Checker.Check(trace, Contenders.Heap).Value);
     }
 
@@ -113,7 +113,7 @@ public sealed class RecordingAllocatorTests
             () => Churn(recorder, seed, new Block<byte>[4], steps: 10_000), TaskCreationOptions.LongRunning)));
 
         Workload trace = TraceFiles.Parse(text.ToString());
-        Assert.AreEqual(stats.Snapshot.Allocations, trace.Operations.Count(each => each.Kind == OperationKind.Allocate));
+        Assert.AreEqual(stats.Snapshot.Allocations, Allocations(trace));
         Assert.AreEqual(stats.Snapshot.LiveBlocks, trace.NeverFreed);
     }
 
@@ -181,7 +181,8 @@ public sealed class RecordingAllocatorTests
         text.Dispose();
         recorder.Allocate<int>(1).Dispose();
 
-        Assert.IsInstanceOfType<ObjectDisposedException>(Assert.ThrowsExactly<IOException>(recorder.Flush).InnerException);
+        var error = Assert.ThrowsExactly<IOException>(recorder.Flush);
+        Assert.IsInstanceOfType<ObjectDisposedException>(error.InnerException);
     }
 
     [TestMethod]
@@ -227,6 +228,9 @@ public sealed class RecordingAllocatorTests
         Assert.AreEqual("text", File.ReadAllText(kept));
         slab.Allocate<int>(1).Dispose();
     }
+
+    private static int Allocations(Workload trace) =>
+        trace.Operations.Count(each => each.Kind == OperationKind.Allocate);
 
     private static string Lines(StringWriter text) => string.Join('|', text.ToString().TrimEnd().Split('\n').Skip(1));
 

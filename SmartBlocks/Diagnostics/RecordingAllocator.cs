@@ -33,9 +33,9 @@ public sealed unsafe class RecordingAllocator : Combinator
     /// <summary>Records to a writer.</summary>
     /// <param name="inner">The allocator that serves the requests.</param>
     /// <param name="writer">Gets the trace. It must not take memory from this allocator or from the inner one.</param>
-    /// <param name="leaveOpen">Whether Dispose leaves <paramref name="inner"/> and <paramref name="writer"/> open.</param>
+    /// <param name="leaveOpen">Whether Dispose leaves both the inner allocator and the writer open.</param>
     public RecordingAllocator(IAllocator inner, TextWriter writer, bool leaveOpen = false)
-        : this(inner, leaveOpen, () => writer ?? throw new ArgumentNullException(nameof(writer)), ownsWriter: !leaveOpen)
+        : this(inner, leaveOpen, () => writer ?? throw new ArgumentNullException(nameof(writer)), !leaveOpen)
     {
     }
 
