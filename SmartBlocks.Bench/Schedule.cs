@@ -7,6 +7,7 @@ namespace SmartBlocks.Bench;
 /// <summary>How long to warm up, and how many rounds to time.</summary>
 internal static class Schedule
 {
+    private const int Tiers = 3;
     private const int MinRounds = 3;
     private const int DefaultMaxRounds = 101;
 
@@ -20,15 +21,18 @@ internal static class Schedule
         long start = Stopwatch.GetTimestamp();
         long lastCompiled = start;
         long methods = JitInfo.GetCompiledMethodCount();
-        do
+        for (int repeats = 1; ; repeats++)
         {
             work();
             if (JitInfo.GetCompiledMethodCount() != methods)
                 (methods, lastCompiled) = (JitInfo.GetCompiledMethodCount(), Stopwatch.GetTimestamp());
+            if (!RuntimeFeature.IsDynamicCodeCompiled || Stopwatch.GetElapsedTime(lastCompiled) >= s_quiet)
+                return;
+
+            // Rare paths can keep the JIT busy for long. By now the hot ones have had a repeat for each tier.
+            if (repeats >= Tiers && Stopwatch.GetElapsedTime(start) >= s_longestWarmUp)
+                return;
         }
-        while (RuntimeFeature.IsDynamicCodeCompiled &&
-               Stopwatch.GetElapsedTime(lastCompiled) < s_quiet &&
-               Stopwatch.GetElapsedTime(start) < s_longestWarmUp);
     }
 
     /// <summary>Counts rounds from 0, until --rounds or --seconds is reached, and reports progress.</summary>
