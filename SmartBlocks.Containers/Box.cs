@@ -82,9 +82,12 @@ public readonly unsafe struct Box<T> : IDisposable where T : unmanaged
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private Content* Open()
     {
-        if (!IsAlive)
-            Fail.Dead(_block.ByteLength);
-        return (Content*)_block.Pointer;
+        if (_block.IsEmpty)
+            Fail.Default();
+        var content = (Content*)Unsafe.AsPointer(ref _block[0]);
+        if (!content->IsOwned)
+            Fail.Disposed();
+        return content;
     }
 
     private struct Content : IDisposable

@@ -210,7 +210,7 @@ public static unsafe class TextKeyExtensions
         {
             var probe = new TextProbe(text, key.Length);
             ulong hash = probe.GetHash();
-            byte* entry = Table<DynamicString, TValue>.Find(handle, probe, hash, out _, out _);
+            byte* entry = Table<DynamicString, TValue>.Find(handle, probe, hash);
             exists = entry != null;
             return exists ? entry : Add<TValue>(handle, key, hash, orThrow);
         }
@@ -230,7 +230,7 @@ public static unsafe class TextKeyExtensions
         try
         {
             copy.Append(key);
-            entry = Table<DynamicString, TValue>.Add(handle, handle.Open(), copy, hash, orThrow);
+            entry = Table<DynamicString, TValue>.Add(handle, copy, hash, orThrow);
             if (entry != null && typeof(TValue) != typeof(NoValue))
                 *Table<DynamicString, TValue>.ValueOf(entry) = default;
             return entry;

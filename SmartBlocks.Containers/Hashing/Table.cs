@@ -41,41 +41,22 @@ internal readonly unsafe struct Table<TKey, TValue> : IArrangement where TKey : 
     /// <summary>The entry that matches, or null.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static byte* Find<TProbe>(in Handle handle, TProbe probe) where TProbe : struct, IProbe<TKey> =>
-        Find(handle, probe, probe.GetHash(), out _, out _);
+        Find(handle, probe, probe.GetHash());
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static byte* Find<TProbe>(in Handle handle, TProbe probe, ulong hash, out Header* header, out byte* tag)
-        where TProbe : struct, IProbe<TKey>
+    public static byte* Find<TProbe>(in Handle handle, TProbe probe, ulong hash) where TProbe : struct, IProbe<TKey>
     {
-        Guard guard = Traits<TKey>.IsScalar ? default : new Guard(handle);
-        header = handle.Open(out byte* buffer);
-        long groups = header->Shape;
-        byte wanted = TagOf(hash);
-        long position = (long)hash;
-        for (long left = groups; left != 0; left--, position += StrideOf(hash))
+        long mask = handle.Open(out byte* buffer)->Shape;
+        long index = (long)hash & mask;
+        byte* group = buffer + (index * GroupBytes);
+        for (uint slots = SlotsWith(group, TagOf(hash)); slots != 0; slots &= slots - 1)
         {
-            long index = position & (groups - 1);
-            byte* group = buffer + (index * GroupBytes);
-            for (uint matches = ByteMatch.Of(group, wanted) & SlotBits; matches != 0; matches &= matches - 1)
-            {
-                long slot = (uint)BitOperations.TrailingZeroCount(matches);
-                byte* entry = EntryAt(buffer, groups, index, slot);
-                bool found = probe.Matches(*KeyOf(entry));
-                if (!Traits<TKey>.IsScalar)
-                    guard.Check(out _);
-                if (found)
-                {
-                    tag = group + slot;
-                    return entry;
-                }
-            }
-
-            if (group[Passes] == 0)
-                break;
+            byte* entry = EntryAt(buffer, mask, index, First(slots));
+            if (Matches(handle, probe, entry))
+                return entry;
         }
 
-        tag = null;
-        return null;
+        return group[Passes] == 0 ? null : FindFurther(handle, probe, hash, remove: false);
     }
 
     /// <summary>The key's entry, or a new one whose value the caller must write. Null when out of memory.</summary>
@@ -83,18 +64,25 @@ internal readonly unsafe struct Table<TKey, TValue> : IArrangement where TKey : 
     public static byte* FindOrAdd(in Handle handle, TKey key, bool orThrow, out bool exists)
     {
         ulong hash = Equality<TKey>.HashOf(key);
-        byte* entry = Find(handle, new KeyProbe<TKey>(key), hash, out Header* header, out _);
-        exists = entry != null;
-        return exists ? entry : Add(handle, header, key, hash, orThrow);
+        byte* entry = Find(handle, new KeyProbe<TKey>(key), hash);
+        if (entry != null)
+        {
+            exists = true;
+            return entry;
+        }
+
+        exists = false;
+        return Add(handle, key, hash, orThrow);
     }
 
     /// <summary>Adds a key that is known to be missing.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static byte* Add(in Handle handle, Header* header, TKey key, ulong hash, bool orThrow)
+    public static byte* Add(in Handle handle, TKey key, ulong hash, bool orThrow)
     {
-        if (header->Count >= header->Capacity && !TryReserve(handle, header->Count + 1, orThrow))
-            return null;
-        byte* entry = Claim(header->Buffer.Pointer, header->Shape, hash);
+        Header* header = handle.Open(out byte* buffer);
+        if (header->Count >= header->Capacity)
+            return GrowAndAdd(handle, key, hash, orThrow);
+        byte* entry = Claim(buffer, header->Shape, hash);
         *KeyOf(entry) = key;
         header->Count++;
         header->Version++;
@@ -106,22 +94,23 @@ internal readonly unsafe struct Table<TKey, TValue> : IArrangement where TKey : 
     public static byte* Detach<TProbe>(in Handle handle, TProbe probe) where TProbe : struct, IProbe<TKey>
     {
         ulong hash = probe.GetHash();
-        byte* entry = Find(handle, probe, hash, out Header* header, out byte* tag);
-        if (entry == null)
-            return null;
-
-        byte* buffer = header->Buffer.Pointer;
-        long mask = header->Shape - 1;
-        header->Count--;
-        *tag = 0;
-        for (long position = (long)hash; ; position += StrideOf(hash))
+        Header* header = handle.Open(out byte* buffer);
+        long mask = header->Shape;
+        long index = (long)hash & mask;
+        byte* group = buffer + (index * GroupBytes);
+        for (uint slots = SlotsWith(group, TagOf(hash)); slots != 0; slots &= slots - 1)
         {
-            byte* group = buffer + ((position & mask) * GroupBytes);
-            if ((ulong)(tag - group) < GroupBytes)
+            long slot = First(slots);
+            byte* entry = EntryAt(buffer, mask, index, slot);
+            if (Matches(handle, probe, entry))
+            {
+                group[slot] = 0;
+                header->Count--;
                 return entry;
-            if (group[Passes] != byte.MaxValue)
-                group[Passes]--;
+            }
         }
+
+        return group[Passes] == 0 ? null : FindFurther(handle, probe, hash, remove: true);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -146,16 +135,16 @@ internal readonly unsafe struct Table<TKey, TValue> : IArrangement where TKey : 
 
     /// <summary>The first entry at or after <paramref name="position"/>, which is moved past it; or null.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static byte* Next(byte* buffer, long groups, ref long position)
+    public static byte* Next(byte* buffer, long mask, ref long position)
     {
-        for (; position < groups * GroupBytes; position = (position | (GroupBytes - 1)) + 1)
+        for (; position < (mask + 1) * GroupBytes; position = (position | (GroupBytes - 1)) + 1)
         {
             long index = position >> 4;
-            uint used = (~ByteMatch.Of(buffer + (index * GroupBytes), 0) & SlotBits) >> (int)(position & (GroupBytes - 1));
+            uint used = UsedSlots(buffer + (index * GroupBytes)) >> (int)(position & (GroupBytes - 1));
             if (used != 0)
             {
-                position += BitOperations.TrailingZeroCount(used);
-                return EntryAt(buffer, groups, index, position++ & (GroupBytes - 1));
+                position += First(used);
+                return EntryAt(buffer, mask, index, position++ & (GroupBytes - 1));
             }
         }
 
@@ -174,7 +163,7 @@ internal readonly unsafe struct Table<TKey, TValue> : IArrangement where TKey : 
         Header* header = handle.Open();
         if (header->Count == 0)
             handle.ReleaseBuffer();
-        else if (GroupsFor(header->Count) < header->Shape)
+        else if (GroupsFor(header->Count) <= header->Shape)
             TryRehash(handle, GroupsFor(header->Count), orThrow: false);
     }
 
@@ -183,7 +172,7 @@ internal readonly unsafe struct Table<TKey, TValue> : IArrangement where TKey : 
     {
         Header* header = handle.Open(out byte* buffer);
         long passes = 0;
-        for (long index = 0; index < header->Shape; index++)
+        for (long index = 0; index <= header->Shape; index++)
             passes += buffer[(index * GroupBytes) + Passes];
         return 1 + ((double)passes / header->Count);
     }
@@ -202,8 +191,73 @@ internal readonly unsafe struct Table<TKey, TValue> : IArrangement where TKey : 
         }
 
         if (header.Buffer.IsAlive)
-            header.Buffer.Slice(0, header.Shape * GroupBytes).Clear();
+            header.Buffer.Slice(0, (header.Shape + 1) * GroupBytes).Clear();
         failure?.Throw();
+    }
+
+    /// <summary>Goes on from the second group. It may have to visit them all, when each has been passed.</summary>
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private static byte* FindFurther<TProbe>(Handle handle, TProbe probe, ulong hash, bool remove)
+        where TProbe : struct, IProbe<TKey>
+    {
+        Header* header = handle.Open(out byte* buffer);
+        long mask = header->Shape;
+        for (long step = 1; step <= mask; step++)
+        {
+            long index = IndexAt(hash, step) & mask;
+            byte* group = buffer + (index * GroupBytes);
+            for (uint slots = SlotsWith(group, TagOf(hash)); slots != 0; slots &= slots - 1)
+            {
+                byte* entry = EntryAt(buffer, mask, index, First(slots));
+                if (!Matches(handle, probe, entry))
+                    continue;
+                if (remove)
+                {
+                    group[First(slots)] = 0;
+                    header->Count--;
+                    while (--step >= 0)
+                        CountPass(buffer + ((IndexAt(hash, step) & mask) * GroupBytes), -1);
+                }
+
+                return entry;
+            }
+
+            if (group[Passes] == 0)
+                break;
+        }
+
+        return null;
+    }
+
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private static byte* GrowAndAdd(Handle handle, TKey key, ulong hash, bool orThrow) =>
+        TryReserve(handle, handle.Open()->Count + 1, orThrow) ? Add(handle, key, hash, orThrow) : null;
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static bool Matches<TProbe>(in Handle handle, TProbe probe, byte* entry) where TProbe : struct, IProbe<TKey>
+    {
+        if (Traits<TKey>.IsScalar || typeof(TKey) == typeof(DynamicString))
+            return probe.Matches(*KeyOf(entry));
+        var guard = new Guard(handle);
+        bool matches = probe.Matches(*KeyOf(entry));
+        guard.Check(out _);
+        return matches;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static uint SlotsWith(byte* group, byte tag) => ByteMatch.Of(group, tag) & SlotBits;
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static uint UsedSlots(byte* group) => SlotsWith(group, 0) ^ SlotBits;
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static long First(uint slots) => (uint)BitOperations.TrailingZeroCount(slots);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static void CountPass(byte* group, int change)
+    {
+        if (group[Passes] != byte.MaxValue)
+            group[Passes] = (byte)(group[Passes] + change);
     }
 
     private static ExceptionDispatchInfo? DisposeEntry(byte* entry)
@@ -225,9 +279,12 @@ internal readonly unsafe struct Table<TKey, TValue> : IArrangement where TKey : 
         return (byte)(top | ((top - 1) >> 8));
     }
 
-    // Odd, so it reaches every group; and far, so keys that arrive in another table's order do not pile up.
+    // The stride is odd, so it reaches every group; and long, so keys in another table's order do not pile up.
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static long StrideOf(ulong hash) => (long)(hash >> 32) | 1;
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static long IndexAt(ulong hash, long step) => (long)hash + (step * StrideOf(hash));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static long EntriesOffset(long groups)
@@ -238,26 +295,24 @@ internal readonly unsafe struct Table<TKey, TValue> : IArrangement where TKey : 
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static byte* EntryAt(byte* buffer, long groups, long index, long slot) =>
-        buffer + EntriesOffset(groups) + (((index * Slots) + slot) * EntrySize);
+    private static byte* EntryAt(byte* buffer, long mask, long index, long slot) =>
+        buffer + EntriesOffset(mask + 1) + (((index * Slots) + slot) * EntrySize);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static byte* Claim(byte* buffer, long groups, ulong hash)
+    private static byte* Claim(byte* buffer, long mask, ulong hash)
     {
-        for (long position = (long)hash; ; position += StrideOf(hash))
+        for (long index = (long)hash & mask; ; index = (index + StrideOf(hash)) & mask)
         {
-            long index = position & (groups - 1);
             byte* group = buffer + (index * GroupBytes);
-            uint free = ByteMatch.Of(group, 0) & SlotBits;
+            uint free = SlotsWith(group, 0);
             if (free != 0)
             {
-                long slot = (uint)BitOperations.TrailingZeroCount(free);
+                long slot = First(free);
                 group[slot] = TagOf(hash);
-                return EntryAt(buffer, groups, index, slot);
+                return EntryAt(buffer, mask, index, slot);
             }
 
-            if (group[Passes] != byte.MaxValue)
-                group[Passes]++;
+            CountPass(group, 1);
         }
     }
 
@@ -278,20 +333,20 @@ internal readonly unsafe struct Table<TKey, TValue> : IArrangement where TKey : 
         {
             spare.Slice(0, groups * GroupBytes).Clear();
             Header* header = guard.Check(out byte* old);
-            for (long index = 0; index < header->Shape; index++)
+            for (long index = 0; index <= header->Shape; index++)
             {
-                for (uint used = ~ByteMatch.Of(old + (index * GroupBytes), 0) & SlotBits; used != 0; used &= used - 1)
+                for (uint used = UsedSlots(old + (index * GroupBytes)); used != 0; used &= used - 1)
                 {
-                    byte* entry = EntryAt(old, header->Shape, index, BitOperations.TrailingZeroCount(used));
+                    byte* entry = EntryAt(old, header->Shape, index, First(used));
                     ulong hash = Equality<TKey>.HashOf(*KeyOf(entry));
                     if (!Traits<TKey>.IsScalar)
                         guard.Check(out _);
-                    Unsafe.CopyBlockUnaligned(Claim(spare.Pointer, groups, hash), entry, (uint)EntrySize);
+                    Unsafe.CopyBlockUnaligned(Claim(spare.Pointer, groups - 1, hash), entry, (uint)EntrySize);
                 }
             }
 
             (header->Buffer, spare) = (spare, header->Buffer);
-            header->Shape = groups;
+            header->Shape = groups - 1;
             header->Capacity = groups * MaxLoad;
             header->Version++;
             return true;

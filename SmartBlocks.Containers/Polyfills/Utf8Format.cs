@@ -15,6 +15,15 @@ internal static class Utf8Format
     public static bool TryWrite<T>(T value, string? format, Span<byte> destination, out int written)
     {
 #if NET
+        // The handler boxes until the JIT has optimised it, so the commonest types go round it.
+        if (typeof(T) == typeof(int))
+            return TryWrite<T, int>(value, format, destination, out written);
+        if (typeof(T) == typeof(long))
+            return TryWrite<T, long>(value, format, destination, out written);
+        if (typeof(T) == typeof(float))
+            return TryWrite<T, float>(value, format, destination, out written);
+        if (typeof(T) == typeof(double))
+            return TryWrite<T, double>(value, format, destination, out written);
         var handler = new Utf8.TryWriteInterpolatedStringHandler(0, 1, destination, CultureInfo.InvariantCulture, out _);
         handler.AppendFormatted(value, format);
         return Utf8.TryWrite(destination, ref handler, out written);
@@ -31,4 +40,10 @@ internal static class Utf8Format
         return fits;
 #endif
     }
+#if NET
+
+    private static bool TryWrite<T, TSame>(T value, string? format, Span<byte> destination, out int written)
+        where TSame : struct, IUtf8SpanFormattable =>
+        Unsafe.As<T, TSame>(ref value).TryFormat(destination, out written, format, CultureInfo.InvariantCulture);
+#endif
 }

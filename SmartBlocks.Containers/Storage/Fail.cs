@@ -3,9 +3,14 @@ namespace SmartBlocks.Containers.Storage;
 /// <summary>Throw helpers, which keep message building out of inlined code.</summary>
 internal static class Fail
 {
-    /// <summary>Only a default container has a state of 0 bytes.</summary>
     [DoesNotReturn]
-    public static void Dead(long stateBytes) => throw DeadContainer(stateBytes);
+    public static void Default() =>
+        throw new InvalidOperationException("The container is a default value with no allocator. Create it with New.");
+
+    [DoesNotReturn]
+    public static void Disposed() => throw new ObjectDisposedException(
+        "Container",
+        "The container is stale: it or a copy was disposed, or its allocator was reset, rewound or disposed.");
 
     [DoesNotReturn]
     public static void Modified() =>
@@ -59,10 +64,4 @@ internal static class Fail
         new(Layout.TryArray<T>(count, out Layout layout)
             ? $"{allocator} cannot allocate {new Layout(layout.Size, alignment)}."
             : $"{allocator} cannot allocate at least {new Layout(long.MaxValue, alignment)}.");
-
-    private static InvalidOperationException DeadContainer(long stateBytes) => stateBytes == 0
-        ? new InvalidOperationException("The container is a default value and has no allocator. Create it with New.")
-        : new ObjectDisposedException(
-            "Container",
-            "The container is stale: it or a copy was disposed, or its allocator was reset, rewound or disposed.");
 }

@@ -9,11 +9,15 @@ internal readonly unsafe struct Handle
 {
     private readonly Block<byte> _block;
 
-    private Handle(Block<byte> block) => _block = block;
+    private Handle(Block<Header> block)
+    {
+        _block = block.Cast<byte>();
+        MakeEmpty();
+    }
 
     public bool IsDefault => _block.IsEmpty;
 
-    public bool IsAlive => _block.IsAlive && (Unchecked->Capacity == 0 || Unchecked->Buffer.IsAlive);
+    public bool IsAlive => _block.IsAlive && Unchecked->Buffer.IsAlive;
 
     public IAllocator Allocator
     {
@@ -26,19 +30,12 @@ internal readonly unsafe struct Handle
 
     private Header* Unchecked => (Header*)_block.Pointer;
 
-    public static Handle New(IAllocator allocator)
-    {
-        Block<Header> block = allocator.Allocate<Header>(1);
-        block[0].CanGrow = true;
-        return new Handle(block.Cast<byte>());
-    }
+    public static Handle New(IAllocator allocator) => new(allocator.Allocate<Header>(1));
 
     public static bool TryNew(IAllocator allocator, out Handle handle)
     {
         bool served = allocator.TryAllocate(1, out Block<Header> block);
-        if (served)
-            block[0].CanGrow = true;
-        handle = served ? new Handle(block.Cast<byte>()) : default;
+        handle = served ? new Handle(block) : default;
         return served;
     }
 
@@ -75,19 +72,20 @@ internal readonly unsafe struct Handle
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Header* Open(out byte* buffer)
     {
-        if (!_block.IsAlive)
-            Fail.Dead(_block.ByteLength);
-        var header = (Header*)_block.Pointer;
-        buffer = header->Buffer.Pointer;
+        // The indexer checks a stamp with the fewest branches, and in a form that the JIT drops where it is repeated.
+        if ((ulong)_block.Length <= 0)
+            Fail.Default();
+        var header = (Header*)Unsafe.AsPointer(ref _block[0]);
+        if ((ulong)header->Buffer.Length <= 0)
+            Fail.Disposed();
+        buffer = (byte*)Unsafe.AsPointer(ref header->Buffer[0]);
         return header;
     }
 
-    /// <summary>Resizes <paramref name="buffer"/> to <paramref name="count"/> values, or allocates a default one.</summary>
+    /// <summary>Resizes <paramref name="buffer"/> to <paramref name="count"/> values, or allocates the first.</summary>
     public bool TryResize<T>(ref Block<byte> buffer, long count, bool orThrow) where T : unmanaged
     {
-        if (!Open()->CanGrow)
-            Fail.Dead(_block.ByteLength);
-        Block<Unowned<T>> typed = buffer.IsEmpty ? Allocator.Allocate<Unowned<T>>(0) : buffer.Cast<Unowned<T>>();
+        Block<Unowned<T>> typed = buffer.IsOwned ? buffer.Cast<Unowned<T>>() : Allocator.Allocate<Unowned<T>>(0);
         if (!typed.TryResizeUninitialized(count))
             return orThrow ? throw Fail.OutOfMemory<T>(Allocator, count, typed.Alignment) : false;
         buffer = typed.Cast<byte>();
@@ -97,9 +95,8 @@ internal readonly unsafe struct Handle
     /// <summary>Gives the buffer of an empty container back.</summary>
     public void ReleaseBuffer()
     {
-        Header* header = Open();
-        header->Buffer.Dispose();
-        *header = new Header { Version = header->Version + 1, CanGrow = header->CanGrow };
+        Open()->Buffer.Dispose();
+        MakeEmpty();
     }
 
     public static void Clear<TArrangement>(Handle handle) where TArrangement : unmanaged, IArrangement
@@ -107,14 +104,14 @@ internal readonly unsafe struct Handle
         // The buffer is taken out meanwhile, so an element's Dispose that comes back finds an empty container.
         Header* header = handle.Open();
         Header taken = *header;
-        *header = new Header { Version = taken.Version + 1, CanGrow = taken.CanGrow };
+        handle.MakeEmpty();
         try
         {
             default(TArrangement).Empty(ref taken);
         }
         finally
         {
-            if (handle.IsAlive && header->CanGrow && header->Capacity == 0 && taken.Buffer.IsAlive)
+            if (handle.IsAlive && header->Capacity == 0 && taken.Buffer.IsAlive)
                 *header = taken with { Count = 0, Version = header->Version + 1 };
             else
                 taken.Buffer.Dispose();
@@ -132,6 +129,13 @@ internal readonly unsafe struct Handle
 
     public string Describe(string name) =>
         IsAlive ? $"{name}[{Unchecked->Count}]" : $"{name} ({(IsDefault ? "default" : "stale")})";
+
+    private void MakeEmpty()
+    {
+        Header* header = Unchecked;
+        Block<byte> zeroes = _block.Slice((byte*)&header->Count - (byte*)header, 2 * sizeof(long));
+        *header = new Header { Buffer = zeroes, Version = header->Version + 1 };
+    }
 
     private void Free()
     {

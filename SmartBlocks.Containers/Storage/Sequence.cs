@@ -88,7 +88,7 @@ internal readonly unsafe struct Sequence<T> : IArrangement where T : unmanaged
         fixed (T* source = items)
         {
             long offset = (byte*)source - before;
-            bool isOwn = (ulong)offset < (ulong)header->Buffer.ByteLength;
+            bool isOwn = (ulong)offset < (ulong)(header->Capacity * sizeof(T));
             if (!TryReserve(handle, count + items.Length, orThrow))
                 return false;
 

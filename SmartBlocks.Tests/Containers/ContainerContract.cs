@@ -1,0 +1,203 @@
+using SmartBlocks.Containers;
+using SmartBlocks.Containers.Storage;
+using SmartBlocks.Diagnostics;
+
+namespace SmartBlocks.Tests.Containers;
+
+/// <summary>What holds for every growable container. Elements are told apart by a number from 1 to 255.</summary>
+public abstract class ContainerContract<TContainer, TItem> where TContainer : unmanaged, IReadOnlyCollection<TItem>, IDisposable
+{
+    protected virtual bool OwnsElements => true;
+
+    [TestInitialize]
+    public void ResetElements() => Tracked.Reset();
+
+    [TestMethod]
+    public void CopiesShareGrowthAndDeath()
+    {
+        TContainer container = Create(SystemAllocator.Shared, 0), copy = container;
+        Fill(container, 100);
+        Assert.AreEqual(100, copy.Count);
+        container.Dispose();
+        AssertThrowsEverywhere<ObjectDisposedException>(copy);
+    }
+
+    [TestMethod]
+    public void DefaultThrowsClearly() => AssertThrowsEverywhere<InvalidOperationException>(default);
+
+    [TestMethod]
+    public void DiesWithItsArena()
+    {
+        using var arena = new ArenaAllocator();
+        TContainer container = Fill(Create(arena, 0), 3);
+        arena.Reset();
+        Fill(Create(arena, 0), 3);
+        AssertThrowsEverywhere<ObjectDisposedException>(container);
+    }
+
+    [TestMethod]
+    public void DiesWithABufferThatGrewInsideAScope()
+    {
+        using var arena = new ArenaAllocator();
+        TContainer container = Create(arena, 0);
+        using (arena.Scope())
+            Fill(container, 50);
+        AssertThrowsEverywhere<ObjectDisposedException>(container);
+    }
+
+    [TestMethod]
+    public void OutlivesAWrapperThatItCameThrough()
+    {
+        using var stats = new StatsAllocator(SystemAllocator.Shared);
+        var wrapper = new StatsAllocator(stats, leaveOpen: true);
+        TContainer container = Create(wrapper, 0);
+        wrapper.Dispose();
+        Assert.AreEqual(100, Fill(container, 100).Count);
+        container.Dispose();
+        Assert.AreEqual(0, stats.Snapshot.LiveBlocks);
+    }
+
+    [TestMethod]
+    public void EnumerationNoticesChangeAndDeath()
+    {
+        TContainer container = Fill(Create(SystemAllocator.Shared, 20), 3);
+        IEnumerator<TItem> items = container.GetEnumerator();
+        Assert.ThrowsExactly<InvalidOperationException>(() => items.Current);
+        Assert.IsTrue(items.MoveNext());
+        Add(container, 4);
+        Assert.ThrowsExactly<InvalidOperationException>(() => items.MoveNext());
+
+        items = container.GetEnumerator();
+        Clear(container);
+        Fill(container, 4);
+        Assert.ThrowsExactly<InvalidOperationException>(() => items.MoveNext());
+
+        items = container.GetEnumerator();
+        Assert.IsTrue(items.MoveNext());
+        container.Dispose();
+        Assert.ThrowsExactly<ObjectDisposedException>(() => items.Current);
+        Assert.ThrowsExactly<ObjectDisposedException>(() => items.MoveNext());
+    }
+
+    [TestMethod]
+    public void RunningOutOfMemoryChangesNothing()
+    {
+        for (int served = 1; served < 4; served++)
+        {
+            using var failing = new FailingAllocator(SystemAllocator.Shared, served);
+            using TContainer container = Create(failing, 0);
+            int id = 1;
+            while (TryAdd(container, id))
+                id++;
+            TItem[] before = [.. container];
+            Assert.HasCount(id - 1, before);
+            var error = Assert.ThrowsExactly<InsufficientMemoryException>(() => Add(container, id));
+            Assert.Contains("FailingAllocator", error.Message);
+            CollectionAssert.AreEqual(before, container.ToArray());
+        }
+    }
+
+    [TestMethod]
+    public void SurvivesTheFailureSweep() =>
+        Assert.IsGreaterThan(3, FailureSweep.Run(allocator =>
+        {
+            using TContainer container = Create(allocator, 2);
+            Assert.AreEqual(100, Fill(container, 100).Distinct().Count());
+        }));
+
+    [TestMethod]
+    [DataRow((1L << 30) + 1)]
+    [DataRow((1L << 62) + 1)]
+    [DataRow(long.MaxValue)]
+    public void RefusesHugeCapacitiesAtOnce(long capacity)
+    {
+        using var stats = new StatsAllocator(ArenaAllocator.Fixed(4096));
+        Assert.ThrowsExactly<InsufficientMemoryException>(() => Create(stats, capacity));
+        Assert.ThrowsExactly<ArgumentOutOfRangeException>(() => Create(stats, -capacity));
+        Assert.AreEqual(0, stats.Snapshot.LiveBlocks);
+    }
+
+    [TestMethod]
+    public void DisposesEachElementOnceEvenIfOneThrows()
+    {
+        using var stats = new StatsAllocator(SystemAllocator.Shared);
+        TContainer container = Fill(Create(stats, 50), 20);
+        Tracked.OnDispose = id => _ = id == 7 ? throw new FormatException() : 0;
+        foreach (Action<TContainer> end in new Action<TContainer>[] { Clear, c => Fill(c, 20).Dispose() })
+        {
+            Tracked.Disposed.Clear();
+            if (OwnsElements)
+                Assert.ThrowsExactly<FormatException>(() => end(container));
+            else
+                end(container);
+            Tracked.AssertDisposed([.. Enumerable.Range(1, OwnsElements ? 20 : 0)]);
+        }
+
+        Assert.AreEqual(0, stats.Snapshot.LiveBlocks);
+    }
+
+    [TestMethod]
+    [DataRow(true)]
+    [DataRow(false)]
+    public void ElementsMayComeBackWhileBeingCleared(bool dispose)
+    {
+        using var stats = new StatsAllocator(SystemAllocator.Shared);
+        TContainer container = Fill(Create(stats, 0), 5);
+        Tracked.OnDispose = id =>
+        {
+            if (id == 2 && dispose)
+                container.Dispose();
+            else if (id == 2)
+                Add(container, 6);
+        };
+        Clear(container);
+        container.Dispose();
+        Tracked.AssertDisposed([.. Enumerable.Range(1, !OwnsElements ? 0 : dispose ? 5 : 6)]);
+        Assert.AreEqual(0, stats.Snapshot.LiveBlocks);
+    }
+
+    [TestMethod]
+    public void ElementsFindAContainerDeadOnceItsDisposalBegins()
+    {
+        using var stats = new StatsAllocator(SystemAllocator.Shared);
+        TContainer container = Fill(Create(stats, 0), 2);
+        Tracked.OnDispose = _ => Assert.ThrowsExactly<ObjectDisposedException>(() => Add(container, 9));
+        container.Dispose();
+        Assert.AreEqual(0, stats.Snapshot.LiveBlocks);
+    }
+
+    [TestMethod]
+    public void ShowsItsElementsInADebugger()
+    {
+        TContainer container = Fill(Create(SystemAllocator.Shared, 0), 3);
+        var view = new ContainerDebugView<TItem>(container);
+        Assert.HasCount(3, view.Items);
+        container.Dispose();
+        Assert.IsEmpty(view.Items);
+    }
+
+    protected abstract TContainer Create(IAllocator allocator, long capacity);
+
+    protected abstract void Add(TContainer container, int id);
+
+    protected abstract bool TryAdd(TContainer container, int id);
+
+    protected abstract void Clear(TContainer container);
+
+    private TContainer Fill(TContainer container, int count)
+    {
+        for (int id = 1; id <= count; id++)
+            Add(container, id);
+        return container;
+    }
+
+    private void AssertThrowsEverywhere<TException>(TContainer container) where TException : Exception
+    {
+        Assert.ThrowsExactly<TException>(() => container.Count);
+        Assert.ThrowsExactly<TException>(() => Add(container, 1));
+        Assert.ThrowsExactly<TException>(() => TryAdd(container, 1));
+        Assert.ThrowsExactly<TException>(() => Clear(container));
+        Assert.ThrowsExactly<TException>(() => container.GetEnumerator());
+        container.Dispose();
+    }
+}

@@ -1,0 +1,166 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
+using SmartBlocks.Containers;
+using SmartBlocks.Diagnostics;
+
+namespace SmartBlocks.Tests.Containers;
+
+[TestClass]
+public sealed class SequenceTests
+{
+    private static readonly IAllocator s_allocator = SystemAllocator.Shared;
+
+    [TestMethod]
+    public void NewWithACountHoldsZeroes()
+    {
+        using var arena = new ArenaAllocator();
+        arena.AllocateSpan<byte>(1000).Fill(0xFF);
+        arena.Reset();
+        var stack = DynamicStack<double>.New(arena, 2);
+        stack.Push(3);
+        Assert.IsTrue(stack.Span.SequenceEqual([0.0, 0.0, 3.0]));
+        Assert.AreEqual(0, DynamicList<int>.New(arena, 5).Sum());
+    }
+
+    [TestMethod]
+    public void BadArgumentsThrowAsInTheTwin()
+    {
+        using var list = DynamicList<int>.New(s_allocator, 3);
+        using var stack = DynamicStack<int>.WithCapacity(s_allocator, 4);
+        using var queue = DynamicQueue<int>.New(s_allocator);
+        Assert.ThrowsExactly<ArgumentOutOfRangeException>(() => list[3]);
+        Assert.ThrowsExactly<ArgumentOutOfRangeException>(() => list[-1]);
+        Assert.ThrowsExactly<ArgumentOutOfRangeException>(() => stack[0]);
+        Assert.ThrowsExactly<ArgumentOutOfRangeException>(() => queue[0]);
+        Assert.ThrowsExactly<ArgumentOutOfRangeException>(() => list.Insert(4, 0));
+        Assert.ThrowsExactly<ArgumentOutOfRangeException>(() => list.Window(2, 2));
+        Assert.ThrowsExactly<ArgumentOutOfRangeException>(() => list.CopyTo(new int[9], -1));
+        Assert.ThrowsExactly<ArgumentException>(() => list.CopyTo(new int[9], 7));
+        Assert.ThrowsExactly<ArgumentException>(() => list.RemoveRange(1, long.MaxValue));
+        Assert.ThrowsExactly<ArgumentNullException>(() => DynamicList<int>.New(null));
+        Assert.ThrowsExactly<InvalidOperationException>(() => stack.Pop());
+        Assert.ThrowsExactly<InvalidOperationException>(() => stack.Peek());
+        Assert.ThrowsExactly<InvalidOperationException>(() => queue.Dequeue());
+        Assert.IsFalse(list.TryEnsureCapacity((1L << 62) + 1));
+        Assert.AreEqual(3, list.Count);
+    }
+
+    [TestMethod]
+    public void EveryWayToGrowLeavesTheContentsOnFailure()
+    {
+        Action<DynamicList<int>>[] steps =
+        [
+            list => list.AddRange(list.Span), list => list.Insert(1, 7), list => list.InsertRange(1, list.Span),
+            list => list.Resize(20), list => list.EnsureCapacity(20), list => list.Add(list[0]),
+        ];
+        foreach (Action<DynamicList<int>> grow in steps)
+        {
+            using var failing = new FailingAllocator(s_allocator, failAfter: 2);
+            using var list = DynamicList<int>.WithCapacity(failing, 3);
+            list.AddRange([1, 2, 3]);
+            Assert.ThrowsExactly<InsufficientMemoryException>(() => grow(list));
+            Assert.IsTrue(list.Span.SequenceEqual([1, 2, 3]));
+            FailureSweep.Run(allocator =>
+            {
+                using var swept = DynamicList<int>.New(allocator, 3);
+                grow(swept);
+                swept.TrimExcess();
+            });
+        }
+    }
+
+    [TestMethod]
+    public void FillsAFixedArenaPastTheLastDoubling()
+    {
+        using var arena = ArenaAllocator.Fixed(1000);
+        var list = DynamicList<byte>.New(arena);
+        while (list.TryAdd(1))
+            Assert.IsLessThan(1000, list.Count);
+        Assert.IsGreaterThan(900, list.Count);
+    }
+
+    [TestMethod]
+    public void CallbacksThatChangeOrDisposeTheListAreCaught()
+    {
+        var list = DynamicList<int>.New(s_allocator, 40);
+        Assert.ThrowsExactly<InvalidOperationException>(() => list.RemoveAll(list.TryAdd));
+        Assert.ThrowsExactly<InvalidOperationException>(() => list.Sort((x, _) => list.Remove(x) ? 1 : 0));
+        Assert.ThrowsExactly<ObjectDisposedException>(() => list.Sort((_, _) =>
+        {
+            list.Dispose();
+            return 0;
+        }));
+    }
+
+    [TestMethod]
+    public void SortKeepsEveryElementUnderAComparerThatContradictsItself()
+    {
+        using var list = DynamicList<int>.New(s_allocator);
+        list.AddRange([.. Enumerable.Range(0, 500)]);
+        var random = new Random(1);
+        list.Sort((_, _) => -1);
+        list.Sort((_, _) => random.Next(-1, 2));
+        list.Sort(Comparer<int>.Create((x, y) => y - x));
+        Assert.IsTrue(list.SequenceEqual(Enumerable.Range(0, 500).Reverse()));
+    }
+
+    [TestMethod]
+    public void SortStaysFastUnderAnAdversary()
+    {
+        // Values are decided as late as possible, so that every pivot turns out to be nearly the smallest.
+        const int Count = 2000;
+        int[] values = [.. Enumerable.Repeat(Count, Count)];
+        int decided = 0, candidate = 0, comparisons = 0;
+        using var list = DynamicList<int>.New(s_allocator);
+        list.AddRange([.. Enumerable.Range(0, Count)]);
+        list.Sort((x, y) =>
+        {
+            comparisons++;
+            if (values[x] == Count && values[y] == Count)
+                values[x == candidate ? x : y] = decided++;
+            candidate = values[x] == Count ? x : values[y] == Count ? y : candidate;
+            return values[x] - values[y];
+        });
+        Assert.IsLessThan(60 * Count, comparisons);
+        Assert.IsTrue(list.Select(i => values[i]).SequenceEqual(values.Order()));
+    }
+
+    [TestMethod]
+    public unsafe void ElementsAreAligned()
+    {
+        using var arena = new ArenaAllocator();
+        int alignment = Layout.Of<Vector512<byte>>().Alignment;
+        var list = DynamicList<Vector512<byte>>.New(arena);
+        var map = DynamicMap<byte, Vector512<byte>>.New(arena);
+        for (byte i = 0; i < 40; i++)
+        {
+            arena.Allocate<byte>(1);
+            list.Add(default);
+            Assert.AreEqual(0, (long)Unsafe.AsPointer(ref list[i]) % alignment);
+            Assert.AreEqual(0, (long)Unsafe.AsPointer(ref map.GetOrAdd(i)) % alignment);
+        }
+    }
+
+    [TestMethod]
+    public void TextComparesByContent()
+    {
+        using DynamicString a = DynamicString.New(s_allocator, "né"), b = DynamicString.New(s_allocator, "né"u8);
+        Assert.IsTrue(a == b && a.GetHashCode() == b.GetHashCode() && a.Equals("né"u8) && a != default);
+        b.Insert(1, "z"u8);
+        Assert.IsTrue(b < a);
+        b.Remove(0, 1);
+        b.Append('\uD800');
+        Assert.AreEqual("zé\uFFFD", b.ToString());
+    }
+
+    [TestMethod]
+    public void InterpolationIsWholeOrNothing()
+    {
+        using var failing = new FailingAllocator(s_allocator, failAfter: 2);
+        using var text = DynamicString.WithCapacity(failing, 8);
+        text.Append($"{1}{"b"u8}");
+        Assert.IsFalse(text.TryAppend($"fits{long.MaxValue}"));
+        Assert.ThrowsExactly<FormatException>(() => text.Append($"x{1:Q}"));
+        Assert.AreEqual("1b", text.ToString());
+    }
+}
