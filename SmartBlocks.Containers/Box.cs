@@ -3,7 +3,8 @@ namespace SmartBlocks.Containers;
 /// <summary>One owned value in an allocator's memory, at an address that never changes.</summary>
 /// <remarks>
 /// A copy is the same box. After <see cref="Dispose"/>, <see cref="Take"/> or <see cref="Leak"/>, or once its allocator
-/// takes the memory back, every copy throws <see cref="ObjectDisposedException"/>. It takes the value's size and a flag.
+/// takes the memory back, every copy throws <see cref="ObjectDisposedException"/>.
+/// It takes the size of the value and a flag.
 /// </remarks>
 /// <typeparam name="T">The value's type. Where it is <see cref="IDisposable"/>, the box owns the value.</typeparam>
 [DebuggerDisplay("{ToString(),nq}")]
@@ -26,7 +27,9 @@ public readonly unsafe struct Box<T> : IDisposable where T : unmanaged
         get => _block.IsAlive && ((Content*)_block.Pointer)->IsOwned;
     }
 
-    /// <summary>The value, by reference. Assigning through it does not dispose the old one; <see cref="Set"/> does.</summary>
+    /// <summary>
+    /// The value, by reference. Assigning through it does not dispose the old one; <see cref="Set"/> does.
+    /// </summary>
     public ref T Value => ref Open()->Value;
 
     /// <summary>Moves <paramref name="value"/> into a new box.</summary>

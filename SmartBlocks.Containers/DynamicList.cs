@@ -133,7 +133,9 @@ public readonly unsafe partial struct DynamicList<T> : IReadOnlyList<T>, IDispos
     /// <summary>Like <see cref="Resize(long)"/>, but returns false when out of memory.</summary>
     public bool TryResize(long count) => Sequence<T>.TryResize(_handle, count, orThrow: false);
 
-    /// <summary>Removes the first element that equals <paramref name="item"/>, and tells whether there was one.</summary>
+    /// <summary>
+    /// Removes the first element that equals <paramref name="item"/>, and tells whether there was one.
+    /// </summary>
     public bool Remove(T item)
     {
         long index = IndexOf(item);
@@ -175,7 +177,9 @@ public readonly unsafe partial struct DynamicList<T> : IReadOnlyList<T>, IDispos
     }
 
     /// <summary>Removes the elements that match, keeping the order of the others, and returns how many.</summary>
-    /// <remarks>If <paramref name="match"/> throws, the list keeps all its elements, perhaps in another order.</remarks>
+    /// <remarks>
+    /// If <paramref name="match"/> throws, the list keeps all its elements, perhaps in another order.
+    /// </remarks>
     public long RemoveAll(Predicate<T> match)
     {
         ArgumentNullException.ThrowIfNull(match);

@@ -119,7 +119,9 @@ public readonly unsafe partial struct DynamicMap<TKey, TValue> : IReadOnlyDictio
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public ref TValue GetOrAdd(TKey key) => ref GetOrAdd(key, out _);
 
-    /// <summary>Like <see cref="GetOrAdd(TKey)"/>. If it <paramref name="exists"/>, the key stays the caller's.</summary>
+    /// <summary>
+    /// Like <see cref="GetOrAdd(TKey)"/>. If it <paramref name="exists"/>, the key stays the caller's.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public ref TValue GetOrAdd(TKey key, out bool exists) => ref *Slot(key, orThrow: true, out exists);
 

@@ -3,7 +3,9 @@ using SmartBlocks.Containers.Hashing;
 
 namespace SmartBlocks.Containers;
 
-/// <summary>A hash set in an allocator's memory. Elements compare by their default equality, and have no order.</summary>
+/// <summary>
+/// A hash set in an allocator's memory. Elements compare by their default equality, and have no order.
+/// </summary>
 /// <remarks>
 /// A copy is the same set. After Dispose, or once its allocator takes the memory back, every copy throws
 /// <see cref="ObjectDisposedException"/>. It is not thread-safe.

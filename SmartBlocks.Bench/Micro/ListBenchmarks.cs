@@ -67,6 +67,26 @@ public class ListBenchmarks
         return sum;
     }
 
+    [Benchmark(Baseline = true), BenchmarkCategory("IndexWithCountInALocal")]
+    public long StandardIndexWithCountInALocal()
+    {
+        List<long> list = _standard;
+        long sum = 0;
+        for (int i = 0, count = list.Count; i < count; i++)
+            sum += list[i];
+        return sum;
+    }
+
+    [Benchmark, BenchmarkCategory("IndexWithCountInALocal")]
+    public long DynamicIndexWithCountInALocal()
+    {
+        DynamicList<long> list = _dynamic;
+        long sum = 0;
+        for (long i = 0, count = list.Count; i < count; i++)
+            sum += list[i];
+        return sum;
+    }
+
     [Benchmark(Baseline = true), BenchmarkCategory("Foreach")]
     public long StandardForeach()
     {

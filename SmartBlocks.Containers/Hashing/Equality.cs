@@ -8,7 +8,9 @@ internal static class Equality<T> where T : unmanaged
     {
         if (Traits<T>.IsInteger)
             return Bits(left) == Bits(right);
-        return Traits<T>.IsEquatable ? EqualityComparer<T>.Default.Equals(left, right) : PlainStruct<T>.AreEqual(left, right);
+        return Traits<T>.IsEquatable
+            ? EqualityComparer<T>.Default.Equals(left, right)
+            : PlainStruct<T>.AreEqual(left, right);
     }
 
     // GetHashCode folds the halves of 64-bit values together, so those that are common as keys are hashed whole.

@@ -21,11 +21,19 @@ internal static unsafe class Hash
         }
 
         if (length >= 4)
-            return Mix(hash ^ Unsafe.ReadUnaligned<uint>(bytes) ^ ((ulong)Unsafe.ReadUnaligned<uint>(bytes + length - 4) << 32));
-        return length == 0 ? hash : Mix(hash ^ (uint)(bytes[0] | (bytes[length >> 1] << 8) | (bytes[length - 1] << 16)));
+        {
+            ulong tail = Unsafe.ReadUnaligned<uint>(bytes + length - 4);
+            return Mix(hash ^ Unsafe.ReadUnaligned<uint>(bytes) ^ (tail << 32));
+        }
+
+        if (length == 0)
+            return hash;
+        return Mix(hash ^ (uint)(bytes[0] | (bytes[length >> 1] << 8) | (bytes[length - 1] << 16)));
     }
 
-    /// <summary>The bits of a number, with one pattern for both zeroes and one for every NaN, as Equals has it.</summary>
+    /// <summary>
+    /// The bits of a number, with one pattern for both zeroes and one for every NaN, as Equals has it.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static ulong Canonical(double value) =>
         value == 0 ? 0 : double.IsNaN(value) ? ulong.MaxValue : (ulong)BitConverter.DoubleToInt64Bits(value);

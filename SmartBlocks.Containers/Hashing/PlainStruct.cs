@@ -10,6 +10,8 @@ namespace SmartBlocks.Containers.Hashing;
 /// </summary>
 internal static unsafe class PlainStruct<T> where T : unmanaged
 {
+    private const BindingFlags AllFields = BindingFlags.Instance | BindingFlags.Public | BindingFlags.NonPublic;
+
     private static readonly Field[]? s_fields = FindFields();
 
     [ThreadStatic]
@@ -73,7 +75,7 @@ internal static unsafe class PlainStruct<T> where T : unmanaged
 
     /// <summary>For each number in a value, a copy with all else zeroed. Null if a part has its own equality.</summary>
     [UnconditionalSuppressMessage("Trimming", "IL2072", Justification = "An instance of the struct exists.")]
-    [UnconditionalSuppressMessage("Trimming", "IL2075", Justification = "Trimming keeps a struct's fields and overrides.")]
+    [UnconditionalSuppressMessage("Trimming", "IL2075", Justification = "Structs keep their fields and overrides.")]
     private static List<(object Value, Type Type)>? Isolate(object value)
     {
         Type type = value.GetType();
@@ -82,16 +84,21 @@ internal static unsafe class PlainStruct<T> where T : unmanaged
 
         // Fixed buffers and inline arrays declare only their first element.
         if (type.GetMethod(nameof(Equals), [typeof(object)])?.DeclaringType != typeof(ValueType)
-            || type.CustomAttributes.Any(a => a.AttributeType.Name is "UnsafeValueTypeAttribute" or "InlineArrayAttribute"))
+            || type.CustomAttributes.Any(
+                a => a.AttributeType.Name is "UnsafeValueTypeAttribute" or "InlineArrayAttribute"))
         {
             return null;
         }
 
         List<(object, Type)> leaves = [];
-        foreach (FieldInfo field in type.GetFields(BindingFlags.Instance | BindingFlags.Public | BindingFlags.NonPublic))
+        foreach (FieldInfo field in type.GetFields(AllFields))
         {
-            if (field.GetValue(value) is not { } part || part.GetType() != field.FieldType || Isolate(part) is not { } inner)
+            if (!field.FieldType.IsValueType || field.GetValue(value) is not { } part
+                || part.GetType() != field.FieldType || Isolate(part) is not { } inner)
+            {
                 return null;
+            }
+
             foreach ((object leaf, Type leafType) in inner)
             {
                 object copy = RuntimeHelpers.GetUninitializedObject(type);
@@ -106,8 +113,8 @@ internal static unsafe class PlainStruct<T> where T : unmanaged
     private static Field Locate(object isolated, Type type)
     {
         byte[] bytes = MemoryMarshal.AsBytes(MemoryMarshal.CreateSpan(ref Unsafe.Unbox<T>(isolated), 1)).ToArray();
-        return new Field(
-            Array.FindIndex(bytes, b => b != 0), bytes.Count(b => b != 0), type == typeof(float) || type == typeof(double));
+        bool isReal = type == typeof(float) || type == typeof(double);
+        return new Field(Array.FindIndex(bytes, b => b != 0), bytes.Count(b => b != 0), isReal);
     }
 
     private readonly record struct Field(int Offset, int Size, bool IsReal)

@@ -47,16 +47,7 @@ internal readonly unsafe struct Table<TKey, TValue> : IArrangement where TKey : 
     public static byte* Find<TProbe>(in Handle handle, TProbe probe, ulong hash) where TProbe : struct, IProbe<TKey>
     {
         long mask = handle.Open(out byte* buffer)->Shape;
-        long index = (long)hash & mask;
-        byte* group = buffer + (index * GroupBytes);
-        for (uint slots = SlotsWith(group, TagOf(hash)); slots != 0; slots &= slots - 1)
-        {
-            byte* entry = EntryAt(buffer, mask, index, First(slots));
-            if (Matches(handle, probe, entry))
-                return entry;
-        }
-
-        return group[Passes] == 0 ? null : FindFurther(handle, probe, hash, remove: false);
+        return Find(handle, probe, hash, buffer, mask);
     }
 
     /// <summary>The key's entry, or a new one whose value the caller must write. Null when out of memory.</summary>
@@ -64,7 +55,8 @@ internal readonly unsafe struct Table<TKey, TValue> : IArrangement where TKey : 
     public static byte* FindOrAdd(in Handle handle, TKey key, bool orThrow, out bool exists)
     {
         ulong hash = Equality<TKey>.HashOf(key);
-        byte* entry = Find(handle, new KeyProbe<TKey>(key), hash);
+        Header* header = handle.Open(out byte* buffer);
+        byte* entry = Find(handle, new KeyProbe<TKey>(key), hash, buffer, header->Shape);
         if (entry != null)
         {
             exists = true;
@@ -72,22 +64,15 @@ internal readonly unsafe struct Table<TKey, TValue> : IArrangement where TKey : 
         }
 
         exists = false;
-        return Add(handle, key, hash, orThrow);
+        return header->Count < header->Capacity ? Place(header, buffer, key, hash) : Add(handle, key, hash, orThrow);
     }
 
-    /// <summary>Adds a key that is known to be missing.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static byte* Add(in Handle handle, TKey key, ulong hash, bool orThrow)
-    {
-        Header* header = handle.Open(out byte* buffer);
-        if (header->Count >= header->Capacity)
-            return GrowAndAdd(handle, key, hash, orThrow);
-        byte* entry = Claim(buffer, header->Shape, hash);
-        *KeyOf(entry) = key;
-        header->Count++;
-        header->Version++;
-        return entry;
-    }
+    /// <summary>Adds a key that is known to be missing, growing if need be.</summary>
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    public static byte* Add(Handle handle, TKey key, ulong hash, bool orThrow) =>
+        TryReserve(handle, handle.Open()->Count + 1, orThrow)
+            ? Place(handle.Open(out byte* buffer), buffer, key, hash)
+            : null;
 
     /// <summary>Frees the matching entry and returns it, or null. It stays readable until the next change.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -124,7 +109,8 @@ internal readonly unsafe struct Table<TKey, TValue> : IArrangement where TKey : 
 
     /// <summary>Disposes the key, and hands the value over.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static bool Remove<TProbe>(in Handle handle, TProbe probe, out TValue value) where TProbe : struct, IProbe<TKey>
+    public static bool Remove<TProbe>(in Handle handle, TProbe probe, out TValue value)
+        where TProbe : struct, IProbe<TKey>
     {
         byte* entry = Detach(handle, probe);
         value = entry == null ? default : *ValueOf(entry);
@@ -195,6 +181,22 @@ internal readonly unsafe struct Table<TKey, TValue> : IArrangement where TKey : 
         failure?.Throw();
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static byte* Find<TProbe>(in Handle handle, TProbe probe, ulong hash, byte* buffer, long mask)
+        where TProbe : struct, IProbe<TKey>
+    {
+        long index = (long)hash & mask;
+        byte* group = buffer + (index * GroupBytes);
+        for (uint slots = SlotsWith(group, TagOf(hash)); slots != 0; slots &= slots - 1)
+        {
+            byte* entry = EntryAt(buffer, mask, index, First(slots));
+            if (Matches(handle, probe, entry))
+                return entry;
+        }
+
+        return group[Passes] == 0 ? null : FindFurther(handle, probe, hash, remove: false);
+    }
+
     /// <summary>Goes on from the second group. It may have to visit them all, when each has been passed.</summary>
     [MethodImpl(MethodImplOptions.NoInlining)]
     private static byte* FindFurther<TProbe>(Handle handle, TProbe probe, ulong hash, bool remove)
@@ -229,9 +231,15 @@ internal readonly unsafe struct Table<TKey, TValue> : IArrangement where TKey : 
         return null;
     }
 
-    [MethodImpl(MethodImplOptions.NoInlining)]
-    private static byte* GrowAndAdd(Handle handle, TKey key, ulong hash, bool orThrow) =>
-        TryReserve(handle, handle.Open()->Count + 1, orThrow) ? Add(handle, key, hash, orThrow) : null;
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static byte* Place(Header* header, byte* buffer, TKey key, ulong hash)
+    {
+        byte* entry = Claim(buffer, header->Shape, hash);
+        *KeyOf(entry) = key;
+        header->Count++;
+        header->Version++;
+        return entry;
+    }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static bool Matches<TProbe>(in Handle handle, TProbe probe, byte* entry) where TProbe : struct, IProbe<TKey>

@@ -24,7 +24,8 @@ internal static class Utf8Format
             return TryWrite<T, float>(value, format, destination, out written);
         if (typeof(T) == typeof(double))
             return TryWrite<T, double>(value, format, destination, out written);
-        var handler = new Utf8.TryWriteInterpolatedStringHandler(0, 1, destination, CultureInfo.InvariantCulture, out _);
+        Utf8.TryWriteInterpolatedStringHandler handler = new(
+            0, 1, destination, CultureInfo.InvariantCulture, out _);
         handler.AppendFormatted(value, format);
         return Utf8.TryWrite(destination, ref handler, out written);
 #else

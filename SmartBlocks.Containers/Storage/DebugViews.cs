@@ -22,6 +22,8 @@ internal class ContainerDebugView<T>(IEnumerable<T> container)
     }
 }
 
-/// <summary>A debugger fills in a proxy's type parameters from the container's, so the map needs one with two.</summary>
+/// <summary>
+/// A debugger fills in a proxy's type parameters from the container's, so the map needs one with two.
+/// </summary>
 internal sealed class MapDebugView<TKey, TValue>(IEnumerable<KeyValuePair<TKey, TValue>> map)
     : ContainerDebugView<KeyValuePair<TKey, TValue>>(map);

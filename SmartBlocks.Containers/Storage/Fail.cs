@@ -31,7 +31,8 @@ internal static class Fail
         throw new InvalidOperationException($"A span or an array cannot hold {count} elements. Take them in parts.");
 
     [DoesNotReturn]
-    public static void MissingKey<TKey>(TKey key) => throw new KeyNotFoundException($"The key '{key}' is not in the map.");
+    public static void MissingKey<TKey>(TKey key) =>
+        throw new KeyNotFoundException($"The key '{key}' is not in the map.");
 
     [DoesNotReturn]
     public static void DuplicateKey<TKey>(TKey key) =>

@@ -1,6 +1,8 @@
 namespace SmartBlocks.Containers.Storage;
 
-/// <summary>Notices that a container changed or died while user code ran: a loop body, a comparer, a predicate.</summary>
+/// <summary>
+/// Notices that a container changed or died while user code ran: a loop body, a comparer, a predicate.
+/// </summary>
 internal readonly unsafe struct Guard
 {
     private readonly Handle _handle;

@@ -39,9 +39,15 @@ internal readonly unsafe struct Handle
         return served;
     }
 
-    /// <summary>A container with room for <paramref name="capacity"/> elements. A failure leaves nothing behind.</summary>
+    /// <summary>
+    /// A container with room for <paramref name="capacity"/> elements. A failure leaves nothing behind.
+    /// </summary>
     public static bool TryNew(
-        IAllocator allocator, long capacity, delegate*<Handle, long, bool, bool> reserve, bool orThrow, out Handle handle)
+        IAllocator allocator,
+        long capacity,
+        delegate*<Handle, long, bool, bool> reserve,
+        bool orThrow,
+        out Handle handle)
     {
         ArgumentOutOfRangeException.ThrowIfNegative(capacity);
         if (orThrow)
@@ -99,6 +105,7 @@ internal readonly unsafe struct Handle
         MakeEmpty();
     }
 
+    [MethodImpl(MethodImplOptions.NoInlining)]
     public static void Clear<TArrangement>(Handle handle) where TArrangement : unmanaged, IArrangement
     {
         // The buffer is taken out meanwhile, so an element's Dispose that comes back finds an empty container.

@@ -12,7 +12,9 @@ internal static unsafe class Owned
             Block<T>.Borrow(&value, 1).Clear();
     }
 
-    /// <summary>Keeps the first exception in <paramref name="failure"/>, so that the caller can finish its work.</summary>
+    /// <summary>
+    /// Keeps the first exception in <paramref name="failure"/>, so that the caller can finish its work.
+    /// </summary>
     public static void Dispose<T>(T value, ref ExceptionDispatchInfo? failure) where T : unmanaged
     {
         try

@@ -101,7 +101,8 @@ internal readonly unsafe struct Sequence<T> : IArrangement where T : unmanaged
                 long size = (long)items.Length * sizeof(T);
                 long unmoved = Math.Clamp((index * sizeof(T)) - offset, 0, size);
                 Sequence<byte>.Move(buffer + offset, (byte*)gap, unmoved);
-                Sequence<byte>.Move(buffer + offset + unmoved + (index < count ? size : 0), (byte*)gap + unmoved, size - unmoved);
+                byte* rest = buffer + offset + unmoved + (index < count ? size : 0);
+                Sequence<byte>.Move(rest, (byte*)gap + unmoved, size - unmoved);
             }
             else
             {

@@ -5,7 +5,8 @@ using SmartBlocks.Diagnostics;
 namespace SmartBlocks.Tests.Containers;
 
 /// <summary>What holds for every growable container. Elements are told apart by a number from 1 to 255.</summary>
-public abstract class ContainerContract<TContainer, TItem> where TContainer : unmanaged, IReadOnlyCollection<TItem>, IDisposable
+public abstract class ContainerContract<TContainer, TItem>
+    where TContainer : unmanaged, IReadOnlyCollection<TItem>, IDisposable
 {
     protected virtual bool OwnsElements => true;
 

@@ -115,7 +115,8 @@ public sealed class TableTests
         AssertLikeHashSet(Guid.Empty, Guid.AllBitsSet, Guid.Empty);
         AssertLikeHashSet((1, 2L), (2, 1L), (1, 2L));
         AssertLikeHashSet(new LastDigit(1), new LastDigit(11), new LastDigit(2));
-        AssertLikeHashSet(Padded.Of(1, 0.0, 0), Padded.Of(1, -0.0, 0xFF), Padded.Of(2, 0, 0), Padded.Of(1, otherNaN, 1));
+        AssertLikeHashSet(
+            Padded.Of(1, 0.0, 0), Padded.Of(1, -0.0, 0xFF), Padded.Of(2, 0, 0), Padded.Of(1, otherNaN, 1));
         AssertLikeHashSet(KeyValuePair.Create(1, new LastDigit(1)), KeyValuePair.Create(1, new LastDigit(11)));
         AssertLikeHashSet(KeyValuePair.Create(true, Padded.Of(1, 2, 3)), KeyValuePair.Create(true, Padded.Of(1, 2, 4)));
     }

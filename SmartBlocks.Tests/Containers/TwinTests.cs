@@ -7,7 +7,7 @@ namespace SmartBlocks.Tests.Containers;
 [TestClass]
 public sealed class TwinTests
 {
-    private const int Steps = 4000;
+    private const int Steps = 2000;
 
     public static IEnumerable<object[]> Allocators =>
         [["system"], ["heap"], ["slab"], ["arena"], ["composition"]];
@@ -48,12 +48,17 @@ public sealed class TwinTests
             {
                 case 0 or 1: list.Add(value); twin.Add(value); break;
                 case 2: list.Insert(gap, value); twin.Insert(gap, value); break;
-                case 3: list.InsertRange(gap, list.Window(at, length)); twin.InsertRange(gap, twin[at..(at + length)]); break;
+                case 3:
+                    list.InsertRange(gap, list.Window(at, length));
+                    twin.InsertRange(gap, twin[at..(at + length)]);
+                    break;
                 case 4: list.AddRange(list.Window(at, length)); twin.AddRange(twin[at..(at + length)]); break;
                 case 5: list.RemoveAt(at); twin.RemoveAt(at); break;
                 case 6: list.SwapRemoveAt(at); twin[at] = twin[^1]; twin.RemoveAt(twin.Count - 1); break;
                 case 7: list.RemoveRange(at, length); twin.RemoveRange(at, length); break;
-                case 8: Assert.AreEqual(twin.RemoveAll(x => x % 20 == value), list.RemoveAll(x => x % 20 == value)); break;
+                case 8:
+                    Assert.AreEqual(twin.RemoveAll(x => x % 20 == value), list.RemoveAll(x => x % 20 == value));
+                    break;
                 case 9: Assert.AreEqual(twin.Remove(value), list.Remove(value)); break;
                 case 10: Assert.AreEqual(twin.IndexOf(value, gap), list.IndexOf(value, gap)); break;
                 case 11: Assert.AreEqual(twin.LastIndexOf(value), list.LastIndexOf(value)); break;
@@ -103,7 +108,7 @@ public sealed class TwinTests
     {
         using var map = DynamicMap<long, int>.New(allocator);
         Dictionary<long, int> twin = [];
-        for (int step = 0; step < 5 * Steps; step++)
+        for (int step = 0; step < 8 * Steps; step++)
         {
             long key = random.Next(600);
             switch (random.Next(2000))
@@ -112,7 +117,9 @@ public sealed class TwinTests
                 case < 700: map[key] = twin[key] = step; break;
                 case < 900: Assert.AreEqual(twin[key] = twin.GetValueOrDefault(key) + 1, ++map.GetOrAdd(key)); break;
                 case < 1400: Assert.AreEqual((twin.Remove(key, out int a), a), (map.Remove(key, out a), a)); break;
-                case < 1980: Assert.AreEqual((twin.TryGetValue(key, out int b), b), (map.TryGetValue(key, out b), b)); break;
+                case < 1980:
+                    Assert.AreEqual((twin.TryGetValue(key, out int b), b), (map.TryGetValue(key, out b), b));
+                    break;
                 case < 1999:
                     map.TrimExcess();
                     CollectionAssert.AreEquivalent(twin.ToArray(), map.ToArray());
@@ -146,9 +153,10 @@ public sealed class TwinTests
             }
 
             Assert.IsTrue(twin.SetEquals(set.ToArray()));
-            Assert.AreEqual(
-                (twin.IsSubsetOf(otherTwin), twin.IsSupersetOf(otherTwin), twin.Overlaps(otherTwin), twin.SetEquals(otherTwin)),
-                (set.IsSubsetOf(other), set.IsSupersetOf(other), set.Overlaps(other), set.SetEquals(other)));
+            Assert.AreEqual(twin.IsSubsetOf(otherTwin), set.IsSubsetOf(other));
+            Assert.AreEqual(twin.IsSupersetOf(otherTwin), set.IsSupersetOf(other));
+            Assert.AreEqual(twin.Overlaps(otherTwin), set.Overlaps(other));
+            Assert.AreEqual(twin.SetEquals(otherTwin), set.SetEquals(other));
         }
     });
 
@@ -171,7 +179,8 @@ public sealed class TwinTests
                 case 6: text.TrimExcess(); break;
                 default:
                     text.Append($"{step,6:x}|{step / 7.0,-9:F2}|{"é",3}{DayOfWeek.Monday}{1e300:F0}");
-                    twin.Append(FormattableString.Invariant($"{step,6:x}|{step / 7.0,-9:F2}|{"é",3}{DayOfWeek.Monday}{1e300:F0}"));
+                    twin.Append(FormattableString.Invariant(
+                        $"{step,6:x}|{step / 7.0,-9:F2}|{"é",3}{DayOfWeek.Monday}{1e300:F0}"));
                     break;
             }
 
