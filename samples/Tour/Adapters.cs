@@ -39,10 +39,10 @@ internal static unsafe class Adapters
     {
         using CAllocator c = new(allocator);
         var luaAlloc = (delegate* unmanaged[Cdecl]<nint, void*, nuint, nuint, byte*>)CAllocator.LuaAllocCallback;
-        byte* text = luaAlloc(c.UserData, null, 4, 10);
-        text[9] = 42;
-        text = luaAlloc(c.UserData, text, 10, 70_000);
-        Check.That(text[9] == 42 && luaAlloc(c.UserData, text, 70_000, 0) == null, "lua_Alloc resizes and frees");
+        byte* text = luaAlloc(c.UserData, null, 4, 24);
+        text[23] = 42;
+        text = luaAlloc(c.UserData, text, 24, 70_000);
+        Check.That(text[23] == 42 && luaAlloc(c.UserData, text, 70_000, 0) == null, "lua_Alloc resizes and frees");
 
         long* numbers = ((delegate* unmanaged[Cdecl]<nuint, nuint, long*>)c.CallocCallback)(5, 8);
         Check.That(numbers[4] == 0, "calloc zeroes");
