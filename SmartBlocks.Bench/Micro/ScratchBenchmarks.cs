@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using System.Numerics.Tensors;
 using BenchmarkDotNet.Attributes;
 
@@ -12,6 +13,14 @@ public class ScratchBenchmarks
     private readonly float[] _query = RandomVector(Dimensions);
     private readonly float[] _candidates = RandomVector(1000 * Dimensions);
     private readonly float[] _scores = new float[1000];
+
+    // Until it is optimised, the generic vector code is many times slower, which would flatter the scope's share.
+    [GlobalSetup(Target = nameof(Kernel100))]
+    public void WarmUp()
+    {
+        for (long start = Stopwatch.GetTimestamp(); Stopwatch.GetElapsedTime(start).TotalSeconds < 1;)
+            Kernel100();
+    }
 
     [Benchmark(Baseline = true)]
     public void Kernel100() => Score(_scores.AsSpan(0, 100));
