@@ -110,6 +110,18 @@ public unsafe class BlockTests
     }
 
     [TestMethod]
+    public void DisposingThroughAVariableInsideTheBlockWritesNothingAfterTheFree()
+    {
+        using Block<byte> memory = s_system.Allocate<byte>(32);
+        using CallbackAllocator poisoning = new(_ => (nint)memory.Pointer, (_, _) => Check.Fill(memory, 1));
+        Block<byte> block = poisoning.Allocate<byte>(32);
+        *(Block<byte>*)block.Pointer = block;
+        ((Block<byte>*)block.Pointer)->Dispose();
+        Check.Intact(memory, 1);
+        Check.Stale(block);
+    }
+
+    [TestMethod]
     public void ADisposedEmptyBlockIsStale()
     {
         Block<byte> block = s_system.Allocate<byte>(0);

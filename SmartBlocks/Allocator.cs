@@ -34,7 +34,7 @@ public abstract unsafe partial class Allocator : IAllocator, IDisposable
     internal Route Home => _home ?? Handles.OpenHome(this, ref _home);
 
     /// <summary>The fhandle of the routes that end here and have no layer that needs to see a free.</summary>
-    internal virtual void* FHandle => (delegate*<Allocator, ref RawBlock, Layout, bool, bool>)&Handles.Dispatch;
+    internal virtual void* FHandle => (delegate*<Allocator, ref RawBlock, Layout, bool, bool>)&Handles.Direct;
 
     /// <inheritdoc/>
     public bool TryAllocate(Layout layout, out Block<byte> block) => Serve(layout, zeroed: false, out block.Raw);
@@ -140,7 +140,7 @@ public abstract unsafe partial class Allocator : IAllocator, IDisposable
 
     /// <summary>What an inlined fast path falls back on.</summary>
     [MethodImpl(MethodImplOptions.NoInlining)]
-    private protected bool ServeSlowly(Layout layout, out RawBlock block) => Serve(layout, zeroed: false, out block);
+    internal bool ServeSlowly(Layout layout, out RawBlock block) => Serve(layout, zeroed: false, out block);
 
     /// <summary>Called when the allocator is disposed and none of its blocks is left.</summary>
     private protected virtual void OnClosed()

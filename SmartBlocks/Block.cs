@@ -28,7 +28,11 @@ public unsafe partial struct Block<T> : IDisposable where T : unmanaged
     }
 
     /// <summary>The number of elements. It is 0 on the variable that was disposed.</summary>
-    public readonly long Length => (long)((ulong)Raw.Size / (uint)sizeof(T));
+    public readonly long Length
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => (long)((ulong)Raw.Size / (uint)sizeof(T));
+    }
 
     /// <summary>The size in bytes.</summary>
     public readonly long ByteLength => Raw.Size;

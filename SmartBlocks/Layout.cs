@@ -29,10 +29,18 @@ public readonly struct Layout : IEquatable<Layout>
 
     internal uint Shift { get; private init; }
 
-    internal long Mask => (1L << (int)Shift) - 1;
+    internal long Mask
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => (1L << (int)Shift) - 1;
+    }
 
     /// <summary>The size rounded up to the alignment, less one. Unlike the rounded size, it cannot overflow.</summary>
-    internal long LastByte => (Size - 1) | Mask;
+    internal long LastByte
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => (Size - 1) | Mask;
+    }
 
     /// <summary>The size and natural alignment of <typeparamref name="T"/>.</summary>
     public static Layout Of<T>() where T : unmanaged => new(Unsafe.SizeOf<T>(), AlignmentOf<T>());

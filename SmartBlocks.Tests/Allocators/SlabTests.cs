@@ -12,15 +12,15 @@ public sealed class SlabTests : IDisposable
     public void Dispose() => Assert.AreEqual(0, _parent.Snapshot.LiveBlocks);
 
     [TestMethod]
-    public unsafe void EveryLayoutGetsATightAlignedClass()
+    public void EveryLayoutGetsATightAlignedClass()
     {
         for (int alignment = 1; alignment <= 64; alignment *= 2)
         {
             for (int size = 1; size <= SizeClasses.MaxSize; size++)
             {
-                bool found = SizeClasses.TryFind(SizeClasses.Table, new Layout(size, alignment), out nint sizeClass);
-                int slot = SizeClasses.SizeOf((int)sizeClass);
-                int page = SizeClasses.PageSizeOf((int)sizeClass);
+                bool found = SizeClasses.TryFind(new Layout(size, alignment), out int sizeClass);
+                int slot = SizeClasses.SizeOf(sizeClass);
+                int page = SizeClasses.PageSizeOf(sizeClass);
                 if (!found || slot < size || slot % alignment != 0 || slot >= size + Math.Max(Math.Max(16, alignment), size / 8.0))
                     Assert.Fail($"{size}@{alignment} got a slot of {slot}.");
                 if (page / slot is < 1 or > CellPage.CellCount || SizeClasses.SizeOf(SizeClasses.Of(page)) != page)

@@ -130,6 +130,7 @@ public abstract class AllocatorContract
             Block<byte> slice = block.Slice(0, 1);
             block.Dispose();
             using Block<byte> next = Subject.Filled(size, 2);
+            Assert.IsTrue(block.IsEmpty);
             Check.Stale(block);
             Check.Stale(copy);
             Check.Stale(slice);

@@ -160,18 +160,12 @@ public sealed unsafe partial class ArenaAllocator : Allocator, IAllocator
     /// <inheritdoc/>
     public override string ToString() => $"ArenaAllocator{_chunks}";
 
-    bool IAllocator.TryAllocate(Layout layout, out Block<byte> block) =>
-        TryBump(layout, out block.Raw) || ServeSlowly(layout, out block.Raw);
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    bool IAllocator.TryAllocate(Layout layout, out Block<byte> block) => Bump(layout, out block.Raw);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    internal override bool Allocate(Layout layout, bool zeroed, out RawBlock block)
-    {
-        if (!TryBump(layout, out block))
-            return AllocateSlowly(layout, zeroed, out block);
-        if (zeroed)
-            block.ClearFrom(0);
-        return true;
-    }
+    internal override bool Allocate(Layout layout, bool zeroed, out RawBlock block) =>
+        zeroed ? AllocateSlowly(layout, zeroed, out block) : Bump(layout, out block);
 
     internal override bool Reallocate(ref RawBlock block, Layout layout, bool zeroed)
     {
@@ -218,17 +212,13 @@ public sealed unsafe partial class ArenaAllocator : Allocator, IAllocator
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private bool TryBump(Layout layout, out RawBlock block)
+    private bool Bump(Layout layout, out RawBlock block)
     {
         // The size is compared with the room, never added first, so it cannot overflow.
         byte* start = Bytes.AlignUp(_cursor, layout.Mask);
         uint* cell = _cells.Next;
         if (layout.Size > _end - start || layout.Size == 0 || cell == _cells.End || *cell == Stamps.Retired)
-        {
-            Unsafe.SkipInit(out block);
-            return false;
-        }
-
+            return AllocateSlowly(layout, zeroed: false, out block);
         RawBlock.Issue(out block, start, layout, cell, _tag);
         _cursor = start + layout.Size;
         _cells.Next = cell + 1;
@@ -238,6 +228,8 @@ public sealed unsafe partial class ArenaAllocator : Allocator, IAllocator
     [MethodImpl(MethodImplOptions.NoInlining)]
     private bool AllocateSlowly(Layout layout, bool zeroed, out RawBlock block)
     {
+        if (layout.Size == 0 || IsDisposed)
+            return Serve(layout, zeroed, out block);
         byte* start = Take(layout, ref zeroed);
         if (start == null || !_cells.TryPrepare(this))
             return RawBlock.Refuse(out block);

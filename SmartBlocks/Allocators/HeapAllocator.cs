@@ -14,6 +14,7 @@ public sealed unsafe class HeapAllocator : Allocator, IAllocator
 {
     private readonly SlabEngine _engine;
     private readonly byte* _classes = SizeClasses.Table;
+    private readonly Magazine* _noMagazines = SlabShard.NoMagazines;
     private readonly uint _tag;
 
     // Each thread's magazines, by its number; the entry of a thread that has none yet is never null, but NoMagazines.
@@ -42,6 +43,18 @@ public sealed unsafe class HeapAllocator : Allocator, IAllocator
 
     internal override void* FHandle => (delegate*<Allocator, ref RawBlock, Layout, bool, bool>)&Handle;
 
+    private Magazine* MyMagazines
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get
+        {
+            // Plain loads: the element's address depends on the array's, and that orders the two on Arm64 too.
+            int slot = ThreadSlots.Current;
+            nint[] magazines = _magazines;
+            return (uint)slot < (uint)magazines.Length ? (Magazine*)magazines[slot] : _noMagazines;
+        }
+    }
+
     private SlabShard MyShard => _engine.ShardAt(ThreadSlots.Current) ?? Enroll();
 
     /// <summary>
@@ -57,9 +70,9 @@ public sealed unsafe class HeapAllocator : Allocator, IAllocator
     /// <inheritdoc/>
     public override string ToString() => _engine.Describe(nameof(HeapAllocator));
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     bool IAllocator.TryAllocate(Layout layout, out Block<byte> block) =>
-        (TryGetMagazines(out Magazine* mine) && SlabShard.TryPop(mine, _classes, layout, _tag, out block.Raw))
-        || ServeSlowly(layout, out block.Raw);
+        FastPaths.Allocate(this, MyMagazines, _classes, _tag, layout, out block.Raw);
 
     internal override bool Allocate(Layout layout, bool zeroed, out RawBlock block) =>
         _engine.Allocate(MyShard, layout, zeroed, out block);
@@ -81,35 +94,14 @@ public sealed unsafe class HeapAllocator : Allocator, IAllocator
     private static bool Handle(Allocator state, ref RawBlock block, Layout layout, bool zeroed)
     {
         HeapAllocator heap = Unsafe.As<HeapAllocator>(state);
-        if (layout.Size != 0)
-            return heap.Resize(ref block, layout, zeroed);
-        return (heap.TryGetMagazines(out Magazine* mine) && SlabShard.TryPush(mine, heap._classes, block))
-            || heap.FreeSlowly(ref block);
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private bool TryGetMagazines(out Magazine* mine)
-    {
-        // Plain loads: the element's address depends on the array's, and that orders the two on Arm64 too.
-        int slot = ThreadSlots.Current;
-        nint[] magazines = _magazines;
-        bool found = (uint)slot < (uint)magazines.Length;
-        mine = found ? (Magazine*)magazines[slot] : null;
-        return found;
+        return layout.Size == 0
+            ? FastPaths.Free(heap, heap.MyMagazines, heap._classes, ref block)
+            : heap.Resize(ref block, layout, zeroed);
     }
 
     [MethodImpl(MethodImplOptions.NoInlining)]
     private bool Resize(ref RawBlock block, Layout layout, bool zeroed) =>
-        (block.IsStraightFrom(_tag) && TryGetMagazines(out Magazine* mine)
-            && SlabShard.TryResize(mine, _classes, ref block, layout, zeroed))
-        || Handles.Dispatch(this, ref block, layout, zeroed);
-
-    [MethodImpl(MethodImplOptions.NoInlining)]
-    private bool FreeSlowly(ref RawBlock block)
-    {
-        Free(ref block);
-        return true;
-    }
+        FastPaths.Resize(this, MyMagazines, _classes, _tag, ref block, layout, zeroed);
 
     private SlabShard Enroll()
     {
@@ -122,7 +114,7 @@ public sealed unsafe class HeapAllocator : Allocator, IAllocator
             if (slot >= magazines.Length)
             {
                 Array.Resize(ref magazines, 2 * slot);
-                magazines.AsSpan(_magazines.Length).Fill((nint)SlabShard.NoMagazines);
+                magazines.AsSpan(_magazines.Length).Fill((nint)_noMagazines);
             }
 
             // A release store: other threads read their entries from the new array without the lock.

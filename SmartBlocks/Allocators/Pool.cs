@@ -28,8 +28,7 @@ public sealed unsafe class Pool<T> : PoolAllocator where T : unmanaged
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public bool TryCreate(in T value, out Block<T> block)
     {
-        Layout layout = Layout.For<T>(1, 0);
-        if (!TryPop(layout, Home.Tag, out block.Raw) && !ServeSlowly(layout, out block.Raw))
+        if (!Pop(Layout.For<T>(1, 0), out block.Raw))
             return false;
         *(T*)block.Raw.Pointer = value;
         return true;

@@ -12,11 +12,12 @@ public unsafe class PoolAllocator : Allocator, IAllocator
 {
     private const int DefaultChunkSize = 64 * 1024;
 
+    internal Magazine Magazine;
+
     private readonly Parent _parent;
     private readonly Layout _slot;
     private readonly int _slotsPerChunk;
     private readonly uint _tag;
-    private Magazine _magazine;
     private PageList _pages;
 
     /// <summary>Creates a pool. It takes no memory until the first request.</summary>
@@ -49,27 +50,30 @@ public unsafe class PoolAllocator : Allocator, IAllocator
     /// <inheritdoc/>
     public sealed override bool IsThreadSafe => false;
 
+    internal uint MaxShift => _slot.Shift;
+
     internal sealed override void* FHandle => (delegate*<Allocator, ref RawBlock, Layout, bool, bool>)&Handle;
 
     /// <inheritdoc/>
     public override string ToString() => $"PoolAllocator({BlockSize}{_parent.Suffix})";
 
-    bool IAllocator.TryAllocate(Layout layout, out Block<byte> block) =>
-        TryPop(layout, _tag, out block.Raw) || ServeSlowly(layout, out block.Raw);
-
-    /// <summary>Serves a request from the magazine alone, under any route that ends here.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    internal bool TryPop(Layout layout, uint tag, out RawBlock block)
+    bool IAllocator.TryAllocate(Layout layout, out Block<byte> block) => Pop(layout, out block.Raw);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private protected bool Pop(Layout layout, out RawBlock block)
     {
-        Unsafe.SkipInit(out block);
-        return Fits(layout) && _magazine.TryPop(layout, tag, out block);
+        if ((ulong)(layout.Size - 1) >= (ulong)BlockSize || layout.Shift > MaxShift || Magazine.IsEmpty)
+            return ServeSlowly(layout, out block);
+        Magazine.Pop(layout, _tag, out block);
+        return true;
     }
 
     internal sealed override bool Allocate(Layout layout, bool zeroed, out RawBlock block)
     {
-        if (!Fits(layout) || (_magazine.IsEmpty && !Refill()))
+        if (!Fits(layout) || (Magazine.IsEmpty && !Refill()))
             return RawBlock.Refuse(out block);
-        _magazine.TryPop(layout, _tag, out block);
+        Magazine.Pop(layout, _tag, out block);
         if (zeroed)
             block.ClearFrom(0);
         return true;
@@ -83,7 +87,7 @@ public unsafe class PoolAllocator : Allocator, IAllocator
         return true;
     }
 
-    internal sealed override void Free(ref RawBlock block) => _magazine.PushOrSpill(block, ref _pages);
+    internal sealed override void Free(ref RawBlock block) => Magazine.PushOrSpill(block, ref _pages);
 
     internal sealed override void OnRevoked(uint* cell, long token)
     {
@@ -100,7 +104,7 @@ public unsafe class PoolAllocator : Allocator, IAllocator
     /// <inheritdoc/>
     protected override void DisposeCore()
     {
-        _magazine.Destroy();
+        Magazine.Destroy();
         List<RawBlock> chunks = [];
         for (CellPage* page; (page = _pages.First) != null; Drop(page))
         {
@@ -111,20 +115,25 @@ public unsafe class PoolAllocator : Allocator, IAllocator
         _parent.GiveAllAndClose(chunks);
     }
 
-    private static bool Handle(Allocator state, ref RawBlock block, Layout layout, bool zeroed) =>
-        (layout.Size == 0 && Unsafe.As<PoolAllocator>(state)._magazine.TryPush(block))
-        || Handles.Dispatch(state, ref block, layout, zeroed);
+    private static bool Handle(Allocator state, ref RawBlock block, Layout layout, bool zeroed)
+    {
+        ref Magazine magazine = ref Unsafe.As<PoolAllocator>(state).Magazine;
+        if (layout.Size != 0 || magazine.IsFull || block.Stamp == Stamps.Last)
+            return Handles.Direct(state, ref block, layout, zeroed);
+        magazine.Push(block);
+        block.Extent = 0;
+        return true;
+    }
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private bool Fits(Layout layout) => (ulong)(layout.Size - 1) < (ulong)BlockSize && layout.Shift <= _slot.Shift;
+    private bool Fits(Layout layout) => layout.Size <= BlockSize && layout.Shift <= MaxShift;
 
     private bool Refill()
     {
-        _magazine.EnsureCreated(Magazine.CapacityFor(_slot.Size));
+        Magazine.EnsureCreated(Magazine.CapacityFor(_slot.Size));
         if (!_pages.HasFreeSlot)
             AddChunk();
-        _magazine.Refill(ref _pages);
-        return !_magazine.IsEmpty;
+        Magazine.Refill(ref _pages);
+        return !Magazine.IsEmpty;
     }
 
     private void AddChunk()
@@ -146,7 +155,7 @@ public unsafe class PoolAllocator : Allocator, IAllocator
 
     private void Drop(CellPage* page)
     {
-        _magazine.Forget(page);
+        Magazine.Forget(page);
         _pages.Remove(page);
         CellPagePool.RevokeAndReturn(page);
     }

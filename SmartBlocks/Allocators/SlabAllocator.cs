@@ -37,8 +37,9 @@ public sealed unsafe class SlabAllocator : Allocator, IAllocator
     /// <inheritdoc/>
     public override string ToString() => _engine.Describe(nameof(SlabAllocator));
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     bool IAllocator.TryAllocate(Layout layout, out Block<byte> block) =>
-        SlabShard.TryPop(_magazines, _classes, layout, _tag, out block.Raw) || ServeSlowly(layout, out block.Raw);
+        FastPaths.Allocate(this, _magazines, _classes, _tag, layout, out block.Raw);
 
     internal override bool Allocate(Layout layout, bool zeroed, out RawBlock block) =>
         _engine.Allocate(_shard, layout, zeroed, out block);
@@ -60,20 +61,12 @@ public sealed unsafe class SlabAllocator : Allocator, IAllocator
     private static bool Handle(Allocator state, ref RawBlock block, Layout layout, bool zeroed)
     {
         SlabAllocator slab = Unsafe.As<SlabAllocator>(state);
-        if (layout.Size != 0)
-            return slab.Resize(ref block, layout, zeroed);
-        return SlabShard.TryPush(slab._magazines, slab._classes, block) || slab.FreeSlowly(ref block);
+        return layout.Size == 0
+            ? FastPaths.Free(slab, slab._magazines, slab._classes, ref block)
+            : slab.Resize(ref block, layout, zeroed);
     }
 
     [MethodImpl(MethodImplOptions.NoInlining)]
     private bool Resize(ref RawBlock block, Layout layout, bool zeroed) =>
-        (block.IsStraightFrom(_tag) && SlabShard.TryResize(_magazines, _classes, ref block, layout, zeroed))
-        || Handles.Dispatch(this, ref block, layout, zeroed);
-
-    [MethodImpl(MethodImplOptions.NoInlining)]
-    private bool FreeSlowly(ref RawBlock block)
-    {
-        Free(ref block);
-        return true;
-    }
+        FastPaths.Resize(this, _magazines, _classes, _tag, ref block, layout, zeroed);
 }

@@ -37,8 +37,6 @@ public sealed unsafe partial class StackAllocator : Allocator
     /// <summary>The bytes above the highest live block.</summary>
     public long RemainingBytes => Capacity - UsedBytes;
 
-    internal override void* FHandle => (delegate*<Allocator, ref RawBlock, Layout, bool, bool>)&Handle;
-
     private byte* Top => _newest != null ? _newest->End : _region.Start;
 
     /// <inheritdoc/>
@@ -101,14 +99,6 @@ public sealed unsafe partial class StackAllocator : Allocator
     {
         ForgetFrames();
         _region.Close();
-    }
-
-    private static bool Handle(Allocator state, ref RawBlock block, Layout layout, bool zeroed)
-    {
-        if (layout.Size != 0)
-            return Handles.Dispatch(state, ref block, layout, zeroed);
-        Unsafe.As<StackAllocator>(state).Free(ref block);
-        return true;
     }
 
     [MethodImpl(MethodImplOptions.NoInlining)]

@@ -36,8 +36,6 @@ public sealed unsafe class TlsfAllocator : Allocator
     /// <summary>The total size of the free runs. No block spans two of them.</summary>
     public long RemainingBytes => Capacity - UsedBytes;
 
-    internal override void* FHandle => (delegate*<Allocator, ref RawBlock, Layout, bool, bool>)&Handle;
-
     /// <inheritdoc/>
     public override string ToString() => $"TlsfAllocator{_region}";
 
@@ -97,14 +95,6 @@ public sealed unsafe class TlsfAllocator : Allocator
     {
         ForgetRuns();
         _region.Close();
-    }
-
-    private static bool Handle(Allocator state, ref RawBlock block, Layout layout, bool zeroed)
-    {
-        if (layout.Size != 0)
-            return Handles.Dispatch(state, ref block, layout, zeroed);
-        Unsafe.As<TlsfAllocator>(state).Free(ref block);
-        return true;
     }
 
     private static void Link(TlsfRun* below, TlsfRun* above)

@@ -41,8 +41,6 @@ public sealed unsafe class FreeListAllocator : Allocator
     /// <summary>How many freed blocks wait for reuse.</summary>
     public int CachedBlocks => _cache.Count;
 
-    internal override void* FHandle => (delegate*<Allocator, ref RawBlock, Layout, bool, bool>)&Handle;
-
     /// <summary>Gives the cached blocks back to the inner allocator.</summary>
     public void Trim()
     {
@@ -136,14 +134,6 @@ public sealed unsafe class FreeListAllocator : Allocator
     }
 
     private protected override void OnClosed() => _blocks.Close();
-
-    private static bool Handle(Allocator state, ref RawBlock block, Layout layout, bool zeroed)
-    {
-        if (layout.Size != 0)
-            return Handles.Dispatch(state, ref block, layout, zeroed);
-        Unsafe.As<FreeListAllocator>(state).Free(ref block);
-        return true;
-    }
 
     private bool IsInRange(Layout layout) => layout.Size >= _minSize && layout.Size <= _maxSize;
 

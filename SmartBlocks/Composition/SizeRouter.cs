@@ -18,15 +18,17 @@ public abstract class SizeRouter : Combinator, IAllocator
     /// <inheritdoc/>
     public sealed override bool IsThreadSafe => ChildrenAreThreadSafe;
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     bool IAllocator.TryAllocate(Layout layout, out Block<byte> block)
     {
         Shortcut[] shortcuts = _shortcuts;
         ulong band = (ulong)layout.LastByte >> BandShift;
         if (band < (uint)shortcuts.Length)
         {
-            ref Shortcut shortcut = ref shortcuts[band];
-            if (shortcut.Pool is { } pool && pool.TryPop(layout, shortcut.Tag, out block.Raw))
+            ref Shortcut shortcut = ref shortcuts[(int)band];
+            if (shortcut.Pool is { } pool && layout.Shift <= shortcut.MaxShift && !pool.Magazine.IsEmpty)
             {
+                pool.Magazine.Pop(layout, shortcut.Tag, out block.Raw);
                 block.Raw.Extent = ((ulong)layout.Size << RawBlock.GenerationBits) | shortcut.Generation;
                 return true;
             }
@@ -70,7 +72,9 @@ public abstract class SizeRouter : Combinator, IAllocator
         {
             if (_shortcuts.Length == 0)
                 _shortcuts = new Shortcut[BandCount];
-            _shortcuts[band] = new Shortcut(PoolFor((long)band << BandShift), block.Tag & ~RawBlock.ShiftMask, block.Generation);
+            PoolAllocator? pool = PoolFor((long)band << BandShift);
+            _shortcuts[band] = new Shortcut(
+                pool, block.Tag & ~RawBlock.ShiftMask, block.Generation, (ushort)(pool?.MaxShift ?? 0));
         }
 
         return true;
@@ -86,10 +90,15 @@ public abstract class SizeRouter : Combinator, IAllocator
                 return null;
         }
 
-        return child is SizeRouter { LeavesOpen: false } router ? router.PoolFor(firstByte) : child as PoolAllocator;
+        return child switch
+        {
+            SizeRouter { LeavesOpen: false } router => router.PoolFor(firstByte),
+            PoolAllocator pool when pool.BlockSize >= firstByte + (1 << BandShift) => pool,
+            _ => null,
+        };
     }
 
-    private readonly record struct Shortcut(PoolAllocator? Pool, uint Tag, ushort Generation)
+    private readonly record struct Shortcut(PoolAllocator? Pool, uint Tag, ushort Generation, ushort MaxShift)
     {
         public bool IsKnown => Tag != 0;
     }

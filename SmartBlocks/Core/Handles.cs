@@ -17,6 +17,11 @@ internal static unsafe class Handles
             handle.State!, ref block, layout, zeroed);
     }
 
+    /// <summary>The fhandle of a route in which no layer needs to see a free: that goes straight to the source.</summary>
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    public static bool Direct(Allocator state, ref RawBlock block, Layout layout, bool zeroed) =>
+        layout.Size == 0 ? Free(state, ref block, block) : Dispatch(state, ref block, layout, zeroed);
+
     /// <summary>The fhandle that serves every case: it hands the block to its outermost open allocator.</summary>
     [MethodImpl(MethodImplOptions.NoInlining)]
     public static bool Dispatch(Allocator state, ref RawBlock block, Layout layout, bool zeroed)
@@ -25,10 +30,7 @@ internal static unsafe class Handles
         RawBlock inner = block;
         inner.SetRoute(route.Inner ?? route);
         if (layout.Size == 0)
-        {
-            owner.Free(ref inner);
-            return true;
-        }
+            return Free(owner, ref block, inner);
 
         bool served = block.Pointer == null
             ? owner.Allocate(layout, zeroed, out inner)
@@ -36,6 +38,23 @@ internal static unsafe class Handles
         if (served)
             block = inner;
         return served;
+    }
+
+    /// <summary>Frees a block and empties its variable: first, since the variable may lie in the block itself.</summary>
+    private static bool Free(Allocator owner, ref RawBlock variable, RawBlock block)
+    {
+        ulong extent = variable.Extent;
+        variable.Extent = 0;
+        try
+        {
+            owner.Free(ref block);
+            return true;
+        }
+        catch when (block.IsAlive)
+        {
+            variable.Extent = extent;
+            throw;
+        }
     }
 
     /// <summary>The route of a live block, from its outermost open allocator on.</summary>

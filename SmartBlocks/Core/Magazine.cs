@@ -37,40 +37,33 @@ internal unsafe struct Magazine
         this = default;
     }
 
+    /// <summary>The magazine must not be empty.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public bool TryPop(Layout layout, uint tag, out RawBlock block)
+    public void Pop(Layout layout, uint tag, out RawBlock block)
     {
-        Slot* top = Top;
-        if (top == Bottom)
-        {
-            Unsafe.SkipInit(out block);
-            return false;
-        }
-
-        Top = --top;
+        Slot* top = --Top;
         RawBlock.Issue(out block, top->Pointer, layout, top->Cell, tag);
-        return true;
     }
 
-    /// <summary>Makes a block stale and keeps its slot, unless the magazine is full or the cell would retire.</summary>
+    /// <summary>
+    /// Makes a block stale and keeps its slot. The magazine must not be full, and the stamp must not be the last. Hot
+    /// callers test both in line, since the JIT would compute a Try method's result and then test it again.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public bool TryPush(in RawBlock block)
+    public void Push(in RawBlock block)
     {
         Slot* top = Top;
-        uint next = block.Stamp + Stamps.Step;
-        if (top == End || next == Stamps.Retired)
-            return false;
         uint* cell = block.Cell;
+        uint next = block.Stamp + Stamps.Step;
         top->Pointer = block.Pointer;
         top->Cell = cell;
         *cell = next;
         Top = top + 1;
-        return true;
     }
 
     public void Refill(ref PageList pages) => Top = pages.Take(Top, (int)Batch);
 
-    /// <summary>Does what <see cref="TryPush"/> declined, for an owner that keeps its empty pages.</summary>
+    /// <summary>Frees any block, for an owner that keeps its empty pages.</summary>
     public void PushOrSpill(in RawBlock block, ref PageList pages)
     {
         if (IsFull)
@@ -80,7 +73,11 @@ internal unsafe struct Magazine
             DropOldest(Batch);
         }
 
-        if (!TryPush(block))
+        if (block.Stamp != Stamps.Last)
+        {
+            Push(block);
+        }
+        else
         {
             Stamps.Advance(block.Cell);
             pages.GiveOrRetire(block.Cell);

@@ -28,13 +28,21 @@ internal unsafe struct RawBlock
 
     public readonly uint Shift => Tag & ShiftMask;
 
-    public readonly Layout Layout => Layout.Unchecked(Size, Shift);
+    public readonly Layout Layout
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => Layout.Unchecked(Size, Shift);
+    }
 
     public readonly uint HandleIndex => Tag >> HandleShift;
 
     public readonly ushort Generation => (ushort)Extent;
 
-    public readonly bool IsAlive => Cell != null && Stamps.Match(Cell, Stamp);
+    public readonly bool IsAlive
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => Cell != null && Stamps.Match(Cell, Stamp);
+    }
 
     public readonly bool IsStale => Cell != null && !Stamps.Match(Cell, Stamp);
 
@@ -93,9 +101,6 @@ internal unsafe struct RawBlock
             Throw.Stale();
     }
 
-    /// <summary>Whether the block has memory, and came through no layer above the allocator with this handle.</summary>
-    public readonly bool IsStraightFrom(uint tag) => (Tag & ~ShiftMask) == tag && Pointer != null;
-
     public readonly RawBlock Slice(long offset, Layout layout)
     {
         RawBlock slice = this;
@@ -136,14 +141,9 @@ internal unsafe struct RawBlock
     public void Dispose()
     {
         if (IsPlain)
-        {
             Handles.Invoke(ref this, default, zeroed: false);
-            Extent = 0;
-        }
         else if (Cell != null)
-        {
             DisposeUnusual();
-        }
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -207,7 +207,6 @@ internal unsafe struct RawBlock
         {
             Watch.Evict(Cell);
             Handles.Invoke(ref this, default, zeroed: false);
-            Extent = 0;
         }
         else if (IsStale && Size != 0 && CellPage.Of(Cell)->Has(PageTraits.Traced))
         {

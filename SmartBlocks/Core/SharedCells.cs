@@ -35,9 +35,10 @@ internal static unsafe class SharedCells
     public static bool TryIssue(Layout layout, uint tag, out RawBlock block)
     {
         ref Magazine magazine = ref Mine;
-        if (magazine.IsEmpty)
-            Refill(ref magazine);
-        return magazine.TryPop(layout, tag, out block);
+        if (magazine.IsEmpty && !Refill(ref magazine))
+            return RawBlock.Refuse(out block);
+        magazine.Pop(layout, tag, out block);
+        return true;
     }
 
     /// <summary>Makes a block stale and recycles its cell.</summary>
@@ -45,14 +46,18 @@ internal static unsafe class SharedCells
     public static void Return(in RawBlock block)
     {
         ref Magazine magazine = ref Mine;
-        if (magazine.TryPush(block))
+        if (!magazine.IsFull && block.Stamp != Stamps.Last)
+        {
+            magazine.Push(block);
             return;
+        }
+
         s_gate.Enter();
         magazine.PushOrSpill(block, ref s_pages);
         s_gate.Exit();
     }
 
-    private static void Refill(ref Magazine magazine)
+    private static bool Refill(ref Magazine magazine)
     {
         s_gate.Enter();
         CellPage* page = s_pages.HasFreeSlot ? null : CellPagePool.Rent(0, PageTraits.Permanent);
@@ -64,6 +69,7 @@ internal static unsafe class SharedCells
 
         magazine.Refill(ref s_pages);
         s_gate.Exit();
+        return !magazine.IsEmpty;
     }
 
     private static Cache CreateCache()

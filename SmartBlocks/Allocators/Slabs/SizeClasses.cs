@@ -13,6 +13,8 @@ internal static unsafe class SizeClasses
     /// <summary>Classes from this one on (past 8 KiB) have one or two slots to a page.</summary>
     public const int FirstMedium = 56;
 
+    private const int MasksSize = 32 * sizeof(ulong);
+
     /// <summary>The class of each 16-byte step. Hot paths keep this pointer in a field, to skip the static's guard.</summary>
     public static readonly byte* Table = BuildTable();
 
@@ -27,22 +29,29 @@ internal static unsafe class SizeClasses
     /// <summary>The class of a size from 1 to <see cref="MaxSize"/>.</summary>
     public static int Of(long size) => Table[(size - 1) >> 4];
 
-    /// <summary>Finds the class of a layout, unless it is empty, too large or too strictly aligned.</summary>
+    /// <summary>Below <see cref="MaxSize"/>, unless the layout is empty, too large or too strictly aligned for a class.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static bool TryFind(byte* table, Layout layout, out nint sizeClass)
+    public static ulong KeyOf(byte* table, Layout layout) =>
+        (ulong)(layout.Size - 1) | ((ulong*)(table - MasksSize))[layout.Shift];
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static nuint ClassOf(byte* table, ulong key) => table[key >> 4];
+
+    public static bool TryFind(Layout layout, out int sizeClass)
     {
-        // Alignments up to 16 are met by every class, so the usual request needs no rounding.
-        ulong last = (ulong)(layout.Size - 1);
-        if (layout.Shift > 4)
-            last = layout.Shift <= MaxShift ? (ulong)layout.LastByte : MaxSize;
-        bool found = last < MaxSize;
-        sizeClass = found ? table[last >> 4] : 0;
-        return found;
+        ulong key = KeyOf(Table, layout);
+        sizeClass = key < MaxSize ? (int)ClassOf(Table, key) : 0;
+        return key < MaxSize;
     }
 
     private static byte* BuildTable()
     {
-        byte* table = Bookkeeping.Allocate(MaxSize / 16);
+        // Before the table stands a mask for each alignment, which rounds a size up or pushes it out of range.
+        ulong* masks = (ulong*)Bookkeeping.Allocate(MasksSize + (MaxSize / 16));
+        for (int shift = 0; shift < MasksSize / sizeof(ulong); shift++)
+            masks[shift] = shift <= MaxShift ? (1UL << shift) - 1 : MaxSize;
+
+        byte* table = (byte*)masks + MasksSize;
         for (int sizeClass = 0, step = 0; sizeClass < Count; sizeClass++)
         {
             while (step < SizeOf(sizeClass) / 16)

@@ -53,12 +53,12 @@ internal sealed unsafe class SlabEngine
 
     public bool Allocate(SlabShard shard, Layout layout, bool zeroed, out RawBlock block)
     {
-        if (!SizeClasses.TryFind(SizeClasses.Table, layout, out nint sizeClass))
+        if (!SizeClasses.TryFind(layout, out int sizeClass))
             return AllocateLarge(shard, layout, zeroed, out block);
         Magazine* magazine = shard.Magazines + sizeClass;
-        if (magazine->IsEmpty && !Refill(shard, (int)sizeClass))
+        if (magazine->IsEmpty && !Refill(shard, sizeClass))
             return RawBlock.Refuse(out block);
-        magazine->TryPop(layout, _tag, out block);
+        magazine->Pop(layout, _tag, out block);
         if (zeroed)
             block.ClearFrom(0);
         return true;
@@ -67,10 +67,15 @@ internal sealed unsafe class SlabEngine
     /// <summary>Resizes within a class or between large sizes. Null means that the block must move.</summary>
     public bool? TryResize(SlabShard shard, ref RawBlock block, Layout layout, bool zeroed)
     {
-        if (SlabShard.TryResize(shard.Magazines, SizeClasses.Table, ref block, layout, zeroed))
-            return true;
-        if (SizeClasses.TryFind(SizeClasses.Table, block.Layout, out _) || SizeClasses.TryFind(SizeClasses.Table, layout, out _))
+        bool wasSmall = SizeClasses.TryFind(block.Layout, out int from);
+        bool isSmall = SizeClasses.TryFind(layout, out int to);
+        if (wasSmall != isSmall || from != to)
             return null;
+        if (isSmall)
+        {
+            block.Restamp(block.Pointer, layout, zeroed);
+            return true;
+        }
 
         long growth = layout.Size - block.Size;
         MakeRoom(shard, growth);
@@ -83,17 +88,19 @@ internal sealed unsafe class SlabEngine
 
     public void Free(SlabShard shard, in RawBlock block)
     {
-        if (!SizeClasses.TryFind(SizeClasses.Table, block.Layout, out nint sizeClass))
+        if (!SizeClasses.TryFind(block.Layout, out int sizeClass))
         {
             _cache.Account(-block.Size);
             _large.Give(block.Cell);
             return;
         }
 
-        Magazine* magazine = MagazineOf(shard, (int)sizeClass);
+        Magazine* magazine = MagazineOf(shard, sizeClass);
         if (magazine->IsFull)
             Spill(magazine, sizeClass, magazine->Batch);
-        if (!magazine->TryPush(block))
+        if (block.Stamp != Stamps.Last)
+            magazine->Push(block);
+        else
             Retire(block.Cell);
     }
 

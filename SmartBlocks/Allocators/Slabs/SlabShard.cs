@@ -23,44 +23,6 @@ internal sealed unsafe class SlabShard(int index, bool concurrent)
     /// <summary>A hint that the thread has ended, so others should use up these pages. Being wrong is harmless.</summary>
     public bool IsOrphan { get; set; }
 
-    /// <summary>The fast path of an allocation.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static bool TryPop(Magazine* magazines, byte* classes, Layout layout, uint tag, out RawBlock block)
-    {
-        Unsafe.SkipInit(out block);
-        return SizeClasses.TryFind(classes, layout, out nint sizeClass) && magazines[sizeClass].TryPop(layout, tag, out block);
-    }
-
-    /// <summary>The fast path of a free. The slot goes to the freeing thread, whoever's page it is on.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static bool TryPush(Magazine* magazines, byte* classes, in RawBlock block) =>
-        SizeClasses.TryFind(classes, block.Layout, out nint sizeClass) && magazines[sizeClass].TryPush(block);
-
-    /// <summary>The fast path of a resize from one class to the same or another.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static bool TryResize(Magazine* magazines, byte* classes, ref RawBlock block, Layout layout, bool zeroed)
-    {
-        if (!SizeClasses.TryFind(classes, block.Layout, out nint from) || !SizeClasses.TryFind(classes, layout, out nint to))
-            return false;
-        if (from == to)
-        {
-            block.Restamp(block.Pointer, layout, zeroed);
-            return true;
-        }
-
-        if (magazines[to].IsEmpty || !magazines[from].TryPush(block))
-            return false;
-
-        // The old slot is in this thread's own magazine, where nobody can take it before the copy is done.
-        byte* old = block.Pointer;
-        long size = block.Size;
-        magazines[to].TryPop(layout, block.Tag & ~RawBlock.ShiftMask, out block);
-        Bytes.Copy(old, block.Pointer, Math.Min(size, layout.Size));
-        if (zeroed)
-            block.ClearFrom(size);
-        return true;
-    }
-
     public void Enter()
     {
         if (concurrent)

@@ -1,0 +1,63 @@
+using System.Text.RegularExpressions;
+
+namespace SmartBlocks.Tests.Docs;
+
+/// <summary>Keeps the manual honest: its code is code that runs, and its links lead somewhere.</summary>
+[TestClass]
+public partial class DocCodeTests
+{
+    private static readonly string s_root = FindRoot();
+
+    public static IEnumerable<string> Pages =>
+        ["README.md", "design.md", .. Directory.GetFiles(Path.Combine(s_root, "docs"), "*.md").Select(page => Path.GetRelativePath(s_root, page))];
+
+    [TestMethod]
+    [DynamicData(nameof(Pages))]
+    public void EveryExampleStandsInATestOrASample(string page)
+    {
+        string[] sources =
+        [
+            .. Directory.GetFiles(Path.Combine(s_root, "SmartBlocks.Tests", "Docs"), "*.cs")
+                .Concat(Directory.GetFiles(Path.Combine(s_root, "samples"), "*.cs", SearchOption.AllDirectories))
+                .Select(file => Normalize(File.ReadAllText(file))),
+        ];
+        foreach (Match match in Example().Matches(File.ReadAllText(Path.Combine(s_root, page))))
+        {
+            string code = Normalize(match.Groups[1].Value);
+            Assert.IsTrue(sources.Any(source => source.Contains(code, StringComparison.Ordinal)), $"Nothing runs this:\n{code}");
+        }
+    }
+
+    [TestMethod]
+    [DynamicData(nameof(Pages))]
+    public void EveryLinkLeadsToAFile(string page)
+    {
+        string path = Path.Combine(s_root, page);
+        foreach (Match match in Link().Matches(File.ReadAllText(path)))
+            Assert.IsTrue(Path.Exists(Path.Combine(Path.GetDirectoryName(path), match.Groups[1].Value)), match.Value);
+    }
+
+    private static string Normalize(string code) => string.Join(
+        '\n',
+        code.Split('\n').Select(line => Spaces().Replace(line.Trim(), " ")).Where(line => line.Length != 0 && !Directive().IsMatch(line)));
+
+    private static string FindRoot()
+    {
+        DirectoryInfo directory = new(AppContext.BaseDirectory);
+        while (!File.Exists(Path.Combine(directory.FullName, "SmartBlocks.sln")))
+            directory = directory.Parent;
+        return directory.FullName;
+    }
+
+    [GeneratedRegex("```csharp\r?\n(.*?)```", RegexOptions.Singleline)]
+    private static partial Regex Example();
+
+    [GeneratedRegex(@"\]\((?!https?:|#)([^)#\s]+)[^)\s]*\)")]
+    private static partial Regex Link();
+
+    [GeneratedRegex(@"^using [\w.]+;$")]
+    private static partial Regex Directive();
+
+    [GeneratedRegex(" +")]
+    private static partial Regex Spaces();
+}

@@ -1,0 +1,112 @@
+namespace SmartBlocks.Slabs;
+
+/// <summary>
+/// What the slab and the heap do when a thread's magazines can serve. Each method ends by returning or by a tail call
+/// to the general path, so that the compiled code is straight and needs no frame.
+/// </summary>
+internal static unsafe class FastPaths
+{
+    // Up to here a resize copies in line, 16 bytes at a time; slots are multiples of that, so it cannot overrun.
+    private const int InlineCopyLimit = 256;
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static bool Allocate(
+        Allocator owner, Magazine* magazines, byte* classes, uint tag, Layout layout, out RawBlock block)
+    {
+        ulong key = SizeClasses.KeyOf(classes, layout);
+        if (key < SizeClasses.MaxSize)
+        {
+            Magazine* magazine = magazines + SizeClasses.ClassOf(classes, key);
+            if (!magazine->IsEmpty)
+            {
+                magazine->Pop(layout, tag, out block);
+                return true;
+            }
+        }
+
+        return owner.ServeSlowly(layout, out block);
+    }
+
+    /// <summary>The slot goes to the freeing thread, whoever's page it is on.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static bool Free(Allocator owner, Magazine* magazines, byte* classes, ref RawBlock block)
+    {
+        ulong key = SizeClasses.KeyOf(classes, block.Layout);
+        if (key < SizeClasses.MaxSize)
+        {
+            Magazine* magazine = magazines + SizeClasses.ClassOf(classes, key);
+            if (!magazine->IsFull && block.Stamp != Stamps.Last)
+            {
+                magazine->Push(block);
+                block.Extent = 0;
+                return true;
+            }
+        }
+
+        return FreeSlowly(owner, ref block);
+    }
+
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    public static bool FreeSlowly(Allocator owner, ref RawBlock block)
+    {
+        // A slab's free fails only in the parent, when the block is stale already; so there is nothing to restore.
+        RawBlock freed = block;
+        block.Extent = 0;
+        owner.Free(ref freed);
+        return true;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static bool Resize(
+        Allocator owner, Magazine* magazines, byte* classes, uint tag, ref RawBlock block, Layout layout, bool zeroed)
+    {
+        long size = block.Size;
+        ulong oldKey = SizeClasses.KeyOf(classes, block.Layout);
+        ulong newKey = SizeClasses.KeyOf(classes, layout);
+
+        // A block without memory has size 0, so its key is out of range. One with another tag has layers to pass.
+        if ((oldKey | newKey) >= SizeClasses.MaxSize || (block.Tag & ~RawBlock.ShiftMask) != tag)
+            return Handles.Dispatch(owner, ref block, layout, zeroed);
+        Magazine* from = magazines + SizeClasses.ClassOf(classes, oldKey);
+        Magazine* to = magazines + SizeClasses.ClassOf(classes, newKey);
+        byte* old = block.Pointer;
+        if (from == to)
+        {
+            block.Restamp(old, layout);
+        }
+        else
+        {
+            if (to->IsEmpty || from->IsFull)
+                return Handles.Dispatch(owner, ref block, layout, zeroed);
+
+            // The old slot is in this thread's own magazine, where nobody can take it before the copy is done.
+            from->Push(block);
+            to->Pop(layout, tag, out block);
+            long kept = Math.Min(size, layout.Size);
+            if (kept > InlineCopyLimit)
+                return Finish(ref block, old, kept, zeroed);
+            byte* moved = block.Pointer;
+            long offset = 0;
+            do
+                *(Chunk*)(moved + offset) = *(Chunk*)(old + offset);
+            while ((offset += sizeof(Chunk)) < kept);
+        }
+
+        return !zeroed || Finish(ref block, null, size, zeroed);
+    }
+
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private static bool Finish(ref RawBlock block, byte* source, long kept, bool zeroed)
+    {
+        if (source != null)
+            Bytes.Copy(source, block.Pointer, kept);
+        if (zeroed)
+            block.ClearFrom(kept);
+        return true;
+    }
+
+    private struct Chunk
+    {
+        public fixed long Words[2];
+    }
+}
