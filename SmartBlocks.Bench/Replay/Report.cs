@@ -16,7 +16,8 @@ internal static class Report
         output.WriteLine("Every block kept its contents.");
         if (results.Rounds != 0)
         {
-            output.WriteLine($"ns/op: median of {results.Rounds} interleaved rounds. +/-: half the interquartile range.");
+            output.WriteLine(
+                $"ns/op: median of {results.Rounds} interleaved rounds. +/-: half the interquartile range.");
             output.WriteLine("vs: times as fast as that peer; higher is better. GC/pass: garbage from one replay.");
         }
 
