@@ -39,8 +39,9 @@ public readonly partial struct DynamicString
             Pad(start, alignment);
         }
 
-        /// <summary>Adds a string.</summary>
-        public void AppendFormatted(string? value, int alignment = 0) => AppendFormatted(value.AsSpan(), alignment);
+        /// <summary>Adds a string. As in a string's interpolation, the format is ignored.</summary>
+        public void AppendFormatted(string? value, int alignment = 0, string? format = null) =>
+            AppendFormatted(value.AsSpan(), alignment);
 
         /// <summary>Adds UTF-16 text.</summary>
         public void AppendFormatted(scoped ReadOnlySpan<char> value, int alignment = 0)

@@ -1,3 +1,4 @@
+using System.Runtime.InteropServices;
 using SmartBlocks.Containers.Hashing;
 
 namespace SmartBlocks.Containers;
@@ -12,7 +13,7 @@ public static unsafe class TextKeyExtensions
     public static bool ContainsKey<TValue>(this DynamicMap<DynamicString, TValue> map, scoped ReadOnlySpan<byte> key)
         where TValue : unmanaged
     {
-        fixed (byte* text = key)
+        fixed (byte* text = &MemoryMarshal.GetReference(key))
             return Table<DynamicString, TValue>.Find(map.Handle, new TextProbe(text, key.Length)) != null;
     }
 
@@ -48,7 +49,7 @@ public static unsafe class TextKeyExtensions
         this DynamicMap<DynamicString, TValue> map, scoped ReadOnlySpan<byte> key)
         where TValue : unmanaged
     {
-        fixed (byte* text = key)
+        fixed (byte* text = &MemoryMarshal.GetReference(key))
         {
             byte* entry = Table<DynamicString, TValue>.Find(map.Handle, new TextProbe(text, key.Length));
             return ref Unsafe.AsRef<TValue>(entry == null ? null : Table<DynamicString, TValue>.ValueOf(entry));
@@ -118,7 +119,7 @@ public static unsafe class TextKeyExtensions
     public static bool Remove<TValue>(this DynamicMap<DynamicString, TValue> map, scoped ReadOnlySpan<byte> key)
         where TValue : unmanaged
     {
-        fixed (byte* text = key)
+        fixed (byte* text = &MemoryMarshal.GetReference(key))
             return Table<DynamicString, TValue>.Remove(map.Handle, new TextProbe(text, key.Length));
     }
 
@@ -135,7 +136,7 @@ public static unsafe class TextKeyExtensions
         this DynamicMap<DynamicString, TValue> map, scoped ReadOnlySpan<byte> key, out TValue value)
         where TValue : unmanaged
     {
-        fixed (byte* text = key)
+        fixed (byte* text = &MemoryMarshal.GetReference(key))
             return Table<DynamicString, TValue>.Remove(map.Handle, new TextProbe(text, key.Length), out value);
     }
 
@@ -151,7 +152,7 @@ public static unsafe class TextKeyExtensions
     /// <summary>Whether the set has this text.</summary>
     public static bool Contains(this DynamicSet<DynamicString> set, scoped ReadOnlySpan<byte> key)
     {
-        fixed (byte* text = key)
+        fixed (byte* text = &MemoryMarshal.GetReference(key))
             return Table<DynamicString, NoValue>.Find(set.Handle, new TextProbe(text, key.Length)) != null;
     }
 
@@ -192,7 +193,7 @@ public static unsafe class TextKeyExtensions
     /// <summary>Removes and disposes the string with this text. Tells whether there was one.</summary>
     public static bool Remove(this DynamicSet<DynamicString> set, scoped ReadOnlySpan<byte> key)
     {
-        fixed (byte* text = key)
+        fixed (byte* text = &MemoryMarshal.GetReference(key))
             return Table<DynamicString, NoValue>.Remove(set.Handle, new TextProbe(text, key.Length));
     }
 
@@ -206,7 +207,7 @@ public static unsafe class TextKeyExtensions
     private static byte* FindOrAdd<TValue>(Handle handle, ReadOnlySpan<byte> key, bool orThrow, out bool exists)
         where TValue : unmanaged
     {
-        fixed (byte* text = key)
+        fixed (byte* text = &MemoryMarshal.GetReference(key))
         {
             var probe = new TextProbe(text, key.Length);
             ulong hash = probe.GetHash();

@@ -41,7 +41,8 @@ internal static unsafe class Hash
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static ulong Mix(ulong value)
     {
-        value *= 0x9E3779B97F4A7C15;
+        // Without the first shift, keys that differ only in their top bits cluster under some seeds.
+        value = (value ^ (value >> 29)) * 0x9E3779B97F4A7C15;
         value = (value ^ (value >> 32)) * 0xD6E8FEB86659FD93;
         return value ^ (value >> 32);
     }

@@ -1,10 +1,13 @@
 using System.Runtime.ExceptionServices;
+using System.Runtime.InteropServices;
 
 namespace SmartBlocks.Containers.Storage;
 
 /// <summary>Elements side by side from the start of the buffer: all that the stack, list and string share.</summary>
 internal readonly unsafe struct Sequence<T> : IArrangement where T : unmanaged
 {
+    private const int MoveBytes = 1 << 30;
+
     public bool OwnsElements => Traits<T>.IsDisposable;
 
     // Small enough to come from the same pool as the header.
@@ -85,7 +88,8 @@ internal readonly unsafe struct Sequence<T> : IArrangement where T : unmanaged
         if ((ulong)index > (ulong)count)
             Fail.BadIndex(index, count);
 
-        fixed (T* source = items)
+        // Mono lacks the method that pinning a read-only span directly would call.
+        fixed (T* source = &MemoryMarshal.GetReference(items))
         {
             long offset = (byte*)source - before;
             bool isOwn = (ulong)offset < (ulong)(header->Capacity * sizeof(T));
@@ -194,8 +198,16 @@ internal readonly unsafe struct Sequence<T> : IArrangement where T : unmanaged
         return -1;
     }
 
-    public static void Move(T* from, T* to, long count) =>
-        Buffer.MemoryCopy(from, to, count * sizeof(T), count * sizeof(T));
+    /// <summary>The ranges may overlap, which Mono's <c>Buffer.MemoryCopy</c> gets wrong.</summary>
+    public static void Move(T* from, T* to, long count)
+    {
+        for (long size = count * sizeof(T), left = size; left > 0; left -= MoveBytes)
+        {
+            int length = (int)Math.Min(left, MoveBytes);
+            long offset = to < from ? size - left : left - length;
+            new Span<byte>((byte*)from + offset, length).CopyTo(new Span<byte>((byte*)to + offset, length));
+        }
+    }
 
     public static void Reverse(T* first, long count)
     {

@@ -154,6 +154,16 @@ public sealed class SequenceTests
     }
 
     [TestMethod]
+    public void InterpolationTakesEveryKindOfHole()
+    {
+        using var text = DynamicString.New(s_allocator, "é");
+        string word = "w", none = null;
+        text.Append($"{word}{none}{word,2}{word.AsSpan()}{text.Span}{text,-2}");
+        text.Append($"{'c'}{(object)1.5}{(int?)null}{true}{7u:D2}");
+        Assert.AreEqual("éw wwéé c1.5True07", text.ToString());
+    }
+
+    [TestMethod]
     public void InterpolationIsWholeOrNothing()
     {
         using var failing = new FailingAllocator(s_allocator, failAfter: 2);
