@@ -6,8 +6,6 @@ namespace SmartBlocks.Containers.Storage;
 /// <summary>Elements side by side from the start of the buffer: all that the stack, list and string share.</summary>
 internal readonly unsafe struct Sequence<T> : IArrangement where T : unmanaged
 {
-    private const int MoveBytes = 1 << 30;
-
     public bool OwnsElements => Traits<T>.IsDisposable;
 
     // Small enough to come from the same pool as the header.
@@ -198,16 +196,9 @@ internal readonly unsafe struct Sequence<T> : IArrangement where T : unmanaged
         return -1;
     }
 
-    /// <summary>The ranges may overlap, which Mono's <c>Buffer.MemoryCopy</c> gets wrong.</summary>
-    public static void Move(T* from, T* to, long count)
-    {
-        for (long size = count * sizeof(T), left = size; left > 0; left -= MoveBytes)
-        {
-            int length = (int)Math.Min(left, MoveBytes);
-            long offset = to < from ? size - left : left - length;
-            new Span<byte>((byte*)from + offset, length).CopyTo(new Span<byte>((byte*)to + offset, length));
-        }
-    }
+    /// <summary>The ranges may overlap.</summary>
+    public static void Move(T* from, T* to, long count) =>
+        Buffer.MemoryCopy(from, to, count * sizeof(T), count * sizeof(T));
 
     public static void Reverse(T* first, long count)
     {
