@@ -36,6 +36,9 @@ public abstract unsafe partial class Allocator : IAllocator, IDisposable
     /// <summary>The fhandle of the routes that end here and have no layer that needs to see a free.</summary>
     internal virtual void* FHandle => (delegate*<Allocator, ref RawBlock, Layout, bool, bool>)&Handles.Direct;
 
+    /// <summary>Whether <see cref="FHandle"/> reads a hint in the generation, and so serves the home route alone.</summary>
+    internal virtual bool KeepsHints => false;
+
     /// <inheritdoc/>
     public bool TryAllocate(Layout layout, out Block<byte> block) => Serve(layout, zeroed: false, out block.Raw);
 

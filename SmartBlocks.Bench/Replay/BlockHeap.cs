@@ -1,5 +1,6 @@
 using System.Diagnostics.CodeAnalysis;
 using System.Runtime.CompilerServices;
+using SmartBlocks.Bench.Workloads;
 
 namespace SmartBlocks.Bench.Replay;
 
@@ -10,7 +11,10 @@ internal readonly struct BlockHeap<TSite>(IAllocator allocator) : IHeap<Block<by
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Allocate(ref Block<byte> block, int size, int shift)
     {
-        if (!allocator.TryAllocate(new Layout(size, 1 << shift), out block))
+        // Like the peers, which choose between malloc and its aligned twin, the usual alignment has its own call.
+        if (shift != Operation.DefaultShift)
+            AllocateAligned(allocator, ref block, size, shift);
+        else if (!allocator.TryAllocate(new Layout(size, 1 << Operation.DefaultShift), out block))
             Refused(size);
     }
 
@@ -26,6 +30,13 @@ internal readonly struct BlockHeap<TSite>(IAllocator allocator) : IHeap<Block<by
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public ref byte FirstByte(ref Block<byte> block) => ref block[0];
+
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private static void AllocateAligned(IAllocator allocator, ref Block<byte> block, int size, int shift)
+    {
+        if (!allocator.TryAllocate(new Layout(size, 1 << shift), out block))
+            Refused(size);
+    }
 
     [DoesNotReturn]
     private static void Refused(int size) => throw new InsufficientMemoryException($"{size} bytes were refused");

@@ -218,7 +218,13 @@ public sealed unsafe partial class ArenaAllocator : Allocator, IAllocator
         byte* start = Bytes.AlignUp(_cursor, layout.Mask);
         uint* cell = _cells.Next;
         if (layout.Size > _end - start || layout.Size == 0 || cell == _cells.End || *cell == Stamps.Retired)
-            return AllocateSlowly(layout, zeroed: false, out block);
+        {
+            // Through a temporary, so that the caller's block has no address taken and can stay in registers.
+            bool served = AllocateSlowly(layout, zeroed: false, out RawBlock slow);
+            block = slow;
+            return served;
+        }
+
         RawBlock.Issue(out block, start, layout, cell, _tag);
         _cursor = start + layout.Size;
         _cells.Next = cell + 1;

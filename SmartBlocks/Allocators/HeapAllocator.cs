@@ -43,6 +43,8 @@ public sealed unsafe class HeapAllocator : Allocator, IAllocator
 
     internal override void* FHandle => (delegate*<Allocator, ref RawBlock, Layout, bool, bool>)&Handle;
 
+    internal override bool KeepsHints => true;
+
     private Magazine* MyMagazines
     {
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -95,7 +97,7 @@ public sealed unsafe class HeapAllocator : Allocator, IAllocator
     {
         HeapAllocator heap = Unsafe.As<HeapAllocator>(state);
         return layout.Size == 0
-            ? FastPaths.Free(heap, heap.MyMagazines, heap._classes, ref block)
+            ? FastPaths.Free(heap, heap.MyMagazines, ref block)
             : heap.Resize(ref block, layout, zeroed);
     }
 

@@ -27,6 +27,8 @@ public sealed unsafe class SlabAllocator : Allocator, IAllocator
 
     internal override void* FHandle => (delegate*<Allocator, ref RawBlock, Layout, bool, bool>)&Handle;
 
+    internal override bool KeepsHints => true;
+
     /// <summary>Gives every empty page back to the parent.</summary>
     public void Trim()
     {
@@ -62,7 +64,7 @@ public sealed unsafe class SlabAllocator : Allocator, IAllocator
     {
         SlabAllocator slab = Unsafe.As<SlabAllocator>(state);
         return layout.Size == 0
-            ? FastPaths.Free(slab, slab._magazines, slab._classes, ref block)
+            ? FastPaths.Free(slab, slab._magazines, ref block)
             : slab.Resize(ref block, layout, zeroed);
     }
 

@@ -28,8 +28,7 @@ public abstract class SizeRouter : Combinator, IAllocator
             ref Shortcut shortcut = ref shortcuts[(int)band];
             if (shortcut.Pool is { } pool && layout.Shift <= shortcut.MaxShift && !pool.Magazine.IsEmpty)
             {
-                pool.Magazine.Pop(layout, shortcut.Tag, out block.Raw);
-                block.Raw.Extent = ((ulong)layout.Size << RawBlock.GenerationBits) | shortcut.Generation;
+                pool.Magazine.Pop(layout, shortcut.Tag, out block.Raw, shortcut.Generation);
                 return true;
             }
         }

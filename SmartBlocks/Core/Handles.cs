@@ -183,6 +183,7 @@ internal static unsafe class Handles
         handle.State = route.Source;
         handle.FHandle = route.SeesFrees
             ? (delegate*<Allocator, ref RawBlock, Layout, bool, bool>)&Dispatch
+            : inner is not null && route.Source.KeepsHints ? (delegate*<Allocator, ref RawBlock, Layout, bool, bool>)&Direct
             : route.Source.FHandle;
         Volatile.Write(ref handle.Route, route);
         return slot.Current = route;

@@ -39,10 +39,11 @@ internal unsafe struct Magazine
 
     /// <summary>The magazine must not be empty.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public void Pop(Layout layout, uint tag, out RawBlock block)
+    public void Pop(Layout layout, uint tag, out RawBlock block, uint generation = 0)
     {
-        Slot* top = --Top;
-        RawBlock.Issue(out block, top->Pointer, layout, top->Cell, tag);
+        Slot* top = Top - 1;
+        Top = top;
+        RawBlock.Issue(out block, top->Pointer, layout, top->Cell, tag, generation);
     }
 
     /// <summary>

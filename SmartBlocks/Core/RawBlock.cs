@@ -10,12 +10,14 @@ internal unsafe struct RawBlock
     public const int HandleShift = 7;
     public const uint ShiftMask = 31;
 
-    private const uint Borrowed = 32;
-    private const uint Memoryless = 64;
+    // A block with neither flag is default, or empty and owned.
+    public const uint HoldsMemory = 32;
+    private const uint Borrowed = 64;
 
     public byte* Pointer;
 
     /// <summary>The size in bytes, above the generation of the handle.</summary>
+    /// <remarks>An allocator's home has no generations, so it may keep a hint there. A wrapper resets that to 0.</remarks>
     public ulong Extent;
 
     public uint* Cell;
@@ -52,7 +54,7 @@ internal unsafe struct RawBlock
 
     /// <summary>Whether this is a live, owned block with memory, whose disposal has not begun.</summary>
     public readonly bool CanFree =>
-        (Tag & (Borrowed | Memoryless)) == 0 && Cell != null && (*Cell & ~Stamps.Tenanted) == Stamp;
+        (Tag & HoldsMemory) != 0 && (*Cell & ~Stamps.Tenanted) == Stamp;
 
     public readonly Allocator? Allocator => IsAlive && HandleIndex != 0 ? Handles.OwnerOf(this) : null;
 
@@ -60,16 +62,16 @@ internal unsafe struct RawBlock
     private readonly bool IsPlain
     {
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        get => Cell != null && *Cell == Stamp && (Tag & (Borrowed | Memoryless)) == 0;
+        get => (Tag & HoldsMemory) != 0 && *Cell == Stamp;
     }
 
     /// <summary>Fills in a block as the allocator with the handle <paramref name="tag"/> issues it.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static void Issue(out RawBlock block, byte* pointer, Layout layout, uint* cell, uint tag)
+    public static void Issue(out RawBlock block, byte* pointer, Layout layout, uint* cell, uint tag, uint generation = 0)
     {
         block.Stamp = *cell;
         block.Pointer = pointer;
-        block.Extent = (ulong)layout.Size << GenerationBits;
+        block.Extent = ((ulong)layout.Size << GenerationBits) | generation;
         block.Cell = cell;
         block.Tag = tag | layout.Shift;
     }
@@ -77,7 +79,7 @@ internal unsafe struct RawBlock
     /// <summary>A zero-length block. Its cell is the one that lasts as long as its allocator.</summary>
     public static RawBlock Empty(uint* lifeCell, uint tag, Layout layout)
     {
-        Issue(out RawBlock block, null, layout, lifeCell, tag | Memoryless);
+        Issue(out RawBlock block, null, layout, lifeCell, tag & ~HoldsMemory);
         return block;
     }
 
@@ -106,14 +108,14 @@ internal unsafe struct RawBlock
         RawBlock slice = this;
         slice.Pointer += offset;
         slice.SetLayout(layout);
-        slice.Tag |= Borrowed;
+        slice.Tag = (slice.Tag & ~HoldsMemory) | Borrowed;
         return slice;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void SetRoute(Route route)
     {
-        Tag = route.Tag | (Tag & ((1u << HandleShift) - 1));
+        Tag = (route.Tag & ~HoldsMemory) | (Tag & ((1u << HandleShift) - 1));
         Extent = (Extent & ~(ulong)ushort.MaxValue) | route.Generation;
     }
 
@@ -179,6 +181,7 @@ internal unsafe struct RawBlock
         fresh = this;
         fresh.Pointer = null;
         fresh.Extent = Generation;
+        fresh.Tag &= ~HoldsMemory;
         if (layout.Size != 0)
             return Handles.Invoke(ref fresh, layout, zeroed);
         fresh = Handles.EmptyBeside(this, layout);
@@ -198,7 +201,7 @@ internal unsafe struct RawBlock
         if (IsBorrowed)
             return;
 
-        if ((Tag & Memoryless) != 0)
+        if ((Tag & HoldsMemory) == 0)
         {
             // The cell is the allocator's, so only this variable can be marked. No cell reads as a flagged stamp.
             Stamp |= Stamps.Flags;

@@ -23,7 +23,7 @@ internal sealed class Route
         _owner = owner;
         Inner = inner;
         Id = id;
-        Tag = slot.Index << RawBlock.HandleShift;
+        Tag = (slot.Index << RawBlock.HandleShift) | RawBlock.HoldsMemory;
         Generation = previous is null ? default : (ushort)(previous.Generation + 1);
         Source = inner?.Source ?? owner;
         SeesFrees = inner is not null && (inner.SeesFrees || ((Combinator)owner).SeesFrees);
@@ -51,6 +51,7 @@ internal sealed class Route
 
     public long Id { get; }
 
+    /// <summary>The tag of a block with memory that came this way, but for its alignment.</summary>
     public uint Tag { get; }
 
     public ushort Generation { get; }

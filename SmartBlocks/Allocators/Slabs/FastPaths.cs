@@ -4,22 +4,30 @@ namespace SmartBlocks.Slabs;
 /// What the slab and the heap do when a thread's magazines can serve. Each method ends by returning or by a tail call
 /// to the general path, so that the compiled code is straight and needs no frame.
 /// </summary>
+/// <remarks>
+/// A block's hint is the offset of its class's magazine, which spares a free the look-up. Without one it is 0, which
+/// leads to a magazine that is always full.
+/// </remarks>
 internal static unsafe class FastPaths
 {
     // Up to here a resize copies in line, 16 bytes at a time; slots are multiples of that, so it cannot overrun.
     private const int InlineCopyLimit = 256;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static uint HintOf(int sizeClass) => (uint)(sizeClass * sizeof(Magazine));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static bool Allocate(
         Allocator owner, Magazine* magazines, byte* classes, uint tag, Layout layout, out RawBlock block)
     {
-        ulong key = SizeClasses.KeyOf(classes, layout);
+        ulong key = SizeClasses.KeyOf(layout);
         if (key < SizeClasses.MaxSize)
         {
-            Magazine* magazine = magazines + SizeClasses.ClassOf(classes, key);
+            uint hint = HintOf(classes[key >> 4]);
+            Magazine* magazine = At(magazines, hint);
             if (!magazine->IsEmpty)
             {
-                magazine->Pop(layout, tag, out block);
+                magazine->Pop(layout, tag, out block, hint);
                 return true;
             }
         }
@@ -29,25 +37,18 @@ internal static unsafe class FastPaths
 
     /// <summary>The slot goes to the freeing thread, whoever's page it is on.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static bool Free(Allocator owner, Magazine* magazines, byte* classes, ref RawBlock block)
+    public static bool Free(Allocator owner, Magazine* magazines, ref RawBlock block)
     {
-        ulong key = SizeClasses.KeyOf(classes, block.Layout);
-        if (key < SizeClasses.MaxSize)
-        {
-            Magazine* magazine = magazines + SizeClasses.ClassOf(classes, key);
-            if (!magazine->IsFull && block.Stamp != Stamps.Last)
-            {
-                magazine->Push(block);
-                block.Extent = 0;
-                return true;
-            }
-        }
-
-        return FreeSlowly(owner, ref block);
+        Magazine* magazine = At(magazines, block.Generation);
+        if (magazine->IsFull || block.Stamp == Stamps.Last)
+            return FreeSlowly(owner, ref block);
+        magazine->Push(block);
+        block.Extent = 0;
+        return true;
     }
 
     [MethodImpl(MethodImplOptions.NoInlining)]
-    public static bool FreeSlowly(Allocator owner, ref RawBlock block)
+    private static bool FreeSlowly(Allocator owner, ref RawBlock block)
     {
         // A slab's free fails only in the parent, when the block is stale already; so there is nothing to restore.
         RawBlock freed = block;
@@ -61,14 +62,14 @@ internal static unsafe class FastPaths
         Allocator owner, Magazine* magazines, byte* classes, uint tag, ref RawBlock block, Layout layout, bool zeroed)
     {
         long size = block.Size;
-        ulong oldKey = SizeClasses.KeyOf(classes, block.Layout);
-        ulong newKey = SizeClasses.KeyOf(classes, layout);
+        ulong key = SizeClasses.KeyOf(layout);
 
-        // A block without memory has size 0, so its key is out of range. One with another tag has layers to pass.
-        if ((oldKey | newKey) >= SizeClasses.MaxSize || (block.Tag & ~RawBlock.ShiftMask) != tag)
+        // A block without memory has size 0, and wants a new one.
+        if (key >= SizeClasses.MaxSize || size == 0)
             return Handles.Dispatch(owner, ref block, layout, zeroed);
-        Magazine* from = magazines + SizeClasses.ClassOf(classes, oldKey);
-        Magazine* to = magazines + SizeClasses.ClassOf(classes, newKey);
+        uint hint = HintOf(classes[key >> 4]);
+        Magazine* from = At(magazines, block.Generation);
+        Magazine* to = At(magazines, hint);
         byte* old = block.Pointer;
         if (from == to)
         {
@@ -81,7 +82,7 @@ internal static unsafe class FastPaths
 
             // The old slot is in this thread's own magazine, where nobody can take it before the copy is done.
             from->Push(block);
-            to->Pop(layout, tag, out block);
+            to->Pop(layout, tag, out block, hint);
             long kept = Math.Min(size, layout.Size);
             if (kept > InlineCopyLimit)
                 return Finish(ref block, old, kept, zeroed);
@@ -104,6 +105,9 @@ internal static unsafe class FastPaths
             block.ClearFrom(kept);
         return true;
     }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Magazine* At(Magazine* magazines, uint hint) => (Magazine*)((byte*)magazines + hint);
 
     private struct Chunk
     {

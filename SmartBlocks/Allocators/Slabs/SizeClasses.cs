@@ -6,22 +6,21 @@ namespace SmartBlocks.Slabs;
 /// </summary>
 internal static unsafe class SizeClasses
 {
-    public const int Count = 88;
+    /// <summary>Class 0 stands for none: it has no size, and its magazine is always both empty and full.</summary>
+    public const int Count = 89;
     public const int MaxSize = 128 * 1024;
     public const uint MaxShift = 6;
 
     /// <summary>Classes from this one on (past 8 KiB) have one or two slots to a page.</summary>
-    public const int FirstMedium = 56;
-
-    private const int MasksSize = 32 * sizeof(ulong);
+    public const int FirstMedium = 57;
 
     /// <summary>The class of each 16-byte step. Hot paths keep this pointer in a field, to skip the static's guard.</summary>
     public static readonly byte* Table = BuildTable();
 
-    private static readonly int[] s_pageSizes = [.. Enumerable.Range(0, Count).Select(ChoosePageSize)];
+    private static readonly int[] s_pageSizes = [0, .. Enumerable.Range(1, Count - 1).Select(ChoosePageSize)];
 
     public static int SizeOf(int sizeClass) =>
-        sizeClass < 16 ? 16 * (sizeClass + 1) : (9 + (sizeClass & 7)) << ((sizeClass >> 3) + 3);
+        sizeClass <= 16 ? 16 * sizeClass : (9 + ((sizeClass - 1) & 7)) << (((sizeClass - 1) >> 3) + 3);
 
     /// <summary>Itself the size of a class. Small classes share five of them, so an empty page can serve another.</summary>
     public static int PageSizeOf(int sizeClass) => s_pageSizes[sizeClass];
@@ -31,27 +30,20 @@ internal static unsafe class SizeClasses
 
     /// <summary>Below <see cref="MaxSize"/>, unless the layout is empty, too large or too strictly aligned for a class.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static ulong KeyOf(byte* table, Layout layout) =>
-        (ulong)(layout.Size - 1) | ((ulong*)(table - MasksSize))[layout.Shift];
+    public static ulong KeyOf(Layout layout) =>
+        layout.Shift <= 4 ? (ulong)(layout.Size - 1) : layout.Shift <= MaxShift ? (ulong)layout.LastByte : MaxSize;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static nuint ClassOf(byte* table, ulong key) => table[key >> 4];
-
     public static bool TryFind(Layout layout, out int sizeClass)
     {
-        ulong key = KeyOf(Table, layout);
-        sizeClass = key < MaxSize ? (int)ClassOf(Table, key) : 0;
-        return key < MaxSize;
+        ulong key = KeyOf(layout);
+        sizeClass = key < MaxSize ? Table[key >> 4] : 0;
+        return sizeClass != 0;
     }
 
     private static byte* BuildTable()
     {
-        // Before the table stands a mask for each alignment, which rounds a size up or pushes it out of range.
-        ulong* masks = (ulong*)Bookkeeping.Allocate(MasksSize + (MaxSize / 16));
-        for (int shift = 0; shift < MasksSize / sizeof(ulong); shift++)
-            masks[shift] = shift <= MaxShift ? (1UL << shift) - 1 : MaxSize;
-
-        byte* table = (byte*)masks + MasksSize;
+        byte* table = Bookkeeping.Allocate(MaxSize / 16);
         for (int sizeClass = 0, step = 0; sizeClass < Count; sizeClass++)
         {
             while (step < SizeOf(sizeClass) / 16)

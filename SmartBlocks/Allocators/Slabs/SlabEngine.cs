@@ -11,7 +11,7 @@ internal sealed unsafe class SlabEngine
     private const int ThreadsPolledPerGrowth = 4;
 
     private readonly Parent _parent;
-    private readonly PageCache _cache;
+    private readonly Footprint _footprint;
     private readonly Relay<byte> _large;
     private readonly PageTraits _traits;
     private readonly bool _concurrent;
@@ -25,7 +25,7 @@ internal sealed unsafe class SlabEngine
         _traits = owner.IsShared ? PageTraits.Permanent : PageTraits.None;
         _concurrent = concurrent;
         _parent = new Parent(owner, parent, concurrent);
-        _cache = new PageCache(_parent, maxCachedBytes, concurrent);
+        _footprint = new Footprint(maxCachedBytes);
         _large = new Relay<byte>(owner, _parent, concurrent, _traits);
         _tag = owner.Home.Tag;
     }
@@ -40,7 +40,7 @@ internal sealed unsafe class SlabEngine
     /// <summary>Callers must exclude each other.</summary>
     public SlabShard AddShard(int index)
     {
-        SlabShard shard = new(index, _concurrent);
+        SlabShard shard = new(index, _footprint, _concurrent);
         SlabShard?[] shards = _shards;
         if (index >= shards.Length)
             Array.Resize(ref shards, index + 1 + (index / 2));
@@ -58,7 +58,7 @@ internal sealed unsafe class SlabEngine
         Magazine* magazine = shard.Magazines + sizeClass;
         if (magazine->IsEmpty && !Refill(shard, sizeClass))
             return RawBlock.Refuse(out block);
-        magazine->Pop(layout, _tag, out block);
+        magazine->Pop(layout, _tag, out block, FastPaths.HintOf(sizeClass));
         if (zeroed)
             block.ClearFrom(0);
         return true;
@@ -81,7 +81,7 @@ internal sealed unsafe class SlabEngine
         MakeRoom(shard, growth);
         if (!_large.TryResize(block.Cell, layout, zeroed) && !(Trim(shard) && _large.TryResize(block.Cell, layout, zeroed)))
             return false;
-        _cache.Account(growth);
+        _footprint.Add(growth);
         block.Restamp(Relay<byte>.EntryOf(block.Cell)->Inner.Pointer, layout);
         return true;
     }
@@ -90,7 +90,7 @@ internal sealed unsafe class SlabEngine
     {
         if (!SizeClasses.TryFind(block.Layout, out int sizeClass))
         {
-            _cache.Account(-block.Size);
+            _footprint.Add(-block.Size);
             _large.Give(block.Cell);
             return;
         }
@@ -99,9 +99,15 @@ internal sealed unsafe class SlabEngine
         if (magazine->IsFull)
             Spill(magazine, sizeClass, magazine->Batch);
         if (block.Stamp != Stamps.Last)
+        {
             magazine->Push(block);
-        else
-            Retire(block.Cell);
+            return;
+        }
+
+        CellPage* surplus = null;
+        Stamps.Advance(block.Cell);
+        Shards[CellPage.Of(block.Cell)->Shard]!.Retire(block.Cell, ref surplus);
+        Release(surplus);
     }
 
     /// <summary>Gives the parent every empty page that this thread or an ended one has. Says whether there was any.</summary>
@@ -111,7 +117,9 @@ internal sealed unsafe class SlabEngine
             Drain(shard, 0);
         foreach (SlabShard? other in Shards)
             TidyIfEnded(other, shard);
-        return _cache.Trim();
+        bool any = ReleaseEmptyPages(long.MaxValue);
+        _footprint.ResetPeak();
+        return any;
     }
 
     /// <summary>Follows a parent's bulk release, during which no thread may be using the allocator.</summary>
@@ -119,20 +127,16 @@ internal sealed unsafe class SlabEngine
     {
         if (token % CellPage.Size != 0)
         {
-            _cache.Account(-Relay<byte>.EntryOf((uint*)token)->Inner.Size);
+            _footprint.Add(-Relay<byte>.EntryOf((uint*)token)->Inner.Size);
             _large.Revoke((uint*)token);
             return;
         }
 
         CellPage* page = (CellPage*)token;
-        _cache.Forget(page);
-        if (page->SizeClass != PageCache.Cached)
-        {
-            foreach (SlabShard? shard in Shards)
-                shard?.Magazines[page->SizeClass].Forget(page);
-            Shards[page->Shard]!.Pages[page->SizeClass].Remove(page);
-        }
-
+        _footprint.Add(-page->Memory.Size);
+        foreach (SlabShard? shard in Shards)
+            shard?.Magazines[page->SizeClass].Forget(page);
+        Shards[page->Shard]!.Forget(page);
         CellPagePool.RevokeAndReturn(page);
     }
 
@@ -142,7 +146,6 @@ internal sealed unsafe class SlabEngine
         foreach (SlabShard? shard in _shards)
             shard?.Destroy(chunks);
         _shards = [];
-        _cache.Destroy(chunks);
         try
         {
             _large.Clear();
@@ -169,7 +172,7 @@ internal sealed unsafe class SlabEngine
         uint* cell = _large.Take(layout, zeroed);
         if (cell == null && (!Trim(shard) || (cell = _large.Take(layout, zeroed)) == null))
             return RawBlock.Refuse(out block);
-        _cache.Account(layout.Size);
+        _footprint.Add(layout.Size);
         RawBlock.Issue(out block, Relay<byte>.EntryOf(cell)->Inner.Pointer, layout, cell, _tag);
         return true;
     }
@@ -177,24 +180,12 @@ internal sealed unsafe class SlabEngine
     private bool Refill(SlabShard shard, int sizeClass)
     {
         Magazine* magazine = MagazineOf(shard, sizeClass);
-        if (shard.TryRefill(magazine, sizeClass) || (_concurrent && TryRefillFromOrphans(shard, magazine, sizeClass)))
+        if (shard.TryRefill(magazine, sizeClass) || (_concurrent && TryRefillFromOthers(shard, magazine, sizeClass)))
             return true;
-
-        CellPage* page = _cache.Take(SizeClasses.PageSizeOf(sizeClass));
-        if (page == null)
-        {
-            MakeRoom(shard, SizeClasses.PageSizeOf(sizeClass));
-            if (_concurrent && PollThreads(shard) && TryRefillFromOrphans(shard, magazine, sizeClass))
-                return true;
-            if ((page = Grow(shard, sizeClass)) == null)
-                return false;
-        }
-
-        int size = SizeClasses.SizeOf(sizeClass);
-        page->Format(page->Memory.Pointer, size, (int)page->Memory.Size / size);
-        page->SizeClass = (byte)sizeClass;
-        page->Shard = shard.Index;
-        return shard.TryRefill(magazine, sizeClass, page);
+        if (MakeRoom(shard, SizeClasses.PageSizeOf(sizeClass)) && shard.TryRefill(magazine, sizeClass))
+            return true;
+        CellPage* page = Grow(shard, sizeClass);
+        return page != null && shard.TryRefill(magazine, sizeClass, page);
     }
 
     /// <summary>Gets a page from the parent: a whole one, if need be in place of idle ones, or else a smaller one.</summary>
@@ -211,16 +202,56 @@ internal sealed unsafe class SlabEngine
         }
 
         if (page != null)
-            _cache.Account(page->Memory.Size);
+            _footprint.Add(page->Memory.Size);
         return page;
     }
 
-    private void MakeRoom(SlabShard shard, long size)
+    /// <summary>
+    /// Before the slab grows past its peak, gives back as much in empty pages, so that memory freed in one class serves
+    /// another. Says whether it looked.
+    /// </summary>
+    private bool MakeRoom(SlabShard shard, long size)
     {
-        if (size <= 0 || !_cache.WouldPeak(size))
-            return;
+        if (size <= 0 || !_footprint.WouldPeak(size))
+            return false;
         Drain(shard, SizeClasses.FirstMedium);
-        _cache.MakeRoom(size);
+        long empty = 0;
+        foreach (SlabShard? other in Shards)
+            empty += other?.EmptyBytes ?? 0;
+        ReleaseEmptyPages(Math.Min(size, empty - _footprint.Slack));
+        return true;
+    }
+
+    /// <summary>Gives back at least this much in empty pages, the largest first. Says whether there was any.</summary>
+    private bool ReleaseEmptyPages(long size)
+    {
+        long released = 0;
+        foreach (SlabShard? shard in Shards)
+        {
+            for (int sizeClass = SizeClasses.Count - 1; sizeClass > 0 && released < size && shard?.EmptyBytes > 0; sizeClass--)
+            {
+                for (CellPage* page; released < size && (page = shard.TakeEmpty(sizeClass)) != null; Release(page))
+                {
+                    released += page->Memory.Size;
+                    page->Next = null;
+                }
+            }
+        }
+
+        return released != 0;
+    }
+
+    /// <summary>Gives a chain of empty pages to the parent.</summary>
+    private void Release(CellPage* chain)
+    {
+        while (chain != null)
+        {
+            CellPage* page = chain;
+            chain = page->Next;
+            _footprint.Add(-page->Memory.Size);
+            _parent.Give(page->Memory);
+            CellPagePool.Return(page);
+        }
     }
 
     private void Drain(SlabShard shard, int firstClass)
@@ -234,88 +265,48 @@ internal sealed unsafe class SlabEngine
     }
 
     /// <summary>Returns a magazine's oldest slots to their pages, whichever shards those are in.</summary>
-    private void Spill(Magazine* magazine, nint sizeClass, nint count)
+    private void Spill(Magazine* magazine, int sizeClass, nint count)
     {
-        CellPage* emptied = null;
+        // A page stays in its shard while any of its slots is out, so that can be read before the gate is taken.
+        CellPage* surplus = null;
         for (Slot* slot = magazine->Bottom, end = slot + count; slot != end;)
-        {
-            // A page stays in its shard while any of its slots is out, so this can be read before the gate is taken.
-            int index = CellPage.Of(slot->Cell)->Shard;
-            SlabShard owner = Shards[index]!;
-            PageList* pages = owner.Pages + sizeClass;
-            owner.Enter();
-            do
-            {
-                if (pages->Give(slot->Cell))
-                {
-                    CellPage* page = CellPage.Of(slot->Cell);
-                    pages->Remove(page);
-                    page->Next = emptied;
-                    emptied = page;
-                }
-            }
-            while (++slot != end && CellPage.Of(slot->Cell)->Shard == index);
-            owner.Exit();
-        }
-
+            slot = Shards[CellPage.Of(slot->Cell)->Shard]!.Give(slot, end, sizeClass, ref surplus);
         magazine->DropOldest(count);
-        while (emptied != null)
-        {
-            CellPage* page = emptied;
-            emptied = page->Next;
-            _cache.Put(page);
-        }
+        Release(surplus);
     }
 
-    private void Retire(uint* cell)
+    /// <summary>Uses the free slots of threads that have ended, or else another thread's empty page.</summary>
+    private bool TryRefillFromOthers(SlabShard shard, Magazine* magazine, int sizeClass)
     {
-        CellPage* page = CellPage.Of(cell);
-        SlabShard owner = Shards[page->Shard]!;
-        PageList* pages = owner.Pages + page->SizeClass;
-        Stamps.Advance(cell);
-        owner.Enter();
-        bool empty = pages->GiveOrRetire(cell);
-        if (empty)
-            pages->Remove(page);
-        owner.Exit();
-        if (empty)
-            _cache.Put(page);
-    }
-
-    private bool TryRefillFromOrphans(SlabShard shard, Magazine* magazine, int sizeClass)
-    {
+        SlabShard?[] shards = Shards;
         if (shard.IsOrphan)
             shard.IsOrphan = false;
-        foreach (SlabShard? other in Shards)
+
+        // Racing increments only change which threads are looked at first.
+        for (int i = Math.Min(ThreadsPolledPerGrowth, shards.Length); i > 0; i--)
+            TidyIfEnded(shards[_nextPolled++ % shards.Length], shard);
+
+        int pageClass = SizeClasses.Of(SizeClasses.PageSizeOf(sizeClass));
+        foreach (SlabShard? other in shards)
         {
             if (other is { IsOrphan: true } && other.TryRefill(magazine, sizeClass))
                 return true;
+            CellPage* page = other is null ? null : other.TakeEmpty(pageClass);
+            if (page != null)
+                return shard.TryRefill(magazine, sizeClass, page);
         }
 
         return false;
     }
 
-    /// <summary>Looks at a few other threads in turn, and says whether one has ended.</summary>
-    private bool PollThreads(SlabShard shard)
-    {
-        SlabShard?[] shards = Shards;
-        bool found = false;
-
-        // Racing increments only change which threads are looked at first.
-        for (int i = Math.Min(ThreadsPolledPerGrowth, shards.Length); i > 0; i--)
-            found |= TidyIfEnded(shards[_nextPolled++ % shards.Length], shard);
-        return found;
-    }
-
-    private bool TidyIfEnded(SlabShard? shard, SlabShard? mine)
+    private void TidyIfEnded(SlabShard? shard, SlabShard? mine)
     {
         if (!_concurrent || shard is null || shard == mine || !ThreadSlots.TryBorrow(shard.Index))
-            return false;
+            return;
         try
         {
             shard.IsOrphan = true;
             Drain(shard, 0);
-            return true;
         }
         finally
         {
