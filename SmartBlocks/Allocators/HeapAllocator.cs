@@ -108,10 +108,17 @@ public sealed unsafe class HeapAllocator : Allocator, IAllocator
     private SlabShard Enroll()
     {
         int slot = ThreadSlots.Claim();
+        if (_engine.ShardAt(slot) is { } inherited)
+        {
+            // Its magazines may hold other threads' slots, whose cells share cache lines with those threads' own.
+            inherited.IsOrphan = false;
+            _engine.Drain(inherited);
+            return inherited;
+        }
+
         lock (_engine)
         {
-            // A thread that inherits an ended one's number inherits its shard too.
-            SlabShard shard = _engine.ShardAt(slot) ?? _engine.AddShard(slot);
+            SlabShard shard = _engine.AddShard(slot);
             nint[] magazines = _magazines;
             if (slot >= magazines.Length)
             {

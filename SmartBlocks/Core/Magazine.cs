@@ -19,7 +19,7 @@ internal unsafe struct Magazine
     public readonly bool IsFull => Top == End;
 
     /// <summary>The capacity for slots of a size: about 64 KiB of them.</summary>
-    public static int CapacityFor(long slotSize) => (int)Math.Clamp(64 * 1024 / slotSize, 4, 128) & ~1;
+    public static int CapacityFor(long slotSize) => (int)Math.Clamp(64 * 1024 / slotSize, 4, 256) & ~1;
 
     public void EnsureCreated(int capacity)
     {

@@ -105,6 +105,10 @@ internal unsafe struct PageList
                 slot--;
                 slot->Pointer = slots + (index * size);
                 slot->Cell = cells + index;
+
+                // The slots will be popped soon, and the misses overlap better here.
+                Prefetcher.Prefetch(cells + index);
+                Prefetcher.Prefetch(slot->Pointer);
             }
 
             *word = bits;

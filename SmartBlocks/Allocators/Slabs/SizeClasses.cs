@@ -11,9 +11,6 @@ internal static unsafe class SizeClasses
     public const int MaxSize = 128 * 1024;
     public const uint MaxShift = 6;
 
-    /// <summary>Classes from this one on (past 8 KiB) have one or two slots to a page.</summary>
-    public const int FirstMedium = 57;
-
     /// <summary>The class of each 16-byte step. Hot paths keep this pointer in a field, to skip the static's guard.</summary>
     public static readonly byte* Table = BuildTable();
 
@@ -56,7 +53,7 @@ internal static unsafe class SizeClasses
     private static int ChoosePageSize(int sizeClass)
     {
         int size = SizeOf(sizeClass);
-        if (sizeClass >= FirstMedium)
+        if (size > 8 * 1024)
             return size <= 16 * 1024 ? 2 * size : size;
 
         // A page of the smallest class fills its cells. Others take 14 KiB, or more until little is left over.

@@ -8,6 +8,8 @@ internal sealed unsafe class SlabEngine
 {
     public const long DefaultMaxCachedBytes = 16 * 1024 * 1024;
 
+    // Before the slab grows, the magazines of sizes above this are emptied: each slot there may hold a page back.
+    private const int DrainedAbove = 1024;
     private const int ThreadsPolledPerGrowth = 4;
 
     private readonly Parent _parent;
@@ -114,7 +116,7 @@ internal sealed unsafe class SlabEngine
     public bool Trim(SlabShard? shard)
     {
         if (shard is not null)
-            Drain(shard, 0);
+            Drain(shard);
         foreach (SlabShard? other in Shards)
             TidyIfEnded(other, shard);
         bool any = ReleaseEmptyPages(long.MaxValue);
@@ -214,7 +216,7 @@ internal sealed unsafe class SlabEngine
     {
         if (size <= 0 || !_footprint.WouldPeak(size))
             return false;
-        Drain(shard, SizeClasses.FirstMedium);
+        Drain(shard, SizeClasses.Of(DrainedAbove + 1));
         long empty = 0;
         foreach (SlabShard? other in Shards)
             empty += other?.EmptyBytes ?? 0;
@@ -254,7 +256,8 @@ internal sealed unsafe class SlabEngine
         }
     }
 
-    private void Drain(SlabShard shard, int firstClass)
+    /// <summary>Empties the magazines of a shard that no other thread is using.</summary>
+    public void Drain(SlabShard shard, int firstClass = 0)
     {
         for (int sizeClass = firstClass; sizeClass < SizeClasses.Count; sizeClass++)
         {
@@ -289,7 +292,7 @@ internal sealed unsafe class SlabEngine
         int pageClass = SizeClasses.Of(SizeClasses.PageSizeOf(sizeClass));
         foreach (SlabShard? other in shards)
         {
-            if (other is { IsOrphan: true } && other.TryRefill(magazine, sizeClass))
+            if (other is { IsOrphan: true } && other.HasFreeSlot(sizeClass) && other.TryRefill(magazine, sizeClass))
                 return true;
             CellPage* page = other is null ? null : other.TakeEmpty(pageClass);
             if (page != null)
@@ -306,7 +309,7 @@ internal sealed unsafe class SlabEngine
         try
         {
             shard.IsOrphan = true;
-            Drain(shard, 0);
+            Drain(shard);
         }
         finally
         {

@@ -43,6 +43,9 @@ internal sealed unsafe class SlabShard
     private static int MemorySize =>
         (SizeClasses.Count * (sizeof(Magazine) + sizeof(PageList))) + sizeof(Guarded) + (3 * CacheLine);
 
+    /// <summary>A hint, read without the gate.</summary>
+    public bool HasFreeSlot(int sizeClass) => _pages[sizeClass].HasFreeSlot;
+
     /// <summary>Fills an empty magazine, of this shard or another, from this shard's pages of the class.</summary>
     /// <param name="magazine">The magazine.</param>
     /// <param name="sizeClass">Its class.</param>
