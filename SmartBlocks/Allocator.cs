@@ -40,7 +40,8 @@ public abstract unsafe partial class Allocator : IAllocator, IDisposable
     internal virtual bool KeepsHints => false;
 
     /// <inheritdoc/>
-    public bool TryAllocate(Layout layout, out Block<byte> block) => Serve(layout, zeroed: false, out block.Raw);
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public bool TryAllocate(Layout layout, out Block<byte> block) => ServeQuickly(layout, out block.Raw);
 
     /// <inheritdoc/>
     public bool TryReallocate(ref Block<byte> block, Layout layout)
@@ -87,9 +88,20 @@ public abstract unsafe partial class Allocator : IAllocator, IDisposable
     /// <summary>The allocator's name and settings, and those of its children.</summary>
     public override string ToString() => GetType().Name;
 
-    /// <summary>The checked way in: handles a disposed allocator and an empty request.</summary>
+    /// <summary>Serves any request.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    internal bool Serve(Layout layout, bool zeroed, out RawBlock block)
+    internal bool Serve(Layout layout, bool zeroed, out RawBlock block) =>
+        zeroed ? ServeSlowly(layout, out block, zeroed) : ServeQuickly(layout, out block);
+
+    /// <summary>
+    /// Serves any request for unspecified bytes. An allocator with a fast path overrides this, and also implements the
+    /// interface with it, so that a call through either costs one dispatch.
+    /// </summary>
+    internal virtual bool ServeQuickly(Layout layout, out RawBlock block) => ServeSlowly(layout, out block);
+
+    /// <summary>The general way in: handles a disposed allocator and an empty request.</summary>
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    internal bool ServeSlowly(Layout layout, out RawBlock block, bool zeroed = false)
     {
         ThrowIfDisposed();
         if (layout.Size != 0)
@@ -140,10 +152,6 @@ public abstract unsafe partial class Allocator : IAllocator, IDisposable
     /// <summary>Throws <see cref="ObjectDisposedException"/> once <see cref="Dispose"/> has been called.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     protected internal void ThrowIfDisposed() => ObjectDisposedException.ThrowIf(IsDisposed, this);
-
-    /// <summary>What an inlined fast path falls back on.</summary>
-    [MethodImpl(MethodImplOptions.NoInlining)]
-    internal bool ServeSlowly(Layout layout, out RawBlock block) => Serve(layout, zeroed: false, out block);
 
     /// <summary>Called when the allocator is disposed and none of its blocks is left.</summary>
     private protected virtual void OnClosed()

@@ -1,5 +1,6 @@
 using System.Numerics;
 using System.Runtime.ExceptionServices;
+using SmartBlocks.Core;
 
 namespace SmartBlocks.Containers.Hashing;
 
@@ -16,6 +17,7 @@ internal readonly struct NoValue;
 internal readonly unsafe struct Table<TKey, TValue> : IArrangement where TKey : unmanaged where TValue : unmanaged
 {
     private const int GroupBytes = 16;
+    private const int CacheLine = 64;
     private const int Slots = 15;
     private const int Passes = 15;
     private const int MaxLoad = 12;
@@ -187,9 +189,14 @@ internal readonly unsafe struct Table<TKey, TValue> : IArrangement where TKey : 
     {
         long index = (long)hash & mask;
         byte* group = buffer + (index * GroupBytes);
+
+        // Groups fill from the front, so in a large table the entry's cache miss can overlap the group's.
+        byte* entries = EntryAt(buffer, mask, index, 0);
+        Prefetcher.Prefetch(entries);
+        Prefetcher.Prefetch(entries + CacheLine);
         for (uint slots = SlotsWith(group, TagOf(hash)); slots != 0; slots &= slots - 1)
         {
-            byte* entry = EntryAt(buffer, mask, index, First(slots));
+            byte* entry = entries + (First(slots) * EntrySize);
             if (Matches(handle, probe, entry))
                 return entry;
         }

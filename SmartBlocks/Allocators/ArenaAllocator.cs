@@ -161,11 +161,38 @@ public sealed unsafe partial class ArenaAllocator : Allocator, IAllocator
     public override string ToString() => $"ArenaAllocator{_chunks}";
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    bool IAllocator.TryAllocate(Layout layout, out Block<byte> block) => Bump(layout, out block.Raw);
+    bool IAllocator.TryAllocate(Layout layout, out Block<byte> block) => ServeQuickly(layout, out block.Raw);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    internal override bool Allocate(Layout layout, bool zeroed, out RawBlock block) =>
-        zeroed ? AllocateSlowly(layout, zeroed, out block) : Bump(layout, out block);
+    internal override bool ServeQuickly(Layout layout, out RawBlock block)
+    {
+        // The size is compared with the room, never added first, so it cannot overflow.
+        byte* start = Bytes.AlignUp(_cursor, layout.Mask);
+        uint* cell = _cells.Next;
+        if (layout.Size > _end - start || layout.Size == 0 || cell == _cells.End || *cell == Stamps.Retired)
+        {
+            // Through a temporary, so that the caller's block has no address taken and can stay in registers.
+            bool served = ServeSlowly(layout, out RawBlock slow);
+            block = slow;
+            return served;
+        }
+
+        RawBlock.Issue(out block, start, layout, cell, _tag);
+        _cursor = start + layout.Size;
+        _cells.Next = cell + 1;
+        return true;
+    }
+
+    internal override bool Allocate(Layout layout, bool zeroed, out RawBlock block)
+    {
+        byte* start = Take(layout, ref zeroed);
+        if (start == null || !_cells.TryPrepare(this))
+            return RawBlock.Refuse(out block);
+        RawBlock.Issue(out block, start, layout, _cells.Next++, _tag);
+        if (zeroed)
+            block.ClearFrom(0);
+        return true;
+    }
 
     internal override bool Reallocate(ref RawBlock block, Layout layout, bool zeroed)
     {
@@ -209,40 +236,6 @@ public sealed unsafe partial class ArenaAllocator : Allocator, IAllocator
         Rewind(default);
         _cells.Trim();
         _chunks.Close();
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private bool Bump(Layout layout, out RawBlock block)
-    {
-        // The size is compared with the room, never added first, so it cannot overflow.
-        byte* start = Bytes.AlignUp(_cursor, layout.Mask);
-        uint* cell = _cells.Next;
-        if (layout.Size > _end - start || layout.Size == 0 || cell == _cells.End || *cell == Stamps.Retired)
-        {
-            // Through a temporary, so that the caller's block has no address taken and can stay in registers.
-            bool served = AllocateSlowly(layout, zeroed: false, out RawBlock slow);
-            block = slow;
-            return served;
-        }
-
-        RawBlock.Issue(out block, start, layout, cell, _tag);
-        _cursor = start + layout.Size;
-        _cells.Next = cell + 1;
-        return true;
-    }
-
-    [MethodImpl(MethodImplOptions.NoInlining)]
-    private bool AllocateSlowly(Layout layout, bool zeroed, out RawBlock block)
-    {
-        if (layout.Size == 0 || IsDisposed)
-            return Serve(layout, zeroed, out block);
-        byte* start = Take(layout, ref zeroed);
-        if (start == null || !_cells.TryPrepare(this))
-            return RawBlock.Refuse(out block);
-        RawBlock.Issue(out block, start, layout, _cells.Next++, _tag);
-        if (zeroed)
-            block.ClearFrom(0);
-        return true;
     }
 
     [MethodImpl(MethodImplOptions.NoInlining)]

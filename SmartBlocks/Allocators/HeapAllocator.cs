@@ -73,8 +73,11 @@ public sealed unsafe class HeapAllocator : Allocator, IAllocator
     public override string ToString() => _engine.Describe(nameof(HeapAllocator));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    bool IAllocator.TryAllocate(Layout layout, out Block<byte> block) =>
-        FastPaths.Allocate(this, MyMagazines, _classes, _tag, layout, out block.Raw);
+    bool IAllocator.TryAllocate(Layout layout, out Block<byte> block) => ServeQuickly(layout, out block.Raw);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    internal override bool ServeQuickly(Layout layout, out RawBlock block) =>
+        FastPaths.Allocate(this, MyMagazines, _classes, _tag, layout, out block);
 
     internal override bool Allocate(Layout layout, bool zeroed, out RawBlock block) =>
         _engine.Allocate(MyShard, layout, zeroed, out block);

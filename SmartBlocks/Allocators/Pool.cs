@@ -28,7 +28,7 @@ public sealed unsafe class Pool<T> : PoolAllocator where T : unmanaged
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public bool TryCreate(in T value, out Block<T> block)
     {
-        if (!Pop(Layout.For<T>(1, 0), out block.Raw))
+        if (!ServeQuickly(Layout.For<T>(1, 0), out block.Raw))
             return false;
         *(T*)block.Raw.Pointer = value;
         return true;

@@ -58,10 +58,10 @@ public unsafe class PoolAllocator : Allocator, IAllocator
     public override string ToString() => $"PoolAllocator({BlockSize}{_parent.Suffix})";
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    bool IAllocator.TryAllocate(Layout layout, out Block<byte> block) => Pop(layout, out block.Raw);
+    bool IAllocator.TryAllocate(Layout layout, out Block<byte> block) => ServeQuickly(layout, out block.Raw);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private protected bool Pop(Layout layout, out RawBlock block)
+    internal sealed override bool ServeQuickly(Layout layout, out RawBlock block)
     {
         if ((ulong)(layout.Size - 1) >= (ulong)BlockSize || layout.Shift > MaxShift || Magazine.IsEmpty)
             return ServeSlowly(layout, out block);

@@ -40,8 +40,11 @@ public sealed unsafe class SlabAllocator : Allocator, IAllocator
     public override string ToString() => _engine.Describe(nameof(SlabAllocator));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    bool IAllocator.TryAllocate(Layout layout, out Block<byte> block) =>
-        FastPaths.Allocate(this, _magazines, _classes, _tag, layout, out block.Raw);
+    bool IAllocator.TryAllocate(Layout layout, out Block<byte> block) => ServeQuickly(layout, out block.Raw);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    internal override bool ServeQuickly(Layout layout, out RawBlock block) =>
+        FastPaths.Allocate(this, _magazines, _classes, _tag, layout, out block);
 
     internal override bool Allocate(Layout layout, bool zeroed, out RawBlock block) =>
         _engine.Allocate(_shard, layout, zeroed, out block);

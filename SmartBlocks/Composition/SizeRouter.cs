@@ -19,7 +19,10 @@ public abstract class SizeRouter : Combinator, IAllocator
     public sealed override bool IsThreadSafe => ChildrenAreThreadSafe;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    bool IAllocator.TryAllocate(Layout layout, out Block<byte> block)
+    bool IAllocator.TryAllocate(Layout layout, out Block<byte> block) => ServeQuickly(layout, out block.Raw);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    internal sealed override bool ServeQuickly(Layout layout, out RawBlock block)
     {
         Shortcut[] shortcuts = _shortcuts;
         ulong band = (ulong)layout.LastByte >> BandShift;
@@ -28,12 +31,12 @@ public abstract class SizeRouter : Combinator, IAllocator
             ref Shortcut shortcut = ref shortcuts[(int)band];
             if (shortcut.Pool is { } pool && layout.Shift <= shortcut.MaxShift && !pool.Magazine.IsEmpty)
             {
-                pool.Magazine.Pop(layout, shortcut.Tag, out block.Raw, shortcut.Generation);
+                pool.Magazine.Pop(layout, shortcut.Tag, out block, shortcut.Generation);
                 return true;
             }
         }
 
-        return ServeAndLearn(layout, out block.Raw);
+        return ServeAndLearn(layout, out block);
     }
 
     /// <inheritdoc/>
@@ -64,7 +67,7 @@ public abstract class SizeRouter : Combinator, IAllocator
     [MethodImpl(MethodImplOptions.NoInlining)]
     private bool ServeAndLearn(Layout layout, out RawBlock block)
     {
-        if (!Serve(layout, zeroed: false, out block))
+        if (!ServeSlowly(layout, out block))
             return false;
         ulong band = (ulong)layout.LastByte >> BandShift;
         if (band < BandCount && !ChildrenAreThreadSafe && (_shortcuts.Length == 0 || !_shortcuts[band].IsKnown))
