@@ -60,7 +60,7 @@ internal static unsafe class SizeClasses
         int page = 16 * CellPage.CellCount;
         while (page < 14 * 1024 && 2 * page / size <= CellPage.CellCount)
             page *= 2;
-        while (page < 56 * 1024 && (page / size < 6 || page % size > page / 12))
+        while (page < 56 * 1024 && (page / size < 3 || page % size > page / 12))
             page *= 2;
         return page;
     }
