@@ -160,6 +160,16 @@ public sealed class ArenaTests : IDisposable
     }
 
     [TestMethod]
+    public void AMarkerKeepsTheUncheckedSpansBelowIt()
+    {
+        using ArenaAllocator arena = ArenaAllocator.Fixed(64);
+        arena.Mark();
+        arena.AllocateSpan<long>(2);
+        arena.Restore(arena.Mark());
+        Assert.AreEqual(16, arena.UsedBytes);
+    }
+
+    [TestMethod]
     public void ABlockResizedAfterAMarkerSurvivesOrGoesStale()
     {
         using ArenaAllocator arena = new();

@@ -126,6 +126,14 @@ public class RoutingTests
     }
 
     [TestMethod]
+    public void TheShortcutServesNothingThatThePoolWouldRefuse()
+    {
+        using Segregator router = new(64, new PoolAllocator(12), NullAllocator.Shared);
+        router.Filled(12, 0);
+        Assert.IsFalse(router.TryAllocate(13, out Block<byte> _));
+    }
+
+    [TestMethod]
     public void CompositionsNestDeeply()
     {
         StatsAllocator ground = new(new SlabAllocator());

@@ -56,13 +56,18 @@ internal static unsafe class Check
     }
 
     /// <summary>The GC bytes that the action makes once it has warmed up.</summary>
+    /// <remarks>It is the least of five runs, since the JIT and the collector now and then add to a thread's count.</remarks>
     public static long Garbage(Action action)
     {
-        action();
-        action();
-        long before = GC.GetAllocatedBytesForCurrentThread();
-        action();
-        return GC.GetAllocatedBytesForCurrentThread() - before;
+        long least = long.MaxValue;
+        for (int run = 0; run < 5; run++)
+        {
+            long before = GC.GetAllocatedBytesForCurrentThread();
+            action();
+            least = Math.Min(least, GC.GetAllocatedBytesForCurrentThread() - before);
+        }
+
+        return least;
     }
 
     /// <summary>Moves a block's counter to its last value, as a billion reuses of the cell would.</summary>

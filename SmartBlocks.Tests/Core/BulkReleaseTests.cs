@@ -1,3 +1,4 @@
+using SmartBlocks.Core;
 using SmartBlocks.Tests.Contract;
 
 namespace SmartBlocks.Tests;
@@ -89,6 +90,47 @@ public class BulkReleaseTests
         Check.Stale(block);
         Assert.ThrowsExactly<ObjectDisposedException>(() => arena.Allocate<byte>(1));
         Assert.AreEqual(resize ? 250 : 0, stats.Snapshot.LiveBytes);
+    }
+
+    [TestMethod]
+    public void AWatcherIsNotToldOfBlocksThatAnEarlierOneWatched()
+    {
+        using ArenaAllocator arena = new();
+        ArenaAllocator.Over(arena.Allocate<byte>(64)).Dispose();
+        using StatsAllocator stats = new(arena, leaveOpen: true);
+        stats.Filled(8, 1);
+        arena.Reset();
+        Assert.AreEqual((1, 0), (stats.Snapshot.Deallocations, stats.Snapshot.LiveBytes));
+    }
+
+    [TestMethod]
+    public void ABlockNeverGrowsIntoTheNextChunkEvenIfThatIsAdjacent()
+    {
+        using ArenaAllocator parent = new();
+        using ArenaAllocator arena = new(64, parent, maxChunkSize: 64);
+        Block<byte> block = arena.Filled(64, 1);
+        using (parent.Scope())
+        {
+            arena.Filled(8, 2).Dispose();
+            block.Resize(80);
+        }
+
+        Check.Stale(block);
+    }
+
+    [TestMethod]
+    public unsafe void ARetiredCellStaysRetiredWhereverItLies()
+    {
+        for (int retired = 0; retired < 37; retired++)
+        {
+            CellPage* page = CellPagePool.Rent(0, PageTraits.None);
+            uint kept = page->Cells[retired];
+            page->Cells[retired] = Stamps.Retired;
+            CellPage.Revoke(page->Cells, 37);
+            Assert.AreEqual(Stamps.Retired, page->Cells[retired]);
+            page->Cells[retired] = kept;
+            CellPagePool.Return(page);
+        }
     }
 
     private static Allocator Tenant(string kind, IAllocator parent) => kind switch

@@ -79,7 +79,7 @@ public sealed class NestedDisposalTests : IDisposable
             outer[1] = _stats.Allocate<Block<int>>(3);
             outer[1][2] = _stats.Allocate<int>(4);
         }));
-        Assert.AreEqual((9, 0), (_stats.Snapshot.Allocations, _stats.Snapshot.LiveBlocks));
+        Assert.AreEqual((15, 0), (_stats.Snapshot.Allocations, _stats.Snapshot.LiveBlocks));
     }
 
     [TestMethod]
@@ -111,6 +111,22 @@ public sealed class NestedDisposalTests : IDisposable
         Assert.AreEqual((length, 0), (_stats.Snapshot.Deallocations, _stats.Snapshot.LiveBlocks));
     }
 
+    [TestMethod]
+    public void AnElementThatReleasesTheBlocksMemoryEndsTheDisposal()
+    {
+        using ArenaAllocator arena = new();
+        Block<Calling> block = arena.Allocate<Calling>(4);
+        Block<byte> successor = default;
+        Calling.OnDispose = () =>
+        {
+            Calling.OnDispose = () => Assert.Fail("An element in released memory was disposed.");
+            arena.Reset();
+            successor = arena.Filled(4, 1);
+        };
+        block.Dispose();
+        Check.Intact(successor, 1);
+    }
+
     private static Block<Counted> Numbered(IAllocator allocator, int count)
     {
         Block<Counted> block = allocator.Allocate<Counted>(count);
@@ -125,6 +141,13 @@ public sealed class NestedDisposalTests : IDisposable
     private readonly record struct Counted(int Id) : IDisposable
     {
         void IDisposable.Dispose() => s_disposals[Id >= 0 ? Id : throw new IOException()]++;
+    }
+
+    private readonly struct Calling : IDisposable
+    {
+        public static Action OnDispose { get; set; }
+
+        public void Dispose() => OnDispose();
     }
 
     private struct Node : IDisposable

@@ -90,6 +90,34 @@ public class OwnershipTests
     }
 
     [TestMethod]
+    public void AWrappersGenerationIsNotTakenForASlabsHint()
+    {
+        using SlabAllocator slab = new();
+        for (int generation = 0; generation < 100; generation++)
+        {
+            using Fallback wrapper = new(slab, NullAllocator.Shared, leaveOpen: true);
+            slab.Filled(16, 0).Dispose();
+            using Block<byte> block = wrapper.Filled(1000, 1);
+            block.Resize(16);
+            Assert.IsTrue(wrapper.Owns(block));
+            Check.Intact(block, 1);
+        }
+    }
+
+    [TestMethod]
+    public void AWrapperFollowsAChildThatTookOverAnothersHandle()
+    {
+        using Switch wrapper = new();
+        for (int round = 0; round < 3; round++)
+        {
+            using PoolAllocator pool = new(16);
+            wrapper.Child = pool;
+            using Block<byte> block = wrapper.Filled(16, round);
+            Assert.IsTrue(wrapper.Owns(block) && pool.Owns(block));
+        }
+    }
+
+    [TestMethod]
     public void ADisposedAllocatorIsCollected()
     {
         static WeakReference UseOnce()
@@ -136,5 +164,13 @@ public class OwnershipTests
         for (int round = 0; round < 20; round++)
             Churn();
         Assert.IsLessThanOrEqualTo(used, Bookkeeping.UsedBytes);
+    }
+
+    private sealed class Switch() : Combinator(leaveOpen: true)
+    {
+        public IAllocator Child { get; set; }
+
+        protected override bool TryAllocateFromChild(Layout layout, bool zeroed, out Block<byte> block) =>
+            Child.TryAllocate(layout, zeroed, out block);
     }
 }
