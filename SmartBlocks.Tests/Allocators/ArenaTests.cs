@@ -124,6 +124,19 @@ public sealed class ArenaTests : IDisposable
     }
 
     [TestMethod]
+    public unsafe void AnUncheckedSpanIsAlignedAndZeroedWhereDisposable()
+    {
+        using ArenaAllocator arena = new();
+        arena.Filled(1000, 1);
+        arena.Reset();
+        arena.AllocateSpan<byte>(1);
+        Assert.AreEqual(0, arena.AllocateSpan<Block<int>>(2)[1].Length);
+        fixed (byte* aligned = arena.AllocateSpan<byte>(1, alignment: 256))
+            Assert.AreEqual(0, (long)aligned % 256);
+        Assert.ThrowsExactly<ArgumentOutOfRangeException>(() => arena.AllocateSpan<int>(1, alignment: 3).Length);
+    }
+
+    [TestMethod]
     public void AtLeastReturnsWhatFits()
     {
         using ArenaAllocator arena = new(100, _parent);

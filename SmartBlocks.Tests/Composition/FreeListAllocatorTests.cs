@@ -30,7 +30,7 @@ public class FreeListAllocatorTests
     public void TheCacheIsBoundedAndTrimEmptiesIt()
     {
         StatsAllocator inner = new(SystemAllocator.Shared);
-        using FreeListAllocator list = new(inner, 1, 64, maxCached: 3);
+        using FreeListAllocator list = new(inner, 1, 64, maxCachedBlocks: 3);
         Block<byte>[] blocks = [.. Enumerable.Range(1, 10).Select(size => list.Filled(size, 0))];
         Array.ForEach(blocks, block => block.Dispose());
         Assert.AreEqual((3, 3), (list.CachedBlocks, inner.Snapshot.LiveBlocks));

@@ -111,7 +111,7 @@ public class RandomCompositionTests
             5 => new LimitAllocator(Compose(depth), Next(200_000)),
             6 => new SynchronizedAllocator(Compose(depth)),
             7 => new FailingAllocator(Compose(depth), Next(100), Next(10)),
-            8 => new FreeListAllocator(Compose(depth), Next(40), 40 + Next(200), maxCached: 1 + Next(8)),
+            8 => new FreeListAllocator(Compose(depth), Next(40), 40 + Next(200), maxCachedBlocks: 1 + Next(8)),
             9 => new DebugAllocator(Compose(depth), captureCallSites: false, quarantineBytes: Next(5000), report: _reports.Add),
             10 => new RecordingAllocator(Compose(depth), TextWriter.Null),
             _ => new Bucketizer(Next(3), 200 + Next(200), 128, _ => Compose(depth)),

@@ -132,20 +132,20 @@ public sealed unsafe partial class ArenaAllocator : Allocator, IAllocator
     }
 
     /// <summary>
-    /// UNCHECKED: takes <paramref name="count"/> elements with no stamp. They are not zeroed, and nothing notices a use
-    /// of the span after the arena is rewound or disposed.
+    /// UNCHECKED: takes <paramref name="count"/> elements with no stamp. They are not zeroed unless they are disposable,
+    /// and nothing notices a use of the span after the arena is rewound or disposed.
     /// </summary>
     /// <exception cref="InsufficientMemoryException">The arena is full and cannot grow.</exception>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public Span<T> AllocateSpan<T>(int count) where T : unmanaged
+    public Span<T> AllocateSpan<T>(int count, int alignment = 0) where T : unmanaged
     {
-        byte* start = Bytes.AlignUp(_cursor, Math.Max(8, Layout.AlignmentOf<T>()) - 1);
+        byte* start = Bytes.AlignUp(_cursor, Layout.For<T>(0, alignment).Mask);
         long size = (long)count * sizeof(T);
         if (count > 0 && size <= _end - start)
             _cursor = start + size;
         else
-            start = TakeUnchecked(Layout.For<T>(count, 0));
-        return new Span<T>(start, count);
+            start = TakeUnchecked(Layout.For<T>(count, alignment));
+        return Elements<T>.FreshSpan(start, count);
     }
 
     /// <summary>UNCHECKED: stores one value with no stamp, like <see cref="AllocateSpan"/>.</summary>

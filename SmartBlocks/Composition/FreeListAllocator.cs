@@ -17,25 +17,25 @@ public sealed unsafe class FreeListAllocator : Allocator
     private readonly List<nint> _cache = [];
     private readonly long _minSize;
     private readonly long _maxSize;
-    private readonly int _maxCached;
+    private readonly int _maxCachedBlocks;
 
     /// <summary>Takes ownership of <paramref name="inner"/>, unless <paramref name="leaveOpen"/> is true.</summary>
     /// <param name="inner">Serves what the cache cannot.</param>
     /// <param name="minSize">The smallest request that is cached.</param>
     /// <param name="maxSize">The largest request that is cached, and the size of every cached block.</param>
-    /// <param name="maxCached">The most blocks that the cache holds; further frees go to the inner allocator.</param>
+    /// <param name="maxCachedBlocks">The most blocks that the cache holds; further frees go to the inner allocator.</param>
     /// <param name="leaveOpen">Whether Dispose leaves the inner allocator open.</param>
-    public FreeListAllocator(IAllocator inner, long minSize, long maxSize, int maxCached = 256, bool leaveOpen = false)
+    public FreeListAllocator(IAllocator inner, long minSize, long maxSize, int maxCachedBlocks = 256, bool leaveOpen = false)
     {
         ArgumentNullException.ThrowIfNull(inner);
         ArgumentOutOfRangeException.ThrowIfNegative(minSize);
         ArgumentOutOfRangeException.ThrowIfLessThan(maxSize, Math.Max(minSize, 1));
         ArgumentOutOfRangeException.ThrowIfGreaterThan(maxSize, RawBlock.MaxSize);
-        ArgumentOutOfRangeException.ThrowIfNegative(maxCached);
+        ArgumentOutOfRangeException.ThrowIfNegative(maxCachedBlocks);
         _blocks = new InnerBlocks<int>(this, inner, leaveOpen, concurrent: false);
         _minSize = minSize;
         _maxSize = maxSize;
-        _maxCached = maxCached;
+        _maxCachedBlocks = maxCachedBlocks;
     }
 
     /// <summary>How many freed blocks wait for reuse.</summary>
@@ -91,7 +91,7 @@ public sealed unsafe class FreeListAllocator : Allocator
     internal override void Free(ref RawBlock block)
     {
         uint* cell = block.Cell;
-        bool cacheable = InnerBlocks<int>.Behind(cell).Size == _maxSize && _cache.Count < _maxCached && !IsDisposed;
+        bool cacheable = InnerBlocks<int>.Behind(cell).Size == _maxSize && _cache.Count < _maxCachedBlocks && !IsDisposed;
         if (cacheable && Stamps.Advance(cell) != Stamps.Retired)
         {
             InnerBlocks<int>.ExtraOf(cell) = _cache.Count;

@@ -1,3 +1,5 @@
+using System.ComponentModel;
+
 namespace SmartBlocks;
 
 /// <summary>What <see cref="Segregator"/> and <see cref="Bucketizer"/> share: a child chosen by size.</summary>
@@ -5,6 +7,7 @@ namespace SmartBlocks;
 /// The size that counts is the request's, rounded up to its alignment. Where a tree of these ends in pools, the outermost
 /// remembers which pool serves which small size and goes straight to it, so the depth costs nothing.
 /// </remarks>
+[EditorBrowsable(EditorBrowsableState.Never)]
 public abstract class SizeRouter : Combinator, IAllocator
 {
     private const int BandShift = 3;

@@ -14,6 +14,16 @@ internal static unsafe class Elements<T> where T : unmanaged
         get => TypeTraits<T>.IsDisposable;
     }
 
+    /// <summary>A span over new memory, which is zeroed if the elements are disposable.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Span<T> FreshSpan(byte* start, int count)
+    {
+        Span<T> span = new(start, count);
+        if (AreDisposable)
+            span.Clear();
+        return span;
+    }
+
     /// <summary>Disposes the elements, then the block.</summary>
     public static void DisposeBlock(ref RawBlock block)
     {

@@ -46,7 +46,8 @@ internal static unsafe class Throw
 
     private static ObjectDisposedException StaleBlock() => new(
         "Block",
-        "The block is stale: it or a copy was disposed or resized, or its allocator was reset, rewound or disposed. " +
+        "The block or container is stale: it or a copy was disposed, or its allocator was reset, rewound or " +
+        "disposed (a rewind also takes what grew since the marker). Resizing a block makes its copies stale too: " +
         "Resize through a readonly field or an 'in' parameter changes a hidden copy, and 'using (existing)' " +
         "disposes one.");
 }
