@@ -119,4 +119,53 @@ public sealed class BlockBufferWriterTests
             json.WriteStringValue($"größe \"{i}\" {new string('x', i % 50)}");
         json.WriteEndArray();
     }
+
+    [TestMethod]
+    public void TheWriterTakesTheLockThatAnUnpinningThreadFreesUnder()
+    {
+        using LockWitness witness = new();
+        new BlockBufferWriter<byte>(witness, 16).Dispose();
+        using (BlockBufferWriter<byte> writer = new(witness))
+        {
+            writer.GetSpan(1);
+            writer.GetSpan(1000);
+            using (writer.GetMemory().Pin())
+                writer.GetSpan(10_000);
+        }
+
+        Assert.AreEqual((7, 0), (witness.Calls, witness.Unlocked));
+    }
+
+    private sealed class LockWitness() : Combinator(leaveOpen: false, SystemAllocator.Shared)
+    {
+        public int Calls { get; private set; }
+
+        public int Unlocked { get; private set; }
+
+        public override bool IsThreadSafe => false;
+
+        protected override bool TryAllocateFromChild(Layout layout, bool zeroed, out Block<byte> block)
+        {
+            Note();
+            return SystemAllocator.Shared.TryAllocate(layout, zeroed, out block);
+        }
+
+        protected override bool TryReallocateInChild(ref Block<byte> block, Layout layout, bool zeroed)
+        {
+            Note();
+            return base.TryReallocateInChild(ref block, layout, zeroed);
+        }
+
+        protected override void DeallocateInChild(ref Block<byte> block)
+        {
+            Note();
+            base.DeallocateInChild(ref block);
+        }
+
+        private void Note()
+        {
+            Calls++;
+            Unlocked += Monitor.IsEntered(this) ? 0 : 1;
+        }
+    }
 }

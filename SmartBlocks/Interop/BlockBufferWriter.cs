@@ -14,6 +14,9 @@ namespace SmartBlocks.Interop;
 public sealed class BlockBufferWriter<T> : IBufferWriter<T>, IDisposable where T : unmanaged
 {
     private readonly IAllocator _allocator;
+
+    // Held around every use of an allocator that is not thread-safe, since an unpinning thread may be freeing.
+    private readonly IAllocator? _lock;
     private Block<T> _block;
 
     // Made when a Memory is first asked for. From then on it is what frees the block.
@@ -30,8 +33,9 @@ public sealed class BlockBufferWriter<T> : IBufferWriter<T>, IDisposable where T
         ArgumentNullException.ThrowIfNull(allocator);
         ArgumentOutOfRangeException.ThrowIfNegative(initialCapacity);
         _allocator = allocator;
+        _lock = allocator.IsThreadSafe ? null : allocator;
         if (initialCapacity != 0)
-            _block = allocator.AllocateUninitialized<T>(initialCapacity);
+            Resize(ref _block, initialCapacity, initialCapacity);
     }
 
     /// <summary>The number of elements written.</summary>
@@ -63,8 +67,7 @@ public sealed class BlockBufferWriter<T> : IBufferWriter<T>, IDisposable where T
         }
     }
 
-    private Memory<T> Memory =>
-        (_manager ??= new BlockMemoryManager<T>(_block, _allocator.IsThreadSafe ? null : _allocator)).Memory;
+    private Memory<T> Memory => (_manager ??= new BlockMemoryManager<T>(_block, _lock)).Memory;
 
     /// <inheritdoc/>
     /// <exception cref="InvalidOperationException"><paramref name="count"/> is more than the free capacity.</exception>
@@ -130,14 +133,14 @@ public sealed class BlockBufferWriter<T> : IBufferWriter<T>, IDisposable where T
         if (_manager is not { IsPinned: true })
         {
             // The resize makes the old manager's copy of the block stale.
-            BufferGrowth.Grow(_allocator, ref _block, needed, wanted, zeroed: false);
+            Resize(ref _block, needed, wanted);
             _manager = null;
             return;
         }
 
         Span<T> old = _block.Span;
         Block<T> fresh = default;
-        BufferGrowth.Grow(_allocator, ref fresh, needed, wanted, zeroed: false);
+        Resize(ref fresh, needed, wanted);
         old.CopyTo(fresh.Span);
 
         // The elements have moved, and must not be disposed with the old block.
@@ -146,14 +149,35 @@ public sealed class BlockBufferWriter<T> : IBufferWriter<T>, IDisposable where T
         Replace(fresh);
     }
 
+    private void Resize(ref Block<T> block, long needed, long wanted)
+    {
+        if (_lock is null)
+        {
+            BufferGrowth.Grow(_allocator, ref block, needed, wanted, zeroed: false);
+            return;
+        }
+
+        lock (_lock)
+            BufferGrowth.Grow(_allocator, ref block, needed, wanted, zeroed: false);
+    }
+
     private void Replace(Block<T> fresh)
     {
         (Block<T> old, IDisposable? manager) = (_block, _manager);
         (_block, _manager) = (fresh, null);
-        if (manager is null)
-            old.Dispose();
-        else
+        if (manager is not null)
+        {
             manager.Dispose();
+        }
+        else if (_lock is null)
+        {
+            old.Dispose();
+        }
+        else
+        {
+            lock (_lock)
+                old.Dispose();
+        }
     }
 
     [DoesNotReturn]
