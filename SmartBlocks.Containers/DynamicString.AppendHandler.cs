@@ -1,5 +1,7 @@
 using System.ComponentModel;
+using System.Globalization;
 using System.Text;
+using SmartBlocks.Text;
 
 namespace SmartBlocks.Containers;
 
@@ -25,18 +27,15 @@ public readonly partial struct DynamicString
         /// <summary>Adds a value, padded to <paramref name="alignment"/> UTF-16 characters as in a string.</summary>
         public void AppendFormatted<T>(T value, int alignment = 0, string? format = null)
         {
+            Span<char> chars = stackalloc char[128];
             if (typeof(T) == typeof(DynamicString))
-            {
                 AppendFormatted((ReadOnlySpan<byte>)Unsafe.As<T, DynamicString>(ref value).Span, alignment);
-                return;
-            }
-
-            int start = _buffer.Length, written;
-            Span<byte> room = _buffer.Reserve(32);
-            while (!Utf8Format.TryWrite(value, format, room, out written))
-                room = _buffer.Reserve(checked(room.Length * 2));
-            _buffer.Length += written;
-            Pad(start, alignment);
+            else if (typeof(T) == typeof(Block<byte>))
+                AppendFormatted((ReadOnlySpan<byte>)Unsafe.As<T, Block<byte>>(ref value).Span, alignment);
+            else if (CommonValues.TryFormat(value, chars, out int length, format, CultureInfo.InvariantCulture))
+                AppendFormatted((ReadOnlySpan<char>)chars[..length], alignment);
+            else
+                AppendAny(value, alignment, format);
         }
 
         /// <summary>Adds a string. As in a string's interpolation, the format is ignored.</summary>
@@ -70,6 +69,16 @@ public readonly partial struct DynamicString
             {
                 _buffer.Dispose();
             }
+        }
+
+        private void AppendAny<T>(T value, int alignment, string? format)
+        {
+            int start = _buffer.Length, written;
+            Span<byte> room = _buffer.Reserve(32);
+            while (!Utf8Format.TryWrite(value, format, room, out written))
+                room = _buffer.Reserve(checked(room.Length * 2));
+            _buffer.Length += written;
+            Pad(start, alignment);
         }
 
         private void Pad(int start, int alignment)

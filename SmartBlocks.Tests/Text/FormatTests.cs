@@ -92,4 +92,23 @@ public sealed class FormatTests : TextTestBase
         Assert.ThrowsExactly<FormatException>(() => Alloc.Format($"a{1:Q}"));
         Assert.AreEqual(0, Alloc.Snapshot.Allocations);
     }
+
+    [TestMethod]
+    public void ACustomFormatterSeesStringsAndNullsAsInAString()
+    {
+        Quoting quoting = new();
+        string name = "a", missing = null;
+        int? none = null;
+        using Block<byte> text = HeapAllocator.Shared.Format(quoting, $"{name} {name,6:x} {missing} {none} {1}");
+        Assert.AreEqual(
+            string.Create(quoting, $"{name} {name,6:x} {missing} {none} {1}"),
+            System.Text.Encoding.UTF8.GetString(text.Span));
+    }
+
+    private sealed class Quoting : IFormatProvider, ICustomFormatter
+    {
+        public object GetFormat(Type formatType) => formatType == typeof(ICustomFormatter) ? this : null;
+
+        public string Format(string format, object arg, IFormatProvider formatProvider) => $"<{arg}{format}>";
+    }
 }

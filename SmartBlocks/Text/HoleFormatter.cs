@@ -10,53 +10,14 @@ internal static partial class HoleFormatter
     public static void Append<T>(ref Utf8Handler text, T value, int alignment, string? format, IFormatProvider provider)
     {
         Span<char> buffer = stackalloc char[StackChars];
-        if (provider is not CultureInfo && provider.GetFormat(typeof(ICustomFormatter)) is ICustomFormatter custom)
-            text.AppendFormatted(custom.Format(format, value, provider), alignment);
-        else if (TryFormat(value, buffer, out int length, format, provider))
+        if (CustomOf(provider) is { } custom)
+            text.AppendFormatted(custom.Format(format, value, provider).AsSpan(), alignment);
+        else if (CommonValues.TryFormat(value, buffer, out int length, format, provider))
             text.AppendFormatted(buffer[..length], alignment);
         else
             AppendAny(ref text, value, alignment, format, provider);
     }
 
-    // By name, because a call through an interface boxes until the JIT has optimised it, and on some runtimes always.
-    private static bool TryFormat<T>(T value, Span<char> to, out int length, string? format, IFormatProvider provider)
-    {
-        if (typeof(T) == typeof(int))
-            return Unsafe.As<T, int>(ref value).TryFormat(to, out length, format, provider);
-        if (typeof(T) == typeof(long))
-            return Unsafe.As<T, long>(ref value).TryFormat(to, out length, format, provider);
-        if (typeof(T) == typeof(double))
-            return Unsafe.As<T, double>(ref value).TryFormat(to, out length, format, provider);
-        if (typeof(T) == typeof(float))
-            return Unsafe.As<T, float>(ref value).TryFormat(to, out length, format, provider);
-        if (typeof(T) == typeof(uint))
-            return Unsafe.As<T, uint>(ref value).TryFormat(to, out length, format, provider);
-        if (typeof(T) == typeof(ulong))
-            return Unsafe.As<T, ulong>(ref value).TryFormat(to, out length, format, provider);
-        if (typeof(T) == typeof(short))
-            return Unsafe.As<T, short>(ref value).TryFormat(to, out length, format, provider);
-        if (typeof(T) == typeof(ushort))
-            return Unsafe.As<T, ushort>(ref value).TryFormat(to, out length, format, provider);
-        if (typeof(T) == typeof(byte))
-            return Unsafe.As<T, byte>(ref value).TryFormat(to, out length, format, provider);
-        if (typeof(T) == typeof(sbyte))
-            return Unsafe.As<T, sbyte>(ref value).TryFormat(to, out length, format, provider);
-        if (typeof(T) == typeof(decimal))
-            return Unsafe.As<T, decimal>(ref value).TryFormat(to, out length, format, provider);
-        if (typeof(T) == typeof(DateTime))
-            return Unsafe.As<T, DateTime>(ref value).TryFormat(to, out length, format, provider);
-        if (typeof(T) == typeof(DateTimeOffset))
-            return Unsafe.As<T, DateTimeOffset>(ref value).TryFormat(to, out length, format, provider);
-        if (typeof(T) == typeof(TimeSpan))
-            return Unsafe.As<T, TimeSpan>(ref value).TryFormat(to, out length, format, provider);
-        if (typeof(T) == typeof(Guid))
-            return Unsafe.As<T, Guid>(ref value).TryFormat(to, out length, format);
-        if (typeof(T) == typeof(bool))
-            return Unsafe.As<T, bool>(ref value).TryFormat(to, out length);
-
-        length = 1;
-        if (typeof(T) == typeof(char))
-            to[0] = Unsafe.As<T, char>(ref value);
-        return typeof(T) == typeof(char);
-    }
+    public static ICustomFormatter? CustomOf(IFormatProvider? provider) =>
+        provider is CultureInfo ? null : provider?.GetFormat(typeof(ICustomFormatter)) as ICustomFormatter;
 }

@@ -46,14 +46,18 @@ public ref struct Utf8Handler
         if (value.HasValue)
             AppendFormatted(value.GetValueOrDefault(), alignment, format);
         else
-            AppendFormatted("", alignment);
+            AppendFormatted((string?)null, alignment, format);
+    }
+
+    /// <summary>Appends text, padded to <paramref name="alignment"/> chars, through any custom formatter.</summary>
+    public void AppendFormatted(string? value, int alignment = 0, string? format = null)
+    {
+        if (HoleFormatter.CustomOf(_provider) is { } custom)
+            value = custom.Format(format, value, _provider);
+        AppendFormatted(value.AsSpan(), alignment);
     }
 
     /// <summary>Appends text, padded to <paramref name="alignment"/> chars. The format is ignored.</summary>
-    public void AppendFormatted(string? value, int alignment = 0, string? format = null) =>
-        AppendFormatted(value.AsSpan(), alignment);
-
-    /// <inheritdoc cref="AppendFormatted(string, int, string)"/>
     public void AppendFormatted(scoped ReadOnlySpan<char> value, int alignment = 0, string? format = null)
     {
         Pad((long)alignment - value.Length);
