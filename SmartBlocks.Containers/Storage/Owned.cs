@@ -44,5 +44,6 @@ internal static unsafe class Owned
     }
 
     public static bool AreSame<T>(T left, T right) where T : unmanaged =>
-        new ReadOnlySpan<byte>(&left, sizeof(T)).SequenceEqual(new ReadOnlySpan<byte>(&right, sizeof(T)));
+        new ReadOnlySpan<byte>(&left, sizeof(T)).SequenceEqual(new ReadOnlySpan<byte>(&right, sizeof(T)))
+        || Padding<T>.IsAllThatDiffers(left, right);
 }

@@ -140,6 +140,58 @@ public sealed class OwnershipTests : IDisposable
         Tracked.AssertDisposed();
     }
 
+    [TestMethod]
+    public unsafe void StoringAnElementBackIgnoresItsPadding()
+    {
+        using var list = DynamicList<Padded>.New(_stats);
+        using var map = DynamicMap<int, Padded>.New(_stats);
+        Padded first = new(1, _stats.Allocate<int>(1)), second = new(2, _stats.Allocate<int>(1));
+        list.Add(first);
+        map[0] = second;
+
+        // Optimised code copies a struct field by field, and leaves in the padding whatever was there.
+        fixed (Padded* inList = &list[0], inMap = &map.GetValueRefOrNullRef(0))
+        {
+            ((byte*)inList)[1] ^= 0xFF;
+            ((byte*)inMap)[1] ^= 0xFF;
+        }
+
+        list.Set(0, first);
+        map[0] = second;
+        Assert.AreEqual((true, true), (first.Data.IsAlive, second.Data.IsAlive));
+        list.Set(0, new(1, _stats.Allocate<int>(1)));
+        Assert.IsFalse(first.Data.IsAlive);
+    }
+
+    [TestMethod]
+    public void DisposeFreesTheHeaderWhenOnlyTheBuffersArenaWasReset()
+    {
+        var arena = ArenaAllocator.Fixed(1 << 20);
+        using var alloc = new StatsAllocator(new Segregator(
+            threshold: 256,
+            small: new Bucketizer(minSize: 1, maxSize: 256, step: 16, size => new PoolAllocator(size)),
+            large: new Fallback(arena, SystemAllocator.Shared)));
+        using (var small = DynamicList<int>.New(alloc, 4))
+        using (var large = DynamicList<Tracked>.New(alloc, 1000))
+        using (var map = DynamicMap<int, int>.WithCapacity(alloc, 1000))
+        {
+            arena.Reset();
+            Assert.AreEqual((true, false, false), (small.IsAlive, large.IsAlive, map.IsAlive));
+            Assert.ThrowsExactly<ObjectDisposedException>(() => large.Add(new(1)));
+            Assert.ThrowsExactly<ObjectDisposedException>(() => large.Clear());
+            Assert.ThrowsExactly<ObjectDisposedException>(() => map.ContainsKey(1));
+            small.Resize(1000);
+        }
+
+        Assert.AreEqual(0, alloc.Snapshot.LiveBlocks);
+        Tracked.AssertDisposed();
+    }
+
+    private readonly record struct Padded(byte Kind, Block<int> Data) : IDisposable
+    {
+        public void Dispose() => Data.Dispose();
+    }
+
     private readonly record struct Node(DynamicList<Node> Children, Box<Node> Next) : IDisposable
     {
         public void Dispose()
