@@ -212,6 +212,16 @@ public readonly unsafe partial struct DynamicString
     public bool Equals(ReadOnlySpan<byte> utf8) =>
         _handle.Open(out byte* bytes)->Count == utf8.Length && utf8.SequenceEqual(new Span<byte>(bytes, utf8.Length));
 
+    /// <summary>Whether the bytes are <paramref name="text"/> in UTF-8.</summary>
+    public bool Equals(ReadOnlySpan<char> text)
+    {
+        using var utf8 = new Utf8Buffer(text);
+        return Equals(utf8.Span);
+    }
+
+    /// <summary>Whether the bytes are <paramref name="text"/> in UTF-8. Null equals nothing.</summary>
+    public bool Equals(string? text) => text is not null && Equals(text.AsSpan());
+
     /// <summary>Whether the bytes are the same. A default value equals only another.</summary>
     public bool Equals(DynamicString other) =>
         _handle.IsDefault || other._handle.IsDefault

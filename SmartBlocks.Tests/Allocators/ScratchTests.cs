@@ -247,11 +247,7 @@ public sealed unsafe class ScratchTests
             outer.AllocateSpan<byte>(100);
         }
 
-        Use();
-        long before = GC.GetAllocatedBytesForCurrentThread();
-        for (int i = 0; i < 100; i++)
-            Use();
-        Assert.AreEqual(0, GC.GetAllocatedBytesForCurrentThread() - before);
+        Assert.AreEqual(0, Contract.Check.Garbage(Use));
     }
 
     [TestMethod]

@@ -197,10 +197,16 @@ public sealed class TableTests
                 box.Value += (int)stack.Pop();
         }
 
-        Work();
-        long before = GC.GetAllocatedBytesForCurrentThread();
-        Work();
-        Assert.AreEqual(0, GC.GetAllocatedBytesForCurrentThread() - before);
+        Assert.AreEqual(0, Contract.Check.Garbage(Work));
+    }
+
+    [TestMethod]
+    public void TextEqualsAStringWithTheSameContent()
+    {
+        using var text = DynamicString.New(SystemAllocator.Shared);
+        text.Append("Tromsø");
+        Assert.IsTrue(text.Equals("Tromsø") && text.Equals("Tromsø!".AsSpan(0, 6)));
+        Assert.IsFalse(text.Equals("Tromso") || text.Equals((string)null));
     }
 
     private static double MeanProbeLength(DynamicMap<long, long> map) => Table<long, long>.MeanProbeLength(map.Handle);

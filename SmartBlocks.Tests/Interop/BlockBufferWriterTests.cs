@@ -58,7 +58,7 @@ public sealed class BlockBufferWriterTests
     public unsafe void GrowingEndsOldMemoryButKeepsAPinnedBlock()
     {
         using StatsAllocator stats = new(new SlabAllocator());
-        using BlockBufferWriter<int> writer = new(stats, initialCapacity: 2);
+        using BlockBufferWriter<int> writer = new(stats, capacity: 2);
         writer.Write([1, 2]);
         ReadOnlyMemory<int> first = writer.WrittenMemory;
         writer.Write([3]);

@@ -42,11 +42,7 @@ public sealed unsafe class TextCostTests
     {
         using SlabAllocator slab = new();
         Action<IAllocator> call = Calls[name];
-        call(slab);
-        long before = GC.GetAllocatedBytesForCurrentThread();
-        for (int i = 0; i < 20; i++)
-            call(slab);
-        Assert.AreEqual(0, GC.GetAllocatedBytesForCurrentThread() - before);
+        Assert.AreEqual(0, Contract.Check.Garbage(() => call(slab)));
     }
 
     private static void WithArgv(IAllocator allocator, Action<IAllocator, Argv> use)

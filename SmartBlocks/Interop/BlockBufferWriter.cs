@@ -26,16 +26,16 @@ public sealed class BlockBufferWriter<T> : IBufferWriter<T>, IDisposable where T
 
     /// <summary>Creates a writer on <paramref name="allocator"/>, which it never disposes.</summary>
     /// <param name="allocator">Where the block comes from.</param>
-    /// <param name="initialCapacity">The number of elements to make room for at once.</param>
+    /// <param name="capacity">The number of elements to make room for at once.</param>
     /// <exception cref="InsufficientMemoryException">The allocator refused.</exception>
-    public BlockBufferWriter(IAllocator allocator, int initialCapacity = 0)
+    public BlockBufferWriter(IAllocator allocator, int capacity = 0)
     {
         ArgumentNullException.ThrowIfNull(allocator);
-        ArgumentOutOfRangeException.ThrowIfNegative(initialCapacity);
+        ArgumentOutOfRangeException.ThrowIfNegative(capacity);
         _allocator = allocator;
         _lock = allocator.IsThreadSafe ? null : allocator;
-        if (initialCapacity != 0)
-            Resize(ref _block, initialCapacity, initialCapacity);
+        if (capacity != 0)
+            Resize(ref _block, capacity, capacity);
     }
 
     /// <summary>The number of elements written.</summary>
