@@ -5,6 +5,7 @@ namespace SmartBlocks;
 public abstract unsafe partial class Allocator
 {
     private RecordTable<Outstanding>? _outstanding;
+    private List<RawBlock>? _tenancies;
 
     /// <summary>Serves a request whose size is not 0, and may be absurd. The block carries this allocator's route.</summary>
     internal virtual bool Allocate(Layout layout, bool zeroed, out RawBlock block)
@@ -78,7 +79,14 @@ public abstract unsafe partial class Allocator
     internal virtual void OnRevoked(uint* cell, long token)
     {
         InvalidateBlocks();
-        OnMemoryLost();
+        try
+        {
+            OnMemoryLost();
+        }
+        catch (Exception)
+        {
+            // A release that stopped half way would leave blocks alive on memory that is gone.
+        }
     }
 
     /// <summary>Whether a null from <see cref="ReallocateCore"/> means "copy it" rather than "out of memory".</summary>
@@ -107,13 +115,30 @@ public abstract unsafe partial class Allocator
     /// </summary>
     protected void DependOn(Block<byte> memory)
     {
-        if (memory.Pointer != null)
-            Watch.AddTenant(this, memory.Raw.Cell, token: 1);
+        if (memory.Pointer == null || memory.Raw.Cell == SharedCells.Eternal)
+            return;
+        _tenancies ??= [];
+        if (_tenancies.Count == _tenancies.Capacity)
+            _tenancies.RemoveAll(static block => !block.IsAlive);
+        Watch.AddTenant(this, memory.Raw.Cell);
+        _tenancies.Add(memory.Raw);
     }
 
-    /// <summary>Forget the memory given to <see cref="DependOn"/> that is going away. Call no allocator from here.</summary>
+    /// <summary>
+    /// Forget the memory given to <see cref="DependOn"/> that is going away. Call no allocator from here. An exception
+    /// is dropped, so that the release can finish.
+    /// </summary>
     protected virtual void OnMemoryLost()
     {
+    }
+
+    private void EndTenancies()
+    {
+        foreach (RawBlock memory in _tenancies ?? [])
+        {
+            if (memory.IsAlive)
+                Watch.RemoveTenant(this, memory.Cell);
+        }
     }
 
     private void DeallocateOutstanding()

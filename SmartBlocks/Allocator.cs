@@ -31,7 +31,8 @@ public abstract unsafe partial class Allocator : IAllocator, IDisposable
     internal bool IsShared { get; private protected init; }
 
     /// <summary>The route of the blocks that start here. It is made on first use, so a failed constructor leaks none.</summary>
-    internal Route Home => _home ?? Handles.OpenHome(this, ref _home);
+    /// <remarks>An acquire load, so that a thread that sees the route also sees its entry in the table.</remarks>
+    internal Route Home => Volatile.Read(ref _home) ?? Handles.OpenHome(this, ref _home);
 
     /// <summary>The fhandle of the routes that end here and have no layer that needs to see a free.</summary>
     internal virtual void* FHandle => (delegate*<Allocator, ref RawBlock, Layout, bool, bool>)&Handles.Direct;
@@ -68,6 +69,7 @@ public abstract unsafe partial class Allocator : IAllocator, IDisposable
             return;
         GC.SuppressFinalize(this);
         EndEmptyBlocks();
+        EndTenancies();
         try
         {
             DeallocateOutstanding();
@@ -163,14 +165,16 @@ public abstract unsafe partial class Allocator : IAllocator, IDisposable
     {
         if (!Allocate(layout, zeroed, out RawBlock fresh))
             return false;
-        block.CopyTo(fresh);
         try
         {
+            // Allocating may have made the block stale, as when a ring buffer wraps.
+            block.ThrowIfStale();
+            block.CopyTo(fresh);
             Free(ref block);
         }
         catch
         {
-            // A user's free that throws has left the old block alive, so the new one must go.
+            // The caller keeps the old block, so the new one must go.
             Free(ref fresh);
             throw;
         }

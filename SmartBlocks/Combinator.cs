@@ -77,14 +77,14 @@ public abstract unsafe class Combinator : Allocator
 
     internal sealed override void Free(ref RawBlock block)
     {
-        // A block whose tenant was evicted has been reported as reclaimed already.
-        if (!SeesFrees || !Watch.Remove(this, block.Cell))
+        if (!SeesFrees)
         {
             block.Dispose();
             return;
         }
 
         long size = block.Size;
+        Watch.Remove(this, block.Cell);
         try
         {
             DeallocateInChild(ref AsBlock(ref block));
@@ -100,7 +100,15 @@ public abstract unsafe class Combinator : Allocator
 
     internal override void OnRevoked(uint* cell, long token)
     {
-        OnReclaimed(token);
+        try
+        {
+            OnReclaimed(token);
+        }
+        catch (Exception)
+        {
+            // A release that stopped half way would leave blocks alive on memory that is gone.
+        }
+
         Release();
     }
 
@@ -125,7 +133,8 @@ public abstract unsafe class Combinator : Allocator
 
     /// <summary>
     /// Called in place of <see cref="DeallocateInChild"/> for a block of <paramref name="size"/> bytes that a child took
-    /// back in bulk, as an arena does on Reset. Call no allocator from here.
+    /// back in bulk, as an arena does on Reset. Call no allocator from here. An exception is dropped, so that the
+    /// release can finish.
     /// </summary>
     protected virtual void OnReclaimed(long size)
     {
@@ -138,9 +147,10 @@ public abstract unsafe class Combinator : Allocator
         if (!TryAllocateFromChild(layout, zeroed, out Block<byte> fresh))
             return false;
         ThrowUnlessWhole(ref fresh.Raw, layout);
-        block.Raw.CopyTo(fresh.Raw);
         try
         {
+            block.Raw.ThrowIfStale();
+            block.Raw.CopyTo(fresh.Raw);
             DeallocateInChild(ref block);
         }
         catch
@@ -188,7 +198,9 @@ public abstract unsafe class Combinator : Allocator
     {
         Route inner = Handles.RouteOf(block, out _);
         Route?[] recent = _recent;
-        Route? route = recent[block.HandleIndex & (recent.Length - 1)];
+
+        // An acquire load, so that a thread that sees another's route also sees its entry in the table.
+        Route? route = Volatile.Read(ref recent[block.HandleIndex & (recent.Length - 1)]);
         return route is not null && route.Inner == inner ? route : FindRoute(inner, block.HandleIndex);
     }
 
@@ -200,7 +212,7 @@ public abstract unsafe class Combinator : Allocator
         // A clash with an open route grows the cache, up to a size at which clashes are rare.
         if (recent[index & (recent.Length - 1)]?.Owner is not null && recent.Length < 64 * _routes.Count)
             _recent = recent = new Route?[2 * recent.Length];
-        recent[index & (recent.Length - 1)] = route;
+        Volatile.Write(ref recent[index & (recent.Length - 1)], route);
         return route;
     }
 

@@ -97,6 +97,24 @@ public sealed class SlabTests : IDisposable
         Assert.AreEqual(0, _parent.Snapshot.LiveBytes);
     }
 
+    [TestMethod]
+    public void ABlockWhoseFreeFailsInTheParentIsAsItWas()
+    {
+        using Block<byte> memory = _parent.Allocate<byte>(1 << 20, alignment: 64);
+        long used = 0;
+        bool fail = true;
+        using CallbackAllocator parent = new(
+            layout => (nint)(memory.Address() + (used += layout.Size) - layout.Size),
+            (_, _) => _ = fail ? throw new IOException() : 0);
+        using SlabAllocator slab = new(parent, maxCachedBytes: 0);
+        Block<byte>[] blocks = [.. Enumerable.Range(0, 5).Select(i => slab.Filled(32 * 1024, i))];
+        Array.ForEach(blocks[..4], block => block.Dispose());
+        Assert.ThrowsExactly<IOException>(() => blocks[4].Dispose());
+        fail = false;
+        Assert.AreEqual(32 * 1024, blocks[4].Length);
+        Check.Intact(blocks[4], 4);
+    }
+
     private static List<Block<byte>> Fill(IAllocator allocator, int size, int count) =>
         [.. Enumerable.Range(0, count).Select(i => i == 0 ? allocator.Filled(size, 0) : allocator.AllocateUninitialized<byte>(size))];
 }

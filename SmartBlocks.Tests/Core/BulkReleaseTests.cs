@@ -133,6 +133,71 @@ public class BulkReleaseTests
         }
     }
 
+    [TestMethod]
+    [DataRow(true)]
+    [DataRow(false)]
+    public void AWrapperSeesTheFreeOfABlockThatAnArenaWasOver(bool arenaFirst)
+    {
+        Spy spy = new(new SlabAllocator());
+        using SynchronizedAllocator wrapper = new(spy);
+        Block<byte> buffer = wrapper.Allocate<byte>(64);
+        using ArenaAllocator arena = ArenaAllocator.Over(buffer);
+        if (arenaFirst)
+            arena.Dispose();
+        buffer.Dispose();
+        Assert.AreEqual(1, spy.Frees);
+    }
+
+    [TestMethod]
+    public void ABufferIsOrdinaryAgainOnceItsLastArenaIsDisposed()
+    {
+        using LimitAllocator limit = new(SystemAllocator.Shared, maxBytes: 1000);
+        using Block<byte> buffer = limit.Allocate<byte>(800);
+        using (ArenaAllocator.Over(buffer.Slice(0, 400)))
+        {
+            ArenaAllocator.Over(buffer.Slice(400, 400)).Dispose();
+            Assert.IsFalse(buffer.TryResize(400));
+        }
+
+        Assert.IsTrue(buffer.TryResize(400));
+    }
+
+    [TestMethod]
+    public void AHookThatThrowsDoesNotStopARelease()
+    {
+        using ArenaAllocator arena = new();
+        using PoolAllocator pool = new(16, arena);
+        using Complainer complainer = new(arena);
+        Block<byte> block = pool.Filled(16, 1);
+        complainer.Filled(8, 2);
+        arena.Reset();
+        Check.Stale(block);
+    }
+
+    [TestMethod]
+    public void ManyWatchersOfOneSourceShareTheirSheets()
+    {
+        using SlabAllocator slab = new();
+        LimitAllocator[] limits = [.. Enumerable.Range(0, 200).Select(_ => new LimitAllocator(slab, 1000, leaveOpen: true))];
+        long before = Bookkeeping.UsedBytes;
+        for (int i = 0; i < 10_000; i++)
+            limits[i % limits.Length].Allocate<byte>(16);
+        Assert.IsLessThan(before + (10_000 * 30), Bookkeeping.UsedBytes);
+        slab.Dispose();
+        Assert.IsTrue(limits.All(limit => limit.LiveBytes == 0));
+        Array.ForEach(limits, limit => limit.Dispose());
+    }
+
+    [TestMethod]
+    public void ABlockThatItsOwnResizeReleasesThrows()
+    {
+        using Ring ring = new();
+        Block<byte> block = ring.Filled(40, 1);
+        Assert.ThrowsExactly<ObjectDisposedException>(() => block.Resize(50));
+        block = ring.Filled(40, 1);
+        Assert.ThrowsExactly<ObjectDisposedException>(() => block.Clone());
+    }
+
     private static Allocator Tenant(string kind, IAllocator parent) => kind switch
     {
         "pool" => new PoolAllocator(48, parent),
@@ -143,4 +208,26 @@ public class BulkReleaseTests
         "fixed" => ArenaAllocator.Fixed(50_000, parent),
         _ => new PoolAllocator(48, new SlabAllocator(new ArenaAllocator(parent: new LimitAllocator(parent, 1 << 20)))),
     };
+
+    private sealed class Complainer(IAllocator inner) : Combinator(leaveOpen: true, inner)
+    {
+        protected override bool TryAllocateFromChild(Layout layout, bool zeroed, out Block<byte> block) =>
+            inner.TryAllocate(layout, zeroed, out block);
+
+        protected override void OnReclaimed(long size) => throw new InvalidOperationException();
+    }
+
+    /// <summary>Has room for one block, and releases it for the next.</summary>
+    private sealed unsafe class Ring : Allocator
+    {
+        private Block<byte> _memory = SystemAllocator.Shared.Allocate<byte>(64);
+
+        protected override void* AllocateCore(Layout layout)
+        {
+            InvalidateBlocks();
+            return _memory.Pointer;
+        }
+
+        protected override void DisposeCore() => _memory.Dispose();
+    }
 }

@@ -41,6 +41,31 @@ public class OwnershipTests
     }
 
     [TestMethod]
+    [DataRow("counting")]
+    [DataRow("free list")]
+    [DataRow("debug")]
+    public void EveryOperationWorksAfterTheWrappersAreDisposed(string kind)
+    {
+        Allocator inner = new LimitAllocator(SystemAllocator.Shared, 1000);
+        Allocator wrapper = kind switch
+        {
+            "counting" => new StatsAllocator(inner),
+            "free list" => new FreeListAllocator(inner, 1, 64),
+            _ => new DebugAllocator(inner, report: _ => { }),
+        };
+        using Block<byte> block = wrapper.Filled(24, 1);
+        wrapper.Dispose();
+        Assert.AreSame(SystemAllocator.Shared, block.Allocator);
+        using Block<byte> clone = block.Clone();
+        block.Resize(100);
+        Check.Intact(clone, 1);
+        Check.Intact(block, 1, 24);
+        block.Resize(0);
+        block.Resize(4);
+        Check.Zeroed(block);
+    }
+
+    [TestMethod]
     public void AnOldBlockIsNotTakenForOneOfTheWrappersThatReuseItsHandle()
     {
         using StatsAllocator ground = new(SystemAllocator.Shared);

@@ -52,7 +52,7 @@ public sealed unsafe partial class ArenaAllocator : Allocator, IAllocator
         if (buffer.Size == 0)
             return;
         _chunks.Add(_buffer = buffer);
-        Watch.AddTenant(this, buffer.Cell, token: 1);
+        DependOn(new Block<byte>(buffer));
     }
 
     /// <summary>

@@ -20,6 +20,9 @@ public unsafe class PoolAllocator : Allocator, IAllocator
     private readonly uint _tag;
     private PageList _pages;
 
+    // Links the cell pages of a chunk that has more slots than one page has cells.
+    private Dictionary<nint, nint>? _nextInChunk;
+
     /// <summary>Creates a pool. It takes no memory until the first request.</summary>
     /// <param name="blockSize">The largest size that it serves.</param>
     /// <param name="parent">Where chunks come from; null means the system allocator. It is not disposed.</param>
@@ -91,13 +94,11 @@ public unsafe class PoolAllocator : Allocator, IAllocator
 
     internal sealed override void OnRevoked(uint* cell, long token)
     {
-        // The pages of a chunk are neighbours in no list, so one that spans several is found by its cell.
-        bool spansPages = _slotsPerChunk > CellPage.CellCount;
-        for (CellPage* page = spansPages ? _pages.First : (CellPage*)token, next; page != null; page = next)
+        for (nint page = (nint)token, next; page != 0; page = next)
         {
-            next = spansPages ? _pages.After(page) : null;
-            if (page->Memory.Cell == cell)
-                Drop(page);
+            next = 0;
+            _nextInChunk?.Remove(page, out next);
+            Drop((CellPage*)page);
         }
     }
 
@@ -143,8 +144,11 @@ public unsafe class PoolAllocator : Allocator, IAllocator
         if (page == null)
             return;
         RawBlock chunk = page->Memory;
-        for (int done = 0; page != null; page = CellPagePool.Rent(Home.Slot.Index, PageTraits.None))
+        CellPage* previous = null;
+        for (int done = 0; page != null; previous = page, page = CellPagePool.Rent(Home.Slot.Index, PageTraits.None))
         {
+            if (previous != null)
+                (_nextInChunk ??= [])[(nint)previous] = (nint)page;
             page->Memory = chunk;
             page->Format(chunk.Pointer + (done * _slot.Size), _slot.Size, Math.Min(count - done, CellPage.CellCount));
             _pages.Add(page);

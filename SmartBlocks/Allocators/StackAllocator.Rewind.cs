@@ -25,7 +25,7 @@ public sealed unsafe partial class StackAllocator
             _markers.Add((++_lastMarker, 0));
         else
             _markers[^1] = (_markers[^1].Number, 0);
-        return new Marker(Home.Id, _markers.Count - 1, _markers[^1].Number);
+        return new Marker(Home.Key, _markers.Count - 1, _markers[^1].Number);
     }
 
     /// <summary>
@@ -37,7 +37,7 @@ public sealed unsafe partial class StackAllocator
     public void Restore(Marker marker)
     {
         ThrowIfDisposed();
-        if (marker.Stack != Home.Id)
+        if (marker.Stack != Home.Key)
             throw new ArgumentException("The marker is default, or from another stack.", nameof(marker));
         if (marker.Depth >= _markers.Count || _markers[marker.Depth].Number != marker.Number)
             throw new ArgumentException("The marker is stale: its stack was rewound past it.", nameof(marker));

@@ -3,7 +3,7 @@ namespace SmartBlocks.Core;
 /// <summary>The process-wide table of handles. A block names its handle by index, so it holds no managed reference.</summary>
 internal static unsafe class Handles
 {
-    private const uint MaxCount = 1u << (32 - RawBlock.HandleShift);
+    private const uint MaxCount = 1u << RawBlock.HandleBits;
 
     // No initializer, and so no static constructor to check for on the way to a free.
     private static Handle[]? s_table;
@@ -33,7 +33,7 @@ internal static unsafe class Handles
             return Free(owner, ref block, inner);
 
         bool served = block.Pointer == null
-            ? owner.Allocate(layout, zeroed, out inner)
+            ? (owner.IsDisposed ? OwnerOf(block) : owner).Serve(layout, zeroed, out inner)
             : owner.Reallocate(ref inner, layout, zeroed);
         if (served)
             block = inner;
@@ -41,7 +41,7 @@ internal static unsafe class Handles
     }
 
     /// <summary>Frees a block and empties its variable: first, since the variable may lie in the block itself.</summary>
-    private static bool Free(Allocator owner, ref RawBlock variable, RawBlock block)
+    public static bool Free(Allocator owner, ref RawBlock variable, RawBlock block)
     {
         ulong extent = variable.Extent;
         variable.Extent = 0;
@@ -77,14 +77,16 @@ internal static unsafe class Handles
         for (Route route = RouteOf(block, out Allocator owner); ; route = route.Inner)
         {
             owner = route.Owner ?? owner;
-            if (!owner.IsDisposed || route.Inner is null)
+            if (!owner.IsDisposed)
                 return owner;
+            if (route.Inner is null)
+                return owner.Underlying(block) is { IsAlive: true } behind ? OwnerOf(behind) : owner;
         }
     }
 
-    /// <summary>A zero-length block from a live block's allocator; a default one if all its layers are disposed.</summary>
-    public static RawBlock EmptyBeside(in RawBlock block, Layout layout) =>
-        OwnerOf(block) is { IsDisposed: false } owner ? owner.EmptyBlock(layout) : default;
+    /// <summary>The allocator whose home has this <see cref="Route.Key"/>, unless it has closed.</summary>
+    public static Allocator? OwnerOf(long key) =>
+        HomeAt((uint)key & (MaxCount - 1)) is { } home && home.Key == key ? home.Owner : null;
 
     public static Route? HomeAt(uint index) => s_table![index].Route;
 

@@ -8,6 +8,7 @@ internal unsafe struct RawBlock
 
     public const int GenerationBits = 16;
     public const int HandleShift = 7;
+    public const int HandleBits = 32 - HandleShift;
     public const uint ShiftMask = 31;
 
     // A block with neither flag is default, or empty and owned.
@@ -161,7 +162,7 @@ internal unsafe struct RawBlock
             clone.SetRoute(SystemAllocator.Shared.Home);
         if (!clone.TryAllocateBeside(layout, zeroed: false, out RawBlock fresh))
             Throw.OutOfMemory(clone.Allocator, layout);
-        CopyTo(fresh);
+        CopyOrGiveUp(ref fresh);
         return fresh;
     }
 
@@ -184,8 +185,19 @@ internal unsafe struct RawBlock
         fresh.Tag &= ~HoldsMemory;
         if (layout.Size != 0)
             return Handles.Invoke(ref fresh, layout, zeroed);
-        fresh = Handles.EmptyBeside(this, layout);
-        return true;
+        return Handles.OwnerOf(this).Serve(layout, zeroed, out fresh);
+    }
+
+    // Allocating may have made this block stale, as when a ring buffer wraps.
+    private readonly void CopyOrGiveUp(ref RawBlock fresh)
+    {
+        if (IsStale)
+        {
+            fresh.Dispose();
+            Throw.Stale();
+        }
+
+        CopyTo(fresh);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -229,7 +241,7 @@ internal unsafe struct RawBlock
         // The block is or becomes empty, has a tenant, or has no stamp left to take: replace it.
         if (!TryAllocateBeside(layout, zeroed, out RawBlock fresh))
             return false;
-        CopyTo(fresh);
+        CopyOrGiveUp(ref fresh);
         RawBlock old = this;
         this = fresh;
         old.Dispose();

@@ -22,7 +22,7 @@ internal sealed class Route
         Slot = slot;
         _owner = owner;
         Inner = inner;
-        Id = id;
+        Key = (id << RawBlock.HandleBits) | slot.Index;
         Tag = (slot.Index << RawBlock.HandleShift) | RawBlock.HoldsMemory;
         Generation = previous is null ? default : (ushort)(previous.Generation + 1);
         Source = inner?.Source ?? owner;
@@ -49,7 +49,8 @@ internal sealed class Route
     /// <summary>Whether any layer above the source has work to do on a free.</summary>
     public bool SeesFrees { get; }
 
-    public long Id { get; }
+    /// <summary>Names this very route, even after its slot has been reused; never 0.</summary>
+    public long Key { get; }
 
     /// <summary>The tag of a block with memory that came this way, but for its alignment.</summary>
     public uint Tag { get; }

@@ -1,63 +1,91 @@
 namespace SmartBlocks.Core;
 
 /// <summary>
-/// Lets an allocator hear when a block that it holds or counts is released in bulk. Each watcher of a cell page has a
-/// sheet there, with one token per cell, so a release costs in proportion to what it releases.
+/// Lets an allocator hear when a block that it holds or counts is released in bulk. A cell page has sheets with one
+/// entry per cell, as many as its most watched block has watchers. So a release costs in proportion to what it releases.
 /// </summary>
 /// <remarks>
-/// Only the holder of a live block touches that block's token, so tokens need no lock. Sheets are added under a gate,
+/// Only the holder of a live block touches that block's entries, so they need no lock. Sheets are added under a gate,
 /// and are unlinked only when their page has no live block, so the list can be walked without one.
 /// </remarks>
 internal static unsafe class Watch
 {
-    private static Gate s_gate;
+    // No other token has this value: they are sizes, and the addresses of cells and pages.
+    private const long TenantToken = long.MinValue;
+
+    private static Gate s_sheetGate;
+
+    // Several threads may each build an arena over their own slice of one block.
+    private static Gate s_tenantGate;
 
     /// <summary>
-    /// Has <see cref="Allocator.OnRevoked"/> called with <paramref name="token"/>, which is not 0, if the block is
-    /// released in bulk. The callback must not call the allocator that is releasing.
+    /// Has <see cref="Allocator.OnRevoked"/> called with <paramref name="token"/> if the block is released in bulk.
+    /// The callback must not throw, nor call the allocator that is releasing.
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static void Add(Allocator watcher, uint* cell, long token)
     {
         if (!CellPage.Of(cell)->Has(PageTraits.Permanent))
-            Set(watcher.Home, cell, token);
+            Set(watcher.Home.Key, cell, token);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static void Remove(Allocator watcher, uint* cell)
+    {
+        if (!CellPage.Of(cell)->Has(PageTraits.Permanent))
+            Clear(watcher.Home.Key, cell);
     }
 
     /// <summary>Like <see cref="Add"/>, for a block that its owner may also free or resize at any time.</summary>
-    public static void AddTenant(Allocator watcher, uint* cell, long token)
+    public static void AddTenant(Allocator watcher, uint* cell)
     {
-        if (cell == SharedCells.Eternal)
-            return;
-        Set(watcher.Home, cell, token);
-        *cell |= Stamps.Tenanted;
+        long key = watcher.Home.Key;
+        s_tenantGate.Enter();
+        try
+        {
+            Set(key, cell, TenantToken);
+            *cell |= Stamps.Tenanted;
+        }
+        finally
+        {
+            s_tenantGate.Exit();
+        }
     }
 
-    /// <summary>Stops watching. Returns false if the watcher has already been told that the block is gone.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static bool Remove(Allocator watcher, uint* cell) =>
-        CellPage.Of(cell)->Has(PageTraits.Permanent) || Clear(watcher.Home, cell);
+    public static void RemoveTenant(Allocator watcher, uint* cell)
+    {
+        long key = watcher.Home.Key;
+        s_tenantGate.Enter();
+        Clear(key, cell);
+        Sheet* sheet = CellPage.Of(cell)->Sheets;
+        while (sheet != null && sheet->EntryOf(cell)->Token != TenantToken)
+            sheet = sheet->Next;
+        if (sheet == null)
+            *cell &= ~Stamps.Tenanted;
+        s_tenantGate.Exit();
+    }
 
-    /// <summary>Tells the watchers of a block with a tenant that its owner is about to free it.</summary>
+    /// <summary>Tells a block's tenants that its owner is about to free it. Its other watchers will see the free.</summary>
     public static void Evict(uint* cell)
     {
         *cell &= ~Stamps.Tenanted;
-        Notify(cell, 1);
+        for (Sheet* sheet = CellPage.Of(cell)->Sheets; sheet != null; sheet = sheet->Next)
+        {
+            if (sheet->EntryOf(cell)->Token == TenantToken)
+                Tell(sheet->EntryOf(cell), cell);
+        }
     }
 
     [MethodImpl(MethodImplOptions.NoInlining)]
     public static void Notify(uint* first, int count)
     {
-        int start = CellPage.IndexOf(first);
         for (Sheet* sheet = CellPage.Of(first)->Sheets; sheet != null; sheet = sheet->Next)
         {
+            Entry* entries = sheet->EntryOf(first);
             for (int i = count - 1; i >= 0; i--)
             {
-                long token = sheet->Tokens[start + i];
-                if (token != 0)
-                {
-                    sheet->Tokens[start + i] = 0;
-                    WatcherOf(sheet)?.OnRevoked(first + i, token);
-                }
+                if (entries[i].Watcher != 0)
+                    Tell(entries + i, first + i);
             }
         }
     }
@@ -72,74 +100,69 @@ internal static unsafe class Watch
         }
     }
 
-    private static void Set(Route home, uint* cell, long token)
+    private static void Tell(Entry* entry, uint* cell)
     {
-        Sheet* sheet = Find(home, cell);
-        if (sheet == null)
-            sheet = Attach(home, cell);
-        sheet->Tokens[CellPage.IndexOf(cell)] = token;
+        Entry told = *entry;
+        *entry = default;
+        Handles.OwnerOf(told.Watcher)?.OnRevoked(cell, told.Token);
     }
 
-    private static bool Clear(Route home, uint* cell)
+    private static void Set(long watcher, uint* cell, long token)
     {
-        Sheet* sheet = Find(home, cell);
-        if (sheet == null || sheet->Tokens[CellPage.IndexOf(cell)] == 0)
-            return false;
-        sheet->Tokens[CellPage.IndexOf(cell)] = 0;
-        return true;
-    }
-
-    private static Sheet* Find(Route home, uint* cell)
-    {
-        // An acquire load, paired with the release store in Attach: a sheet is cleared before it is found.
-        Sheet* sheet = CellPage.Of(cell)->Sheets;
-        while (sheet != null && Volatile.Read(ref sheet->WatcherId) != home.Id)
-            sheet = sheet->Next;
-        return sheet;
-    }
-
-    private static Allocator? WatcherOf(Sheet* sheet) =>
-        Handles.HomeAt(sheet->WatcherIndex) is { } home && home.Id == sheet->WatcherId ? home.Owner : null;
-
-    private static Sheet* Attach(Route home, uint* cell)
-    {
-        CellPage* page = CellPage.Of(cell);
-        s_gate.Enter();
-        try
+        // The loads of a sheet depend on its address, which orders them after the release store in Append.
+        Sheet** link = &CellPage.Of(cell)->Sheets;
+        for (; ; link = &(*link)->Next)
         {
-            Sheet* sheet = Find(home, cell);
-            if (sheet != null)
-                return sheet;
-
-            // Reusing the sheet of a closed watcher bounds the list by the most watchers at one time.
-            sheet = page->Sheets;
-            while (sheet != null && WatcherOf(sheet) is not null)
-                sheet = sheet->Next;
-            if (sheet == null)
+            if (*link == null)
+                Append(link);
+            Entry* entry = (*link)->EntryOf(cell);
+            if (entry->Watcher == 0)
             {
-                sheet = (Sheet*)Bookkeeping.Allocate(sizeof(Sheet));
-                sheet->Next = page->Sheets;
-
-                // A release store: threads that walk the list must see the link before the sheet.
-                Volatile.Write(ref *(nint*)&page->Sheets, (nint)sheet);
+                *entry = new Entry { Watcher = watcher, Token = token };
+                return;
             }
+        }
+    }
 
-            new Span<long>(sheet->Tokens, CellPage.CellCount).Clear();
-            sheet->WatcherIndex = home.Slot.Index;
-            Volatile.Write(ref sheet->WatcherId, home.Id);
-            return sheet;
-        }
-        finally
+    private static void Clear(long watcher, uint* cell)
+    {
+        for (Sheet* sheet = CellPage.Of(cell)->Sheets; sheet != null; sheet = sheet->Next)
         {
-            s_gate.Exit();
+            if (sheet->EntryOf(cell)->Watcher == watcher)
+            {
+                *sheet->EntryOf(cell) = default;
+                return;
+            }
         }
+    }
+
+    private static void Append(Sheet** link)
+    {
+        Sheet* sheet = (Sheet*)Bookkeeping.Allocate(sizeof(Sheet));
+        s_sheetGate.Enter();
+        bool first = *link == null;
+
+        // A release store: threads that walk the list must see the sheet's zeroes before the sheet.
+        if (first)
+            Volatile.Write(ref *(nint*)link, (nint)sheet);
+        s_sheetGate.Exit();
+        if (!first)
+            Bookkeeping.Free(sheet, sizeof(Sheet));
+    }
+
+    internal struct Entry
+    {
+        /// <summary>The <see cref="Route.Key"/> of the watcher's home, or 0.</summary>
+        public long Watcher;
+
+        public long Token;
     }
 
     internal struct Sheet
     {
-        public long WatcherId;
         public Sheet* Next;
-        public uint WatcherIndex;
-        public fixed long Tokens[CellPage.CellCount];
+        private fixed long _entries[2 * CellPage.CellCount];
+
+        public Entry* EntryOf(uint* cell) => (Entry*)Unsafe.AsPointer(ref _entries[0]) + CellPage.IndexOf(cell);
     }
 }

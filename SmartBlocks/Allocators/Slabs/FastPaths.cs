@@ -48,14 +48,7 @@ internal static unsafe class FastPaths
     }
 
     [MethodImpl(MethodImplOptions.NoInlining)]
-    private static bool FreeSlowly(Allocator owner, ref RawBlock block)
-    {
-        // A slab's free fails only in the parent, when the block is stale already; so there is nothing to restore.
-        RawBlock freed = block;
-        block.Extent = 0;
-        owner.Free(ref freed);
-        return true;
-    }
+    private static bool FreeSlowly(Allocator owner, ref RawBlock block) => Handles.Free(owner, ref block, block);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static bool Resize(
