@@ -22,7 +22,8 @@ public class LayoutTests
     [TestMethod]
     public void ExtendPlacesFieldsAsACompilerDoes()
     {
-        Layout layout = Layout.Of<byte>().Extend(Layout.Of<double>(), out long second).Extend(Layout.Of<short>(), out long third);
+        Layout layout =
+            Layout.Of<byte>().Extend(Layout.Of<double>(), out long second).Extend(Layout.Of<short>(), out long third);
         Assert.AreEqual((8, 16), (second, third));
         Assert.AreEqual(new Layout(18, 8), layout);
         Assert.AreEqual(new Layout(24, 8), layout.PadToAlignment());

@@ -7,7 +7,9 @@ public abstract unsafe partial class Allocator
     private RecordTable<Outstanding>? _outstanding;
     private List<RawBlock>? _tenancies;
 
-    /// <summary>Serves a request whose size is not 0, and may be absurd. The block carries this allocator's route.</summary>
+    /// <summary>
+    /// Serves a request whose size is not 0, and may be absurd. The block carries this allocator's route.
+    /// </summary>
     internal virtual bool Allocate(Layout layout, bool zeroed, out RawBlock block)
     {
         if (_outstanding is null)
@@ -145,7 +147,8 @@ public abstract unsafe partial class Allocator
     {
         if (_outstanding is null)
             return;
-        List<Outstanding> left = _outstanding.Snapshot().ConvertAll(cell => *RecordTable<Outstanding>.RecordOf((uint*)cell));
+        List<Outstanding> left = _outstanding.Snapshot().ConvertAll(cell =>
+            *RecordTable<Outstanding>.RecordOf((uint*)cell));
         InvalidateBlocks();
         Failures.ForEach(left, record => DeallocateCore(record.Pointer, record.Layout));
     }

@@ -30,14 +30,18 @@ public abstract unsafe partial class Allocator : IAllocator, IDisposable
     /// <summary>Whether this is a process-wide instance, which ignores Dispose.</summary>
     internal bool IsShared { get; private protected init; }
 
-    /// <summary>The route of the blocks that start here. It is made on first use, so a failed constructor leaks none.</summary>
+    /// <summary>
+    /// The route of the blocks that start here. It is made on first use, so a failed constructor leaks none.
+    /// </summary>
     /// <remarks>An acquire load, so that a thread that sees the route also sees its entry in the table.</remarks>
     internal Route Home => Volatile.Read(ref _home) ?? Handles.OpenHome(this, ref _home);
 
     /// <summary>The fhandle of the routes that end here and have no layer that needs to see a free.</summary>
     internal virtual void* FHandle => (delegate*<Allocator, ref RawBlock, Layout, bool, bool>)&Handles.Direct;
 
-    /// <summary>Whether <see cref="FHandle"/> reads a hint in the generation, and so serves the home route alone.</summary>
+    /// <summary>
+    /// Whether <see cref="FHandle"/> reads a hint in the generation, and so serves the home route alone.
+    /// </summary>
     internal virtual bool KeepsHints => false;
 
     /// <inheritdoc/>
@@ -125,7 +129,9 @@ public abstract unsafe partial class Allocator : IAllocator, IDisposable
         return RawBlock.Empty((uint*)_lifeCell, Home.Tag, layout);
     }
 
-    /// <summary>Where this allocator passes on another's blocks under its own cells: the block behind this one.</summary>
+    /// <summary>
+    /// Where this allocator passes on another's blocks under its own cells: the block behind this one.
+    /// </summary>
     internal virtual RawBlock Underlying(in RawBlock block) => default;
 
     /// <summary>Called for a stale copy of a block whose cell is on a traced page.</summary>
@@ -146,7 +152,9 @@ public abstract unsafe partial class Allocator : IAllocator, IDisposable
             Handles.CloseHome(_home);
     }
 
-    /// <summary>Releases what the allocator holds. Called once, after its outstanding blocks were deallocated.</summary>
+    /// <summary>
+    /// Releases what the allocator holds. Called once, after its outstanding blocks were deallocated.
+    /// </summary>
     protected virtual void DisposeCore()
     {
     }
@@ -203,7 +211,9 @@ public abstract unsafe partial class Allocator : IAllocator, IDisposable
         block.Raw.ThrowIfStale();
         if (!IsOnRouteOf(block.Raw))
         {
-            string reason = block.IsBorrowed ? "is borrowed" : block.IsAlive ? $"came from {block.Allocator}" : "is default";
+            string reason = block.IsBorrowed ? "is borrowed" : block.IsAlive
+                ? $"came from {block.Allocator}"
+                : "is default";
             throw new ArgumentException($"{this} does not own the block, which {reason}.", nameof(block));
         }
     }

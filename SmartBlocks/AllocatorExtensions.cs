@@ -1,7 +1,9 @@
 namespace SmartBlocks;
 
 /// <summary>Typed allocation on any <see cref="IAllocator"/>.</summary>
-/// <remarks>An alignment of 0 means that of the element type, and at least 8. Less than the type's own is raised.</remarks>
+/// <remarks>
+/// An alignment of 0 means that of the element type, and at least 8. Less than the type's own is raised.
+/// </remarks>
 public static class AllocatorExtensions
 {
     // From this size on, the allocator is asked for zeroes, since it may have untouched pages that need no clearing.
@@ -13,7 +15,9 @@ public static class AllocatorExtensions
     public static Block<T> Allocate<T>(this IAllocator allocator, long count, int alignment = 0) where T : unmanaged =>
         Allocate<T>(allocator, Layout.For<T>(count, alignment), zeroed: true);
 
-    /// <summary>Allocates <paramref name="count"/> elements without clearing them, unless they are disposable.</summary>
+    /// <summary>
+    /// Allocates <paramref name="count"/> elements without clearing them, unless they are disposable.
+    /// </summary>
     /// <exception cref="InsufficientMemoryException">The allocator refused, or the size overflows.</exception>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Block<T> AllocateUninitialized<T>(this IAllocator allocator, long count, int alignment = 0)
@@ -49,7 +53,9 @@ public static class AllocatorExtensions
         return true;
     }
 
-    /// <summary>Disposes a block after checking that it is alive and that <paramref name="allocator"/> owns it.</summary>
+    /// <summary>
+    /// Disposes a block after checking that it is alive and that <paramref name="allocator"/> owns it.
+    /// </summary>
     /// <exception cref="ArgumentException">The allocator does not own the block.</exception>
     /// <exception cref="ObjectDisposedException">The block is stale, or the allocator is disposed.</exception>
     public static void Deallocate<T>(this IAllocator allocator, ref Block<T> block) where T : unmanaged

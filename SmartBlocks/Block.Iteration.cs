@@ -11,7 +11,9 @@ public unsafe partial struct Block<T>
         return new Span<T>((T*)Raw.Pointer + start, length);
     }
 
-    /// <summary>The block as consecutive spans of at most <paramref name="length"/> elements, for <c>foreach</c>.</summary>
+    /// <summary>
+    /// The block as consecutive spans of at most <paramref name="length"/> elements, for <c>foreach</c>.
+    /// </summary>
     public readonly WindowEnumerator Windows(int length = 1 << 30)
     {
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(length);

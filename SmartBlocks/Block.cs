@@ -9,7 +9,9 @@ namespace SmartBlocks;
 /// parameter that is a hidden copy, and <c>using (existing)</c> disposes a copy made before the resize. Both leave a
 /// stale block and a leak. <c>using var</c> is fine.
 /// </remarks>
-/// <typeparam name="T">The element type. Where it is <see cref="IDisposable"/>, the block owns its elements.</typeparam>
+/// <typeparam name="T">
+/// The element type. Where it is <see cref="IDisposable"/>, the block owns its elements.
+/// </typeparam>
 [DebuggerDisplay("{ToString(),nq}")]
 [DebuggerTypeProxy(typeof(BlockDebugView<>))]
 public unsafe partial struct Block<T> : IDisposable where T : unmanaged
@@ -58,7 +60,9 @@ public unsafe partial struct Block<T> : IDisposable where T : unmanaged
     /// </summary>
     public readonly IAllocator? Allocator => Raw.Allocator;
 
-    /// <summary>The address of the first element; null where an owned block is empty. Its later use is unchecked.</summary>
+    /// <summary>
+    /// The address of the first element; null where an owned block is empty. Its later use is unchecked.
+    /// </summary>
     /// <exception cref="ObjectDisposedException">The block is stale.</exception>
     public readonly T* Pointer
     {
@@ -125,8 +129,12 @@ public unsafe partial struct Block<T> : IDisposable where T : unmanaged
         return new Block<T>(Raw.Slice(start * sizeof(T), Layout.Array<T>(length)));
     }
 
-    /// <summary>The same block under another element type. Disposing either frees it, as a block of that type.</summary>
-    /// <exception cref="ArgumentException">The size or the address does not suit <typeparamref name="TTo"/>.</exception>
+    /// <summary>
+    /// The same block under another element type. Disposing either frees it, as a block of that type.
+    /// </summary>
+    /// <exception cref="ArgumentException">
+    /// The size or the address does not suit <typeparamref name="TTo"/>.
+    /// </exception>
     public readonly Block<TTo> Cast<TTo>() where TTo : unmanaged
     {
         Layout element = Layout.Of<TTo>();
@@ -151,22 +159,29 @@ public unsafe partial struct Block<T> : IDisposable where T : unmanaged
     /// <summary>Like <see cref="Resize"/>, but returns false when out of memory.</summary>
     public bool TryResize(long count) => TryResize(count, zeroed: true);
 
-    /// <summary>Like <see cref="TryResize(long)"/>, but new elements are unspecified unless they are disposable.</summary>
+    /// <summary>
+    /// Like <see cref="TryResize(long)"/>, but new elements are unspecified unless they are disposable.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public bool TryResizeUninitialized(long count) => TryResize(count, Elements<T>.AreDisposable);
 
-    /// <summary>An owned copy from the same allocator, or from the system's for a block from <see cref="Borrow"/>.</summary>
+    /// <summary>
+    /// An owned copy from the same allocator, or from the system's for a block from <see cref="Borrow"/>.
+    /// </summary>
     /// <exception cref="InsufficientMemoryException">The allocator refused.</exception>
     /// <exception cref="NotSupportedException">The elements are disposable, and would have two owners.</exception>
     public readonly Block<T> Clone()
     {
         Raw.ThrowIfStale();
         if (Elements<T>.AreDisposable)
-            throw new NotSupportedException($"A clone would dispose each {typeof(T).Name} twice. Copy them one by one.");
+            throw new NotSupportedException(
+                $"A clone would dispose each {typeof(T).Name} twice. Copy them one by one.");
         return Raw.Cell == null ? default : new Block<T>(Raw.Clone(LayoutFor(Length)));
     }
 
-    /// <summary>Zeroes the elements, after disposing them where they are disposable. The block stays allocated.</summary>
+    /// <summary>
+    /// Zeroes the elements, after disposing them where they are disposable. The block stays allocated.
+    /// </summary>
     public readonly void Clear()
     {
         Raw.ThrowIfStale();
@@ -176,7 +191,9 @@ public unsafe partial struct Block<T> : IDisposable where T : unmanaged
             Bytes.Clear(Raw.Pointer, Raw.Size);
     }
 
-    /// <summary>Disposes any disposable elements and frees the block. Does nothing if stale, borrowed or default.</summary>
+    /// <summary>
+    /// Disposes any disposable elements and frees the block. Does nothing if stale, borrowed or default.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Dispose()
     {

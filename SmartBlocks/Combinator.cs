@@ -29,7 +29,9 @@ public abstract unsafe class Combinator : Allocator
         ChildrenAreThreadSafe = Array.TrueForAll(children, child => child.IsThreadSafe);
     }
 
-    /// <summary>False for a pure router, whose frees go straight to the source and whose blocks are not counted.</summary>
+    /// <summary>
+    /// False for a pure router, whose frees go straight to the source and whose blocks are not counted.
+    /// </summary>
     internal bool SeesFrees { get; private protected init; } = true;
 
     internal bool LeavesOpen { get; }
@@ -132,8 +134,8 @@ public abstract unsafe class Combinator : Allocator
     protected virtual void DeallocateInChild(ref Block<byte> block) => block.Dispose();
 
     /// <summary>
-    /// Called in place of <see cref="DeallocateInChild"/> for a block of <paramref name="size"/> bytes that a child took
-    /// back in bulk, as an arena does on Reset. Call no allocator from here. An exception is dropped, so that the
+    /// Called in place of <see cref="DeallocateInChild"/> for a block of <paramref name="size"/> bytes that a child
+    /// took back in bulk, as an arena does on Reset. Call no allocator from here. An exception is dropped, so that the
     /// release can finish.
     /// </summary>
     protected virtual void OnReclaimed(long size)

@@ -8,7 +8,9 @@ public readonly struct Layout : IEquatable<Layout>
     /// <summary>The largest alignment that can be asked for: 2 MiB, the size of a huge page.</summary>
     public const int MaxAlignment = 1 << 21;
 
-    /// <summary>Describes <paramref name="size"/> bytes at an address that divides by <paramref name="alignment"/>.</summary>
+    /// <summary>
+    /// Describes <paramref name="size"/> bytes at an address that divides by <paramref name="alignment"/>.
+    /// </summary>
     /// <exception cref="ArgumentOutOfRangeException">
     /// The size is negative, or the alignment is no power of two or is past <see cref="MaxAlignment"/>.
     /// </exception>
@@ -64,7 +66,8 @@ public readonly struct Layout : IEquatable<Layout>
 
     /// <summary>This layout with its size rounded up to its alignment, as for an array element.</summary>
     /// <exception cref="InsufficientMemoryException">The size overflows.</exception>
-    public Layout PadToAlignment() => TryPadToAlignment(out Layout padded) ? padded : throw Overflow($"{this}, padded,");
+    public Layout PadToAlignment() =>
+        TryPadToAlignment(out Layout padded) ? padded : throw Overflow($"{this}, padded,");
 
     /// <summary>Like <see cref="PadToAlignment"/>, but returns false when the size overflows.</summary>
     public bool TryPadToAlignment(out Layout padded) => TryExtend(WithSize(0), out padded, out _);
@@ -113,7 +116,9 @@ public readonly struct Layout : IEquatable<Layout>
     internal static Layout For<T>(long count, int alignment) where T : unmanaged =>
         Unchecked(BytesOf<T>(count), Math.Max(alignment == 0 ? 3 : ShiftOf(alignment), ShiftOf(AlignmentOf<T>())));
 
-    /// <summary>An overflow gives <see cref="long.MaxValue"/>, which every allocator refuses in its usual way.</summary>
+    /// <summary>
+    /// An overflow gives <see cref="long.MaxValue"/>, which every allocator refuses in its usual way.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     internal static long BytesOf<T>(long count) where T : unmanaged
     {

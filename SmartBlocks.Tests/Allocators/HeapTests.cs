@@ -123,13 +123,15 @@ public sealed class HeapTests : IDisposable
         heap.Trim();
         Assert.AreEqual(0, _parent.Snapshot.LiveBytes);
         using Process process = Process.GetCurrentProcess();
-        TestContext.WriteLine($"{8L * Steps * round} steps on {8 * round} threads; peak resident {process.PeakWorkingSet64 >> 20} MiB");
+        TestContext.WriteLine(
+            $"{8L * Steps * round} steps on {8 * round} threads; peak resident {process.PeakWorkingSet64 >> 20} MiB");
     }
 
     // One step allocates a block, swaps it for another thread's, checks that one, maybe resizes it, and frees it.
     private static void Stress(HeapAllocator heap, Mailbox[] boxes, Random random, int steps)
     {
-        int Size() => 1 + random.Next(random.Next(2000) switch { 0 => 200_000, < 20 => 20_000, < 200 => 1500, _ => 200 });
+        int Size() =>
+            1 + random.Next(random.Next(2000) switch { 0 => 200_000, < 20 => 20_000, < 200 => 1500, _ => 200 });
         for (int step = 0; step < steps; step++)
         {
             int seed = random.Next();

@@ -21,7 +21,8 @@ public sealed class SlabTests : IDisposable
                 bool found = SizeClasses.TryFind(new Layout(size, alignment), out int sizeClass);
                 int slot = SizeClasses.SizeOf(sizeClass);
                 int page = SizeClasses.PageSizeOf(sizeClass);
-                if (!found || slot < size || slot % alignment != 0 || slot >= size + Math.Max(Math.Max(16, alignment), size / 8.0))
+                if (!found || slot < size || slot % alignment != 0
+                    || slot >= size + Math.Max(Math.Max(16, alignment), size / 8.0))
                     Assert.Fail($"{size}@{alignment} got a slot of {slot}.");
                 if (page / slot is < 1 or > CellPage.CellCount || SizeClasses.SizeOf(SizeClasses.Of(page)) != page)
                     Assert.Fail($"Slots of {slot} got a page of {page}.");
@@ -116,5 +117,6 @@ public sealed class SlabTests : IDisposable
     }
 
     private static List<Block<byte>> Fill(IAllocator allocator, int size, int count) =>
-        [.. Enumerable.Range(0, count).Select(i => i == 0 ? allocator.Filled(size, 0) : allocator.AllocateUninitialized<byte>(size))];
+        [.. Enumerable.Range(0, count).Select(i =>
+            i == 0 ? allocator.Filled(size, 0) : allocator.AllocateUninitialized<byte>(size))];
 }

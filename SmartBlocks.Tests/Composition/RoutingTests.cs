@@ -12,7 +12,8 @@ public class RoutingTests
         StatsAllocator small = new(SystemAllocator.Shared);
         StatsAllocator large = new(SystemAllocator.Shared);
         using Segregator segregator = new(64, small, large);
-        Block<byte>[] blocks = [segregator.Filled(63, 0), segregator.Filled(64, 0), segregator.Filled(65, 0), segregator.Filled(8, 0, 128)];
+        Block<byte>[] blocks = [segregator.Filled(63, 0), segregator.Filled(64, 0), segregator.Filled(
+            65, 0), segregator.Filled(8, 0, 128)];
         Assert.AreEqual((127, 73), (small.Snapshot.LiveBytes, large.Snapshot.LiveBytes));
         blocks[2].Resize(10);
         Assert.AreEqual((137, 8), (small.Snapshot.LiveBytes, large.Snapshot.LiveBytes));
@@ -39,13 +40,15 @@ public class RoutingTests
         Block<byte> block = fallback.Filled(64, 1);
         int thread = Environment.CurrentManagedThreadId;
         int exceptions = 0;
-        void Count(object sender, FirstChanceExceptionEventArgs e) => exceptions += Environment.CurrentManagedThreadId == thread ? 1 : 0;
+        void Count(object sender, FirstChanceExceptionEventArgs e) =>
+            exceptions += Environment.CurrentManagedThreadId == thread ? 1 : 0;
         AppDomain.CurrentDomain.FirstChanceException += Count;
         block.Resize(256);
         bool served = fallback.TryAllocate(new Layout(1L << 47, 8), out _);
         AppDomain.CurrentDomain.FirstChanceException -= Count;
         Check.Intact(block, 1, 64);
-        Assert.AreEqual((1, 1, 0, 0), (primary.Frees, secondary.Snapshot.Allocations, secondary.Snapshot.Reallocations, exceptions));
+        Assert.AreEqual((1, 1, 0, 0),
+            (primary.Frees, secondary.Snapshot.Allocations, secondary.Snapshot.Reallocations, exceptions));
         Assert.IsFalse(served);
     }
 
@@ -139,7 +142,9 @@ public class RoutingTests
         StatsAllocator ground = new(new SlabAllocator());
         Allocator top = ground;
         for (int depth = 0; depth < 200; depth++)
-            top = depth % 2 == 0 ? new Fallback(NullAllocator.Shared, top) : new Segregator(0, NullAllocator.Shared, top);
+            top = depth % 2 == 0
+                ? new Fallback(NullAllocator.Shared, top)
+                : new Segregator(0, NullAllocator.Shared, top);
         using (top)
         {
             Block<byte> block = top.Filled(10, 1);

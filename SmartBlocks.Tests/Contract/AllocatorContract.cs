@@ -6,7 +6,8 @@ namespace SmartBlocks.Tests.Contract;
 /// </summary>
 public abstract class AllocatorContract
 {
-    private static readonly int[] s_sizes = [1, 7, 8, 16, 17, 24, 63, 64, 65, 255, 256, 257, 1000, 4096, 8193, 40_000, 140_000];
+    private static readonly int[] s_sizes =
+        [1, 7, 8, 16, 17, 24, 63, 64, 65, 255, 256, 257, 1000, 4096, 8193, 40_000, 140_000];
 
     protected StatsAllocator Parent { get; private set; }
 
@@ -263,7 +264,8 @@ public abstract class AllocatorContract
         Assert.IsFalse(((IAllocator)Subject).TryAllocate(new Layout(size, 4096), out _));
         Assert.IsFalse(Subject.TryAllocate(size, out Block<long> _));
         Assert.IsFalse(block.TryResize(size));
-        string message = Assert.ThrowsExactly<InsufficientMemoryException>(() => Subject.Allocate<byte>(size, 16)).Message;
+        string message = Assert.ThrowsExactly<InsufficientMemoryException>(() =>
+            Subject.Allocate<byte>(size, 16)).Message;
         Assert.Contains(Subject.ToString(), message);
         Assert.Contains($"{size} bytes at alignment 16", message);
         using Block<byte> next = Subject.Filled(8, 2);
@@ -355,7 +357,9 @@ public abstract class AllocatorContract
         Array.ForEach(mailbox, block => block.Dispose());
     }
 
-    /// <summary>False where the subject remembers stamps, so that a test cannot move a counter behind its back.</summary>
+    /// <summary>
+    /// False where the subject remembers stamps, so that a test cannot move a counter behind its back.
+    /// </summary>
     protected virtual bool WrapsCounters => true;
 
     protected abstract Allocator Create(IAllocator parent);

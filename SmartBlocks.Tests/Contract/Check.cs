@@ -56,7 +56,9 @@ internal static unsafe class Check
     }
 
     /// <summary>The GC bytes that the action makes once it has warmed up.</summary>
-    /// <remarks>It is the least of five runs, since the JIT and the collector now and then add to a thread's count.</remarks>
+    /// <remarks>
+    /// It is the least of five runs, since the JIT and the collector now and then add to a thread's count.
+    /// </remarks>
     public static long Garbage(Action action)
     {
         long least = long.MaxValue;
@@ -96,5 +98,6 @@ internal static unsafe class Check
     }
 
     // Never zero, so that cleared memory does not pass for a pattern.
-    private static byte Pattern(int seed, int index) => (byte)(1 + ((uint)((seed * 31) + (index * 7) + (index >> 8)) % 255));
+    private static byte Pattern(int seed, int index) =>
+        (byte)(1 + ((uint)((seed * 31) + (index * 7) + (index >> 8)) % 255));
 }

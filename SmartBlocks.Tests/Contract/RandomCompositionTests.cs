@@ -9,7 +9,9 @@ public class RandomCompositionTests
     [TestMethod]
     public void ContentsAlignmentOverlapStalenessAndBalanceHold()
     {
-        int runs = int.TryParse(Environment.GetEnvironmentVariable("SMARTBLOCKS_MODEL_RUNS"), out int wanted) ? wanted : 300;
+        int runs = int.TryParse(Environment.GetEnvironmentVariable("SMARTBLOCKS_MODEL_RUNS"), out int wanted)
+            ? wanted
+            : 300;
         for (uint run = 1; run <= runs; run++)
         {
             using Model model = new(new PCG(1, run));
@@ -29,7 +31,8 @@ public class RandomCompositionTests
         private static readonly Gen<int> s_size = Gen.Frequency(
             (30, Gen.Int[0, 80]), (12, Gen.Int[81, 1100]), (3, Gen.Int[1101, 20_000]), (1, Gen.Int[130_000, 140_000]));
 
-        private static readonly Gen<int> s_alignment = Gen.Frequency((4, Gen.Int[0, 4]), (1, Gen.Int[5, 12])).Select(shift => 1 << shift);
+        private static readonly Gen<int> s_alignment =
+            Gen.Frequency((4, Gen.Int[0, 4]), (1, Gen.Int[5, 12])).Select(shift => 1 << shift);
 
         private readonly PCG _random;
         private readonly StatsAllocator _ground = new(SystemAllocator.Shared);
@@ -112,7 +115,8 @@ public class RandomCompositionTests
             6 => new SynchronizedAllocator(Compose(depth)),
             7 => new FailingAllocator(Compose(depth), Next(100), Next(10)),
             8 => new FreeListAllocator(Compose(depth), Next(40), 40 + Next(200), maxCachedBlocks: 1 + Next(8)),
-            9 => new DebugAllocator(Compose(depth), captureCallSites: false, quarantineBytes: Next(5000), report: _reports.Add),
+            9 => new DebugAllocator(
+                Compose(depth), captureCallSites: false, quarantineBytes: Next(5000), report: _reports.Add),
             10 => new RecordingAllocator(Compose(depth), TextWriter.Null),
             _ => new Bucketizer(Next(3), 200 + Next(200), 128, _ => Compose(depth)),
         };
@@ -150,7 +154,9 @@ public class RandomCompositionTests
         {
             Dictionary<nint, Block<byte>> blocks = [];
             return new CallbackAllocator(
-                layout => _ground.TryAllocate(layout, out Block<byte> block) ? (nint)(blocks[(nint)block.Address()] = block).Address() : 0,
+                layout => _ground.TryAllocate(layout, out Block<byte> block)
+                    ? (nint)(blocks[(nint)block.Address()] = block).Address()
+                    : 0,
                 (address, _) => blocks[address].Dispose());
         }
 

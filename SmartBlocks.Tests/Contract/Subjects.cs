@@ -63,7 +63,8 @@ public class ArenaOverBufferContract : AllocatorContract
 {
     private static readonly Block<byte> s_buffer = SystemAllocator.Shared.Allocate<byte>(16 << 20);
 
-    protected override Allocator Create(IAllocator parent) => ArenaAllocator.Over(s_buffer.Slice(3, s_buffer.Length - 3));
+    protected override Allocator Create(IAllocator parent) =>
+        ArenaAllocator.Over(s_buffer.Slice(3, s_buffer.Length - 3));
 }
 
 [TestClass]
@@ -80,7 +81,8 @@ public class BucketizerContract : AllocatorContract
 
     protected override int MaxAlignment => 1024;
 
-    protected override Allocator Create(IAllocator parent) => new Bucketizer(1, 1024, 64, size => new PoolAllocator(size, parent));
+    protected override Allocator Create(IAllocator parent) =>
+        new Bucketizer(1, 1024, 64, size => new PoolAllocator(size, parent));
 }
 
 [TestClass]
@@ -108,7 +110,8 @@ public class StatsContract : HeapContract
 [TestClass]
 public class LimitContract : AllocatorContract
 {
-    protected override Allocator Create(IAllocator parent) => new LimitAllocator(new ArenaAllocator(parent: parent), 16 << 20);
+    protected override Allocator Create(IAllocator parent) =>
+        new LimitAllocator(new ArenaAllocator(parent: parent), 16 << 20);
 }
 
 [TestClass]
@@ -120,7 +123,8 @@ public class SynchronizedContract : HeapContract
 [TestClass]
 public class FailingContract : AllocatorContract
 {
-    protected override Allocator Create(IAllocator parent) => new FailingAllocator(new SlabAllocator(parent), long.MaxValue);
+    protected override Allocator Create(IAllocator parent) =>
+        new FailingAllocator(new SlabAllocator(parent), long.MaxValue);
 }
 
 [TestClass]

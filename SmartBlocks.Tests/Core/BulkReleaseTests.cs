@@ -178,7 +178,8 @@ public class BulkReleaseTests
     public void ManyWatchersOfOneSourceShareTheirSheets()
     {
         using SlabAllocator slab = new();
-        LimitAllocator[] limits = [.. Enumerable.Range(0, 200).Select(_ => new LimitAllocator(slab, 1000, leaveOpen: true))];
+        LimitAllocator[] limits =
+            [.. Enumerable.Range(0, 200).Select(_ => new LimitAllocator(slab, 1000, leaveOpen: true))];
         long before = Bookkeeping.UsedBytes;
         for (int i = 0; i < 10_000; i++)
             limits[i % limits.Length].Allocate<byte>(16);

@@ -86,9 +86,11 @@ public class OwnershipTests
         Assert.IsFalse(newOuter.Owns(older) || newOuter.Owns(oldest) || newMiddle.Owns(oldest));
         Assert.IsTrue(newMiddle.Owns(older) && ground.Owns(oldest));
         oldest.Dispose();
-        Assert.AreEqual((48, 48, 32), (ground.Snapshot.LiveBytes, newMiddle.Snapshot.LiveBytes, newOuter.Snapshot.LiveBytes));
+        Assert.AreEqual(
+            (48, 48, 32), (ground.Snapshot.LiveBytes, newMiddle.Snapshot.LiveBytes, newOuter.Snapshot.LiveBytes));
         older.Dispose();
-        Assert.AreEqual((32, 32, 32), (ground.Snapshot.LiveBytes, newMiddle.Snapshot.LiveBytes, newOuter.Snapshot.LiveBytes));
+        Assert.AreEqual(
+            (32, 32, 32), (ground.Snapshot.LiveBytes, newMiddle.Snapshot.LiveBytes, newOuter.Snapshot.LiveBytes));
     }
 
     [TestMethod]
@@ -174,7 +176,8 @@ public class OwnershipTests
     {
         static void Churn()
         {
-            foreach (Allocator allocator in new Allocator[] { new SlabAllocator(), new ArenaAllocator(), new PoolAllocator(8), SystemAllocator.Shared })
+            foreach (Allocator allocator in new Allocator[] { new SlabAllocator(), new ArenaAllocator(),
+                new PoolAllocator(8), SystemAllocator.Shared })
             {
                 using (allocator)
                 {

@@ -60,14 +60,16 @@ public class StatsAndFailureTests
     [TestMethod]
     public void TheSweepReportsALeakOnAFailurePathAndAWrongException()
     {
-        InvalidOperationException leak = Assert.ThrowsExactly<InvalidOperationException>(() => FailureSweep.Run(allocator =>
+        InvalidOperationException leak = Assert.ThrowsExactly<InvalidOperationException>(() =>
+            FailureSweep.Run(allocator =>
         {
             Block<int> first = allocator.Allocate<int>(3);
             allocator.Allocate<int>(1).Dispose();
             first.Dispose();
         }));
         Assert.AreEqual("With request 2 refused, 1 blocks leaked, of 12 bytes in all.", leak.Message);
-        InvalidOperationException crash = Assert.ThrowsExactly<InvalidOperationException>(() => FailureSweep.Run(allocator =>
+        InvalidOperationException crash = Assert.ThrowsExactly<InvalidOperationException>(() =>
+            FailureSweep.Run(allocator =>
         {
             allocator.TryAllocate(1, out Block<int> ignored);
             ignored[0] = 1;

@@ -9,7 +9,8 @@ public partial class DocCodeTests
     private static readonly string s_root = FindRoot();
 
     public static IEnumerable<string> Pages =>
-        ["README.md", "design.md", .. Directory.GetFiles(Path.Combine(s_root, "docs"), "*.md").Select(page => Path.GetRelativePath(s_root, page))];
+        ["README.md", "design.md", .. Directory.GetFiles(Path.Combine(s_root, "docs"), "*.md").Select(page =>
+            Path.GetRelativePath(s_root, page))];
 
     [TestMethod]
     [DynamicData(nameof(Pages))]
@@ -24,7 +25,8 @@ public partial class DocCodeTests
         foreach (Match match in Example().Matches(File.ReadAllText(Path.Combine(s_root, page))))
         {
             string code = Normalize(match.Groups[1].Value);
-            Assert.IsTrue(sources.Any(source => source.Contains(code, StringComparison.Ordinal)), $"Nothing runs this:\n{code}");
+            Assert.IsTrue(
+                sources.Any(source => source.Contains(code, StringComparison.Ordinal)), $"Nothing runs this:\n{code}");
         }
     }
 
@@ -39,7 +41,8 @@ public partial class DocCodeTests
 
     private static string Normalize(string code) => string.Join(
         '\n',
-        code.Split('\n').Select(line => Spaces().Replace(line.Trim(), " ")).Where(line => line.Length != 0 && !Directive().IsMatch(line)));
+        code.Split('\n').Select(line => Spaces().Replace(line.Trim(), " ")).Where(line =>
+            line.Length != 0 && !Directive().IsMatch(line)));
 
     private static string FindRoot()
     {

@@ -118,7 +118,8 @@ public class OwnAllocatorTests
     {
         StatsAllocator inner = new(SystemAllocator.Shared);
         using Stingy stingy = new(inner);
-        Assert.Contains("returned 8 bytes", Assert.ThrowsExactly<InvalidOperationException>(() => stingy.Allocate<byte>(16)).Message);
+        Assert.Contains("returned 8 bytes", Assert.ThrowsExactly<InvalidOperationException>(() =>
+            stingy.Allocate<byte>(16)).Message);
         Assert.AreEqual(0, inner.Snapshot.LiveBlocks);
     }
 

@@ -24,7 +24,9 @@ public sealed unsafe partial class ArenaAllocator : Allocator, IAllocator
     private long _highWater;
 
     /// <summary>Creates a growing arena. It takes no memory until the first request.</summary>
-    /// <param name="chunkSize">The size of the first chunk, and the least that it asks the parent for at first try.</param>
+    /// <param name="chunkSize">
+    /// The size of the first chunk, and the least that it asks the parent for at first try.
+    /// </param>
     /// <param name="parent">Where chunks come from; null means the system allocator. It is not disposed.</param>
     /// <param name="maxChunkSize">
     /// Chunks double up to this size, or <paramref name="chunkSize"/> if that is more. A larger request gets a chunk
@@ -70,7 +72,9 @@ public sealed unsafe partial class ArenaAllocator : Allocator, IAllocator
     /// <summary>The largest that <see cref="UsedBytes"/> has been since the arena was created.</summary>
     public long HighWaterBytes => Math.Max(_highWater, UsedBytes);
 
-    /// <summary>Creates an arena that takes <paramref name="capacity"/> bytes from its parent now, and never grows.</summary>
+    /// <summary>
+    /// Creates an arena that takes <paramref name="capacity"/> bytes from its parent now, and never grows.
+    /// </summary>
     /// <exception cref="InsufficientMemoryException">The parent refused.</exception>
     public static ArenaAllocator Fixed(long capacity, IAllocator? parent = null)
     {
@@ -132,8 +136,8 @@ public sealed unsafe partial class ArenaAllocator : Allocator, IAllocator
     }
 
     /// <summary>
-    /// UNCHECKED: takes <paramref name="count"/> elements with no stamp. They are not zeroed unless they are disposable,
-    /// and nothing notices a use of the span after the arena is rewound or disposed.
+    /// UNCHECKED: takes <paramref name="count"/> elements with no stamp. They are not zeroed unless they are
+    /// disposable, and nothing notices a use of the span after the arena is rewound or disposed.
     /// </summary>
     /// <exception cref="InsufficientMemoryException">The arena is full and cannot grow.</exception>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

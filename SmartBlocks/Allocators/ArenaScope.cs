@@ -14,6 +14,8 @@ public readonly struct ArenaScope : IDisposable
 
     internal bool IsOpen => _marker.IsAlive;
 
-    /// <summary>Rewinds the arena to where the scope began. Does nothing if it has been rewound past that already.</summary>
+    /// <summary>
+    /// Rewinds the arena to where the scope began. Does nothing if it has been rewound past that already.
+    /// </summary>
     public void Dispose() => _arena?.EndScope(_marker);
 }

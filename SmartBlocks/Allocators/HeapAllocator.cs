@@ -21,8 +21,12 @@ public sealed unsafe class HeapAllocator : Allocator, IAllocator
     private nint[] _magazines = [];
 
     /// <summary>Creates a private heap. It takes no memory until the first request.</summary>
-    /// <param name="parent">Where pages and large blocks come from; null means the system allocator. It is not disposed.</param>
-    /// <param name="maxCachedBytes">How much in empty pages is kept for reuse; the rest goes back to the parent.</param>
+    /// <param name="parent">
+    /// Where pages and large blocks come from; null means the system allocator. It is not disposed.
+    /// </param>
+    /// <param name="maxCachedBytes">
+    /// How much in empty pages is kept for reuse; the rest goes back to the parent.
+    /// </param>
     public HeapAllocator(IAllocator? parent = null, long maxCachedBytes = SlabEngine.DefaultMaxCachedBytes)
         : this(parent, maxCachedBytes, shared: false)
     {

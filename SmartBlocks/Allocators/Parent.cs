@@ -12,7 +12,9 @@ internal sealed unsafe class Parent
 
     /// <param name="owner">The allocator that takes the chunks.</param>
     /// <param name="parent">Where they come from; null means the system allocator.</param>
-    /// <param name="concurrent">Whether several threads will call, so that a single-threaded parent needs a lock.</param>
+    /// <param name="concurrent">
+    /// Whether several threads will call, so that a single-threaded parent needs a lock.
+    /// </param>
     public Parent(Allocator owner, IAllocator? parent, bool concurrent = false)
     {
         _owner = owner;
@@ -25,7 +27,9 @@ internal sealed unsafe class Parent
     /// <summary>For the owner's description: empty for the system allocator, else ", parent: …".</summary>
     public string Suffix => _given == SystemAllocator.Shared ? "" : $", parent: {_given}";
 
-    /// <summary>Takes a chunk that is not empty. <paramref name="token"/> is not 0, and comes back on revocation.</summary>
+    /// <summary>
+    /// Takes a chunk that is not empty. <paramref name="token"/> is not 0, and comes back on revocation.
+    /// </summary>
     public bool TryTake(Layout layout, bool zeroed, long token, out RawBlock chunk)
     {
         if (!_allocator.Serve(layout, zeroed, out chunk))
@@ -35,8 +39,8 @@ internal sealed unsafe class Parent
     }
 
     /// <summary>
-    /// Takes a cell page, with memory for <paramref name="count"/> slots, or returns null. The count is halved until the
-    /// parent can serve it. The token of a revocation is the address of the page.
+    /// Takes a cell page, with memory for <paramref name="count"/> slots, or returns null. The count is halved until
+    /// the parent can serve it. The token of a revocation is the address of the page.
     /// </summary>
     public CellPage* TakePage(Layout slot, ref int count, PageTraits traits)
     {

@@ -3,8 +3,8 @@ using SmartBlocks.Slabs;
 namespace SmartBlocks;
 
 /// <summary>
-/// A general-purpose allocator for one thread. Sizes up to 128 KiB at alignments up to 64 come from size classes, at the
-/// cost of a pop or a push; the rest go to the parent. Not thread-safe.
+/// A general-purpose allocator for one thread. Sizes up to 128 KiB at alignments up to 64 come from size classes, at
+/// the cost of a pop or a push; the rest go to the parent. Not thread-safe.
 /// </summary>
 public sealed unsafe class SlabAllocator : Allocator, IAllocator
 {
@@ -15,8 +15,12 @@ public sealed unsafe class SlabAllocator : Allocator, IAllocator
     private Magazine* _magazines;
 
     /// <summary>Creates a slab. It takes no memory from its parent until the first request.</summary>
-    /// <param name="parent">Where pages and large blocks come from; null means the system allocator. It is not disposed.</param>
-    /// <param name="maxCachedBytes">How much in empty pages is kept for reuse; the rest goes back to the parent.</param>
+    /// <param name="parent">
+    /// Where pages and large blocks come from; null means the system allocator. It is not disposed.
+    /// </param>
+    /// <param name="maxCachedBytes">
+    /// How much in empty pages is kept for reuse; the rest goes back to the parent.
+    /// </param>
     public SlabAllocator(IAllocator? parent = null, long maxCachedBytes = SlabEngine.DefaultMaxCachedBytes)
     {
         _engine = new SlabEngine(this, parent, maxCachedBytes, concurrent: false);

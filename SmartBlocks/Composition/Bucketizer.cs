@@ -1,6 +1,8 @@
 namespace SmartBlocks;
 
-/// <summary>One child for each step of a range of sizes; sizes outside it are refused. Thread-safe if all are.</summary>
+/// <summary>
+/// One child for each step of a range of sizes; sizes outside it are refused. Thread-safe if all are.
+/// </summary>
 /// <remarks>Buckets end at the multiples of the step, and the last at the range's end.</remarks>
 public sealed class Bucketizer : SizeRouter
 {
@@ -12,13 +14,16 @@ public sealed class Bucketizer : SizeRouter
     private readonly long _firstBucket;
     private readonly Allocator[] _buckets;
 
-    /// <summary>Creates all the buckets, at most 65,536, and owns them unless <paramref name="leaveOpen"/> is true.</summary>
+    /// <summary>
+    /// Creates all the buckets, at most 65,536, and owns them unless <paramref name="leaveOpen"/> is true.
+    /// </summary>
     /// <param name="minSize">The smallest size served, after rounding up to the alignment.</param>
     /// <param name="maxSize">The largest size served, after rounding up to the alignment.</param>
     /// <param name="step">The width of a bucket.</param>
     /// <param name="createBucket">Gets a bucket's largest size, and returns its allocator.</param>
     /// <param name="leaveOpen">Whether Dispose leaves the buckets open.</param>
-    public Bucketizer(long minSize, long maxSize, long step, Func<long, IAllocator> createBucket, bool leaveOpen = false)
+    public Bucketizer(
+        long minSize, long maxSize, long step, Func<long, IAllocator> createBucket, bool leaveOpen = false)
         : this(CreateBuckets(minSize, maxSize, step, createBucket, leaveOpen), leaveOpen)
     {
         _minSize = minSize;
@@ -57,7 +62,8 @@ public sealed class Bucketizer : SizeRouter
             for (long bucket = first; bucket <= last; bucket++)
             {
                 long size = bucket == last ? maxSize : (bucket + 1) * step;
-                buckets.Add(createBucket(size) ?? throw new ArgumentException($"The bucket for {size} is null.", nameof(createBucket)));
+                buckets.Add(createBucket(size)
+                    ?? throw new ArgumentException($"The bucket for {size} is null.", nameof(createBucket)));
             }
 
             return [.. buckets];

@@ -23,9 +23,12 @@ public sealed unsafe class FreeListAllocator : Allocator
     /// <param name="inner">Serves what the cache cannot.</param>
     /// <param name="minSize">The smallest request that is cached.</param>
     /// <param name="maxSize">The largest request that is cached, and the size of every cached block.</param>
-    /// <param name="maxCachedBlocks">The most blocks that the cache holds; further frees go to the inner allocator.</param>
+    /// <param name="maxCachedBlocks">
+    /// The most blocks that the cache holds; further frees go to the inner allocator.
+    /// </param>
     /// <param name="leaveOpen">Whether Dispose leaves the inner allocator open.</param>
-    public FreeListAllocator(IAllocator inner, long minSize, long maxSize, int maxCachedBlocks = 256, bool leaveOpen = false)
+    public FreeListAllocator(
+        IAllocator inner, long minSize, long maxSize, int maxCachedBlocks = 256, bool leaveOpen = false)
     {
         ArgumentNullException.ThrowIfNull(inner);
         ArgumentOutOfRangeException.ThrowIfNegative(minSize);
@@ -91,7 +94,8 @@ public sealed unsafe class FreeListAllocator : Allocator
     internal override void Free(ref RawBlock block)
     {
         uint* cell = block.Cell;
-        bool cacheable = InnerBlocks<int>.Behind(cell).Size == _maxSize && _cache.Count < _maxCachedBlocks && !IsDisposed;
+        bool cacheable = InnerBlocks<int>.Behind(cell).Size == _maxSize && _cache.Count < _maxCachedBlocks
+            && !IsDisposed;
         if (cacheable && Stamps.Advance(cell) != Stamps.Retired)
         {
             InnerBlocks<int>.ExtraOf(cell) = _cache.Count;

@@ -1,6 +1,8 @@
 namespace SmartBlocks;
 
-/// <summary>A budget: refuses what would take the live bytes past a limit. Exact under threads; thread-safe if its inner is.</summary>
+/// <summary>
+/// A budget: refuses what would take the live bytes past a limit. Exact under threads; thread-safe if its inner is.
+/// </summary>
 /// <remarks>It counts the sizes asked for. To bound what an allocator reserves, make this its parent.</remarks>
 public sealed class LimitAllocator : Combinator
 {

@@ -4,8 +4,8 @@ namespace SmartBlocks;
 
 /// <summary>What <see cref="Segregator"/> and <see cref="Bucketizer"/> share: a child chosen by size.</summary>
 /// <remarks>
-/// The size that counts is the request's, rounded up to its alignment. Where a tree of these ends in pools, the outermost
-/// remembers which pool serves which small size and goes straight to it, so the depth costs nothing.
+/// The size that counts is the request's, rounded up to its alignment. Where a tree of these ends in pools, the
+/// outermost remembers which pool serves which small size and goes straight to it, so the depth costs nothing.
 /// </remarks>
 [EditorBrowsable(EditorBrowsableState.Never)]
 public abstract class SizeRouter : Combinator, IAllocator
@@ -44,7 +44,9 @@ public abstract class SizeRouter : Combinator, IAllocator
 
     /// <inheritdoc/>
     protected sealed override bool TryAllocateFromChild(Layout layout, bool zeroed, out Block<byte> block) =>
-        ChildFor(layout.LastByte) is { } child ? child.Serve(layout, zeroed, out block.Raw) : RawBlock.Refuse(out block.Raw);
+        ChildFor(layout.LastByte) is { } child
+            ? child.Serve(layout, zeroed, out block.Raw)
+            : RawBlock.Refuse(out block.Raw);
 
     /// <inheritdoc/>
     protected sealed override bool TryReallocateInChild(ref Block<byte> block, Layout layout, bool zeroed)
@@ -54,7 +56,8 @@ public abstract class SizeRouter : Combinator, IAllocator
             return block.Raw.TryResize(layout, zeroed);
 
         // A shrink that its new child refuses may stay put: frees follow the block's route, not its size.
-        return TryMove(ref block, layout, zeroed) || (layout.Size < block.Length && block.Raw.TryResize(layout, zeroed));
+        return TryMove(ref block, layout, zeroed)
+            || (layout.Size < block.Length && block.Raw.TryResize(layout, zeroed));
     }
 
     /// <inheritdoc/>

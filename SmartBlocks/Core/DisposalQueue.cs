@@ -2,7 +2,9 @@ using System.Runtime.ExceptionServices;
 
 namespace SmartBlocks.Core;
 
-/// <summary>Bounds the recursion of nested disposal: past a depth, blocks wait until the outermost call gets to them.</summary>
+/// <summary>
+/// Bounds the recursion of nested disposal: past a depth, blocks wait until the outermost call gets to them.
+/// </summary>
 internal sealed unsafe class DisposalQueue
 {
     private const int MaxDepth = 32;
@@ -13,7 +15,9 @@ internal sealed unsafe class DisposalQueue
     private readonly Stack<(RawBlock Block, nint Finish)> _waiting = new();
     private int _depth;
 
-    /// <summary>Calls <paramref name="finish"/> now or before the outermost call returns; rethrows the first failure.</summary>
+    /// <summary>
+    /// Calls <paramref name="finish"/> now or before the outermost call returns; rethrows the first failure.
+    /// </summary>
     public static void Run(RawBlock block, delegate*<RawBlock, ExceptionDispatchInfo?> finish)
     {
         DisposalQueue queue = t_queue ??= new DisposalQueue();
@@ -26,7 +30,8 @@ internal sealed unsafe class DisposalQueue
         ExceptionDispatchInfo? failure = queue.Call(block, finish);
         while (queue._depth == 0 && queue._waiting.TryPop(out (RawBlock Block, nint Finish) next))
         {
-            ExceptionDispatchInfo? later = queue.Call(next.Block, (delegate*<RawBlock, ExceptionDispatchInfo?>)next.Finish);
+            ExceptionDispatchInfo? later =
+                queue.Call(next.Block, (delegate*<RawBlock, ExceptionDispatchInfo?>)next.Finish);
             failure ??= later;
         }
 

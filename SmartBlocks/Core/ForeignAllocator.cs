@@ -1,6 +1,8 @@
 namespace SmartBlocks.Core;
 
-/// <summary>Gives a handle to a class that implements only <see cref="IAllocator"/>, so that it sees every free.</summary>
+/// <summary>
+/// Gives a handle to a class that implements only <see cref="IAllocator"/>, so that it sees every free.
+/// </summary>
 internal sealed class ForeignAllocator(IAllocator foreign) : Combinator(leaveOpen: true, foreign)
 {
     public override bool IsThreadSafe => ChildrenAreThreadSafe;

@@ -1,6 +1,8 @@
 namespace SmartBlocks.Core;
 
-/// <summary>The process-wide table of handles. A block names its handle by index, so it holds no managed reference.</summary>
+/// <summary>
+/// The process-wide table of handles. A block names its handle by index, so it holds no managed reference.
+/// </summary>
 internal static unsafe class Handles
 {
     private const uint MaxCount = 1u << RawBlock.HandleBits;
@@ -8,7 +10,9 @@ internal static unsafe class Handles
     // No initializer, and so no static constructor to check for on the way to a free.
     private static Handle[]? s_table;
 
-    /// <summary>Calls the block's fhandle: it allocates for an empty block, frees for size 0, and else reallocates.</summary>
+    /// <summary>
+    /// Calls the block's fhandle: it allocates for an empty block, frees for size 0, and else reallocates.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static bool Invoke(ref RawBlock block, Layout layout, bool zeroed)
     {
@@ -17,7 +21,9 @@ internal static unsafe class Handles
             handle.State!, ref block, layout, zeroed);
     }
 
-    /// <summary>The fhandle of a route in which no layer needs to see a free: that goes straight to the source.</summary>
+    /// <summary>
+    /// The fhandle of a route in which no layer needs to see a free: that goes straight to the source.
+    /// </summary>
     [MethodImpl(MethodImplOptions.NoInlining)]
     public static bool Direct(Allocator state, ref RawBlock block, Layout layout, bool zeroed) =>
         layout.Size == 0 ? Free(state, ref block, block) : Dispatch(state, ref block, layout, zeroed);
@@ -40,7 +46,9 @@ internal static unsafe class Handles
         return served;
     }
 
-    /// <summary>Frees a block and empties its variable: first, since the variable may lie in the block itself.</summary>
+    /// <summary>
+    /// Frees a block and empties its variable: first, since the variable may lie in the block itself.
+    /// </summary>
     public static bool Free(Allocator owner, ref RawBlock variable, RawBlock block)
     {
         ulong extent = variable.Extent;
@@ -185,7 +193,8 @@ internal static unsafe class Handles
         handle.State = route.Source;
         handle.FHandle = route.SeesFrees
             ? (delegate*<Allocator, ref RawBlock, Layout, bool, bool>)&Dispatch
-            : inner is not null && route.Source.KeepsHints ? (delegate*<Allocator, ref RawBlock, Layout, bool, bool>)&Direct
+            : inner is not null && route.Source.KeepsHints
+                ? (delegate*<Allocator, ref RawBlock, Layout, bool, bool>)&Direct
             : route.Source.FHandle;
         Volatile.Write(ref handle.Route, route);
         return slot.Current = route;

@@ -18,7 +18,9 @@ internal unsafe struct RawBlock
     public byte* Pointer;
 
     /// <summary>The size in bytes, above the generation of the handle.</summary>
-    /// <remarks>An allocator's home has no generations, so it may keep a hint there. A wrapper resets that to 0.</remarks>
+    /// <remarks>
+    /// An allocator's home has no generations, so it may keep a hint there. A wrapper resets that to 0.
+    /// </remarks>
     public ulong Extent;
 
     public uint* Cell;
@@ -68,7 +70,8 @@ internal unsafe struct RawBlock
 
     /// <summary>Fills in a block as the allocator with the handle <paramref name="tag"/> issues it.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static void Issue(out RawBlock block, byte* pointer, Layout layout, uint* cell, uint tag, uint generation = 0)
+    public static void Issue(
+        out RawBlock block, byte* pointer, Layout layout, uint* cell, uint tag, uint generation = 0)
     {
         block.Stamp = *cell;
         block.Pointer = pointer;

@@ -1,6 +1,8 @@
 namespace SmartBlocks.Core;
 
-/// <summary>Cells with a record each, for allocators that keep something per block. A cell leads to its record.</summary>
+/// <summary>
+/// Cells with a record each, for allocators that keep something per block. A cell leads to its record.
+/// </summary>
 internal sealed unsafe class RecordTable<T>(Allocator owner, bool concurrent, PageTraits traits = PageTraits.None)
     where T : unmanaged
 {

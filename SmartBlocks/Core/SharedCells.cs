@@ -1,6 +1,8 @@
 namespace SmartBlocks.Core;
 
-/// <summary>Single cells for any thread, for blocks that are never released in bulk. Each thread caches a few.</summary>
+/// <summary>
+/// Single cells for any thread, for blocks that are never released in bulk. Each thread caches a few.
+/// </summary>
 internal static unsafe class SharedCells
 {
     private const int CachedPerThread = 64;

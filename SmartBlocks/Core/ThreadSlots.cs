@@ -27,7 +27,9 @@ internal static class ThreadSlots
         }
     }
 
-    /// <summary>Reserves the number of an ended thread until <see cref="Return"/>, so its state can be tidied.</summary>
+    /// <summary>
+    /// Reserves the number of an ended thread until <see cref="Return"/>, so its state can be tidied.
+    /// </summary>
     public static bool TryBorrow(int slot)
     {
         lock (Registry.Threads)

@@ -27,7 +27,8 @@ internal static unsafe class Throw
 
     [DoesNotReturn]
     public static void BadCast(Type type, Layout element, byte* pointer, long size) =>
-        throw new ArgumentException($"{size} bytes at 0x{(long)pointer:x} cannot be cast to {type.Name}, which is {element}.");
+        throw new ArgumentException(
+            $"{size} bytes at 0x{(long)pointer:x} cannot be cast to {type.Name}, which is {element}.");
 
     [DoesNotReturn]
     public static void TooLongForSpan(long length) =>

@@ -2,7 +2,8 @@ namespace SmartBlocks.Core;
 
 /// <summary>
 /// Lets an allocator hear when a block that it holds or counts is released in bulk. A cell page has sheets with one
-/// entry per cell, as many as its most watched block has watchers. So a release costs in proportion to what it releases.
+/// entry per cell, as many as its most watched block has watchers. So a release costs in proportion to what it
+/// releases.
 /// </summary>
 /// <remarks>
 /// Only the holder of a live block touches that block's entries, so they need no lock. Sheets are added under a gate,
@@ -65,7 +66,9 @@ internal static unsafe class Watch
         s_tenantGate.Exit();
     }
 
-    /// <summary>Tells a block's tenants that its owner is about to free it. Its other watchers will see the free.</summary>
+    /// <summary>
+    /// Tells a block's tenants that its owner is about to free it. Its other watchers will see the free.
+    /// </summary>
     public static void Evict(uint* cell)
     {
         *cell &= ~Stamps.Tenanted;

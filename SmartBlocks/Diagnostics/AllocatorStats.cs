@@ -1,6 +1,8 @@
 namespace SmartBlocks;
 
-/// <summary>What a <see cref="StatsAllocator"/> has seen. Sizes are those asked for; empty blocks are not counted.</summary>
+/// <summary>
+/// What a <see cref="StatsAllocator"/> has seen. Sizes are those asked for; empty blocks are not counted.
+/// </summary>
 public readonly record struct AllocatorStats
 {
     /// <summary>The total size of the live blocks.</summary>

@@ -7,9 +7,13 @@ public static class FailureSweep
     /// Runs <paramref name="code"/> once for each allocation or resize that it makes, refusing that one, and once with
     /// none refused. The code may let the <see cref="OutOfMemoryException"/> out, but must free all that it allocated.
     /// </summary>
-    /// <param name="code">Gets a fresh, thread-safe allocator each time, and must make the same requests each time.</param>
+    /// <param name="code">
+    /// Gets a fresh, thread-safe allocator each time, and must make the same requests each time.
+    /// </param>
     /// <returns>How many runs had a request refused.</returns>
-    /// <exception cref="InvalidOperationException">A run leaked, or threw something else. The message says which.</exception>
+    /// <exception cref="InvalidOperationException">
+    /// A run leaked, or threw something else. The message says which.
+    /// </exception>
     public static long Run(Action<IAllocator> code)
     {
         ArgumentNullException.ThrowIfNull(code);
@@ -18,7 +22,8 @@ public static class FailureSweep
             // A private heap, so that what a run leaks is freed all the same.
             using FailingAllocator failing = new(new HeapAllocator(), failAfter: request, failCount: 1);
             using StatsAllocator stats = new(failing, leaveOpen: true);
-            string When() => failing.InjectedFailures == 0 ? "With no request refused" : $"With request {request + 1} refused";
+            string When() =>
+                failing.InjectedFailures == 0 ? "With no request refused" : $"With request {request + 1} refused";
             try
             {
                 code(stats);
@@ -34,7 +39,8 @@ public static class FailureSweep
 
             AllocatorStats left = stats.Snapshot;
             if (left.LiveBlocks != 0)
-                throw new InvalidOperationException($"{When()}, {left.LiveBlocks} blocks leaked, of {left.LiveBytes} bytes in all.");
+                throw new InvalidOperationException(
+                    $"{When()}, {left.LiveBlocks} blocks leaked, of {left.LiveBytes} bytes in all.");
             if (failing.InjectedFailures == 0)
                 return request;
         }

@@ -16,7 +16,8 @@ namespace System
 
         extension(ArgumentOutOfRangeException)
         {
-            public static void ThrowIfNegative(long value, [CallerArgumentExpression(nameof(value))] string? name = null) =>
+            public static void ThrowIfNegative(
+                long value, [CallerArgumentExpression(nameof(value))] string? name = null) =>
                 ThrowIfLessThan(value, 0, name);
 
             public static void ThrowIfNegativeOrZero(

@@ -17,7 +17,9 @@ internal sealed class Footprint(long maxCachedBytes)
     /// </summary>
     public long Slack => (256 * 1024) + (_held / 64);
 
-    /// <summary>Whether taking this much more would pass the most ever held. It only steers policy, so may race.</summary>
+    /// <summary>
+    /// Whether taking this much more would pass the most ever held. It only steers policy, so may race.
+    /// </summary>
     public bool WouldPeak(long size) => size > _peak - _held;
 
     /// <summary>Counts memory taken from the parent, or given back if negative.</summary>

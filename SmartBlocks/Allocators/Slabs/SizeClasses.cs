@@ -11,7 +11,9 @@ internal static unsafe class SizeClasses
     public const int MaxSize = 128 * 1024;
     public const uint MaxShift = 6;
 
-    /// <summary>The class of each 16-byte step. Hot paths keep this pointer in a field, to skip the static's guard.</summary>
+    /// <summary>
+    /// The class of each 16-byte step. Hot paths keep this pointer in a field, to skip the static's guard.
+    /// </summary>
     public static readonly byte* Table = BuildTable();
 
     private static readonly int[] s_pageSizes = [0, .. Enumerable.Range(1, Count - 1).Select(ChoosePageSize)];
@@ -19,13 +21,17 @@ internal static unsafe class SizeClasses
     public static int SizeOf(int sizeClass) =>
         sizeClass <= 16 ? 16 * sizeClass : (9 + ((sizeClass - 1) & 7)) << (((sizeClass - 1) >> 3) + 3);
 
-    /// <summary>Itself the size of a class. Small classes share five of them, so an empty page can serve another.</summary>
+    /// <summary>
+    /// Itself the size of a class. Small classes share five of them, so an empty page can serve another.
+    /// </summary>
     public static int PageSizeOf(int sizeClass) => s_pageSizes[sizeClass];
 
     /// <summary>The class of a size from 1 to <see cref="MaxSize"/>.</summary>
     public static int Of(long size) => Table[(size - 1) >> 4];
 
-    /// <summary>Below <see cref="MaxSize"/>, unless the layout is empty, too large or too strictly aligned for a class.</summary>
+    /// <summary>
+    /// Below <see cref="MaxSize"/>, unless the layout is empty, too large or too strictly aligned for a class.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static ulong KeyOf(Layout layout) =>
         layout.Shift <= 4 ? (ulong)(layout.Size - 1) : layout.Shift <= MaxShift ? (ulong)layout.LastByte : MaxSize;

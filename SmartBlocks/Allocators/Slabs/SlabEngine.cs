@@ -81,7 +81,8 @@ internal sealed unsafe class SlabEngine
 
         long growth = layout.Size - block.Size;
         MakeRoom(shard, growth);
-        if (!_large.TryResize(block.Cell, layout, zeroed) && !(Trim(shard) && _large.TryResize(block.Cell, layout, zeroed)))
+        if (!_large.TryResize(block.Cell, layout, zeroed)
+            && !(Trim(shard) && _large.TryResize(block.Cell, layout, zeroed)))
             return false;
         _footprint.Add(growth);
         block.Restamp(Relay<byte>.EntryOf(block.Cell)->Inner.Pointer, layout);
@@ -112,7 +113,9 @@ internal sealed unsafe class SlabEngine
         Release(surplus);
     }
 
-    /// <summary>Gives the parent every empty page that this thread or an ended one has. Says whether there was any.</summary>
+    /// <summary>
+    /// Gives the parent every empty page that this thread or an ended one has. Says whether there was any.
+    /// </summary>
     public bool Trim(SlabShard? shard)
     {
         if (shard is not null)
@@ -190,7 +193,9 @@ internal sealed unsafe class SlabEngine
         return page != null && shard.TryRefill(magazine, sizeClass, page);
     }
 
-    /// <summary>Gets a page from the parent: a whole one, if need be in place of idle ones, or else a smaller one.</summary>
+    /// <summary>
+    /// Gets a page from the parent: a whole one, if need be in place of idle ones, or else a smaller one.
+    /// </summary>
     private CellPage* Grow(SlabShard shard, int sizeClass)
     {
         int size = SizeClasses.SizeOf(sizeClass);
@@ -230,7 +235,8 @@ internal sealed unsafe class SlabEngine
         long released = 0;
         foreach (SlabShard? shard in Shards)
         {
-            for (int sizeClass = SizeClasses.Count - 1; sizeClass > 0 && released < size && shard?.EmptyBytes > 0; sizeClass--)
+            for (int sizeClass = SizeClasses.Count - 1; sizeClass > 0 && released < size
+                && shard?.EmptyBytes > 0; sizeClass--)
             {
                 for (CellPage* page; released < size && (page = shard.TakeEmpty(sizeClass)) != null; Release(page))
                 {

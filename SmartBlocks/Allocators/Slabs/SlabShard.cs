@@ -26,15 +26,20 @@ internal sealed unsafe class SlabShard
         _pages = (PageList*)(_guarded + 1);
     }
 
-    /// <summary>Magazines that are all both empty and full, for a thread without a shard or a disposed allocator.</summary>
-    public static Magazine* NoMagazines { get; } = (Magazine*)Bookkeeping.Allocate(SizeClasses.Count * sizeof(Magazine));
+    /// <summary>
+    /// Magazines that are all both empty and full, for a thread without a shard or a disposed allocator.
+    /// </summary>
+    public static Magazine* NoMagazines { get; } =
+        (Magazine*)Bookkeeping.Allocate(SizeClasses.Count * sizeof(Magazine));
 
     /// <summary>The number of the thread, from <see cref="ThreadSlots"/>.</summary>
     public int Index { get; }
 
     public Magazine* Magazines { get; }
 
-    /// <summary>A hint that the thread has ended, so others should use up these pages. Being wrong is harmless.</summary>
+    /// <summary>
+    /// A hint that the thread has ended, so others should use up these pages. Being wrong is harmless.
+    /// </summary>
     public bool IsOrphan { get; set; }
 
     /// <summary>The bytes in empty pages. It is read without the gate, to steer policy.</summary>
@@ -49,7 +54,9 @@ internal sealed unsafe class SlabShard
     /// <summary>Fills an empty magazine, of this shard or another, from this shard's pages of the class.</summary>
     /// <param name="magazine">The magazine.</param>
     /// <param name="sizeClass">Its class.</param>
-    /// <param name="newPage">An empty page to add to the class first; without one, the shard's own is used if need be.</param>
+    /// <param name="newPage">
+    /// An empty page to add to the class first; without one, the shard's own is used if need be.
+    /// </param>
     public bool TryRefill(Magazine* magazine, int sizeClass, CellPage* newPage = null)
     {
         PageList* pages = _pages + sizeClass;
@@ -74,7 +81,9 @@ internal sealed unsafe class SlabShard
         return !magazine->IsEmpty;
     }
 
-    /// <summary>Takes back the slots from <paramref name="slot"/> on that are this shard's. Returns the first that is not.</summary>
+    /// <summary>
+    /// Takes back the slots from <paramref name="slot"/> on that are this shard's. Returns the first that is not.
+    /// </summary>
     /// <param name="slot">The first slot.</param>
     /// <param name="end">The end of the slots.</param>
     /// <param name="sizeClass">Their class.</param>
@@ -132,7 +141,8 @@ internal sealed unsafe class SlabShard
         for (int sizeClass = 1; sizeClass < SizeClasses.Count; sizeClass++)
         {
             Magazines[sizeClass].Destroy();
-            for (CellPage* page; (page = _pages[sizeClass].First) != null || (page = _guarded->Empty.First(sizeClass)) != null;)
+            for (CellPage* page; (page = _pages[sizeClass].First) != null
+                || (page = _guarded->Empty.First(sizeClass)) != null;)
             {
                 Forget(page);
                 chunks.Add(page->Memory);
