@@ -165,7 +165,8 @@ public class RoutingTests
             new Fallback(ArenaAllocator.Fixed(1024, slab), new LimitAllocator(SystemAllocator.Shared, 9)));
         Assert.AreEqual(
             "Segregator(32, small: Bucketizer(1 to 32 by 16: PoolAllocator(16) to PoolAllocator(32)), large: " +
-            "Fallback(ArenaAllocator.Fixed(1024, parent: SlabAllocator), LimitAllocator(SystemAllocator, maxBytes: 9)))",
+            "Fallback(ArenaAllocator.Fixed(1024, parent: SlabAllocator), " +
+            "LimitAllocator(SystemAllocator, maxBytes: 9)))",
             tree.ToString());
     }
 }

@@ -37,7 +37,8 @@ public sealed class Bucketizer : SizeRouter
 
     /// <inheritdoc/>
     public override string ToString() =>
-        $"Bucketizer({_minSize} to {_maxSize} by {_step}: {_buckets[0]}{(_buckets.Length > 1 ? $" to {_buckets[^1]}" : "")})";
+        $"Bucketizer({_minSize} to {_maxSize} by {_step}: {_buckets[0]}" +
+        (_buckets.Length > 1 ? $" to {_buckets[^1]})" : ")");
 
     private protected override Allocator? ChildFor(long lastByte) =>
         lastByte >= _minSize - 1 && lastByte < _maxSize ? _buckets[(lastByte / _step) - _firstBucket] : null;
