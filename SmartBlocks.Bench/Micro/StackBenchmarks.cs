@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using BenchmarkDotNet.Attributes;
 using SmartBlocks.Containers;
 
@@ -27,23 +28,34 @@ public class StackBenchmarks
     public double Standard()
     {
         Stack<double> stack = _standard;
-        int count = Count;
-        double sum = 0;
-        for (int i = 0; i < count; i++)
+        for (int i = 0, count = Count; i < count; i++)
             stack.Push(i);
-        for (int i = 0; i < count; i++)
-            sum += stack.Pop();
-        return sum;
+        return PopAll(stack, Count);
     }
 
     [Benchmark]
     public double Dynamic()
     {
         DynamicStack<double> stack = _dynamic;
-        int count = Count;
+        for (int i = 0, count = Count; i < count; i++)
+            stack.Push(i);
+        return PopAll(stack, Count);
+    }
+
+    // Apart from the pushes, whose calls would keep the sum in memory and make that the cost of both sides.
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private static double PopAll(Stack<double> stack, int count)
+    {
         double sum = 0;
         for (int i = 0; i < count; i++)
-            stack.Push(i);
+            sum += stack.Pop();
+        return sum;
+    }
+
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private static double PopAll(DynamicStack<double> stack, int count)
+    {
+        double sum = 0;
         for (int i = 0; i < count; i++)
             sum += stack.Pop();
         return sum;
