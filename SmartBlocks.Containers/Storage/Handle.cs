@@ -88,6 +88,19 @@ internal readonly unsafe struct Handle
         return header;
     }
 
+    /// <summary>The same checks in fewer instructions, for appending and popping, where the JIT can drop none.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public Header* OpenToWrite(out byte* buffer)
+    {
+        Header* header = Unchecked;
+        if (header == null)
+            Fail.Default();
+        buffer = header->Buffer.Pointer;
+        if (buffer == null)
+            Fail.Disposed();
+        return header;
+    }
+
     /// <summary>Resizes <paramref name="buffer"/> to <paramref name="count"/> values, or allocates the first.</summary>
     public bool TryResize<T>(ref Block<byte> buffer, long count, bool orThrow) where T : unmanaged
     {

@@ -52,7 +52,7 @@ internal readonly unsafe struct Sequence<T> : IArrangement where T : unmanaged
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static bool TryAdd(in Handle handle, T item, bool orThrow)
     {
-        Header* header = handle.Open(out byte* buffer);
+        Header* header = handle.OpenToWrite(out byte* buffer);
         long count = header->Count;
         if (count >= header->Capacity)
             return TryGrowAndAdd(handle, item, orThrow);
@@ -64,7 +64,7 @@ internal readonly unsafe struct Sequence<T> : IArrangement where T : unmanaged
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static bool TryTakeLast(in Handle handle, out T item)
     {
-        Header* header = handle.Open(out byte* buffer);
+        Header* header = handle.OpenToWrite(out byte* buffer);
         long last = header->Count - 1;
         if (last < 0)
         {
