@@ -116,7 +116,7 @@ public abstract unsafe partial class Allocator : IAllocator, IDisposable
         return true;
     }
 
-    internal RawBlock EmptyBlock(Layout layout)
+    private RawBlock EmptyBlock(Layout layout)
     {
         if (_lifeCell == 0)
         {
@@ -211,8 +211,8 @@ public abstract unsafe partial class Allocator : IAllocator, IDisposable
         block.Raw.ThrowIfStale();
         if (!IsOnRouteOf(block.Raw))
         {
-            string reason = block.IsBorrowed ? "is borrowed" : block.IsAlive
-                ? $"came from {block.Allocator}"
+            string reason = block.IsBorrowed ? "is borrowed"
+                : block.IsAlive ? $"came from {block.Allocator}"
                 : "is default";
             throw new ArgumentException($"{this} does not own the block, which {reason}.", nameof(block));
         }

@@ -18,7 +18,8 @@ public sealed class SlabTests : IDisposable
         {
             for (int size = 1; size <= SizeClasses.MaxSize; size++)
             {
-                bool found = SizeClasses.TryFind(new Layout(size, alignment), out int sizeClass);
+                int sizeClass = SizeClasses.Of(new Layout(size, alignment));
+                bool found = sizeClass != SizeClasses.None;
                 int slot = SizeClasses.SizeOf(sizeClass);
                 int page = SizeClasses.PageSizeOf(sizeClass);
                 if (!found || slot < size || slot % alignment != 0

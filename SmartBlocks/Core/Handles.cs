@@ -191,13 +191,18 @@ internal static unsafe class Handles
         Route route = new(slot, owner, inner, ++Registry.LastId);
         ref Handle handle = ref s_table![slot.Index];
         handle.State = route.Source;
-        handle.FHandle = route.SeesFrees
-            ? (delegate*<Allocator, ref RawBlock, Layout, bool, bool>)&Dispatch
-            : inner is not null && route.Source.KeepsHints
-                ? (delegate*<Allocator, ref RawBlock, Layout, bool, bool>)&Direct
-            : route.Source.FHandle;
+        handle.FHandle = FHandleOf(route);
         Volatile.Write(ref handle.Route, route);
         return slot.Current = route;
+    }
+
+    private static void* FHandleOf(Route route)
+    {
+        if (route.SeesFrees)
+            return (delegate*<Allocator, ref RawBlock, Layout, bool, bool>)&Dispatch;
+        if (route.Inner is not null && route.Source.KeepsHints)
+            return (delegate*<Allocator, ref RawBlock, Layout, bool, bool>)&Direct;
+        return route.Source.FHandle;
     }
 
     private struct Handle

@@ -42,10 +42,6 @@ internal sealed unsafe class RecordTable<T>(Allocator owner, bool concurrent, Pa
         return count;
     }
 
-    /// <summary>Whether the cell is one of those that are out.</summary>
-    public bool Holds(uint* cell) =>
-        CellPage.Of(cell)->Owner == owner.Home.Slot.Index && CellPage.Of(cell)->IsTaken(CellPage.IndexOf(cell));
-
     /// <summary>The addresses of the cells that are out.</summary>
     public List<nint> Snapshot()
     {

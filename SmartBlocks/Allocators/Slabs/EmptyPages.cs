@@ -6,9 +6,6 @@ namespace SmartBlocks.Slabs;
 /// </summary>
 internal unsafe struct EmptyPages
 {
-    /// <summary>The size class of a page that is here.</summary>
-    public const byte NoClass = 0;
-
     // Each list is two pointers.
     private fixed long _lists[2 * SizeClasses.Count];
 
@@ -29,7 +26,7 @@ internal unsafe struct EmptyPages
             return false;
         if (Size + size > _allowance && Size + size > (_allowance += footprint.Claim(Size + size - _allowance)))
             return false;
-        page->SizeClass = NoClass;
+        page->SizeClass = SizeClasses.None;
         ListOf(sizeClass)->Add(page);
         Size += size;
         return true;

@@ -6,7 +6,9 @@ namespace SmartBlocks.Slabs;
 /// </summary>
 internal static unsafe class SizeClasses
 {
-    /// <summary>Class 0 stands for none: it has no size, and its magazine is always both empty and full.</summary>
+    /// <summary>Stands for no class: it has no size, and its magazine is always both empty and full.</summary>
+    public const int None = 0;
+
     public const int Count = 89;
     public const int MaxSize = 128 * 1024;
     public const uint MaxShift = 6;
@@ -36,13 +38,9 @@ internal static unsafe class SizeClasses
     public static ulong KeyOf(Layout layout) =>
         layout.Shift <= 4 ? (ulong)(layout.Size - 1) : layout.Shift <= MaxShift ? (ulong)layout.LastByte : MaxSize;
 
+    /// <summary>The class of a layout, or <see cref="None"/>.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static bool TryFind(Layout layout, out int sizeClass)
-    {
-        ulong key = KeyOf(layout);
-        sizeClass = key < MaxSize ? Table[key >> 4] : 0;
-        return sizeClass != 0;
-    }
+    public static int Of(Layout layout) => KeyOf(layout) is var key and < MaxSize ? Table[key >> 4] : None;
 
     private static byte* BuildTable()
     {

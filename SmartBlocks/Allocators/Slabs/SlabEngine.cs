@@ -55,7 +55,8 @@ internal sealed unsafe class SlabEngine
 
     public bool Allocate(SlabShard shard, Layout layout, bool zeroed, out RawBlock block)
     {
-        if (!SizeClasses.TryFind(layout, out int sizeClass))
+        int sizeClass = SizeClasses.Of(layout);
+        if (sizeClass == SizeClasses.None)
             return AllocateLarge(shard, layout, zeroed, out block);
         Magazine* magazine = shard.Magazines + sizeClass;
         if (magazine->IsEmpty && !Refill(shard, sizeClass))
@@ -69,11 +70,10 @@ internal sealed unsafe class SlabEngine
     /// <summary>Resizes within a class or between large sizes. Null means that the block must move.</summary>
     public bool? TryResize(SlabShard shard, ref RawBlock block, Layout layout, bool zeroed)
     {
-        bool wasSmall = SizeClasses.TryFind(block.Layout, out int from);
-        bool isSmall = SizeClasses.TryFind(layout, out int to);
-        if (wasSmall != isSmall || from != to)
+        int sizeClass = SizeClasses.Of(layout);
+        if (sizeClass != SizeClasses.Of(block.Layout))
             return null;
-        if (isSmall)
+        if (sizeClass != SizeClasses.None)
         {
             block.Restamp(block.Pointer, layout, zeroed);
             return true;
@@ -91,7 +91,8 @@ internal sealed unsafe class SlabEngine
 
     public void Free(SlabShard shard, in RawBlock block)
     {
-        if (!SizeClasses.TryFind(block.Layout, out int sizeClass))
+        int sizeClass = SizeClasses.Of(block.Layout);
+        if (sizeClass == SizeClasses.None)
         {
             _footprint.Add(-block.Size);
             _large.Give(block.Cell);

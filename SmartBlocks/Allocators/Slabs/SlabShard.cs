@@ -129,7 +129,7 @@ internal sealed unsafe class SlabShard
     /// <summary>Unlinks a page whose memory the parent took back.</summary>
     public void Forget(CellPage* page)
     {
-        if (page->SizeClass == EmptyPages.NoClass)
+        if (page->SizeClass == SizeClasses.None)
             _guarded->Empty.Remove(page, _footprint, leaving: true);
         else
             _pages[page->SizeClass].Remove(page);
