@@ -3,7 +3,7 @@ using SmartBlocks.Bench.Workloads;
 
 namespace SmartBlocks.Bench;
 
-/// <summary>The arguments of replay, shapes and threads.</summary>
+/// <summary>The arguments of replay, shapes, threads and everyday.</summary>
 internal sealed class Options
 {
     public List<string> Files { get; } = [];

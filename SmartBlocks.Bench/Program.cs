@@ -2,6 +2,7 @@ using System.Diagnostics;
 using System.Reflection;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
+using SmartBlocks.Bench.Everyday;
 using SmartBlocks.Bench.Replay;
 using SmartBlocks.Bench.Threads;
 using SmartBlocks.Bench.Workloads;
@@ -16,15 +17,16 @@ internal static partial class Program
           replay [FILE...]   replay allocation traces, plain or gzip; by default the three that are shipped
           shapes             replay synthetic workloads: buffers, resizing, many-live and many-types
           threads            two-thread scaling, producer and consumer, and memory held after Trim
+          everyday           whole jobs, written the plain way, beside the same job on the GC or malloc
           micro [ARGUMENTS]  the BenchmarkDotNet cases, such as: micro --filter '*Arena*'
 
-        Options of replay, shapes and threads:
-          --only NAME,NAME   run these allocators alone
+        Options of replay, shapes, threads and everyday:
+          --only NAME,NAME   run these allocators alone; for everyday, the jobs whose names hold one of these words
           --seconds S        time rounds for about S seconds, but at least three of them
           --rounds N         time N rounds
 
         Options of replay and shapes:
-          --check            run the untimed check alone
+          --check            run the untimed check alone (everyday too)
           --chart FILE.png   draw the ratios to NativeMemory
           --max-memory MIB   the most that a trace may need (replay; default: an eighth of the machine's memory)
 
@@ -75,6 +77,12 @@ internal static partial class Program
                 Contender[] contenders = Contenders.Select(Contenders.Threaded, options.Only, output);
                 DescribeMachine(output);
                 ThreadsCommand.Run(contenders, options, output, progress);
+                return 0;
+            case ["everyday", .. var rest]:
+                options = Options.Parse(rest, [.. timing, "--check"]);
+                Job[] jobs = Jobs.Select(options.Only);
+                DescribeMachine(output);
+                EverydayCommand.Run(jobs, options, output, progress);
                 return 0;
             default:
                 throw CommandException.Usage($"unknown command '{args[0]}'");

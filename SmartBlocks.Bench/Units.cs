@@ -9,6 +9,13 @@ internal static class Units
         _ => FormattableString.Invariant($"{bytes / 1048576.0:F2} MiB"),
     };
 
+    public static string Time(double nanoseconds) => nanoseconds switch
+    {
+        < 1e3 => FormattableString.Invariant($"{nanoseconds:F1} ns"),
+        < 1e6 => FormattableString.Invariant($"{nanoseconds / 1e3:F2} us"),
+        _ => FormattableString.Invariant($"{nanoseconds / 1e6:F2} ms"),
+    };
+
     /// <summary>A ratio, or a dash where one of its sides was not measured.</summary>
     public static string Ratio(double? ratio) => ratio is null ? "-" : FormattableString.Invariant($"{ratio:F2}x");
 }

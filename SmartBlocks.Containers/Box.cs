@@ -8,7 +8,7 @@ namespace SmartBlocks.Containers;
 /// </remarks>
 /// <typeparam name="T">The value's type. Where it is <see cref="IDisposable"/>, the box owns the value.</typeparam>
 [DebuggerDisplay("{ToString(),nq}")]
-public readonly unsafe struct Box<T> : IDisposable where T : unmanaged
+public readonly unsafe partial struct Box<T> : IDisposable where T : unmanaged
 {
     // Untyped, so that a struct can hold a box of itself.
     [DebuggerBrowsable(DebuggerBrowsableState.Never)]

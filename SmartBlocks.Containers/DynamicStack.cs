@@ -10,7 +10,7 @@ namespace SmartBlocks.Containers;
 /// <typeparam name="T">The element type. Where it is <see cref="IDisposable"/>, the elements are owned.</typeparam>
 [DebuggerDisplay("{ToString(),nq}")]
 [DebuggerTypeProxy(typeof(ContainerDebugView<>))]
-public readonly unsafe struct DynamicStack<T> : IReadOnlyCollection<T>, IDisposable where T : unmanaged
+public readonly unsafe partial struct DynamicStack<T> : IReadOnlyCollection<T>, IDisposable where T : unmanaged
 {
     private readonly Handle _handle;
 

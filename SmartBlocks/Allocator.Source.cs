@@ -28,7 +28,7 @@ public abstract unsafe partial class Allocator
 
         *RecordTable<Outstanding>.RecordOf(cell) = new Outstanding(pointer, layout);
         RawBlock.Issue(out block, pointer, layout, cell, Home.Tag);
-        if (zeroed)
+        if (zeroed && !ServesZeroes)
             block.ClearFrom(0);
         return true;
     }
@@ -46,7 +46,7 @@ public abstract unsafe partial class Allocator
         *record = new Outstanding(pointer, layout);
         if (((long)pointer & layout.Mask) == 0)
         {
-            block.Restamp(pointer, layout, zeroed);
+            block.Restamp(pointer, layout, zeroed && !ServesZeroes);
             return true;
         }
 
@@ -93,6 +93,9 @@ public abstract unsafe partial class Allocator
 
     /// <summary>Whether a null from <see cref="ReallocateCore"/> means "copy it" rather than "out of memory".</summary>
     private protected virtual bool CopiesWhenNotReallocated => true;
+
+    /// <summary>Whether all new bytes from <see cref="AllocateCore"/> and <see cref="ReallocateCore"/> are 0.</summary>
+    private protected virtual bool ServesZeroes => false;
 
     /// <summary>Returns memory for <paramref name="layout"/>, whose size is 1 to 2^47, or null to refuse.</summary>
     protected virtual void* AllocateCore(Layout layout) => null;

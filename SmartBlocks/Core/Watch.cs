@@ -37,6 +37,25 @@ internal static unsafe class Watch
             Clear(watcher.Home.Key, cell);
     }
 
+    /// <summary>
+    /// Has the cell of <paramref name="holder"/> flagged if <paramref name="held"/> is released in bulk. The holder
+    /// stays alive and can be disposed, but its cell no longer equals its stamp, so one comparison checks both.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static void Tie(in RawBlock held, in RawBlock holder)
+    {
+        if (!CellPage.Of(held.Cell)->Has(PageTraits.Permanent))
+            Set(long.MinValue | holder.Stamp, held.Cell, (long)holder.Cell);
+    }
+
+    /// <summary>Undoes <see cref="Tie"/>, as it must be before the live block is resized or freed.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static void Untie(in RawBlock held, in RawBlock holder)
+    {
+        if (!CellPage.Of(held.Cell)->Has(PageTraits.Permanent))
+            Clear(long.MinValue | holder.Stamp, held.Cell);
+    }
+
     /// <summary>Like <see cref="Add"/>, for a block that its owner may also free or resize at any time.</summary>
     public static void AddTenant(Allocator watcher, uint* cell)
     {
@@ -107,7 +126,10 @@ internal static unsafe class Watch
     {
         Entry told = *entry;
         *entry = default;
-        Handles.OwnerOf(told.Watcher)?.OnRevoked(cell, told.Token);
+        if (told.Watcher > 0)
+            Handles.OwnerOf(told.Watcher)?.OnRevoked(cell, told.Token);
+        else if (Stamps.Match((uint*)told.Token, (uint)told.Watcher))
+            *(uint*)told.Token |= Stamps.Tenanted;
     }
 
     private static void Set(long watcher, uint* cell, long token)
