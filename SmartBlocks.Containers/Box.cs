@@ -87,9 +87,9 @@ public readonly unsafe partial struct Box<T> : IDisposable where T : unmanaged
     {
         if (_block.IsEmpty)
             Fail.Default();
-        var content = (Content*)Unsafe.AsPointer(ref _block[0]);
-        if (!content->IsOwned)
-            Fail.Disposed();
+        var content = (Content*)_block.Raw.Pointer;
+        if (!_block.IsAlive || !content->IsOwned)
+            Fail.Disposed(Kind.Box);
         return content;
     }
 

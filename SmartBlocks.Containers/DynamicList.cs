@@ -14,7 +14,7 @@ public readonly unsafe partial struct DynamicList<T> : IReadOnlyList<T>, IDispos
 {
     private readonly Handle _handle;
 
-    internal DynamicList(Handle handle) => _handle = handle;
+    internal DynamicList(Handle handle) => _handle = handle.As(Kind.DynamicList);
 
     /// <summary>The number of elements.</summary>
     public long Count
@@ -54,7 +54,7 @@ public readonly unsafe partial struct DynamicList<T> : IReadOnlyList<T>, IDispos
 
     /// <summary>Creates an empty list.</summary>
     /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
-    public static DynamicList<T> New(IAllocator allocator) => new(Handle.New(allocator));
+    public static DynamicList<T> New(IAllocator allocator) => new(Handle.New(allocator, Kind.DynamicList));
 
     /// <summary>Creates an empty list with room for <paramref name="capacity"/> elements.</summary>
     /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>

@@ -14,7 +14,7 @@ public readonly unsafe partial struct DynamicQueue<T> : IReadOnlyList<T>, IDispo
 {
     private readonly Handle _handle;
 
-    private DynamicQueue(Handle handle) => _handle = handle;
+    private DynamicQueue(Handle handle) => _handle = handle.As(Kind.DynamicQueue);
 
     /// <summary>The number of elements.</summary>
     public long Count
@@ -50,7 +50,7 @@ public readonly unsafe partial struct DynamicQueue<T> : IReadOnlyList<T>, IDispo
 
     /// <summary>Creates an empty queue.</summary>
     /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
-    public static DynamicQueue<T> New(IAllocator allocator) => new(Handle.New(allocator));
+    public static DynamicQueue<T> New(IAllocator allocator) => new(Handle.New(allocator, Kind.DynamicQueue));
 
     /// <summary>Creates an empty queue with room for <paramref name="capacity"/> elements.</summary>
     /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>

@@ -14,7 +14,7 @@ public readonly unsafe partial struct DynamicStack<T> : IReadOnlyCollection<T>, 
 {
     private readonly Handle _handle;
 
-    private DynamicStack(Handle handle) => _handle = handle;
+    private DynamicStack(Handle handle) => _handle = handle.As(Kind.DynamicStack);
 
     /// <summary>The number of elements.</summary>
     public long Count
@@ -52,7 +52,7 @@ public readonly unsafe partial struct DynamicStack<T> : IReadOnlyCollection<T>, 
 
     /// <summary>Creates an empty stack.</summary>
     /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
-    public static DynamicStack<T> New(IAllocator allocator) => new(Handle.New(allocator));
+    public static DynamicStack<T> New(IAllocator allocator) => new(Handle.New(allocator, Kind.DynamicStack));
 
     /// <summary>Creates an empty stack with room for <paramref name="capacity"/> elements.</summary>
     /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>

@@ -20,7 +20,7 @@ public readonly unsafe partial struct DynamicString
 
     private readonly Handle _handle;
 
-    private DynamicString(Handle handle) => _handle = handle;
+    private DynamicString(Handle handle) => _handle = handle.As(Kind.DynamicString);
 
     /// <summary>The number of bytes.</summary>
     public long Count
@@ -69,7 +69,7 @@ public readonly unsafe partial struct DynamicString
 
     /// <summary>Creates an empty string.</summary>
     /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
-    public static DynamicString New(IAllocator allocator) => new(Handle.New(allocator));
+    public static DynamicString New(IAllocator allocator) => new(Handle.New(allocator, Kind.DynamicString));
 
     /// <summary>Creates an empty string with room for <paramref name="capacity"/> bytes.</summary>
     /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>

@@ -360,10 +360,9 @@ internal readonly unsafe struct Table<TKey, TValue> : IArrangement where TKey : 
                 }
             }
 
-            (header->Buffer, spare) = (spare, header->Buffer);
+            Handle.SwapBuffer(handle, ref spare);
             header->Shape = groups - 1;
             header->Capacity = groups * MaxLoad;
-            header->Version++;
             return true;
         }
         finally

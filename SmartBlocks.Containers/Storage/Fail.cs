@@ -1,16 +1,21 @@
+using SmartBlocks.Core;
+
 namespace SmartBlocks.Containers.Storage;
 
 /// <summary>Throw helpers, which keep message building out of inlined code.</summary>
-internal static class Fail
+internal static unsafe class Fail
 {
     [DoesNotReturn]
     public static void Default() =>
         throw new InvalidOperationException("The container is a default value with no allocator. Create it with New.");
 
     [DoesNotReturn]
-    public static void Disposed() => throw new ObjectDisposedException(
-        "Container",
-        "The container is stale: it or a copy was disposed, or its allocator was reset, rewound or disposed.");
+    public static void Disposed(Kind kind = Kind.Container) => throw Stale(kind);
+
+    /// <summary>Explains why the cell of a header differs from its stamp.</summary>
+    [DoesNotReturn]
+    public static void Unusable(uint* cell, uint stamp, Header* header, long kind) =>
+        throw WhyUnusable(Stamps.Match(cell, stamp) ? header : null, (Kind)kind);
 
     [DoesNotReturn]
     public static void Modified() =>
@@ -60,9 +65,27 @@ internal static class Fail
         return (int)count;
     }
 
+    public static InsufficientMemoryException OutOfMemory(IAllocator allocator, Layout layout) =>
+        new($"{allocator} cannot allocate {(layout.Size == long.MaxValue ? "at least " : "")}{layout}.");
+
     public static InsufficientMemoryException OutOfMemory<T>(IAllocator allocator, long count, int alignment)
         where T : unmanaged =>
-        new(Layout.TryArray<T>(count, out Layout layout)
-            ? $"{allocator} cannot allocate {new Layout(layout.Size, alignment)}."
-            : $"{allocator} cannot allocate at least {new Layout(long.MaxValue, alignment)}.");
+        OutOfMemory(allocator, new Layout(Layout.BytesOf<T>(count), alignment));
+
+    private static InvalidOperationException WhyUnusable(Header* header, Kind kind)
+    {
+        if (header != null && header->Phase == Phase.Resizing)
+            return new($"The {kind} cannot be used from inside the allocator that is resizing it.");
+        if (header == null || !header->Buffer.Raw.IsStale)
+            return Stale(kind);
+        return new ObjectDisposedException(
+            kind.ToString(),
+            $"The {kind} is stale: the memory of its elements was released. It grew inside an arena scope that has " +
+            "ended, or into an allocator that has been reset or disposed. Reserve its capacity before the scope.");
+    }
+
+    private static ObjectDisposedException Stale(Kind kind) => new(
+        kind.ToString(),
+        $"The {kind} is stale. It or a copy of it was disposed, perhaps by a 'using' or by a container that held it; " +
+        "or its allocator was reset, rewound or disposed.");
 }

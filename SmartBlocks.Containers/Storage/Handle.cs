@@ -2,40 +2,66 @@ namespace SmartBlocks.Containers.Storage;
 
 /// <summary>The one field of a container: the block that holds its <see cref="Header"/>.</summary>
 /// <remarks>
-/// It is not generic, so a struct can hold a container of itself. Methods that are not inlined take it by value: that
-/// keeps the caller's copy in registers, and it may lie in memory that a callback frees.
+/// One comparison of the header's cell with its stamp checks everything, because the cell is flagged whenever the
+/// buffer must not be used: after the buffer was released in bulk, while the allocator is resizing it, and during
+/// disposal.
+/// <para>
+/// It is not generic, so a struct can hold a container of itself. Methods that are not inlined are static and take it
+/// by value: that keeps the caller's copy in registers, and it may lie in memory that a callback frees.
+/// </para>
 /// </remarks>
-internal readonly unsafe struct Handle
+internal readonly unsafe partial struct Handle
 {
+    // The flag that the core sets in the cell of a header whose tied buffer is released.
+    private const uint Unusable = 1;
+
+    // A header's size is known, so its place holds the kind, which a dead container can then still tell.
     private readonly Block<byte> _block;
 
-    private Handle(Block<Header> block)
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private Handle(Block<byte>* block, Kind kind)
     {
-        _block = block.Cast<byte>();
-        MakeEmpty();
+        SizeField.Set(block, (long)kind);
+        _block = new Block<byte>(in block->Raw);
     }
 
-    public bool IsDefault => _block.IsEmpty;
+    public bool IsDefault
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => _block.Raw.Cell == null;
+    }
 
-    public bool IsAlive => _block.IsAlive && Unchecked->Buffer.IsAlive;
+    public bool IsAlive
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => _block.Raw.Cell != null && *_block.Raw.Cell == _block.Raw.Stamp;
+    }
 
     public IAllocator Allocator
     {
-        get
-        {
-            Open();
-            return _block.Allocator!;
-        }
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => AllocatorOf(this);
     }
 
-    private Header* Unchecked => (Header*)_block.Pointer;
+    private Header* Unchecked
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => (Header*)_block.Raw.Pointer;
+    }
 
-    public static Handle New(IAllocator allocator) => new(allocator.Allocate<Header>(1));
+    public static Handle New(IAllocator allocator, Kind kind = Kind.Container)
+    {
+        ArgumentNullException.ThrowIfNull(allocator);
+        if (!allocator.TryAllocate(Layout.For<Header>(1, 0), out Block<byte> block))
+            throw Fail.OutOfMemory(allocator, Layout.For<Header>(1, 0));
+        return Start(&block, kind);
+    }
 
     public static bool TryNew(IAllocator allocator, out Handle handle)
     {
-        bool served = allocator.TryAllocate(1, out Block<Header> block);
-        handle = served ? new Handle(block) : default;
+        ArgumentNullException.ThrowIfNull(allocator);
+        bool served = allocator.TryAllocate(Layout.For<Header>(1, 0), out Block<byte> block);
+        handle = served ? Start(&block, Kind.Container) : default;
         return served;
     }
 
@@ -64,124 +90,70 @@ internal readonly unsafe struct Handle
         {
             if (!reserved)
             {
-                handle.Free();
+                Free(handle);
                 handle = default;
             }
         }
     }
 
-    /// <summary>Checks both stamps: the buffer can go stale alone, as when it grew inside an arena's scope.</summary>
+    /// <summary>The same container, under the name that messages are to give it.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public Header* Open() => Open(out _);
+    public Handle As(Kind kind) => _block.Raw.Size == (long)kind ? this : Rename(_block, kind);
+
+    /// <summary>The header, after checking that it and its buffer may be used.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public Header* Open()
+    {
+        if (_block.Raw.Cell == null)
+            Fail.Default();
+        if (*_block.Raw.Cell != _block.Raw.Stamp)
+            Fail.Unusable(_block.Raw.Cell, _block.Raw.Stamp, Unchecked, _block.Raw.Size);
+        return Unchecked;
+    }
 
     /// <inheritdoc cref="Open()"/>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Header* Open(out byte* buffer)
     {
-        // The indexer checks a stamp with the fewest branches, and in a form that the JIT drops where it is repeated.
-        if ((ulong)_block.Length <= 0)
-            Fail.Default();
-        var header = (Header*)Unsafe.AsPointer(ref _block[0]);
-        if ((ulong)header->Buffer.Length <= 0)
-            Fail.Disposed();
-        buffer = (byte*)Unsafe.AsPointer(ref header->Buffer[0]);
+        Header* header = Open();
+        buffer = header->Buffer.Raw.Pointer;
         return header;
     }
 
-    /// <summary>The same checks in fewer instructions, for appending and popping, where the JIT can drop none.</summary>
+    /// <inheritdoc cref="Open()"/>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public Header* OpenToWrite(out byte* buffer)
+    public Header* OpenToWrite(out byte* buffer) => Open(out buffer);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public string Describe(string name) => Describe(this, name);
+
+    private static string Describe(Handle handle, string name) =>
+        handle.IsAlive ? $"{name}[{handle.Unchecked->Count}]" : $"{name} ({(handle.IsDefault ? "default" : "stale")})";
+
+    private static IAllocator AllocatorOf(Handle handle)
     {
-        Header* header = Unchecked;
-        if (header == null)
-            Fail.Default();
-        buffer = header->Buffer.Pointer;
-        if (buffer == null)
-            Fail.Disposed();
-        return header;
+        handle.Open();
+        return BlockOf(handle).Allocator!;
     }
 
-    /// <summary>Resizes <paramref name="buffer"/> to <paramref name="count"/> values, or allocates the first.</summary>
-    public bool TryResize<T>(ref Block<byte> buffer, long count, bool orThrow) where T : unmanaged
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Handle Start(Block<byte>* block, Kind kind)
     {
-        Block<Unowned<T>> typed = buffer.IsOwned ? buffer.Cast<Unowned<T>>() : Allocator.Allocate<Unowned<T>>(0);
-        if (!typed.TryResizeUninitialized(count))
-            return orThrow ? throw Fail.OutOfMemory<T>(Allocator, count, typed.Alignment) : false;
-        buffer = typed.Cast<byte>();
-        return true;
+        var header = (Header*)block->Raw.Pointer;
+        *header = default;
+        header->Buffer.Raw.Pointer = (byte*)&header->Count;
+        return new Handle(block, kind);
     }
 
-    /// <summary>Gives the buffer of an empty container back.</summary>
-    public void ReleaseBuffer()
+    private static Handle Rename(Block<byte> block, Kind kind) =>
+        block.Raw.Cell == null ? default : new Handle(&block, kind);
+
+    /// <summary>The header's block as its allocator issued it.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Block<byte> BlockOf(Handle handle)
     {
-        Open()->Buffer.Dispose();
-        MakeEmpty();
+        Block<byte> block = handle._block;
+        SizeField.Set(&block, sizeof(Header));
+        return new Block<byte>(in block.Raw);
     }
-
-    [MethodImpl(MethodImplOptions.NoInlining)]
-    public static void Clear<TArrangement>(Handle handle) where TArrangement : unmanaged, IArrangement
-    {
-        // The buffer is taken out meanwhile, so an element's Dispose that comes back finds an empty container.
-        Header* header = handle.Open();
-        Header taken = *header;
-        handle.MakeEmpty();
-        try
-        {
-            default(TArrangement).Empty(ref taken);
-        }
-        finally
-        {
-            if (handle.IsAlive && header->Capacity == 0 && taken.Buffer.IsAlive)
-                *header = taken with { Count = 0, Version = header->Version + 1 };
-            else
-                taken.Buffer.Dispose();
-        }
-    }
-
-    public static void Dispose<TArrangement>(Handle handle) where TArrangement : unmanaged, IArrangement
-    {
-        // As a block of one disposable element it goes through the core, which bounds recursion and ends rings.
-        if (default(TArrangement).OwnsElements && handle._block.IsAlive)
-            handle._block.Cast<Owner<TArrangement>>().Dispose();
-        else
-            handle.Free();
-    }
-
-    public string Describe(string name) =>
-        IsAlive ? $"{name}[{Unchecked->Count}]" : $"{name} ({(IsDefault ? "default" : "stale")})";
-
-    private void MakeEmpty()
-    {
-        Header* header = Unchecked;
-        Block<byte> zeroes = _block.Slice((byte*)&header->Count - (byte*)header, 2 * sizeof(long));
-        *header = new Header { Buffer = zeroes, Version = header->Version + 1 };
-    }
-
-    private void Free()
-    {
-        Block<byte> block = _block;
-        if (block.IsAlive)
-            Unchecked->Buffer.Dispose();
-        block.Dispose();
-    }
-
-    private record struct Owner<TArrangement>(Header Header) : IDisposable where TArrangement : unmanaged, IArrangement
-    {
-        public readonly void Dispose()
-        {
-            Header header = Header;
-            try
-            {
-                if (header.Buffer.IsAlive)
-                    default(TArrangement).Empty(ref header);
-            }
-            finally
-            {
-                header.Buffer.Dispose();
-            }
-        }
-    }
-
-    /// <summary>The size and alignment of <typeparamref name="T"/>, without its disposal.</summary>
-    private readonly record struct Unowned<T>(T Value) where T : unmanaged;
 }

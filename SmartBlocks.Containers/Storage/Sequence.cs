@@ -245,11 +245,14 @@ internal readonly unsafe struct Sequence<T> : IArrangement where T : unmanaged
         if (capacity == header->Capacity)
             return true;
         if (capacity == 0)
+        {
             handle.ReleaseBuffer();
-        else if (!handle.TryResize<T>(ref header->Buffer, capacity, orThrow))
+            return true;
+        }
+
+        if (!Handle.TryResizeBuffer<Sequence<T>>(handle, Layout.For<T>(capacity, 0), zeroed: false, orThrow))
             return false;
         header->Capacity = capacity;
-        header->Version++;
         return true;
     }
 
@@ -258,7 +261,7 @@ internal readonly unsafe struct Sequence<T> : IArrangement where T : unmanaged
     {
         Header* header = handle.Open();
         if (count != 0)
-            header->Buffer = handle.Allocator.Allocate<T>(count).Cast<byte>();
+            Handle.TryResizeBuffer<Sequence<T>>(handle, Layout.For<T>(count, 0), zeroed: true, orThrow);
         header->Count = header->Capacity = count;
         return true;
     }

@@ -1,0 +1,268 @@
+using SmartBlocks.Core;
+
+namespace SmartBlocks.Containers.Storage;
+
+// Everything that changes a container's buffer, and so the only place that ties it to the header.
+internal readonly unsafe partial struct Handle
+{
+    /// <summary>
+    /// Allocates or resizes a spare block, which is not the container's buffer, for <paramref name="count"/> values.
+    /// The allocator may call back into the container, so check that again before <see cref="SwapBuffer"/>.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public bool TryResize<T>(ref Block<byte> buffer, long count, bool orThrow) where T : unmanaged =>
+        TryResizeSpare(this, ref buffer, Layout.For<T>(count, 0), orThrow);
+
+    /// <summary>
+    /// Makes <paramref name="spare"/> the buffer, advances the version, and leaves the old buffer in its place. It runs
+    /// no user code. The caller sets the capacity and the shape, and only then disposes the old buffer.
+    /// </summary>
+    public static void SwapBuffer(Handle handle, ref Block<byte> spare)
+    {
+        Header* header = handle.OpenToChangeBuffer();
+        if (!spare.IsAlive)
+            Fail.Disposed((Kind)handle._block.Raw.Size);
+        Watch.Tie(spare.Raw, handle._block.Raw);
+        Block<byte> old = handle.Untie();
+        header->Buffer = spare;
+        header->Version++;
+        spare = old;
+    }
+
+    /// <summary>
+    /// Resizes the buffer with its contents, or allocates the first, and advances the version. The caller then sets the
+    /// capacity. An allocator that calls back meanwhile can only dispose the container; any other use throws. So when
+    /// this returns, the header is as it was but for the buffer.
+    /// </summary>
+    public static bool TryResizeBuffer<TArrangement>(Handle handle, Layout layout, bool zeroed, bool orThrow)
+        where TArrangement : unmanaged, IArrangement
+    {
+        Header* header = handle.OpenToChangeBuffer();
+        IAllocator? first = header->Buffer.Raw.Cell == null ? AllocatorOf(handle) : null;
+        Header taken = default;
+        if (default(TArrangement).OwnsElements)
+            taken = *header;
+
+        Block<byte> buffer = handle.Lock(Phase.Resizing);
+        bool served = false;
+        try
+        {
+            if (first is null)
+                served = buffer.Raw.TryResize(layout, zeroed);
+            else if (served = first.TryAllocate(layout, zeroed, out Block<byte> fresh))
+                buffer = new Block<byte>(in fresh.Raw);
+        }
+        finally
+        {
+            if (handle._block.IsAlive)
+                handle.Unlock(buffer);
+            else
+                new Owner<TArrangement>(taken with { Buffer = buffer }).Dispose();
+        }
+
+        handle.Open();
+        if (served)
+            header->Version++;
+        else if (orThrow)
+            throw Fail.OutOfMemory(AllocatorOf(handle), layout);
+        return served;
+    }
+
+    /// <summary>Gives the buffer of an empty container back.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void ReleaseBuffer() => ReleaseBuffer(this);
+
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    public static void Clear<TArrangement>(Handle handle) where TArrangement : unmanaged, IArrangement
+    {
+        Header* header = handle.Open();
+        if (default(TArrangement).OwnsElements)
+        {
+            ClearOwned<TArrangement>(handle);
+            return;
+        }
+
+        default(TArrangement).Empty(ref *header);
+        header->Count = 0;
+        header->Version++;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static void Dispose<TArrangement>(Handle handle) where TArrangement : unmanaged, IArrangement
+    {
+        if (default(TArrangement).OwnsElements)
+            FreeOwned<TArrangement>(handle);
+        else
+            Free(handle);
+    }
+
+    private static bool TryResizeSpare(Handle handle, ref Block<byte> spare, Layout layout, bool orThrow)
+    {
+        IAllocator allocator = AllocatorOf(handle);
+        bool served = spare.IsOwned
+            ? spare.Raw.TryResize(layout, zeroed: false)
+            : allocator.TryAllocate(layout, out spare);
+        return served || !orThrow ? served : throw Fail.OutOfMemory(allocator, layout);
+    }
+
+    private static void ReleaseBuffer(Handle handle)
+    {
+        Header* header = handle.Open();
+        Header taken = *header;
+        handle.Untie();
+        MakeEmpty(header);
+        try
+        {
+            taken.Buffer.Dispose();
+        }
+        finally
+        {
+            // It is still alive if the allocator threw.
+            handle.TryPutBack(taken);
+        }
+    }
+
+    // The buffer is taken out meanwhile, so an element's Dispose that comes back finds an empty container.
+    private static void ClearOwned<TArrangement>(Handle handle) where TArrangement : unmanaged, IArrangement
+    {
+        Header* header = handle.Unchecked;
+        Header taken = *header;
+        handle.Untie();
+        MakeEmpty(header);
+        try
+        {
+            default(TArrangement).Empty(ref taken);
+        }
+        finally
+        {
+            if (!handle.TryPutBack(taken))
+                taken.Buffer.Dispose();
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private static void Free(Handle handle)
+    {
+        if (!handle._block.IsAlive)
+            return;
+        Header* header = handle.Unchecked;
+        if (header->Buffer.IsAlive)
+        {
+            Block<byte> buffer = handle.Lock(Phase.Freeing);
+            try
+            {
+                buffer.Dispose();
+            }
+            catch when (handle._block.IsAlive)
+            {
+                // The container stays dead, and the next Dispose tries again.
+                header->Buffer = buffer;
+                throw;
+            }
+
+            if (!handle._block.IsAlive)
+                return;
+            *handle._block.Raw.Cell = handle._block.Raw.Stamp;
+        }
+
+        // A block without a flag is freed fastest. So the container is usable meanwhile, but empty and unable to grow.
+        MakeEmpty(header);
+        header->Phase = Phase.Freeing;
+        BlockOf(handle).Dispose();
+    }
+
+    // As a block of one disposable element it goes through the core, which bounds recursion and ends rings.
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private static void FreeOwned<TArrangement>(Handle handle) where TArrangement : unmanaged, IArrangement
+    {
+        if (!handle._block.IsAlive)
+            return;
+        handle.Untie();
+        handle.Unchecked->Phase = Phase.Freeing;
+        *handle._block.Raw.Cell |= Unusable;
+        BlockOf(handle).Cast<Owner<TArrangement>>().Dispose();
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static void MakeEmpty(Header* header)
+    {
+        header->Buffer = default;
+        header->Buffer.Raw.Pointer = (byte*)&header->Count;
+        header->Count = header->Capacity = header->Shape = 0;
+        header->Version++;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private Header* OpenToChangeBuffer()
+    {
+        Header* header = Open();
+        if (header->Phase != Phase.Idle)
+            Fail.Disposed((Kind)_block.Raw.Size);
+        return header;
+    }
+
+    /// <summary>Unties the buffer, if there is a live one, and returns it.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private Block<byte> Untie()
+    {
+        Header* header = Unchecked;
+        if (header->Buffer.IsAlive)
+            Watch.Untie(header->Buffer.Raw, _block.Raw);
+        return new Block<byte>(in header->Buffer.Raw);
+    }
+
+    /// <summary>Takes the buffer out for a call to the allocator, and makes every use of the container throw.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private Block<byte> Lock(Phase phase)
+    {
+        Block<byte> buffer = Untie();
+        Unchecked->Buffer.Raw.Cell = null;
+        Unchecked->Phase = phase;
+        *_block.Raw.Cell |= Unusable;
+        return buffer;
+    }
+
+    /// <summary>Ends a resize. The container stays dead if the buffer was released, or its disposal began.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void Unlock(in Block<byte> buffer)
+    {
+        Header* header = Unchecked;
+        header->Buffer = new Block<byte>(in buffer.Raw);
+        if (header->Phase != Phase.Resizing)
+            return;
+        header->Phase = Phase.Idle;
+        if (buffer.Raw.IsStale)
+            return;
+        if (buffer.Raw.Cell != null)
+            Watch.Tie(buffer.Raw, _block.Raw);
+        *_block.Raw.Cell &= ~Unusable;
+    }
+
+    /// <summary>Gives an emptied buffer back to the container, unless one has died or it has another by now.</summary>
+    private bool TryPutBack(in Header taken)
+    {
+        Header* header = Unchecked;
+        if (!IsAlive || header->Buffer.IsAlive || !taken.Buffer.IsAlive)
+            return false;
+        Watch.Tie(taken.Buffer.Raw, _block.Raw);
+        *header = taken with { Count = 0, Version = header->Version + 1 };
+        return true;
+    }
+
+    private record struct Owner<TArrangement>(Header Header) : IDisposable where TArrangement : unmanaged, IArrangement
+    {
+        public readonly void Dispose()
+        {
+            Header header = Header;
+            try
+            {
+                if (default(TArrangement).OwnsElements && header.Buffer.IsAlive)
+                    default(TArrangement).Empty(ref header);
+            }
+            finally
+            {
+                header.Buffer.Dispose();
+            }
+        }
+    }
+}
