@@ -1,4 +1,6 @@
 using System.Runtime.CompilerServices;
+using SmartBlocks.Containers;
+using SmartBlocks.Interop;
 using SmartBlocks.Tests.Composition;
 using SmartBlocks.Tests.Contract;
 
@@ -209,6 +211,56 @@ public unsafe class DebugAllocatorTests
             Culprit(debug, 40);
         Assert.Contains("Leak: block #1 (40 bytes", reports.Single());
         Assert.DoesNotContain(nameof(Culprit), reports[0]);
+    }
+
+    [TestMethod]
+    [DataRow("container")]
+    [DataRow("nested allocators")]
+    [DataRow("framework")]
+    public void TheUsersLineComesFirst(string through)
+    {
+        string report = null;
+        using (DebugAllocator debug = new(new SlabAllocator(), report: text => report = text))
+            LeakThrough(through, debug);
+        string[] lines = report.Split(Environment.NewLine);
+        Assert.Contains(nameof(LeakThrough), lines[Array.IndexOf(lines, "  allocated") + 1], report);
+        Assert.DoesNotContain("at SmartBlocks.Containers", report);
+    }
+
+    [TestMethod]
+    [DataRow(true)]
+    [DataRow(false)]
+    public void ManyLeaksMakeAShortReport(bool captureCallSites)
+    {
+        DebugAllocator debug = new(new SlabAllocator(), captureCallSites);
+        for (int i = 0; i < 300; i++)
+            Culprit(debug, 10);
+        string report = Assert.ThrowsExactly<InvalidOperationException>(debug.Dispose).Message;
+        Assert.Contains("Leak: 300 blocks, of 3000 bytes in all.", report);
+        Assert.Contains("and 295 more", report);
+        Assert.IsLessThan(2500, report.Length);
+    }
+
+    [TestMethod]
+    public void ALongDescriptionLosesItsMiddle()
+    {
+        Allocator deep = new SlabAllocator();
+        for (int i = 0; i < 40; i++)
+            deep = new StatsAllocator(deep);
+        DebugAllocator debug = new(deep);
+        Culprit(debug, 10);
+        Assert.IsLessThan(260, AssertReports(debug.Dispose, " ... ").Split('\n').Max(line => line.Length));
+    }
+
+    [MethodImpl(MethodImplOptions.NoInlining | MethodImplOptions.NoOptimization)]
+    private static void LeakThrough(string through, IAllocator allocator)
+    {
+        if (through == "container")
+            DynamicMap<int, int>.New(allocator).Add(1, 1);
+        else if (through == "nested allocators")
+            new StatsAllocator(new ArenaAllocator(parent: allocator)).Allocate<int>(5);
+        else
+            new MemoryStream(new byte[100]).CopyTo(new BlockStream(allocator));
     }
 
     // Not optimized, so that its frame is lost neither to inlining nor to a tail call.

@@ -1,4 +1,5 @@
 using SmartBlocks.Diagnostics;
+using SmartBlocks.Tests.Contract;
 
 namespace SmartBlocks.Tests.Docs;
 
@@ -21,6 +22,43 @@ public class DiagnosticsExamples
             debug.Check();    // throws InvalidOperationException
         }).Message;
         Assert.Contains("Write after free: offset 12 of block #1 (40 bytes at alignment 8", report);
+    }
+
+    [TestMethod]
+    public void GuardPagesStopAStaleRead()
+    {
+        ChildProcess child = ChildProcess.Run(ReadThroughAStaleSpan, []);
+        Assert.Contains(nameof(AccessViolationException), child.Errors);
+        Assert.AreEqual("", child.Output);
+    }
+
+    [TestMethod]
+    public unsafe void CheckingAnArena()
+    {
+        var arena = new ArenaAllocator();
+        using var debug = new DebugAllocator(arena);    // around the arena, not under it
+
+        Block<byte> name = debug.Allocate<byte>(16);    // allocate through debug
+        name.Pointer[16] = 0;                           // one byte too far
+
+        string report = Assert.ThrowsExactly<InvalidOperationException>(() =>
+        {
+            debug.Check();                                  // throws: Overrun
+            arena.Reset();                                  // reset the arena itself, after the check
+        }).Message;
+        Assert.Contains("Overrun: offset 16", report);
+        arena.Reset();
+    }
+
+    [TestMethod]
+    public unsafe void UnderAnArenaItSeesOnlyChunks()
+    {
+        using var debug = new DebugAllocator(new SlabAllocator());
+        using var arena = new ArenaAllocator(parent: debug);
+        Block<byte> first = arena.Allocate<byte>(16), second = arena.Allocate<byte>(16);
+        first.Pointer[16] = 7;
+        debug.Check();
+        Assert.AreEqual(7, second[0]);
     }
 
     [TestMethod]
@@ -56,5 +94,15 @@ public class DiagnosticsExamples
             values.Resize(200);
         });    // 3
         Assert.AreEqual(3, failures);
+    }
+
+    private static void ReadThroughAStaleSpan()
+    {
+        using var debug = DebugAllocator.WithGuardPages(new SlabAllocator());
+
+        using Block<int> block = debug.Allocate<int>(10);
+        Span<int> span = block.Span;
+        block.Resize(20);
+        Console.WriteLine(span[3]);    // the program stops here
     }
 }

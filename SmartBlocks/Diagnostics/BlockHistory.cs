@@ -7,8 +7,6 @@ namespace SmartBlocks.Diagnostics;
 /// <param name="Allocated">The call that made the block, if call sites are captured.</param>
 internal readonly record struct BlockHistory(long Number, Layout Layout, nint Address, StackTrace? Allocated)
 {
-    private const int FramesShown = 6;
-
     public StackTrace? Freed { get; init; }
 
     public string Name => $"block #{Number} ({Layout}, address 0x{(long)Address:x})";
@@ -16,17 +14,12 @@ internal readonly record struct BlockHistory(long Number, Layout Layout, nint Ad
     /// <summary>Lines that each start with a line break.</summary>
     public string Sites => Describe("allocated", Allocated) + Describe("freed or resized", Freed);
 
-    /// <summary>The first few frames from the caller of the library on, under a heading; empty for null.</summary>
+    /// <summary>The user's first few frames, under a heading; empty for null.</summary>
     public static string Describe(string heading, StackTrace? site)
     {
         if (site is null)
             return "";
-        IEnumerable<string> lines = site.GetFrames()
-            .SkipWhile(StackFrames.IsOurs)
-            .Select(frame => new StackTrace(frame).ToString().Trim())
-            .Where(line => line.Length != 0)
-            .Take(FramesShown)
-            .Select(line => $"{Environment.NewLine}    {line}");
+        IEnumerable<string> lines = StackFrames.Describe(site).Select(line => $"{Environment.NewLine}    {line}");
         return $"{Environment.NewLine}  {heading}{string.Concat(lines)}";
     }
 }

@@ -11,8 +11,9 @@ namespace SmartBlocks;
 /// Each block has 16 guard bytes on either side, so the inner allocator is asked for 32 bytes more, or for the
 /// alignment and 16 where that is more. A freed block is filled with 0xDD and held in a quarantine, which is emptied
 /// when the inner allocator refuses. A resize moves the block if it can, so that old spans point into the quarantine.
+/// To catch reads too, and at the line that makes them, see <see cref="WithGuardPages"/>.
 /// </remarks>
-public sealed unsafe class DebugAllocator : Allocator
+public sealed unsafe partial class DebugAllocator : Allocator
 {
     private const int GuardSize = DebugLedger.GuardSize;
 
@@ -83,8 +84,10 @@ public sealed unsafe class DebugAllocator : Allocator
             return RawBlock.Refuse(out block);
 
         InnerBlocks<int>.ExtraOf(cell) = offset;
-        RawBlock.Issue(out block, InnerBlocks<int>.Behind(cell).Pointer + offset, layout, cell, Home.Tag);
-        _ledger.Open(block, CallSite());
+        GuardedPages? pages = TryGuard(layout);
+        byte* pointer = pages is null ? InnerBlocks<int>.Behind(cell).Pointer + offset : pages.Pointer;
+        RawBlock.Issue(out block, pointer, layout, cell, Home.Tag);
+        _ledger.Open(block, CallSite(), pages);
         return true;
     }
 
@@ -169,10 +172,18 @@ public sealed unsafe class DebugAllocator : Allocator
 
         if (!served)
             return false;
+
+        // The inner allocator has kept the contents, unless they live in guard pages.
+        GuardedPages? pages = TryGuard(layout);
+        byte* inner = InnerBlocks<int>.Behind(cell).Pointer + offset;
+        byte* contents = _ledger.HasPages(cell) ? block.Pointer : inner;
+        byte* pointer = pages is null ? inner : pages.Pointer;
+        if (pointer != contents)
+            Bytes.Copy(contents, pointer, Math.Min(block.Size, layout.Size));
         StackTrace? site = CallSite();
         _ledger.Close(block, site);
-        block.Restamp(InnerBlocks<int>.Behind(cell).Pointer + offset, layout, zeroed);
-        _ledger.Open(block, site);
+        block.Restamp(pointer, layout, zeroed);
+        _ledger.Open(block, site, pages);
         return true;
     }
 
@@ -189,7 +200,7 @@ public sealed unsafe class DebugAllocator : Allocator
     {
         if (faults is null)
             return;
-        string text = $"{this} found:{Environment.NewLine}{faults}";
+        string text = $"{StackFrames.Shorten(ToString())} found:{Environment.NewLine}{faults}";
         if (_report is null)
             throw new InvalidOperationException(text);
         _report(text);

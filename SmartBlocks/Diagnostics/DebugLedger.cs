@@ -2,7 +2,7 @@ namespace SmartBlocks.Diagnostics;
 
 /// <summary>
 /// What a <see cref="DebugAllocator"/> knows: its live and quarantined blocks, the last ones freed, and the faults not
-/// yet reported. It writes and checks the guards and the poison.
+/// yet reported. It writes and checks the guards and the poison, and closes a block's guard pages.
 /// </summary>
 /// <remarks>
 /// It has one lock and calls no allocator, so an inner allocator may call it back while holding a lock of its own.
@@ -15,6 +15,7 @@ internal sealed unsafe class DebugLedger(long quarantineBytes)
     private const byte Poison = 0xDD;
     private const int FreesRemembered = 4096;
     private const int FaultsKept = 100;
+    private const int LeaksNamedPerSite = 5;
 
     private readonly object _lock = new();
 
@@ -28,7 +29,7 @@ internal sealed unsafe class DebugLedger(long quarantineBytes)
     private long _blockCount;
 
     /// <summary>Enters a new block, and writes its guards.</summary>
-    public void Open(in RawBlock block, StackTrace? site)
+    public void Open(in RawBlock block, StackTrace? site, GuardedPages? pages)
     {
         lock (_lock)
         {
@@ -36,8 +37,9 @@ internal sealed unsafe class DebugLedger(long quarantineBytes)
                 _entries.Add((nint)block.Cell, entry = new Entry(block.Cell) { FreedSince = block.Stamp });
             entry.History = new BlockHistory(++_blockCount, block.Layout, (nint)block.Pointer, site);
             entry.IsLive = true;
+            entry.Pages = pages;
             Bytes.Fill(block.Pointer - GuardSize, GuardSize, Guard);
-            Bytes.Fill(block.Pointer + block.Size, GuardSize, Guard);
+            Bytes.Fill(block.Pointer + block.Size, entry.GuardEnd - block.Size, Guard);
         }
     }
 
@@ -65,16 +67,17 @@ internal sealed unsafe class DebugLedger(long quarantineBytes)
         {
             Entry entry = _entries[(nint)block.Cell];
             entry.History = entry.History with { Freed = site };
+            entry.Pages?.Close();
             if (_freed.Count == FreesRemembered)
                 _freed.Dequeue();
             _freed.Enqueue(((nint)block.Cell, block.Stamp, entry.History));
         }
     }
 
-    /// <summary>Poisons a closed block and holds it, unless it is larger than the whole quarantine.</summary>
+    /// <summary>Poisons a closed block and holds it, unless it had guard pages or would not fit.</summary>
     public bool TryQuarantine(uint* cell, long heldBytes)
     {
-        if (heldBytes > quarantineBytes)
+        if (heldBytes > quarantineBytes || HasPages(cell))
             return false;
         lock (_lock)
         {
@@ -112,6 +115,8 @@ internal sealed unsafe class DebugLedger(long quarantineBytes)
                 LeaveQuarantine(entry);
             else
                 entry.FreedSince = *cell + 1L;
+            if (entry.IsLive)
+                entry.Pages?.Close();
             entry.IsLive = false;
         }
     }
@@ -139,6 +144,13 @@ internal sealed unsafe class DebugLedger(long quarantineBytes)
     {
         lock (_lock)
             return _entries[(nint)cell].History;
+    }
+
+    /// <summary>Whether the cell's latest block was given guard pages.</summary>
+    public bool HasPages(uint* cell)
+    {
+        lock (_lock)
+            return _entries[(nint)cell].Pages is not null;
     }
 
     public void AddFault(string fault)
@@ -174,8 +186,21 @@ internal sealed unsafe class DebugLedger(long quarantineBytes)
             _faultCount = 0;
         }
 
-        foreach (IGrouping<string, BlockHistory> site in leaks.OrderBy(leak => leak.Number).GroupBy(leak => leak.Sites))
-            lines.Add($"Leak: {string.Join(", ", site.Select(leak => leak.Name))}.{site.Key}");
+        List<IGrouping<string, BlockHistory>> sites = [.. leaks.OrderBy(l => l.Number).GroupBy(leak => leak.Sites)];
+        lines.AddRange(sites.Take(FaultsKept).Select(site => DescribeLeaks([.. site]) + site.Key));
+        if (sites.Count > FaultsKept)
+            lines.Add($"And leaks from {sites.Count - FaultsKept} more places.");
+        return string.Join(Environment.NewLine, lines);
+    }
+
+    private static string DescribeLeaks(List<BlockHistory> leaks)
+    {
+        if (leaks.Count == 1)
+            return $"Leak: {leaks[0].Name}.";
+        List<string> lines = [$"Leak: {leaks.Count} blocks, of {leaks.Sum(leak => leak.Layout.Size)} bytes in all."];
+        lines.AddRange(leaks.Take(LeaksNamedPerSite).Select(leak => $"  {leak.Name}"));
+        if (leaks.Count > LeaksNamedPerSite)
+            lines.Add($"  and {leaks.Count - LeaksNamedPerSite} more");
         return string.Join(Environment.NewLine, lines);
     }
 
@@ -193,7 +218,7 @@ internal sealed unsafe class DebugLedger(long quarantineBytes)
     {
         long size = entry.History.Layout.Size;
         Expect(entry, -GuardSize, 0, Guard, "Underrun");
-        Expect(entry, size, size + GuardSize, Guard, "Overrun");
+        Expect(entry, size, entry.GuardEnd, Guard, "Overrun");
         if (entry.IsQuarantined)
             Expect(entry, 0, size, Poison, "Write after free");
     }
@@ -228,6 +253,11 @@ internal sealed unsafe class DebugLedger(long quarantineBytes)
         public BlockHistory History { get; set; }
 
         public bool IsLive { get; set; }
+
+        public GuardedPages? Pages { get; set; }
+
+        /// <summary>The offset at which the guard bytes after the block end.</summary>
+        public long GuardEnd => Pages is null ? History.Layout.Size + GuardSize : Pages.End - (byte*)History.Address;
 
         public bool IsQuarantined => Node.List is not null;
 
