@@ -1,0 +1,363 @@
+using System.Numerics;
+using System.Runtime.InteropServices;
+using SmartBlocks.Core;
+
+namespace SmartBlocks.Containers;
+
+/// <summary>A growable row of bits in an allocator's memory, packed 64 to a word.</summary>
+/// <remarks>
+/// A copy is the same bit set. After Dispose, or once its allocator takes the memory back, every copy throws
+/// <see cref="ObjectDisposedException"/>. It is not thread-safe.
+/// </remarks>
+[DebuggerDisplay("{ToString(),nq}")]
+[DebuggerTypeProxy(typeof(ContainerDebugView<bool>))]
+public readonly unsafe partial struct DynamicBitSet : IReadOnlyList<bool>, IDisposable
+{
+    // A sequence of words, whose shape is the number of bits. The rest of the last word is always zero.
+    private readonly Handle _handle;
+
+    private DynamicBitSet(Handle handle) => _handle = handle.As(Kind.DynamicBitSet);
+
+    /// <summary>The number of bits, set or not.</summary>
+    public long Length
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => _handle.Open()->Shape;
+    }
+
+    /// <summary>The same as <see cref="Length"/>. <see cref="PopCount"/> counts the bits that are set.</summary>
+    public long Count => Length;
+
+    /// <summary>How many bits fit before the bit set has to grow.</summary>
+    public long Capacity => _handle.Open()->Capacity * 64;
+
+    /// <summary>Whether <see cref="Length"/> is 0.</summary>
+    public bool IsEmpty => Length == 0;
+
+    /// <summary>False for the default value, after Dispose, and once the allocator has taken the memory back.</summary>
+    public bool IsAlive => _handle.IsAlive;
+
+    /// <summary>The allocator that the bit set lives in.</summary>
+    public IAllocator Allocator => _handle.Allocator;
+
+    /// <summary>Bit i is bit i % 64 of word i / 64. Later use of the span is unchecked.</summary>
+    /// <exception cref="InvalidOperationException">There are more words than a span can hold.</exception>
+    public ReadOnlySpan<ulong> Words => Sequence<ulong>.Span(_handle);
+
+    int IReadOnlyCollection<bool>.Count => checked((int)Length);
+
+    /// <summary>The bit at <paramref name="index"/>.</summary>
+    /// <exception cref="ArgumentOutOfRangeException">There is no such bit.</exception>
+    public bool this[long index]
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => ((*WordOf(index, out _) >> (int)index) & 1) != 0;
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        set
+        {
+            ulong* word = WordOf(index, out Header* header);
+            ulong bit = 1UL << (int)index;
+            *word = value ? *word | bit : *word & ~bit;
+            header->Version++;
+        }
+    }
+
+    bool IReadOnlyList<bool>.this[int index] => this[index];
+
+    /// <summary>Creates a bit set of length 0.</summary>
+    /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
+    public static DynamicBitSet New(IAllocator allocator) => new(Handle.New(allocator, Kind.DynamicBitSet));
+
+    /// <summary>Creates a bit set of <paramref name="length"/> bits, none of them set.</summary>
+    /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
+    public static DynamicBitSet New(IAllocator allocator, long length)
+    {
+        Handle handle = Sequence<ulong>.Zeroed(allocator, WordsFor(length));
+        handle.Open()->Shape = length;
+        return new(handle);
+    }
+
+    /// <summary>Creates a bit set with a bit for each of <paramref name="values"/>.</summary>
+    /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
+    public static DynamicBitSet New(IAllocator allocator, ReadOnlySpan<bool> values)
+    {
+        DynamicBitSet bits = New(allocator, values.Length);
+        for (int i = 0; i < values.Length; i++)
+            bits[i] = Unsafe.Add(ref MemoryMarshal.GetReference(values), i);
+        return bits;
+    }
+
+    /// <summary>Creates a bit set of the first <paramref name="length"/> bits of saved <see cref="Words"/>.</summary>
+    /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
+    public static DynamicBitSet FromWords(IAllocator allocator, ReadOnlySpan<ulong> words, long length)
+    {
+        ArgumentOutOfRangeException.ThrowIfGreaterThan(length, 64L * words.Length);
+        DynamicBitSet bits = New(allocator, length);
+        words[..(int)WordsFor(length)].CopyTo(Sequence<ulong>.Span(bits._handle));
+        bits.EndChange();
+        return bits;
+    }
+
+    /// <summary>Creates a bit set of length 0 with room for <paramref name="capacity"/> bits.</summary>
+    /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
+    public static DynamicBitSet WithCapacity(IAllocator allocator, long capacity)
+    {
+        Sequence<ulong>.TryNew(allocator, WordsFor(capacity), orThrow: true, out Handle handle);
+        return new(handle);
+    }
+
+    /// <summary>Like <see cref="WithCapacity"/>, but returns false when out of memory.</summary>
+    public static bool TryWithCapacity(IAllocator allocator, long capacity, out DynamicBitSet bits)
+    {
+        bool created = Sequence<ulong>.TryNew(allocator, WordsFor(capacity), orThrow: false, out Handle handle);
+        bits = new(handle);
+        return created;
+    }
+
+    /// <summary>Reads the bit at <paramref name="index"/>.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public bool Get(long index) => this[index];
+
+    /// <summary>Writes the bit at <paramref name="index"/>.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void Set(long index, bool value) => this[index] = value;
+
+    /// <summary>Gives every bit the same value.</summary>
+    public void SetAll(bool value)
+    {
+        Header* header = _handle.Open(out byte* words);
+        Bytes.Fill(words, header->Count * sizeof(ulong), value ? byte.MaxValue : (byte)0);
+        EndChange();
+    }
+
+    /// <summary>Appends a bit.</summary>
+    /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
+    public void Add(bool value) => Append(this, value, orThrow: true);
+
+    /// <summary>Like <see cref="Add"/>, but returns false when out of memory.</summary>
+    public bool TryAdd(bool value) => Append(this, value, orThrow: false);
+
+    /// <summary>Sets the number of bits. New ones are not set.</summary>
+    /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
+    public void Resize(long length) => SetLength(this, length, orThrow: true);
+
+    /// <summary>Like <see cref="Resize"/>, but returns false when out of memory.</summary>
+    public bool TryResize(long length) => SetLength(this, length, orThrow: false);
+
+    /// <summary>The number of bits that are set.</summary>
+    public long PopCount()
+    {
+        Header* header = _handle.Open(out byte* words);
+        return BitWords.PopCount((ulong*)words, header->Count);
+    }
+
+    /// <summary>Whether a bit is set.</summary>
+    public bool HasAnySet() => NextSetBit(0) >= 0;
+
+    /// <summary>Whether no bit is unset.</summary>
+    public bool HasAllSet() => NextUnsetBit(0) < 0;
+
+    /// <summary>The index of the first set bit from <paramref name="start"/> on, or -1.</summary>
+    /// <exception cref="ArgumentOutOfRangeException">The start is negative, or greater than the length.</exception>
+    public long NextSetBit(long start) => Find<BitWords.And>(start);
+
+    /// <summary>The index of the first unset bit from <paramref name="start"/> on, or -1.</summary>
+    /// <exception cref="ArgumentOutOfRangeException">The start is negative, or greater than the length.</exception>
+    public long NextUnsetBit(long start) => Find<BitWords.NotLeft>(start);
+
+    /// <summary>Keeps only the bits that <paramref name="value"/> has too, and returns this bit set.</summary>
+    /// <exception cref="ArgumentException">The lengths differ.</exception>
+    public DynamicBitSet And(DynamicBitSet value) => Combine<BitWords.And>(value);
+
+    /// <summary>Sets the bits that <paramref name="value"/> has, and returns this bit set.</summary>
+    /// <exception cref="ArgumentException">The lengths differ.</exception>
+    public DynamicBitSet Or(DynamicBitSet value) => Combine<BitWords.Or>(value);
+
+    /// <summary>Flips the bits that <paramref name="value"/> has, and returns this bit set.</summary>
+    /// <exception cref="ArgumentException">The lengths differ.</exception>
+    public DynamicBitSet Xor(DynamicBitSet value) => Combine<BitWords.Xor>(value);
+
+    /// <summary>Unsets the bits that <paramref name="value"/> has, and returns this bit set.</summary>
+    /// <exception cref="ArgumentException">The lengths differ.</exception>
+    public DynamicBitSet AndNot(DynamicBitSet value) => Combine<BitWords.AndNot>(value);
+
+    /// <summary>Flips every bit, and returns this bit set.</summary>
+    public DynamicBitSet Not() => Combine<BitWords.NotLeft>(this);
+
+    /// <summary>Whether a bit is set in both.</summary>
+    /// <exception cref="ArgumentException">The lengths differ.</exception>
+    public bool Overlaps(DynamicBitSet value) => HasAny<BitWords.And>(value);
+
+    /// <summary>Whether <paramref name="value"/> has every bit that is set here.</summary>
+    /// <exception cref="ArgumentException">The lengths differ.</exception>
+    public bool IsSubsetOf(DynamicBitSet value) => !HasAny<BitWords.AndNot>(value);
+
+    /// <summary>Whether both have the same bits set.</summary>
+    /// <exception cref="ArgumentException">The lengths differ.</exception>
+    public bool SetEquals(DynamicBitSet value) => !HasAny<BitWords.Xor>(value);
+
+    /// <summary>Moves each bit to a higher index, and returns this bit set. The length stays.</summary>
+    public DynamicBitSet LeftShift(long count)
+    {
+        ArgumentOutOfRangeException.ThrowIfNegative(count);
+        Header* header = _handle.Open(out byte* words);
+        BitWords.ShiftUp((ulong*)words, header->Count, count);
+        return EndChange();
+    }
+
+    /// <summary>Moves each bit to a lower index, and returns this bit set. The length stays.</summary>
+    public DynamicBitSet RightShift(long count)
+    {
+        ArgumentOutOfRangeException.ThrowIfNegative(count);
+        Header* header = _handle.Open(out byte* words);
+        BitWords.ShiftDown((ulong*)words, header->Count, count);
+        return EndChange();
+    }
+
+    /// <summary>A new bit set with the same bits, in the same allocator.</summary>
+    /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
+    public DynamicBitSet Clone()
+    {
+        DynamicBitSet source = this;
+        var guard = new Guard(source._handle);
+        DynamicBitSet clone = New(source.Allocator, source.Length);
+        try
+        {
+            guard.Check(out _);
+            return clone.Or(source);
+        }
+        catch
+        {
+            clone.Dispose();
+            throw;
+        }
+    }
+
+    /// <summary>The bits in a new array.</summary>
+    public bool[] ToArray()
+    {
+        bool[] array = new bool[Fail.UnlessInt32(Length)];
+        foreach (long index in SetBits)
+            array[index] = true;
+        return array;
+    }
+
+    /// <summary>Makes room for <paramref name="capacity"/> bits in all, and returns the new capacity.</summary>
+    /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
+    public long EnsureCapacity(long capacity)
+    {
+        DynamicBitSet bits = this;
+        Sequence<ulong>.TryReserve(bits._handle, WordsFor(capacity), orThrow: true);
+        return bits.Capacity;
+    }
+
+    /// <summary>Like <see cref="EnsureCapacity"/>, but returns false when out of memory.</summary>
+    public bool TryEnsureCapacity(long capacity) =>
+        Sequence<ulong>.TryReserve(_handle, WordsFor(capacity), orThrow: false);
+
+    /// <summary>Gives spare capacity back. If the allocator refuses the smaller block, the capacity stays.</summary>
+    public void TrimExcess() => Sequence<ulong>.TrimExcess(_handle);
+
+    /// <summary>Makes the length 0. To unset the bits and keep the length, use <see cref="SetAll"/>.</summary>
+    public void Clear() => Resize(0);
+
+    /// <summary>Frees the bit set. Does nothing if stale or default.</summary>
+    public void Dispose() => Handle.Dispose<Sequence<ulong>>(_handle);
+
+    /// <summary>The type, and the length or the reason why there is none.</summary>
+    public override string ToString() => IsAlive ? $"DynamicBitSet[{Length}]" : _handle.Describe("DynamicBitSet");
+
+    private static long WordsFor(long bits, [CallerArgumentExpression(nameof(bits))] string? name = null)
+    {
+        ArgumentOutOfRangeException.ThrowIfNegative(bits, name);
+        return (long)(((ulong)bits + 63) >> 6);
+    }
+
+    private static bool Append(DynamicBitSet bits, bool value, bool orThrow)
+    {
+        long index = bits.Length;
+        if (!SetLength(bits, index + 1, orThrow))
+            return false;
+        bits[index] = value;
+        return true;
+    }
+
+    private static bool SetLength(DynamicBitSet bits, long length, bool orThrow)
+    {
+        long words = WordsFor(length);
+        if (words != bits._handle.Open()->Count && !Sequence<ulong>.TryResize(bits._handle, words, orThrow))
+            return false;
+        bits._handle.Open()->Shape = length;
+        bits.EndChange();
+        return true;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private ulong* WordOf(long index, out Header* header)
+    {
+        header = _handle.Open(out byte* words);
+        if ((ulong)index >= (ulong)header->Shape)
+            Fail.BadIndex(index, header->Shape);
+        return (ulong*)words + (index >> 6);
+    }
+
+    /// <summary>Zeroes the rest of the last word, and ends all enumerations.</summary>
+    private DynamicBitSet EndChange()
+    {
+        Header* header = _handle.Open(out byte* words);
+        if (header->Count != 0)
+            ((ulong*)words)[header->Count - 1] &= ulong.MaxValue >> (int)-header->Shape;
+        header->Version++;
+        return this;
+    }
+
+    // The operator gets each word on both sides.
+    private long Find<TOperator>(long start) where TOperator : struct, IBitOperator
+    {
+        Header* header = _handle.Open(out byte* buffer);
+        ArgumentOutOfRangeException.ThrowIfNegative(start);
+        ArgumentOutOfRangeException.ThrowIfGreaterThan(start, header->Shape);
+        if (start == header->Shape)
+            return -1;
+
+        ulong* word = (ulong*)buffer + (start >> 6), end = (ulong*)buffer + header->Count;
+        ulong found = default(TOperator).Apply(*word, *word) & (ulong.MaxValue << (int)start);
+        if (found == 0)
+        {
+            word++;
+            word += BitWords.FindAny<TOperator>(word, word, end - word);
+            if (word == end)
+                return -1;
+            found = default(TOperator).Apply(*word, *word);
+        }
+
+        long index = ((word - (ulong*)buffer) * 64) + BitOperations.TrailingZeroCount(found);
+        return index < header->Shape ? index : -1;
+    }
+
+    private DynamicBitSet Combine<TOperator>(DynamicBitSet value) where TOperator : struct, IBitOperator
+    {
+        long count = Pair(value, out ulong* left, out ulong* right);
+        BitWords.Combine<TOperator>(left, right, count);
+        return EndChange();
+    }
+
+    private bool HasAny<TOperator>(DynamicBitSet value) where TOperator : struct, IBitOperator
+    {
+        long count = Pair(value, out ulong* left, out ulong* right);
+        return BitWords.FindAny<TOperator>(left, right, count) != count;
+    }
+
+    /// <summary>The words of both bit sets, and how many each has.</summary>
+    private long Pair(DynamicBitSet value, out ulong* left, out ulong* right)
+    {
+        Header* header = _handle.Open(out byte* ours);
+        long length = value._handle.Open(out byte* theirs)->Shape;
+        if (length != header->Shape)
+            throw new ArgumentException($"The lengths differ: {header->Shape} and {length} bits.", nameof(value));
+        left = (ulong*)ours;
+        right = (ulong*)theirs;
+        return header->Count;
+    }
+}

@@ -1,0 +1,99 @@
+namespace SmartBlocks.Containers.Storage;
+
+/// <summary>Keeps the comparers of containers, which are unmanaged and can only hold a number for one.</summary>
+/// <remarks>
+/// The number takes the three bytes of a header that follow its phase, and is 0 for the default order or equality.
+/// Dispose frees a slot at once. The slots of containers that went with their arena are found when the table is full,
+/// so it stays within a small multiple of the most containers that lived at one time.
+/// </remarks>
+internal static unsafe class Comparers
+{
+    private const int MaxSlots = 1 << 24;
+
+    // It is common and holds nothing, so all its containers share one slot, and take no lock.
+    private const int IgnoreCase = 1;
+    private const int FirstSlot = 2;
+
+    private static readonly Stack<int> s_free = new();
+    private static volatile Slot[] s_slots = [default, new(TextComparer.OrdinalIgnoreCase, default)];
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static int NumberOf(Header* header) =>
+        (int)(BitConverter.IsLittleEndian ? *(uint*)&header->Phase >> 8 : *(uint*)&header->Phase % MaxSlots);
+
+    /// <summary>The number to give to <see cref="Release"/> once the container has been disposed.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static int NumberOf(in Handle handle) => handle.IsAlive ? NumberOf(handle.Open()) : 0;
+
+    /// <summary>The container's comparer, or null for the default.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static T? Of<T>(Header* header) where T : class =>
+        NumberOf(header) == 0 ? null : Unsafe.As<T>(s_slots[NumberOf(header)].Comparer);
+
+    /// <summary>Gives a new, empty container its comparer, which is kept for as long as the container lives.</summary>
+    public static void Attach(Handle owner, object comparer)
+    {
+        Header* header = owner.Open();
+        int number = ReferenceEquals(comparer, TextComparer.OrdinalIgnoreCase) ? IgnoreCase : Keep(owner, comparer);
+        if (number == 0)
+        {
+            Handle.Dispose<Sequence<byte>>(owner);
+            throw new InvalidOperationException($"At most {MaxSlots - FirstSlot} live containers can have a comparer.");
+        }
+
+        *(uint*)&header->Phase |= (uint)(BitConverter.IsLittleEndian ? number << 8 : number);
+    }
+
+    /// <summary>Frees a slot, unless a live container has it.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static void Release(int number)
+    {
+        if (number >= FirstSlot)
+            LockAndFree(number);
+    }
+
+    private static int Keep(Handle owner, object comparer)
+    {
+        lock (s_free)
+        {
+            if (s_free.Count == 0)
+                MakeRoom();
+
+            // The header's own block, since the handle also reads as dead while its buffer is being resized.
+            if (s_free.TryPop(out int number))
+                s_slots[number] = new(comparer, Unsafe.As<Handle, Block<byte>>(ref owner));
+            return number;
+        }
+    }
+
+    private static void LockAndFree(int number)
+    {
+        lock (s_free)
+            FreeIfDead(number);
+    }
+
+    private static void FreeIfDead(int number)
+    {
+        ref Slot slot = ref s_slots[number];
+        if (slot.Comparer is null || slot.Owner.IsAlive)
+            return;
+        slot = default;
+        s_free.Push(number);
+    }
+
+    private static void MakeRoom()
+    {
+        Slot[] slots = s_slots;
+        int length = slots.Length;
+        for (int number = FirstSlot; number < length; number++)
+            FreeIfDead(number);
+        if (s_free.Count >= length / 2 || length == MaxSlots)
+            return;
+        Array.Resize(ref slots, 2 * length);
+        s_slots = slots;
+        for (int number = length; number < slots.Length; number++)
+            s_free.Push(number);
+    }
+
+    private readonly record struct Slot(object? Comparer, Block<byte> Owner);
+}

@@ -1,0 +1,53 @@
+namespace SmartBlocks.Containers.Storage;
+
+/// <summary>An order that generic code is compiled for.</summary>
+internal interface IOrder<T> where T : unmanaged
+{
+    /// <summary>Whether <see cref="IsLess"/> may throw or look at the container, which must then be whole.</summary>
+    bool RunsUserCode { get; }
+
+    bool IsLess(T left, T right);
+}
+
+/// <summary>The default order of numbers and enums, without a branch for the common types.</summary>
+internal readonly struct ScalarOrder<T> : IOrder<T> where T : unmanaged
+{
+    public bool RunsUserCode => false;
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public bool IsLess(T left, T right)
+    {
+        if (typeof(T) == typeof(int))
+            return As<int>(left) < As<int>(right);
+        if (typeof(T) == typeof(long))
+            return As<long>(left) < As<long>(right);
+        if (typeof(T) == typeof(uint))
+            return As<uint>(left) < As<uint>(right);
+        if (typeof(T) == typeof(ulong))
+            return As<ulong>(left) < As<ulong>(right);
+
+        // NaN comes before every number.
+        if (typeof(T) == typeof(double))
+            return !(As<double>(left) >= As<double>(right)) & !double.IsNaN(As<double>(right));
+        if (typeof(T) == typeof(float))
+            return !(As<float>(left) >= As<float>(right)) & !float.IsNaN(As<float>(right));
+        return Comparer<T>.Default.Compare(left, right) < 0;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static TNumber As<TNumber>(T value) => Unsafe.As<T, TNumber>(ref value);
+}
+
+/// <summary>A comparer, or the type's own order for null. It throws if that changed or killed the container.</summary>
+internal readonly unsafe struct GuardedOrder<T>(Guard guard, IComparer<T>? comparer) : IOrder<T> where T : unmanaged
+{
+    public bool RunsUserCode => true;
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public bool IsLess(T left, T right)
+    {
+        int order = comparer is null ? Comparer<T>.Default.Compare(left, right) : comparer.Compare(left, right);
+        guard.Check(out _);
+        return order < 0;
+    }
+}

@@ -1,0 +1,296 @@
+using System.Runtime.ExceptionServices;
+using System.Runtime.InteropServices;
+
+namespace SmartBlocks.Containers.Storage;
+
+/// <summary>The heap under the priority queue: a sequence in which no node is less than its parent.</summary>
+/// <remarks>
+/// A node has four children. Under an order that runs user code, an operation makes all its comparisons before it
+/// moves anything. So that code sees a whole queue, and if it throws, nothing has changed.
+/// </remarks>
+internal static unsafe class PriorityHeap<TElement, TPriority> where TElement : unmanaged where TPriority : unmanaged
+{
+    private static bool Owns
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => Traits<TElement>.IsDisposable || Traits<TPriority>.IsDisposable;
+    }
+
+    public static bool TryReserve(Handle handle, long capacity, bool orThrow) => Owns
+        ? Sequence<OwnedNode>.TryReserve(handle, capacity, orThrow)
+        : Sequence<Node>.TryReserve(handle, capacity, orThrow);
+
+    public static void TrimExcess(Handle handle)
+    {
+        if (Owns)
+            Sequence<OwnedNode>.TrimExcess(handle);
+        else
+            Sequence<Node>.TrimExcess(handle);
+    }
+
+    public static void Clear(Handle handle)
+    {
+        if (Owns)
+            Handle.Clear<Sequence<OwnedNode>>(handle);
+        else
+            Handle.Clear<Sequence<Node>>(handle);
+    }
+
+    public static void Dispose(Handle handle)
+    {
+        int comparer = Comparers.NumberOf(handle);
+        if (Owns)
+            Handle.Dispose<Sequence<OwnedNode>>(handle);
+        else
+            Handle.Dispose<Sequence<Node>>(handle);
+        Comparers.Release(comparer);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static bool TryAdd(in Handle handle, Node node, bool orThrow)
+    {
+        Header* header = handle.Open(out byte* buffer);
+        long count = header->Count;
+        if (!IsPlain(header) || count >= header->Capacity)
+            return TryGrowAndAdd(handle, node, orThrow);
+        header->Count = count + 1;
+        Rise((Node*)buffer, count, node, default(ScalarOrder<TPriority>));
+        return true;
+    }
+
+    /// <summary>An empty heap takes all in linear time, or none. Any other takes them one by one.</summary>
+    public static bool TryAddRange(Handle handle, ReadOnlySpan<(TElement, TPriority)> items, bool orThrow)
+    {
+        if (!TryMakeRoom(handle, items.Length, orThrow))
+            return false;
+        Header* header = handle.Open(out byte* buffer);
+        fixed ((TElement Element, TPriority Priority)* source = &MemoryMarshal.GetReference(items))
+        {
+            if (header->Count != 0 || items.IsEmpty)
+            {
+                for (int i = 0; i < items.Length; i++)
+                    TryAdd(handle, new(source[i].Element, source[i].Priority), orThrow: true);
+                return true;
+            }
+
+            for (int i = 0; i < items.Length; i++)
+                ((Node*)buffer)[i] = new(source[i].Element, source[i].Priority);
+        }
+
+        // The nodes lie in the spare capacity until they are in order.
+        header->Version++;
+        for (long index = Parent(items.Length - 1); index >= 0; index--)
+            Sink(handle, header, (Node*)buffer, index, items.Length, ((Node*)buffer)[index]);
+        header->Count = items.Length;
+        return true;
+    }
+
+    public static bool TryMakeRoom(Handle handle, long more, bool orThrow) =>
+        TryReserve(handle, handle.Open()->Count + more, orThrow);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static bool TryPeek(in Handle handle, out Node least)
+    {
+        bool any = handle.Open(out byte* buffer)->Count != 0;
+        least = any ? *(Node*)buffer : default;
+        return any;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static bool TryTake(in Handle handle, out Node least)
+    {
+        Header* header = handle.Open(out byte* buffer);
+        long last = header->Count - 1;
+        if (last < 0)
+        {
+            least = default;
+            return false;
+        }
+
+        Node root = *(Node*)buffer;
+        Sink(handle, header, (Node*)buffer, 0, last, ((Node*)buffer)[last]);
+        header->Count = last;
+        header->Version++;
+        least = root;
+        return true;
+    }
+
+    /// <summary>Puts a node in the place of the least, and returns that.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Node Exchange(in Handle handle, Node node)
+    {
+        Header* header = handle.Open(out byte* buffer);
+        if (header->Count == 0)
+            Fail.Empty();
+        Node root = *(Node*)buffer;
+        Sink(handle, header, (Node*)buffer, 0, header->Count, node);
+        header->Version++;
+        return root;
+    }
+
+    /// <summary>Whether the heap has a node that comes before <paramref name="priority"/>.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static bool HasLess(in Handle handle, TPriority priority)
+    {
+        Header* header = handle.Open(out byte* buffer);
+        return header->Count != 0 && (IsPlain(header)
+            ? default(ScalarOrder<TPriority>).IsLess(((Node*)buffer)->Priority, priority)
+            : OrderOf(handle).IsLess(((Node*)buffer)->Priority, priority));
+    }
+
+    public static bool Remove(Handle handle, TElement element, IEqualityComparer<TElement>? equality, out Node removed)
+    {
+        var guard = new Guard(handle);
+        Header* header = guard.Check(out byte* buffer);
+        var nodes = (Node*)buffer;
+        for (long index = 0; index < guard.Count; index++)
+        {
+            Node node = nodes[index];
+            bool found = equality?.Equals(node.Element, element)
+                ?? Hashing.Equality<TElement>.AreEqual(node.Element, element);
+            guard.Check(out _);
+            if (!found)
+                continue;
+
+            long last = guard.Count - 1;
+            GuardedOrder<TPriority> order = OrderOf(handle);
+            if (index < last && order.IsLess(nodes[last].Priority, node.Priority))
+                Rise(nodes, index, nodes[last], order);
+            else
+                Sink(nodes, index, last, nodes[last], order);
+            header->Count = last;
+            header->Version++;
+            removed = node;
+            return true;
+        }
+
+        removed = default;
+        return false;
+    }
+
+    /// <summary>The element of a node that has left. Its priority has no owner now, and is disposed.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static TElement Unwrap(Node node)
+    {
+        if (Traits<TPriority>.IsDisposable)
+            DisposePriority(node);
+        return node.Element;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static bool IsPlain(Header* header) => Traits<TPriority>.IsScalar && Comparers.NumberOf(header) == 0;
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static GuardedOrder<TPriority> OrderOf(in Handle handle) =>
+        new(new(handle), Comparers.Of<IComparer<TPriority>>(handle.Open()));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static long Parent(long index) => (index - 1) >> 2;
+
+    // If that throws, the caller never gets the element.
+    private static void DisposePriority(Node node)
+    {
+        ExceptionDispatchInfo? failure = null;
+        Owned.Dispose(node.Priority, ref failure);
+        if (failure is not null)
+            Owned.Dispose(node.Element, ref failure);
+        failure?.Throw();
+    }
+
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private static bool TryGrowAndAdd(Handle handle, Node node, bool orThrow)
+    {
+        Header* header = handle.Open();
+        if (header->Count == header->Capacity && !TryMakeRoom(handle, 1, orThrow))
+            return false;
+        handle.Open(out byte* buffer);
+        Rise((Node*)buffer, header->Count, node, OrderOf(handle));
+        header->Count++;
+        return true;
+    }
+
+    /// <summary>Stores a node in the vacant place at <paramref name="start"/>, or above it.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static void Rise<TOrder>(Node* nodes, long start, Node node, TOrder order)
+        where TOrder : struct, IOrder<TPriority>
+    {
+        long index = start;
+        for (; index > 0 && order.IsLess(node.Priority, nodes[Parent(index)].Priority); index = Parent(index))
+        {
+            if (!order.RunsUserCode)
+                nodes[index] = nodes[Parent(index)];
+        }
+
+        for (; order.RunsUserCode && start != index; start = Parent(start))
+            nodes[start] = nodes[Parent(start)];
+        nodes[index] = node;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static void Sink(in Handle handle, Header* header, Node* nodes, long start, long count, Node node)
+    {
+        if (IsPlain(header))
+            Sink(nodes, start, count, node, default(ScalarOrder<TPriority>));
+        else
+            SinkGuarded(handle, nodes, start, count, node);
+    }
+
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private static void SinkGuarded(Handle handle, Node* nodes, long start, long count, Node node) =>
+        Sink(nodes, start, count, node, OrderOf(handle));
+
+    /// <summary>Stores a node in the vacant place at <paramref name="start"/>, or below it.</summary>
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private static void Sink<TOrder>(Node* nodes, long start, long count, Node node, TOrder order)
+        where TOrder : struct, IOrder<TPriority>
+    {
+        long index = start;
+        for (long least; (least = (4 * index) + 1) < count; index = least)
+        {
+            Node* children = nodes + least;
+            if (least + 3 < count)
+            {
+                // Which child is least cannot be predicted, so it is worked out by arithmetic.
+                long left = Bit(order.IsLess(children[1].Priority, children[0].Priority));
+                long right = 2 + Bit(order.IsLess(children[3].Priority, children[2].Priority));
+                long isRight = Bit(order.IsLess(children[right].Priority, children[left].Priority));
+                least += left + ((right - left) & -isRight);
+            }
+            else
+            {
+                for (long child = least + 1; child < count; child++)
+                    least = order.IsLess(nodes[child].Priority, nodes[least].Priority) ? child : least;
+            }
+
+            if (!order.IsLess(nodes[least].Priority, node.Priority))
+                break;
+            if (!order.RunsUserCode)
+                nodes[index] = nodes[least];
+        }
+
+        for (; order.RunsUserCode && index != start; index = Parent(index))
+            (nodes[index], node) = (node, nodes[index]);
+        nodes[index] = node;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static long Bit(bool value) => Unsafe.As<bool, byte>(ref value);
+
+    public readonly struct Node(TElement element, TPriority priority)
+    {
+        public readonly TElement Element = element;
+        public readonly TPriority Priority = priority;
+    }
+
+    /// <summary>What the sequence is told that it holds when either part is disposable.</summary>
+    private readonly record struct OwnedNode(Node Node) : IDisposable
+    {
+        public void Dispose()
+        {
+            ExceptionDispatchInfo? failure = null;
+            Owned.Dispose(Node.Element, ref failure);
+            Owned.Dispose(Node.Priority, ref failure);
+            failure?.Throw();
+        }
+    }
+}
