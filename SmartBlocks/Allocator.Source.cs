@@ -1,11 +1,18 @@
 namespace SmartBlocks;
 
-// Turns three methods on bare pointers into stamped blocks. Built-in allocators that place their own cells override
-// the internal methods instead.
+// Turns three hooks on bare pointers into stamped blocks. Built-in allocators that place their own cells override the
+// internal methods instead. A hook may throw, reset or dispose the allocator, or come back with any block.
 public abstract unsafe partial class Allocator
 {
     private RecordTable<Outstanding>? _outstanding;
-    private List<RawBlock>? _tenancies;
+    private Tenancy? _tenancy;
+    private bool _memoryIsLost;
+
+    /// <summary>Whether a null from <see cref="ReallocateCore"/> means "copy it" rather than "out of memory".</summary>
+    private protected virtual bool CopiesWhenNotReallocated => true;
+
+    /// <summary>Whether all new bytes from <see cref="AllocateCore"/> and <see cref="ReallocateCore"/> are 0.</summary>
+    private protected virtual bool ServesZeroes => false;
 
     /// <summary>
     /// Serves a request whose size is not 0, and may be absurd. The block carries this allocator's route.
@@ -14,15 +21,18 @@ public abstract unsafe partial class Allocator
     {
         if (_outstanding is null)
             Interlocked.CompareExchange(ref _outstanding, new RecordTable<Outstanding>(this, IsThreadSafe), null);
+        if (_memoryIsLost)
+            Receive(0);
         byte* pointer = layout.Size <= RawBlock.MaxSize ? (byte*)AllocateCore(layout) : null;
         if (pointer == null)
             return RawBlock.Refuse(out block);
 
         bool aligned = ((long)pointer & layout.Mask) == 0;
-        uint* cell = aligned ? _outstanding.Take() : null;
+        uint* cell = aligned && !IsDisposed ? _outstanding.Take() : null;
         if (cell == null)
         {
             DeallocateCore(pointer, layout);
+            ThrowIfDisposed();
             return aligned ? RawBlock.Refuse(out block) : throw Misaligned(pointer, layout);
         }
 
@@ -38,12 +48,20 @@ public abstract unsafe partial class Allocator
     {
         if (layout.Size > RawBlock.MaxSize)
             return false;
-        Outstanding* record = RecordTable<Outstanding>.RecordOf(block.Cell);
-        byte* pointer = (byte*)ReallocateCore(record->Pointer, record->Layout, layout);
+        RawBlock old = block;
+        byte* pointer = CallHook(old, layout);
+        if (!old.IsAlive)
+        {
+            if (pointer != null && (IsDisposed || pointer != old.Pointer))
+                DeallocateCore(pointer, layout);
+            else if (IsDisposed)
+                DeallocateCore(old.Pointer, old.Layout);
+            Throw.Stale();
+        }
+
         if (pointer == null)
             return CopiesWhenNotReallocated && Relocate(ref block, layout, zeroed);
-
-        *record = new Outstanding(pointer, layout);
+        *RecordTable<Outstanding>.RecordOf(old.Cell) = new Outstanding(pointer, layout);
         if (((long)pointer & layout.Mask) == 0)
         {
             block.Restamp(pointer, layout, zeroed && !ServesZeroes);
@@ -51,51 +69,51 @@ public abstract unsafe partial class Allocator
         }
 
         // The old memory is gone, so the only way to lose nothing is to move the contents somewhere aligned.
-        RawBlock stranded = block.Slice(pointer - block.Pointer, layout.WithSize(Math.Min(block.Size, layout.Size)));
+        old.Restamp(pointer, layout.WithSize(Math.Min(old.Size, layout.Size)));
+        RawBlock stranded = old;
         try
         {
-            if (!Allocate(layout, zeroed, out RawBlock fresh))
-                throw Misaligned(pointer, layout);
-            stranded.CopyTo(fresh);
-            block = fresh;
-            return true;
+            return Relocate(ref old, layout, zeroed) ? true : throw Misaligned(pointer, layout);
         }
         finally
         {
-            DeallocateCore(pointer, layout);
-            CellPage.Revoke(stranded.Cell, 1);
-            _outstanding!.Recycle(stranded.Cell);
+            if (stranded.IsAlive)
+                Free(stranded);
+            else
+                block = old;
         }
     }
 
     /// <summary>Frees a live block and makes it stale.</summary>
-    internal virtual void Free(ref RawBlock block)
+    internal virtual void Free(in RawBlock block)
     {
-        Outstanding* record = RecordTable<Outstanding>.RecordOf(block.Cell);
-        DeallocateCore(record->Pointer, record->Layout);
-        Stamps.Advance(block.Cell);
+        CallHook(block, default);
+        if (!block.IsAlive)
+            return;
+        Stamps.Release(block.Cell);
         _outstanding!.Recycle(block.Cell);
     }
 
-    /// <summary>Called for a block given to <see cref="Watch"/> that has been released in bulk.</summary>
-    internal virtual void OnRevoked(uint* cell, long token)
+    /// <summary>Called in a bulk release of a block that was given to <see cref="DependOn"/>, or before its free.</summary>
+    internal virtual void OnEvicted()
     {
-        InvalidateBlocks();
+        _outstanding?.Clear();
+        _memoryIsLost = true;
+        Notices.Post(this, 0);
+    }
+
+    /// <summary>Runs the hook that <see cref="Notices.Post"/> put off. An exception is dropped.</summary>
+    internal void Receive(long size)
+    {
         try
         {
-            OnMemoryLost();
+            OnNotice(size);
         }
         catch (Exception)
         {
-            // A release that stopped half way would leave blocks alive on memory that is gone.
+            // The release is complete, and the other hooks must still hear of it.
         }
     }
-
-    /// <summary>Whether a null from <see cref="ReallocateCore"/> means "copy it" rather than "out of memory".</summary>
-    private protected virtual bool CopiesWhenNotReallocated => true;
-
-    /// <summary>Whether all new bytes from <see cref="AllocateCore"/> and <see cref="ReallocateCore"/> are 0.</summary>
-    private protected virtual bool ServesZeroes => false;
 
     /// <summary>Returns memory for <paramref name="layout"/>, whose size is 1 to 2^47, or null to refuse.</summary>
     protected virtual void* AllocateCore(Layout layout) => null;
@@ -112,7 +130,11 @@ public abstract unsafe partial class Allocator
     }
 
     /// <summary>Makes all outstanding blocks stale without deallocating them, as the reset of a region does.</summary>
-    protected void InvalidateBlocks() => _outstanding?.Clear();
+    protected void InvalidateBlocks()
+    {
+        _outstanding?.Clear();
+        Notices.Deliver();
+    }
 
     /// <summary>
     /// Declares that blocks are carved from <paramref name="memory"/>. When that goes stale, so do all outstanding
@@ -120,29 +142,47 @@ public abstract unsafe partial class Allocator
     /// </summary>
     protected void DependOn(Block<byte> memory)
     {
-        if (memory.Pointer == null || memory.Raw.Cell == SharedCells.Eternal)
-            return;
-        _tenancies ??= [];
-        if (_tenancies.Count == _tenancies.Capacity)
-            _tenancies.RemoveAll(static block => !block.IsAlive);
-        Watch.AddTenant(this, memory.Raw.Cell);
-        _tenancies.Add(memory.Raw);
+        if (memory.Pointer != null && memory.Raw.Cell != SharedCells.Eternal)
+            (_tenancy ??= new Tenancy(this)).Add(memory.Raw);
     }
 
     /// <summary>
-    /// Forget the memory given to <see cref="DependOn"/> that is going away. Call no allocator from here. An exception
-    /// is dropped, so that the release can finish.
+    /// Forget the memory given to <see cref="DependOn"/>, which is gone. It is called once the release is over, and
+    /// before the next request. An exception is dropped.
     /// </summary>
     protected virtual void OnMemoryLost()
     {
     }
 
-    private void EndTenancies()
+    private protected virtual void OnNotice(long size)
     {
-        foreach (RawBlock memory in _tenancies ?? [])
+        if (!_memoryIsLost)
+            return;
+        _memoryIsLost = false;
+        OnMemoryLost();
+    }
+
+    /// <summary>Calls the hook that frees a block, for size 0, or else resizes it. The block may come back stale.</summary>
+    private byte* CallHook(RawBlock block, Layout layout)
+    {
+        Outstanding* record = RecordTable<Outstanding>.RecordOf(block.Cell);
+        Outstanding given = *record;
+
+        // The pointer is the hook's for now, so a Dispose of the allocator from within it must not free it again.
+        *record = default;
+        block.TryMarkBusy();
+        try
         {
-            if (memory.IsAlive)
-                Watch.RemoveTenant(this, memory.Cell);
+            if (layout.Size != 0)
+                return (byte*)ReallocateCore(given.Pointer, given.Layout, layout);
+            DeallocateCore(given.Pointer, given.Layout);
+            return null;
+        }
+        finally
+        {
+            block.ClearBusy();
+            if (block.IsAlive)
+                *record = given;
         }
     }
 
@@ -152,7 +192,8 @@ public abstract unsafe partial class Allocator
             return;
         List<Outstanding> left = _outstanding.Snapshot().ConvertAll(cell =>
             *RecordTable<Outstanding>.RecordOf((uint*)cell));
-        InvalidateBlocks();
+        _outstanding.Clear();
+        left.RemoveAll(static record => record.Pointer == null);
         Failures.ForEach(left, record => DeallocateCore(record.Pointer, record.Layout));
     }
 

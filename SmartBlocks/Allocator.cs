@@ -12,8 +12,8 @@ public abstract unsafe partial class Allocator : IAllocator, IDisposable
     private nint _lifeCell;
     private int _disposed;
 
-    // One for being open, and more while a disposed wrapper still has blocks to see home.
-    private long _references = 1;
+    // One for being open, and more while a disposed wrapper still has blocks on cells of its own.
+    private int _references = 1;
 
     /// <summary>Creates an open allocator.</summary>
     protected Allocator()
@@ -23,26 +23,27 @@ public abstract unsafe partial class Allocator : IAllocator, IDisposable
     /// <inheritdoc/>
     public virtual bool IsThreadSafe => false;
 
+    /// <summary>What serves where no allocator is named. The allocators' own layer says which.</summary>
+    internal static partial Allocator Default { get; }
+
     internal bool IsDisposed => _disposed != 0;
 
-    internal bool IsClosed => Interlocked.Read(ref _references) <= 0;
+    /// <summary>Whether it is disposed, and none of its blocks is left.</summary>
+    internal virtual bool IsClosed => Volatile.Read(ref _references) <= 0;
 
     /// <summary>Whether this is a process-wide instance, which ignores Dispose.</summary>
     internal bool IsShared { get; private protected init; }
+
+    internal virtual Supply Supply => Supply.Bounded;
 
     /// <summary>
     /// The route of the blocks that start here. It is made on first use, so a failed constructor leaks none.
     /// </summary>
     /// <remarks>An acquire load, so that a thread that sees the route also sees its entry in the table.</remarks>
-    internal Route Home => Volatile.Read(ref _home) ?? Handles.OpenHome(this, ref _home);
+    internal Route Home => Volatile.Read(ref _home) ?? RouteTable.OpenHome(this, ref _home);
 
-    /// <summary>The fhandle of the routes that end here and have no layer that needs to see a free.</summary>
-    internal virtual void* FHandle => (delegate*<Allocator, ref RawBlock, Layout, bool, bool>)&Handles.Direct;
-
-    /// <summary>
-    /// Whether <see cref="FHandle"/> reads a hint in the generation, and so serves the home route alone.
-    /// </summary>
-    internal virtual bool KeepsHints => false;
+    /// <summary>The fhandle of the routes that this allocator is outermost on.</summary>
+    internal virtual void* FHandle => (delegate*<Route, ref RawBlock, Layout, bool, bool>)&Handles.Dispatch;
 
     /// <inheritdoc/>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -72,8 +73,9 @@ public abstract unsafe partial class Allocator : IAllocator, IDisposable
         if (IsShared || Interlocked.Exchange(ref _disposed, 1) != 0)
             return;
         GC.SuppressFinalize(this);
-        EndEmptyBlocks();
-        EndTenancies();
+        if (_lifeCell != 0)
+            SharedCells.Return((uint*)_lifeCell);
+        _tenancy?.End();
         try
         {
             DeallocateOutstanding();
@@ -87,6 +89,7 @@ public abstract unsafe partial class Allocator : IAllocator, IDisposable
             finally
             {
                 Release();
+                Notices.Deliver();
             }
         }
     }
@@ -116,14 +119,14 @@ public abstract unsafe partial class Allocator : IAllocator, IDisposable
         return true;
     }
 
-    private RawBlock EmptyBlock(Layout layout)
+    internal RawBlock EmptyBlock(Layout layout)
     {
         if (_lifeCell == 0)
         {
             // The exchange is a full fence, and lets one of several first callers install its cell.
-            uint* cell = SharedCells.Take();
+            uint* cell = SharedCells.TakeStamped();
             if (Interlocked.CompareExchange(ref _lifeCell, (nint)cell, IntPtr.Zero) != IntPtr.Zero)
-                SharedCells.Return(RawBlock.Empty(cell, 0, default));
+                SharedCells.Return(cell);
         }
 
         return RawBlock.Empty((uint*)_lifeCell, Home.Tag, layout);
@@ -139,17 +142,19 @@ public abstract unsafe partial class Allocator : IAllocator, IDisposable
     {
     }
 
-    /// <summary>Keeps the routes open after Dispose, until the matching <see cref="Release"/>.</summary>
+    /// <summary>Keeps the home open after Dispose, until the matching <see cref="Release"/>.</summary>
     internal void Retain() => Interlocked.Increment(ref _references);
 
     internal void Release()
     {
         // A full fence, so the thread that closes sees the work of all that released before it.
-        if (Interlocked.Decrement(ref _references) != 0)
+        int left = Interlocked.Decrement(ref _references);
+        Debug.Assert(left >= 0, "Each release has its retain.");
+        if (left != 0)
             return;
         OnClosed();
         if (_home is not null)
-            Handles.CloseHome(_home);
+            RouteTable.CloseHome(_home);
     }
 
     /// <summary>
@@ -163,33 +168,14 @@ public abstract unsafe partial class Allocator : IAllocator, IDisposable
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     protected internal void ThrowIfDisposed() => ObjectDisposedException.ThrowIf(IsDisposed, this);
 
-    /// <summary>Called when the allocator is disposed and none of its blocks is left.</summary>
+    /// <summary>Called after Dispose, once no block is left on the allocator's own cells. It runs no user code.</summary>
     private protected virtual void OnClosed()
     {
     }
 
     /// <summary>Reallocates by allocating, copying and freeing.</summary>
-    private protected bool Relocate(ref RawBlock block, Layout layout, bool zeroed)
-    {
-        if (!Allocate(layout, zeroed, out RawBlock fresh))
-            return false;
-        try
-        {
-            // Allocating may have made the block stale, as when a ring buffer wraps.
-            block.ThrowIfStale();
-            block.CopyTo(fresh);
-            Free(ref block);
-        }
-        catch
-        {
-            // The caller keeps the old block, so the new one must go.
-            Free(ref fresh);
-            throw;
-        }
-
-        block = fresh;
-        return true;
-    }
+    private protected bool Relocate(ref RawBlock block, Layout layout, bool zeroed) =>
+        Mover.TryMove(new Within(this), ref block, layout, zeroed);
 
     private bool IsOnRouteOf(in RawBlock block)
     {
@@ -218,9 +204,12 @@ public abstract unsafe partial class Allocator : IAllocator, IDisposable
         }
     }
 
-    private void EndEmptyBlocks()
+    /// <summary>Moves a block within its source.</summary>
+    private readonly struct Within(Allocator source) : IMover
     {
-        if (_lifeCell != 0)
-            SharedCells.Return(RawBlock.Empty((uint*)_lifeCell, 0, default));
+        public bool TryAllocate(Layout layout, bool zeroed, out RawBlock fresh) =>
+            source.Allocate(layout, zeroed, out fresh);
+
+        public void Free(RawBlock block) => source.Free(block);
     }
 }

@@ -90,6 +90,7 @@ public unsafe partial struct Block<T>
         private long _start;
         private bool _inTail;
         private Vector<T> _tail;
+        private Vector<T> _tailAsRead;
 
         internal VectorEnumerator(Block<T> block, T padding)
         {
@@ -121,12 +122,12 @@ public unsafe partial struct Block<T>
         /// <summary>Writes the partial vector back; <c>foreach</c> calls this however the loop ends.</summary>
         public void Dispose()
         {
-            if (_inTail && _block.IsAlive)
+            // Only the lanes that the loop changed are written: the block may be read-only, or written another way.
+            for (int at = 0; _inTail && _block.IsAlive && at < TailBytes.Length; at += sizeof(T))
             {
-                // Memory that was only read may be mapped read-only, so unchanged lanes are not written.
-                Span<byte> lanes = new(Unsafe.AsPointer(ref _tail), TailBytes.Length);
-                if (!lanes.SequenceEqual(TailBytes))
-                    lanes.CopyTo(TailBytes);
+                Span<byte> lane = new((byte*)Unsafe.AsPointer(ref _tail) + at, sizeof(T));
+                if (!lane.SequenceEqual(new Span<byte>((byte*)Unsafe.AsPointer(ref _tailAsRead) + at, sizeof(T))))
+                    lane.CopyTo(TailBytes[at..]);
             }
 
             _inTail = false;
@@ -141,6 +142,7 @@ public unsafe partial struct Block<T>
             _inTail = _start < _block.Length;
             if (_inTail)
                 TailBytes.CopyTo(new Span<byte>(Unsafe.AsPointer(ref _tail), TailBytes.Length));
+            _tailAsRead = _tail;
             return _inTail;
         }
     }

@@ -89,6 +89,13 @@ public unsafe partial struct Block<T> : IDisposable where T : unmanaged
         }
     }
 
+    // A block that was cast to a stricter type must stay aligned for that type when it moves or is cloned.
+    private readonly uint ShiftOnMoving
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => Math.Max(Raw.Shift, Layout.Of<T>().Shift);
+    }
+
     /// <summary>The element at <paramref name="index"/>, by reference.</summary>
     /// <exception cref="ObjectDisposedException">The block is stale.</exception>
     /// <exception cref="ArgumentOutOfRangeException">The index is outside the block.</exception>
@@ -176,7 +183,7 @@ public unsafe partial struct Block<T> : IDisposable where T : unmanaged
         if (Elements<T>.AreDisposable)
             throw new NotSupportedException(
                 $"A clone would dispose each {typeof(T).Name} twice. Copy them one by one.");
-        return Raw.Cell == null ? default : new Block<T>(Raw.Clone(LayoutFor(Length)));
+        return Raw.Cell == null ? default : new Block<T>(Raw.Clone(Layout.Unchecked(Raw.Size, ShiftOnMoving)));
     }
 
     /// <summary>
@@ -213,12 +220,9 @@ public unsafe partial struct Block<T> : IDisposable where T : unmanaged
             ? Elements<T>.TryShrink(ref Raw, LayoutFor(count))
             : Raw.TryResize(LayoutFor(count), zeroed);
 
-    // A block that was cast to a stricter type must stay aligned for that type when it moves.
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private readonly Layout LayoutFor(long count) =>
-        Layout.Unchecked(
-            Layout.BytesOf<T>(count),
-            sizeof(T) == 1 || count == Length && IsOwned ? Raw.Shift : Math.Max(Raw.Shift, Layout.Of<T>().Shift));
+        Layout.Unchecked(Layout.BytesOf<T>(count), sizeof(T) == 1 || count == Length ? Raw.Shift : ShiftOnMoving);
 
     private readonly void CheckRange(long start, long length)
     {

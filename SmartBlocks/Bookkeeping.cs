@@ -1,25 +1,30 @@
 namespace SmartBlocks;
 
 /// <summary>
-/// The native memory that all allocators in the process use beside their blocks: stamp cells, free-slot caches and
-/// per-block records. It comes from the C heap, never from a parent, so no <see cref="StatsAllocator"/> sees it.
+/// The native memory that all allocators in the process use beside their blocks: stamp cells and per-block records. It
+/// comes from the operating system, never from a parent, so no <see cref="StatsAllocator"/> sees it.
 /// </summary>
 public static unsafe class Bookkeeping
 {
-    private static long s_held;
+    private static long s_recordBytes;
 
-    /// <summary>The bytes held, including stamp cells that wait for reuse; those are never given back.</summary>
-    public static long ReservedBytes => Interlocked.Read(ref s_held);
+    /// <summary>The bytes held, including stamp cells that wait for reuse and are still resident.</summary>
+    public static long ReservedBytes => UsedBytes + CellPagePool.Heap.IdleBytes;
 
     /// <summary>The part of <see cref="ReservedBytes"/> that open allocators are using.</summary>
-    public static long UsedBytes => ReservedBytes - CellPagePool.IdleBytes;
+    public static long UsedBytes => Interlocked.Read(ref s_recordBytes) + CellPagePool.Heap.UsedBytes;
 
-    /// <summary>Zeroed memory, or null.</summary>
+    /// <summary>Zeroed bytes on cache lines of their own, or null.</summary>
     internal static byte* TryAllocate(long size)
     {
-        byte* memory = CRuntime.Allocate(size, zeroed: true);
-        if (memory != null)
-            Interlocked.Add(ref s_held, size);
+        byte* memory = size <= PageHeap.MaxSize ? PageHeap.General.Allocate(size)
+            : Pages.IsSupported ? Pages.Map(Pages.RoundUp(size), Pages.Size)
+            : CRuntime.Allocate(size, zeroed: true);
+        if (memory == null)
+            return null;
+        Interlocked.Add(ref s_recordBytes, size);
+        if (size <= PageHeap.MaxSize)
+            Bytes.Clear(memory, size);
         return memory;
     }
 
@@ -27,13 +32,18 @@ public static unsafe class Bookkeeping
     {
         byte* memory = TryAllocate(size);
         if (memory == null)
-            Throw.OutOfMemory("The C heap", new Layout(size, CRuntime.Alignment));
+            Throw.OutOfBookkeeping(size);
         return memory;
     }
 
     internal static void Free(void* memory, long size)
     {
-        CRuntime.Free(memory);
-        Interlocked.Add(ref s_held, -size);
+        if (size <= PageHeap.MaxSize)
+            PageHeap.General.Free(memory, size);
+        else if (Pages.IsSupported)
+            Pages.Release((byte*)memory, Pages.RoundUp(size));
+        else
+            CRuntime.Free(memory);
+        Interlocked.Add(ref s_recordBytes, -size);
     }
 }

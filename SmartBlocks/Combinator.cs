@@ -13,6 +13,8 @@ public abstract unsafe class Combinator : Allocator
 {
     private readonly IAllocator[] _children;
     private readonly List<Route> _routes = [];
+    private readonly bool _leavesOpen;
+    private readonly bool _isUsers;
 
     // A direct-mapped cache of _routes, by the inner handle's index. A lost update only costs another look-up.
     private Route?[] _recent = new Route?[4];
@@ -25,7 +27,8 @@ public abstract unsafe class Combinator : Allocator
         if (Array.IndexOf(children, null) >= 0)
             throw new ArgumentNullException(nameof(children), "An inner allocator is null.");
         _children = [.. children];
-        LeavesOpen = leaveOpen;
+        _leavesOpen = leaveOpen;
+        _isUsers = GetType().Assembly != typeof(Combinator).Assembly;
         ChildrenAreThreadSafe = Array.TrueForAll(children, child => child.IsThreadSafe);
     }
 
@@ -34,7 +37,14 @@ public abstract unsafe class Combinator : Allocator
     /// </summary>
     internal bool SeesFrees { get; private protected init; } = true;
 
-    internal bool LeavesOpen { get; }
+    /// <summary>Whether the hooks are a user's, and so may throw or call back.</summary>
+    internal virtual bool RunsUserCode => _isUsers;
+
+    internal override bool IsClosed => IsDisposed && _routes.TrueForAll(static route => route.Owner is null);
+
+    internal override Supply Supply => RunsUserCode
+        ? Supply.Bounded
+        : _children.Aggregate(Supply.Ample, (all, child) => all | ((child as Allocator)?.Supply ?? Supply.Bounded));
 
     private protected bool ChildrenAreThreadSafe { get; }
 
@@ -47,71 +57,69 @@ public abstract unsafe class Combinator : Allocator
         if (!TryAllocateFromChild(layout, zeroed, out AsBlock(ref block)))
             return RawBlock.Refuse(out block);
         if (SeesFrees)
-        {
             ThrowUnlessWhole(ref block, layout);
-            Retain();
-            Watch.Add(this, block.Cell, layout.Size);
-        }
-
-        block.SetRoute(RouteAbove(block));
+        Wrap(ref block);
         return true;
     }
 
-    internal sealed override bool Reallocate(ref RawBlock block, Layout layout, bool zeroed)
+    /// <summary>Resizes a block that came by <paramref name="route"/>, and follows whatever the hook makes of it.</summary>
+    internal virtual bool Reallocate(Route route, ref RawBlock block, Layout layout, bool zeroed)
     {
-        long size = block.Size;
-        if (SeesFrees)
-            Watch.Remove(this, block.Cell);
+        RawBlock old = block.Copy(), inner = Unwrap(route, block);
+        bool served;
         try
         {
-            if (!TryReallocateInChild(ref AsBlock(ref block), layout, zeroed))
-                return false;
+            served = TryReallocateInChild(ref AsBlock(ref inner), layout, zeroed);
         }
         finally
         {
-            if (SeesFrees)
-                Resume(block, size);
+            if (old.IsAlive || !inner.CanFree)
+            {
+                Resume(route, old);
+            }
+            else
+            {
+                // The new route is entered first, as it may be the old one, which must not fall vacant between.
+                Wrap(ref inner);
+                block = inner.Copy();
+                if (route.Counts)
+                    route.Leave();
+            }
         }
 
-        block.SetRoute(RouteAbove(block));
-        return true;
+        block.ThrowIfStale();
+        if (served ? !block.Holds(layout) : !old.IsAlive)
+            throw new InvalidOperationException($"{this} was asked to resize to {layout}, but left {block.Layout}.");
+        return served;
     }
 
-    internal sealed override void Free(ref RawBlock block)
+    /// <summary>Frees a block that came by <paramref name="route"/>, which counts.</summary>
+    internal void Free(Route route, in RawBlock block)
     {
-        if (!SeesFrees)
-        {
-            block.Dispose();
-            return;
-        }
-
-        long size = block.Size;
-        Watch.Remove(this, block.Cell);
+        Debug.Assert(SeesFrees && route.Owner == this, "A router never hears a free.");
+        RawBlock inner = Unwrap(route, block);
+        bool done = false;
         try
         {
-            DeallocateInChild(ref AsBlock(ref block));
+            DeallocateInChild(ref AsBlock(ref inner));
+            done = true;
         }
-        catch
+        finally
         {
-            Resume(block, size);
-            throw;
+            if (done)
+                route.Leave();
+            else
+                Resume(route, block);
         }
-
-        Release();
     }
 
-    internal override void OnRevoked(uint* cell, long token)
+    /// <summary>Called within a bulk release, for a block that this combinator counts.</summary>
+    internal virtual void Reclaim(uint* cell, long size)
     {
-        try
-        {
-            OnReclaimed(token);
-        }
-        catch (Exception)
-        {
-            // A release that stopped half way would leave blocks alive on memory that is gone.
-        }
-
-        Release();
+        if (RunsUserCode)
+            Notices.Post(this, size);
+        else
+            OnReclaimed(size);
     }
 
     /// <summary>Gets a block from a child, usually with <c>child.TryAllocate(layout, zeroed, out block)</c>.</summary>
@@ -135,8 +143,7 @@ public abstract unsafe class Combinator : Allocator
 
     /// <summary>
     /// Called in place of <see cref="DeallocateInChild"/> for a block of <paramref name="size"/> bytes that a child
-    /// took back in bulk, as an arena does on Reset. Call no allocator from here. An exception is dropped, so that the
-    /// release can finish.
+    /// took back in bulk, as an arena does on Reset. It is called once the release is over. An exception is dropped.
     /// </summary>
     protected virtual void OnReclaimed(long size)
     {
@@ -146,34 +153,26 @@ public abstract unsafe class Combinator : Allocator
     protected bool TryMove(ref Block<byte> block, Layout layout, bool zeroed)
     {
         block.Raw.ThrowUnlessResizable();
-        if (!TryAllocateFromChild(layout, zeroed, out Block<byte> fresh))
-            return false;
-        ThrowUnlessWhole(ref fresh.Raw, layout);
-        try
-        {
-            block.Raw.ThrowIfStale();
-            block.Raw.CopyTo(fresh.Raw);
-            DeallocateInChild(ref block);
-        }
-        catch
-        {
-            DeallocateInChild(ref fresh);
-            throw;
-        }
-
-        block = fresh;
-        return true;
+        return Mover.TryMove(new BetweenChildren(this), ref block.Raw, layout, zeroed);
     }
 
     /// <summary>Disposes the children, unless they were to be left open. An override must call it.</summary>
     protected override void DisposeCore()
     {
         _adapters?.ForEach(adapter => adapter.Dispose());
-        if (!LeavesOpen)
+        if (!_leavesOpen)
             Failures.ForEach(_children.OfType<IDisposable>(), child => child.Dispose());
     }
 
-    private protected override void OnClosed() => Handles.CloseRoutes(_routes);
+    private protected override void OnClosed() => RouteTable.Break(_routes);
+
+    private protected sealed override void OnNotice(long size)
+    {
+        if (size == 0)
+            base.OnNotice(size);
+        else
+            OnReclaimed(size);
+    }
 
     /// <summary>A child as a built-in combinator calls it. Ask once for each, in the constructor.</summary>
     private protected Allocator Adopt(IAllocator child)
@@ -186,13 +185,42 @@ public abstract unsafe class Combinator : Allocator
 
     private static ref Block<byte> AsBlock(ref RawBlock block) => ref Unsafe.As<RawBlock, Block<byte>>(ref block);
 
-    /// <summary>Goes on watching a block after a hook has had it, or stops counting it if the hook lost it.</summary>
-    private void Resume(in RawBlock block, long oldSize)
+    /// <summary>The block as the child issued it, no longer watched.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static RawBlock Unwrap(Route route, in RawBlock block)
     {
+        RawBlock inner = block.Copy();
+        inner.SetRoute(route.Inner!);
+        if (route.Counts)
+            Watch.Remove(route, inner.Cell);
+        return inner;
+    }
+
+    /// <summary>Goes on watching a block after a hook has had it, or stops counting it if the hook lost it.</summary>
+    private static void Resume(Route route, in RawBlock block)
+    {
+        if (!route.Counts)
+            return;
         if (block.IsAlive)
-            Watch.Add(this, block.Cell, block.Size);
-        else
-            OnRevoked(block.Cell, oldSize);
+        {
+            Watch.Add(route, block.Cell, block.Size);
+            return;
+        }
+
+        route.OnRevoked(block.Cell, block.Size);
+        Notices.Deliver();
+    }
+
+    /// <summary>Puts this combinator's handle on a child's block.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void Wrap(ref RawBlock block)
+    {
+        Route route = RouteAbove(block);
+        block.SetRoute(route);
+        if (!SeesFrees)
+            return;
+        route.Enter();
+        Watch.Add(route, block.Cell, block.Size);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -203,12 +231,12 @@ public abstract unsafe class Combinator : Allocator
 
         // An acquire load, so that a thread that sees another's route also sees its entry in the table.
         Route? route = Volatile.Read(ref recent[block.HandleIndex & (recent.Length - 1)]);
-        return route is not null && route.Inner == inner ? route : FindRoute(inner, block.HandleIndex);
+        return route?.Owner == this && route.Inner == inner ? route : FindRoute(inner, block.HandleIndex);
     }
 
     private Route FindRoute(Route inner, uint index)
     {
-        Route route = Handles.Extend(inner, this, _routes);
+        Route route = RouteTable.Extend(inner, this, _routes);
         Route?[] recent = _recent;
 
         // A clash with an open route grows the cache, up to a size at which clashes are rare.
@@ -220,10 +248,24 @@ public abstract unsafe class Combinator : Allocator
 
     private void ThrowUnlessWhole(ref RawBlock block, Layout layout)
     {
-        if (block.CanFree && block.Size == layout.Size && block.Shift >= layout.Shift)
+        if (block.Holds(layout))
             return;
         string got = block.CanFree ? block.Layout.ToString() : "a borrowed, empty or stale block";
         block.Dispose();
         throw new InvalidOperationException($"{this} was asked for {layout}, but returned {got}.");
+    }
+
+    private readonly struct BetweenChildren(Combinator owner) : IMover
+    {
+        public bool TryAllocate(Layout layout, bool zeroed, out RawBlock fresh)
+        {
+            Unsafe.SkipInit(out fresh);
+            if (!owner.TryAllocateFromChild(layout, zeroed, out AsBlock(ref fresh)))
+                return false;
+            owner.ThrowUnlessWhole(ref fresh, layout);
+            return true;
+        }
+
+        public void Free(RawBlock block) => owner.DeallocateInChild(ref AsBlock(ref block));
     }
 }

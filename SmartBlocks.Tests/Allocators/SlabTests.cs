@@ -1,5 +1,5 @@
 using SmartBlocks.Core;
-using SmartBlocks.Slabs;
+using SmartBlocks.Runs;
 using SmartBlocks.Tests.Contract;
 
 namespace SmartBlocks.Tests.Allocators;
@@ -21,11 +21,12 @@ public sealed class SlabTests : IDisposable
                 int sizeClass = SizeClasses.Of(new Layout(size, alignment));
                 bool found = sizeClass != SizeClasses.None;
                 int slot = SizeClasses.SizeOf(sizeClass);
-                int page = SizeClasses.PageSizeOf(sizeClass);
+                int page = SizeClasses.SizeOf(SizeClasses.ChunkClassOf(sizeClass));
                 if (!found || slot < size || slot % alignment != 0
                     || slot >= size + Math.Max(Math.Max(16, alignment), size / 8.0))
                     Assert.Fail($"{size}@{alignment} got a slot of {slot}.");
-                if (page / slot is < 1 or > CellPage.CellCount || SizeClasses.SizeOf(SizeClasses.Of(page)) != page)
+                if (page / slot is < 1 or > CellPage.CellCount
+                    || sizeClass < SizeClasses.SweptCount != slot <= SizeClasses.MaxSweptSize)
                     Assert.Fail($"Slots of {slot} got a page of {page}.");
             }
         }
@@ -100,21 +101,17 @@ public sealed class SlabTests : IDisposable
     }
 
     [TestMethod]
-    public void ABlockWhoseFreeFailsInTheParentIsAsItWas()
+    public void AChunkWhoseFreeFailsInTheParentIsFreedByTheNextTrim()
     {
-        using Block<byte> memory = _parent.Allocate<byte>(1 << 20, alignment: 64);
-        long used = 0;
-        bool fail = true;
-        using CallbackAllocator parent = new(
-            layout => (nint)(memory.Address() + (used += layout.Size) - layout.Size),
-            (_, _) => _ = fail ? throw new IOException() : 0);
-        using SlabAllocator slab = new(parent, maxCachedBytes: 0);
-        Block<byte>[] blocks = [.. Enumerable.Range(0, 5).Select(i => slab.Filled(32 * 1024, i))];
-        Array.ForEach(blocks[..4], block => block.Dispose());
-        Assert.ThrowsExactly<IOException>(() => blocks[4].Dispose());
-        fail = false;
-        Assert.AreEqual(32 * 1024, blocks[4].Length);
-        Check.Intact(blocks[4], 4);
+        Hooked flaky = new(_parent);
+        using SlabAllocator slab = new(flaky, maxCachedBytes: 0);
+        Block<byte> block = slab.Filled(32 * 1024, 0);
+        flaky.ThrowOnNextFree();
+        Assert.ThrowsExactly<IOException>(() => block.Dispose());
+        Check.Stale(block);
+        Assert.AreEqual(1, _parent.Snapshot.LiveBlocks);
+        slab.Trim();
+        Assert.AreEqual(0, _parent.Snapshot.LiveBlocks);
     }
 
     private static List<Block<byte>> Fill(IAllocator allocator, int size, int count) =>

@@ -1,28 +1,26 @@
-using SmartBlocks.Slabs;
+using SmartBlocks.Runs;
 
 namespace SmartBlocks;
 
 /// <summary>
-/// The general-purpose, thread-safe default: a <see cref="SlabAllocator"/> for each thread, over one cache of pages.
+/// The general-purpose, thread-safe default: a <see cref="SlabAllocator"/> for each thread, over one supply of memory.
 /// Any thread may free or resize any block. The common path takes no lock and no interlocked operation.
 /// </summary>
-/// <remarks>
-/// A freed slot goes into the freeing thread's own magazine. Only when that is full or empty does a batch of slots move
-/// to or from their pages, under a short lock. A parent that is not thread-safe is called under a lock.
-/// </remarks>
+/// <remarks>A parent that is not thread-safe is called under <c>lock (parent)</c>.</remarks>
 public sealed unsafe class HeapAllocator : Allocator, IAllocator
 {
     private readonly SlabEngine _engine;
     private readonly byte* _classes = SizeClasses.Table;
-    private readonly Magazine* _noMagazines = SlabShard.NoMagazines;
+    private readonly Cursor* _noCursors = Cursor.None;
     private readonly uint _tag;
 
-    // Each thread's magazines, by its number; the entry of a thread that has none yet is never null, but NoMagazines.
-    private nint[] _magazines = [];
+    // Each thread's cursors, by its number; the entry of a thread that has none yet is never null, but Cursor.None.
+    private nint[] _cursors = [];
 
     /// <summary>Creates a private heap. It takes no memory until the first request.</summary>
     /// <param name="parent">
-    /// Where pages and large blocks come from; null means the system allocator. It is not disposed.
+    /// Where memory comes from. Null means the operating system for size classes, and the system allocator for the
+    /// rest. It is not disposed.
     /// </param>
     /// <param name="maxCachedBytes">
     /// How much in empty pages is kept for reuse; the rest goes back to the parent.
@@ -36,7 +34,9 @@ public sealed unsafe class HeapAllocator : Allocator, IAllocator
     {
         IsShared = shared;
         _engine = new SlabEngine(this, parent, maxCachedBytes, concurrent: true);
-        _tag = Home.Tag;
+        _tag = _engine.Tag;
+        if (shared)
+            Unloading.AtEnd(() => _engine.Trim(null, noThreadRuns: true));
     }
 
     /// <summary>The process-wide heap. It ignores Dispose.</summary>
@@ -45,27 +45,31 @@ public sealed unsafe class HeapAllocator : Allocator, IAllocator
     /// <inheritdoc/>
     public override bool IsThreadSafe => true;
 
-    internal override void* FHandle => (delegate*<Allocator, ref RawBlock, Layout, bool, bool>)&Handle;
+    internal override void* FHandle => (delegate*<Route, ref RawBlock, Layout, bool, bool>)&Handle;
 
-    internal override bool KeepsHints => true;
+    internal override Supply Supply => _engine.Supply;
 
-    private Magazine* MyMagazines
+    private Cursor* MyCursors
     {
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         get
         {
             // Plain loads: the element's address depends on the array's, and that orders the two on Arm64 too.
             int slot = ThreadSlots.Current;
-            nint[] magazines = _magazines;
-            return (uint)slot < (uint)magazines.Length ? (Magazine*)magazines[slot] : _noMagazines;
+            nint[] cursors = _cursors;
+            return (uint)slot < (uint)cursors.Length ? (Cursor*)cursors[(uint)slot] : _noCursors;
         }
     }
 
-    private SlabShard MyShard => _engine.ShardAt(ThreadSlots.Current) ?? Enroll();
+    private Shard MyShard
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => _engine.ShardAt(ThreadSlots.Current) ?? Enroll();
+    }
 
     /// <summary>
-    /// Gives every empty page back to the parent. Other threads that are still running keep the few free slots in their
-    /// magazines, and the pages that those lie on.
+    /// Gives every empty page back to the parent. Each other thread that is still running keeps the one page of each
+    /// size that it is allocating from.
     /// </summary>
     public void Trim()
     {
@@ -81,7 +85,7 @@ public sealed unsafe class HeapAllocator : Allocator, IAllocator
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     internal override bool ServeQuickly(Layout layout, out RawBlock block) =>
-        FastPaths.Allocate(this, MyMagazines, _classes, _tag, layout, out block);
+        FastPaths.TryPop(MyCursors, _classes, _tag, layout, out block) || ServeFromEngine(layout, out block);
 
     internal override bool Allocate(Layout layout, bool zeroed, out RawBlock block) =>
         _engine.Allocate(MyShard, layout, zeroed, out block);
@@ -89,53 +93,58 @@ public sealed unsafe class HeapAllocator : Allocator, IAllocator
     internal override bool Reallocate(ref RawBlock block, Layout layout, bool zeroed) =>
         _engine.TryResize(MyShard, ref block, layout, zeroed) ?? Relocate(ref block, layout, zeroed);
 
-    internal override void Free(ref RawBlock block) => _engine.Free(MyShard, block);
-
-    internal override void OnRevoked(uint* cell, long token) => _engine.OnRevoked(token);
+    internal override void Free(in RawBlock block) => _engine.Free(block.Cell, block.Layout);
 
     /// <inheritdoc/>
     protected override void DisposeCore()
     {
-        _magazines = [];
+        _cursors = [];
         _engine.Dispose();
     }
 
-    private static bool Handle(Allocator state, ref RawBlock block, Layout layout, bool zeroed)
+    private static bool Handle(Route home, ref RawBlock block, Layout layout, bool zeroed)
     {
-        HeapAllocator heap = Unsafe.As<HeapAllocator>(state);
-        return layout.Size == 0
-            ? FastPaths.Free(heap, heap.MyMagazines, ref block)
-            : heap.Resize(ref block, layout, zeroed);
+        HeapAllocator heap = Unsafe.As<HeapAllocator>(home.Source);
+        if (layout.Size == 0)
+            return heap._engine.Free(ref block);
+        if (!FastPaths.StaysInClass(heap._classes, block, layout))
+            return Move(home, ref block, layout, zeroed);
+        block.Restamp(block.Pointer, layout, zeroed);
+        return true;
+    }
+
+    // Apart from Handle, so that only a move pays for the thread look-up and the frame that it needs.
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private static bool Move(Route home, ref RawBlock block, Layout layout, bool zeroed)
+    {
+        HeapAllocator heap = Unsafe.As<HeapAllocator>(home.Source);
+        return FastPaths.Move(home, heap.MyCursors, heap._classes, heap._tag, ref block, layout, zeroed);
     }
 
     [MethodImpl(MethodImplOptions.NoInlining)]
-    private bool Resize(ref RawBlock block, Layout layout, bool zeroed) =>
-        FastPaths.Resize(this, MyMagazines, _classes, _tag, ref block, layout, zeroed);
+    private bool ServeFromEngine(Layout layout, out RawBlock block) => layout.Size == 0 || IsDisposed
+        ? ServeSlowly(layout, out block)
+        : _engine.Allocate(MyShard, layout, zeroed: false, out block);
 
-    private SlabShard Enroll()
+    // A new thread inherits the shard of one that has ended, along with its number.
+    private Shard Enroll()
     {
         int slot = ThreadSlots.Claim();
-        if (_engine.ShardAt(slot) is { } inherited)
-        {
-            // Its magazines may hold other threads' slots, whose cells share cache lines with those threads' own.
-            inherited.IsOrphan = false;
-            _engine.Drain(inherited);
-            return inherited;
-        }
-
         lock (_engine)
         {
-            SlabShard shard = _engine.AddShard(slot);
-            nint[] magazines = _magazines;
-            if (slot >= magazines.Length)
+            if (_engine.ShardAt(slot) is { } inherited)
+                return inherited;
+            Shard shard = _engine.AddShard(slot);
+            nint[] cursors = _cursors;
+            if (slot >= cursors.Length)
             {
-                Array.Resize(ref magazines, 2 * slot);
-                magazines.AsSpan(_magazines.Length).Fill((nint)_noMagazines);
+                Array.Resize(ref cursors, 2 * slot);
+                cursors.AsSpan(_cursors.Length).Fill((nint)_noCursors);
             }
 
             // A release store: other threads read their entries from the new array without the lock.
-            magazines[slot] = (nint)shard.Magazines;
-            Volatile.Write(ref _magazines, magazines);
+            cursors[slot] = (nint)shard.Cursors;
+            Volatile.Write(ref _cursors, cursors);
             return shard;
         }
     }

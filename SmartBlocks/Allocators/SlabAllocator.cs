@@ -1,22 +1,23 @@
-using SmartBlocks.Slabs;
+using SmartBlocks.Runs;
 
 namespace SmartBlocks;
 
 /// <summary>
 /// A general-purpose allocator for one thread. Sizes up to 128 KiB at alignments up to 64 come from size classes, at
-/// the cost of a pop or a push; the rest go to the parent. Not thread-safe.
+/// the cost of a few instructions; the rest go to the parent. Not thread-safe.
 /// </summary>
 public sealed unsafe class SlabAllocator : Allocator, IAllocator
 {
     private readonly SlabEngine _engine;
-    private readonly SlabShard _shard;
+    private readonly Shard _shard;
     private readonly byte* _classes = SizeClasses.Table;
     private readonly uint _tag;
-    private Magazine* _magazines;
+    private Cursor* _cursors;
 
     /// <summary>Creates a slab. It takes no memory from its parent until the first request.</summary>
     /// <param name="parent">
-    /// Where pages and large blocks come from; null means the system allocator. It is not disposed.
+    /// Where memory comes from. Null means the operating system for size classes, and the system allocator for the
+    /// rest. It is not disposed.
     /// </param>
     /// <param name="maxCachedBytes">
     /// How much in empty pages is kept for reuse; the rest goes back to the parent.
@@ -25,13 +26,13 @@ public sealed unsafe class SlabAllocator : Allocator, IAllocator
     {
         _engine = new SlabEngine(this, parent, maxCachedBytes, concurrent: false);
         _shard = _engine.AddShard(0);
-        _magazines = _shard.Magazines;
-        _tag = Home.Tag;
+        _cursors = _shard.Cursors;
+        _tag = _engine.Tag;
     }
 
-    internal override void* FHandle => (delegate*<Allocator, ref RawBlock, Layout, bool, bool>)&Handle;
+    internal override void* FHandle => (delegate*<Route, ref RawBlock, Layout, bool, bool>)&Handle;
 
-    internal override bool KeepsHints => true;
+    internal override Supply Supply => _engine.Supply;
 
     /// <summary>Gives every empty page back to the parent.</summary>
     public void Trim()
@@ -48,7 +49,7 @@ public sealed unsafe class SlabAllocator : Allocator, IAllocator
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     internal override bool ServeQuickly(Layout layout, out RawBlock block) =>
-        FastPaths.Allocate(this, _magazines, _classes, _tag, layout, out block);
+        FastPaths.TryPop(_cursors, _classes, _tag, layout, out block) || ServeFromEngine(layout, out block);
 
     internal override bool Allocate(Layout layout, bool zeroed, out RawBlock block) =>
         _engine.Allocate(_shard, layout, zeroed, out block);
@@ -56,26 +57,28 @@ public sealed unsafe class SlabAllocator : Allocator, IAllocator
     internal override bool Reallocate(ref RawBlock block, Layout layout, bool zeroed) =>
         _engine.TryResize(_shard, ref block, layout, zeroed) ?? Relocate(ref block, layout, zeroed);
 
-    internal override void Free(ref RawBlock block) => _engine.Free(_shard, block);
-
-    internal override void OnRevoked(uint* cell, long token) => _engine.OnRevoked(token);
+    internal override void Free(in RawBlock block) => _engine.Free(block.Cell, block.Layout);
 
     /// <inheritdoc/>
     protected override void DisposeCore()
     {
-        _magazines = SlabShard.NoMagazines;
+        _cursors = Cursor.None;
         _engine.Dispose();
     }
 
-    private static bool Handle(Allocator state, ref RawBlock block, Layout layout, bool zeroed)
+    private static bool Handle(Route home, ref RawBlock block, Layout layout, bool zeroed)
     {
-        SlabAllocator slab = Unsafe.As<SlabAllocator>(state);
-        return layout.Size == 0
-            ? FastPaths.Free(slab, slab._magazines, ref block)
-            : slab.Resize(ref block, layout, zeroed);
+        SlabAllocator slab = Unsafe.As<SlabAllocator>(home.Source);
+        if (layout.Size == 0)
+            return slab._engine.Free(ref block);
+        if (!FastPaths.StaysInClass(slab._classes, block, layout))
+            return FastPaths.Move(home, slab._cursors, slab._classes, slab._tag, ref block, layout, zeroed);
+        block.Restamp(block.Pointer, layout, zeroed);
+        return true;
     }
 
     [MethodImpl(MethodImplOptions.NoInlining)]
-    private bool Resize(ref RawBlock block, Layout layout, bool zeroed) =>
-        FastPaths.Resize(this, _magazines, _classes, _tag, ref block, layout, zeroed);
+    private bool ServeFromEngine(Layout layout, out RawBlock block) => layout.Size == 0 || IsDisposed
+        ? ServeSlowly(layout, out block)
+        : _engine.Allocate(_shard, layout, zeroed: false, out block);
 }

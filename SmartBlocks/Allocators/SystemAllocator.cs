@@ -25,18 +25,21 @@ public sealed unsafe class SystemAllocator : Allocator
     /// <inheritdoc/>
     public override bool IsThreadSafe => true;
 
+    internal override Supply Supply => Supply.Ample;
+
     internal override bool Allocate(Layout layout, bool zeroed, out RawBlock block)
     {
         byte* start = layout.Size <= RawBlock.MaxSize ? CRuntime.Allocate(GrossSize(layout), zeroed) : null;
         if (start == null)
             return RawBlock.Refuse(out block);
-        if (!SharedCells.TryIssue(layout, _tag, out block))
+        uint* cell = SharedCells.Take();
+        if (cell == null)
         {
             CRuntime.Free(start);
             return RawBlock.Refuse(out block);
         }
 
-        block.Pointer = Place(start, layout);
+        RawBlock.Issue(out block, Place(start, layout), layout, cell, _tag);
         WriteOffset(block.Pointer, start, layout);
         return true;
     }
@@ -60,9 +63,9 @@ public sealed unsafe class SystemAllocator : Allocator
         return true;
     }
 
-    internal override void Free(ref RawBlock block)
+    internal override void Free(in RawBlock block)
     {
-        SharedCells.Return(block);
+        SharedCells.Return(block.Cell);
         CRuntime.Free(block.Pointer - OffsetOf(block));
     }
 
@@ -82,4 +85,9 @@ public sealed unsafe class SystemAllocator : Allocator
         if (IsPadded(layout))
             ((int*)pointer)[-1] = (int)(pointer - start);
     }
+}
+
+public abstract partial class Allocator
+{
+    internal static partial Allocator Default => SystemAllocator.Shared;
 }

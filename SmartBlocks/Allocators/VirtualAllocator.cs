@@ -33,6 +33,8 @@ public sealed unsafe class VirtualAllocator : Allocator
     /// <inheritdoc/>
     public override bool IsThreadSafe => true;
 
+    internal override Supply Supply => Supply.Ample;
+
     private protected override bool ServesZeroes => true;
 
     /// <inheritdoc/>

@@ -8,12 +8,13 @@ namespace SmartBlocks;
 /// The block freed last is reused first, if its address suits the request. The cache lies outside the blocks. When the
 /// inner allocator refuses, the cache is emptied and it is asked once more.
 /// </remarks>
-public sealed unsafe class FreeListAllocator : Allocator
+public sealed unsafe class FreeListAllocator : Allocator, IHolder<uint>
 {
     private const int NotCached = -1;
 
-    // Beside each block stands its place in the cache.
-    private readonly InnerBlocks<int> _blocks;
+    // Each block's note is its place in the cache.
+    private readonly Relay _blocks;
+    private readonly IDisposable? _owned;
     private readonly List<nint> _cache = [];
     private readonly long _minSize;
     private readonly long _maxSize;
@@ -35,7 +36,8 @@ public sealed unsafe class FreeListAllocator : Allocator
         ArgumentOutOfRangeException.ThrowIfLessThan(maxSize, Math.Max(minSize, 1));
         ArgumentOutOfRangeException.ThrowIfGreaterThan(maxSize, RawBlock.MaxSize);
         ArgumentOutOfRangeException.ThrowIfNegative(maxCachedBlocks);
-        _blocks = new InnerBlocks<int>(this, inner, leaveOpen, concurrent: false);
+        _blocks = new Relay(this, this, inner, concurrent: false);
+        _owned = leaveOpen ? null : inner as IDisposable;
         _minSize = minSize;
         _maxSize = maxSize;
         _maxCachedBlocks = maxCachedBlocks;
@@ -44,11 +46,14 @@ public sealed unsafe class FreeListAllocator : Allocator
     /// <summary>How many freed blocks wait for reuse.</summary>
     public int CachedBlocks => _cache.Count;
 
+    internal override Supply Supply => _blocks.Parent.Supply;
+
     /// <summary>Gives the cached blocks back to the inner allocator.</summary>
     public void Trim()
     {
         ThrowIfDisposed();
         EmptyCache();
+        _blocks.Parent.GiveUnreturned();
     }
 
     /// <inheritdoc/>
@@ -59,12 +64,12 @@ public sealed unsafe class FreeListAllocator : Allocator
         if (_cache.Count == 0 || !IsInRange(layout))
             return AllocateFromInner(layout, zeroed, out block);
         uint* cell = (uint*)_cache[^1];
-        byte* pointer = InnerBlocks<int>.Behind(cell).Pointer;
+        byte* pointer = Relay.Behind(cell).Pointer;
         if (((long)pointer & layout.Mask) != 0)
             return AllocateFromInner(layout, zeroed, out block);
 
         _cache.RemoveAt(_cache.Count - 1);
-        InnerBlocks<int>.ExtraOf(cell) = NotCached;
+        Relay.NoteOf(cell) = NotCached;
         RawBlock.Issue(out block, pointer, layout, cell, Home.Tag);
         if (zeroed)
             block.ClearFrom(0);
@@ -73,71 +78,56 @@ public sealed unsafe class FreeListAllocator : Allocator
 
     internal override bool Reallocate(ref RawBlock block, Layout layout, bool zeroed)
     {
-        uint* cell = block.Cell;
-        long held = InnerBlocks<int>.Behind(cell).Size;
+        RawBlock old = block;
+        long held = Relay.Behind(old.Cell).Size;
         Layout wanted = InnerLayout(layout);
-        bool suits = held == wanted.Size && ((long)block.Pointer & layout.Mask) == 0;
-        while (!suits && !_blocks.TryResize(cell, wanted, zeroed))
-        {
-            if (!TryMakeRoom(layout))
-                return false;
-        }
-
-        // The inner allocator has zeroed what it added, but not the slack that the block had before.
-        byte* pointer = InnerBlocks<int>.Behind(cell).Pointer;
-        if (zeroed && layout.Size > block.Size)
-            Bytes.Clear(pointer + block.Size, Math.Min(held, layout.Size) - block.Size);
-        block.Restamp(pointer, layout);
-        return true;
-    }
-
-    internal override void Free(ref RawBlock block)
-    {
-        uint* cell = block.Cell;
-        bool cacheable = InnerBlocks<int>.Behind(cell).Size == _maxSize && _cache.Count < _maxCachedBlocks
-            && !IsDisposed;
-        if (cacheable && Stamps.Advance(cell) != Stamps.Retired)
-        {
-            InnerBlocks<int>.ExtraOf(cell) = _cache.Count;
-            _cache.Add((nint)cell);
-        }
-        else
-        {
-            _blocks.Give(cell);
-        }
-    }
-
-    internal override void OnRevoked(uint* cell, long token)
-    {
-        int place = InnerBlocks<int>.ExtraOf((uint*)token);
-        if (place != NotCached)
-        {
-            _cache[place] = _cache[^1];
-            InnerBlocks<int>.ExtraOf((uint*)_cache[place]) = place;
-            _cache.RemoveAt(_cache.Count - 1);
-        }
-
-        _blocks.Revoke((uint*)token);
-    }
-
-    internal override RawBlock Underlying(in RawBlock block) => InnerBlocks<int>.Behind(block.Cell);
-
-    /// <inheritdoc/>
-    protected override void DisposeCore()
-    {
         try
         {
-            nint[] cached = [.. _cache];
-            _cache.Clear();
-            Failures.ForEach(cached, cell => _blocks.Give((uint*)cell));
+            if (held != wanted.Size || ((long)old.Pointer & layout.Mask) != 0)
+                return TryResizeInner(ref block, layout, wanted, zeroed);
+            block.Restamp(old.Pointer, layout);
+            return true;
         }
         finally
         {
-            _blocks.DisposeInner();
+            // The inner allocator has zeroed what it added, but not the slack that the block had before.
+            if (zeroed && block.Size > old.Size)
+                Bytes.Clear(block.Pointer + old.Size, Math.Min(held, block.Size) - old.Size);
         }
     }
 
-    private protected override void OnClosed() => _blocks.Close();
+    internal override void Free(in RawBlock block)
+    {
+        uint* cell = block.Cell;
+        if (Relay.Behind(cell).Size != _maxSize || _cache.Count == _maxCachedBlocks || IsDisposed
+            || block.Stamp == Stamps.Last)
+        {
+            _blocks.Give(cell);
+            return;
+        }
+
+        Stamps.Release(cell);
+        Relay.NoteOf(cell) = _cache.Count;
+        _cache.Add((nint)cell);
+    }
+
+    void IHolder<uint>.OnLost(uint* key)
+    {
+        int place = Relay.NoteOf(key);
+        if (place == NotCached)
+            return;
+        _cache[place] = _cache[^1];
+        Relay.NoteOf((uint*)_cache[place]) = place;
+        _cache.RemoveAt(_cache.Count - 1);
+    }
+
+    internal override RawBlock Underlying(in RawBlock block) => Relay.Behind(block.Cell);
+
+    /// <inheritdoc/>
+    protected override void DisposeCore() =>
+        Failures.RunAll(() => Failures.Exhaust(TryFreeNewest), _blocks.Parent.Finish, () => _owned?.Dispose());
+
+    private protected override void OnClosed() => _blocks.Clear();
 
     private bool IsInRange(Layout layout) => layout.Size >= _minSize && layout.Size <= _maxSize;
 
@@ -153,9 +143,30 @@ public sealed unsafe class FreeListAllocator : Allocator
                 return RawBlock.Refuse(out block);
         }
 
-        InnerBlocks<int>.ExtraOf(cell) = NotCached;
-        RawBlock.Issue(out block, InnerBlocks<int>.Behind(cell).Pointer, layout, cell, Home.Tag);
+        Relay.NoteOf(cell) = NotCached;
+        RawBlock.Issue(out block, Relay.Behind(cell).Pointer, layout, cell, Home.Tag);
         return true;
+    }
+
+    private bool TryResizeInner(ref RawBlock block, Layout layout, Layout wanted, bool zeroed)
+    {
+        RawBlock old = block;
+        old.TryMarkBusy();
+        try
+        {
+            while (!_blocks.TryResize(ref block, layout, wanted, offset: 0, zeroed))
+            {
+                if (!TryMakeRoom(layout))
+                    return false;
+                old.ThrowIfStale();
+            }
+
+            return true;
+        }
+        finally
+        {
+            old.ClearBusy();
+        }
     }
 
     private bool TryMakeRoom(Layout layout)
@@ -168,11 +179,18 @@ public sealed unsafe class FreeListAllocator : Allocator
 
     private void EmptyCache()
     {
-        while (_cache.Count != 0)
+        while (TryFreeNewest())
         {
-            uint* cell = (uint*)_cache[^1];
-            _cache.RemoveAt(_cache.Count - 1);
-            _blocks.Give(cell);
         }
+    }
+
+    private bool TryFreeNewest()
+    {
+        if (_cache.Count == 0)
+            return false;
+        uint* cell = (uint*)_cache[^1];
+        _cache.RemoveAt(_cache.Count - 1);
+        _blocks.Give(cell);
+        return true;
     }
 }

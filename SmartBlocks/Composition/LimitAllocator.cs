@@ -27,6 +27,8 @@ public sealed class LimitAllocator : Combinator
     /// <inheritdoc/>
     public override bool IsThreadSafe => ChildrenAreThreadSafe;
 
+    internal override Supply Supply => base.Supply | Supply.Bounded;
+
     /// <inheritdoc/>
     public override string ToString() => $"LimitAllocator({_inner}, maxBytes: {MaxBytes})";
 
@@ -49,17 +51,17 @@ public sealed class LimitAllocator : Combinator
     /// <inheritdoc/>
     protected override bool TryReallocateInChild(ref Block<byte> block, Layout layout, bool zeroed)
     {
-        long growth = layout.Size - block.Length;
-        if (growth > 0 && !TryCharge(growth))
+        long size = block.Length, charged = Math.Max(layout.Size - size, 0);
+        if (charged != 0 && !TryCharge(charged))
             return false;
-        bool served = false;
         try
         {
-            return served = base.TryReallocateInChild(ref block, layout, zeroed);
+            return base.TryReallocateInChild(ref block, layout, zeroed);
         }
         finally
         {
-            Refund(Math.Max(served ? -growth : growth, 0));
+            // A block that was lost on the way is refunded as reclaimed, at its old size.
+            Refund(charged - (block.IsAlive ? block.Length - size : 0));
         }
     }
 

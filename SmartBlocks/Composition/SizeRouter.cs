@@ -4,8 +4,8 @@ namespace SmartBlocks;
 
 /// <summary>What <see cref="Segregator"/> and <see cref="Bucketizer"/> share: a child chosen by size.</summary>
 /// <remarks>
-/// The size that counts is the request's, rounded up to its alignment. Where a tree of these ends in pools, the
-/// outermost remembers which pool serves which small size and goes straight to it, so the depth costs nothing.
+/// The size that counts is the request's, rounded up to its alignment. Where a tree of these ends in sources, the
+/// outermost remembers the route of each small size and goes straight to its source, so the depth costs nothing.
 /// </remarks>
 [EditorBrowsable(EditorBrowsableState.Never)]
 public abstract class SizeRouter : Combinator, IAllocator
@@ -13,7 +13,9 @@ public abstract class SizeRouter : Combinator, IAllocator
     private const int BandShift = 3;
     private const int BandCount = 128;
 
-    private Shortcut[] _shortcuts = [];
+    // For each band of eight sizes: the route that they all take, through size routers alone; or the home, if they
+    // have none such; or null, if that is not known yet. A lost update only costs another look.
+    private readonly Route?[] _shortcuts = new Route?[BandCount];
 
     private protected SizeRouter(bool leaveOpen, IAllocator[] children)
         : base(leaveOpen, children) => SeesFrees = false;
@@ -27,19 +29,26 @@ public abstract class SizeRouter : Combinator, IAllocator
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     internal sealed override bool ServeQuickly(Layout layout, out RawBlock block)
     {
-        Shortcut[] shortcuts = _shortcuts;
-        ulong band = (ulong)layout.LastByte >> BandShift;
-        if (band < (uint)shortcuts.Length)
+        if (ShortcutFor(layout) is not { } route)
+            return ServeAndLearn(layout, out block);
+        if (!route.Source.ServeQuickly(layout, out block))
+            return false;
+        block.SetRoute(route);
+        return true;
+    }
+
+    internal sealed override bool Reallocate(Route route, ref RawBlock block, Layout layout, bool zeroed)
+    {
+        // Where neither block has a layer that sees frees, the layers between have nothing to add to a move.
+        if (!route.SeesFrees && ShortcutFor(layout) is { } shortcut)
         {
-            ref Shortcut shortcut = ref shortcuts[(int)band];
-            if (shortcut.Pool is { } pool && layout.Shift <= shortcut.MaxShift && !pool.Magazine.IsEmpty)
-            {
-                pool.Magazine.Pop(layout, shortcut.Tag, out block, shortcut.Generation);
-                return true;
-            }
+            if (shortcut == route)
+                return ReallocateInSource(route, ref block, layout, zeroed);
+            if (shortcut.Source != route.Source && layout.Size > block.Size)
+                return Mover.TryMove(new Through(this), ref block, layout, zeroed);
         }
 
-        return ServeAndLearn(layout, out block);
+        return base.Reallocate(route, ref block, layout, zeroed);
     }
 
     /// <inheritdoc/>
@@ -60,15 +69,30 @@ public abstract class SizeRouter : Combinator, IAllocator
             || (layout.Size < block.Length && block.Raw.TryResize(layout, zeroed));
     }
 
-    /// <inheritdoc/>
-    protected sealed override void DisposeCore()
-    {
-        _shortcuts = [];
-        base.DisposeCore();
-    }
-
     /// <summary>The child for a rounded size of <paramref name="lastByte"/> + 1, or null.</summary>
     private protected abstract Allocator? ChildFor(long lastByte);
+
+    private static bool ReallocateInSource(Route route, ref RawBlock block, Layout layout, bool zeroed)
+    {
+        try
+        {
+            return route.Source.Reallocate(ref block, layout, zeroed);
+        }
+        finally
+        {
+            block.SetRoute(route);
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private Route? ShortcutFor(Layout layout)
+    {
+        Route?[] shortcuts = _shortcuts;
+        ulong band = (ulong)layout.LastByte >> BandShift;
+        return band < (uint)shortcuts.Length && shortcuts[(int)band] is { Inner: not null, IsIntact: true } route
+            ? route
+            : null;
+    }
 
     [MethodImpl(MethodImplOptions.NoInlining)]
     private bool ServeAndLearn(Layout layout, out RawBlock block)
@@ -76,38 +100,36 @@ public abstract class SizeRouter : Combinator, IAllocator
         if (!ServeSlowly(layout, out block))
             return false;
         ulong band = (ulong)layout.LastByte >> BandShift;
-        if (band < BandCount && !ChildrenAreThreadSafe && (_shortcuts.Length == 0 || !_shortcuts[band].IsKnown))
+        if (band < BandCount && _shortcuts[band] is null && !IsDisposed)
         {
-            if (_shortcuts.Length == 0)
-                _shortcuts = new Shortcut[BandCount];
-            PoolAllocator? pool = PoolFor((long)band << BandShift);
-            _shortcuts[band] = new Shortcut(
-                pool, block.Tag & ~RawBlock.ShiftMask, block.Generation, (ushort)(pool?.MaxShift ?? 0));
+            // A release store: a thread that sees the route must also see its entry in the table.
+            Route route = Handles.RouteOf(block, out _);
+            Volatile.Write(ref _shortcuts[band], IsOnlyWay(route, (long)band << BandShift) ? route : Home);
         }
 
         return true;
     }
 
-    // A router in between must own its children: then disposing it empties the pool, which ends the shortcut.
-    private PoolAllocator? PoolFor(long firstByte)
+    /// <summary>Whether every size of a band must take this route.</summary>
+    private static bool IsOnlyWay(Route route, long firstByte)
     {
-        Allocator? child = ChildFor(firstByte);
-        for (int i = 1; i < 1 << BandShift; i++)
+        for (; route.Inner is { } inner; route = inner)
         {
-            if (ChildFor(firstByte + i) != child)
-                return null;
+            for (int i = 0; i < 1 << BandShift; i++)
+            {
+                if (route.Owner is not SizeRouter router || router.ChildFor(firstByte + i) != inner.Owner)
+                    return false;
+            }
         }
 
-        return child switch
-        {
-            SizeRouter { LeavesOpen: false } router => router.PoolFor(firstByte),
-            PoolAllocator pool when pool.BlockSize >= firstByte + (1 << BandShift) => pool,
-            _ => null,
-        };
+        return true;
     }
 
-    private readonly record struct Shortcut(PoolAllocator? Pool, uint Tag, ushort Generation, ushort MaxShift)
+    private readonly struct Through(SizeRouter router) : IMover
     {
-        public bool IsKnown => Tag != 0;
+        public bool TryAllocate(Layout layout, bool zeroed, out RawBlock fresh) =>
+            router.Serve(layout, zeroed, out fresh);
+
+        public void Free(RawBlock block) => block.Dispose();
     }
 }

@@ -12,17 +12,11 @@ internal enum PageTraits : byte
 
     /// <summary>The owner wants to hear when a stale copy is disposed.</summary>
     Traced = 2,
-
-    /// <summary>The page is on the list of those without a free slot.</summary>
-    Full = 4,
-
-    /// <summary>A cell has retired.</summary>
-    Worn = 8,
 }
 
 /// <summary>
-/// The header of 1 KiB of stamp cells, aligned so that a cell's address leads to it. Cell i may stand for slot i of
-/// a run of equal slots; the header then tracks which are free. Pages are never unmapped and never hold anything else.
+/// The start of 1 KiB of stamp cells, aligned so that a cell's address leads to it. The rest of the header is the
+/// owner's, which declares a struct that begins with this one. Pages stay readable and never hold anything else.
 /// </summary>
 internal unsafe struct CellPage
 {
@@ -30,32 +24,15 @@ internal unsafe struct CellPage
     public const int HeaderSize = 128;
     public const int CellCount = (Size - HeaderSize) / sizeof(uint);
 
-    // The first cache line is all that moving a slot in or out touches.
-    public fixed ulong FreeBits[4];
-    public byte* Slots;
-    public long SlotSize;
-    public int FreeCount;
-
-    /// <summary>The slots that can be free: all but the retired ones.</summary>
-    public int Capacity;
-
-    /// <summary>Which of a heap's threads the page belongs to.</summary>
-    public int Shard;
-
-    public byte SizeClass;
-    public byte SlotCount;
-    public PageTraits Traits;
-
-    public CellPage* Next;
-    public CellPage* Previous;
-
-    /// <summary>The parent's block that holds the slots.</summary>
-    public RawBlock Memory;
+    /// <summary>The owner's links, as in a <see cref="PageRing{TPage}"/>.</summary>
+    public CellPage* Next, Previous;
 
     public Watch.Sheet* Sheets;
 
     /// <summary>The handle index of the allocator that holds the page.</summary>
     public uint Owner;
+
+    public PageTraits Traits;
 
     public uint* Cells => (uint*)((byte*)Unsafe.AsPointer(ref this) + HeaderSize);
 
@@ -65,46 +42,36 @@ internal unsafe struct CellPage
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static int IndexOf(uint* cell) => (((int)cell & (Size - 1)) - HeaderSize) >> 2;
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static byte* SlotOf(uint* cell) => Of(cell)->Slots + (IndexOf(cell) * Of(cell)->SlotSize);
-
     public readonly bool Has(PageTraits trait) => (Traits & trait) != 0;
 
-    public bool IsTaken(int index) => (FreeBits[index >> 6] & (1UL << index)) == 0 && Cells[index] != Stamps.Retired;
-
-    /// <summary>Lays <paramref name="count"/> free slots over the memory at <paramref name="slots"/>.</summary>
-    public void Format(byte* slots, long slotSize, int count)
-    {
-        Slots = slots;
-        SlotSize = slotSize;
-        FreeCount = Capacity = SlotCount = (byte)count;
-        for (int word = 0; word < 4; word++, count -= 64)
-            FreeBits[word] = count >= 64 ? ulong.MaxValue : count > 0 ? (1UL << count) - 1 : 0;
-    }
-
-    /// <summary>Releases cells in bulk: their blocks go stale, and then whoever watches them is told.</summary>
+    /// <summary>Releases cells of one page in bulk: their blocks go stale, and then their watchers are told.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static void Revoke(uint* first, int count)
     {
+        Debug.Assert(count == 0 || IndexOf(first) + count <= CellCount, "The cells lie on one page.");
         uint* cell = first;
         uint* end = first + count;
         if (Vector.IsHardwareAccelerated)
         {
             for (; cell + Vector<uint>.Count <= end; cell += Vector<uint>.Count)
-            {
-                Vector<uint> old = Unsafe.ReadUnaligned<Vector<uint>>(cell);
-                Vector<uint> next = (old | new Vector<uint>(Stamps.Flags)) + Vector<uint>.One;
-                Unsafe.WriteUnaligned(cell, Vector.AndNot(next, Vector.Equals(old, Vector<uint>.Zero)));
-            }
+                Unsafe.WriteUnaligned(cell, Unsafe.ReadUnaligned<Vector<uint>>(cell) | new Vector<uint>(Stamps.Free));
         }
 
         for (; cell < end; cell++)
-        {
-            if (*cell != Stamps.Retired)
-                Stamps.Advance(cell);
-        }
-
+            *cell |= Stamps.Free;
         if (count != 0 && Of(first)->Sheets != null)
             Watch.Notify(first, count);
+    }
+
+    /// <summary>The highest of the page's cells.</summary>
+    public uint Highest()
+    {
+        Vector<uint> most = Vector<uint>.Zero;
+        for (int i = 0; i < CellCount; i += Vector<uint>.Count)
+            most = Vector.Max(most, Unsafe.ReadUnaligned<Vector<uint>>(Cells + i));
+        uint highest = 0;
+        for (int i = 0; i < Vector<uint>.Count; i++)
+            highest = Math.Max(highest, ((uint*)&most)[i]);
+        return highest;
     }
 }

@@ -3,55 +3,65 @@ using System.Runtime.ExceptionServices;
 namespace SmartBlocks.Core;
 
 /// <summary>
-/// Bounds the recursion of nested disposal: past a depth, blocks wait until the outermost call gets to them.
+/// The state of a thread's outermost disposal of a block with disposable elements, on that call's stack. It bounds the
+/// recursion: past a depth, blocks wait until the outermost call gets to them.
 /// </summary>
-internal sealed unsafe class DisposalQueue
+internal unsafe struct DisposalQueue
 {
-    private const int MaxDepth = 32;
+    public const int MaxDepth = 32;
 
     [ThreadStatic]
-    private static DisposalQueue? t_queue;
+    private static nint t_current;
 
-    private readonly Stack<(RawBlock Block, nint Finish)> _waiting = new();
-    private int _depth;
+    [ThreadStatic]
+    private static Stack<(RawBlock Block, nint Finish)>? t_waiting;
+
+    public int Depth;
+
+    // Where the outermost block's variable lies, or null once that memory has been freed, as in a ring.
+    private byte* _variable;
+
+    /// <summary>Null outside any disposal.</summary>
+    public static DisposalQueue* Current => (DisposalQueue*)t_current;
+
+    public static void Defer(in RawBlock block, delegate*<DisposalQueue*, in RawBlock, void> finish) =>
+        (t_waiting ??= new()).Push((block, (nint)finish));
 
     /// <summary>
-    /// Calls <paramref name="finish"/> now or before the outermost call returns; rethrows the first failure.
+    /// Finishes a block and all that wait, and rethrows the first failure. If the block's own free failed, its variable
+    /// is put back, so that another Dispose can try again.
     /// </summary>
-    public static void Run(RawBlock block, delegate*<RawBlock, ExceptionDispatchInfo?> finish)
+    public static void RunOutermost(
+        ref RawBlock variable, in RawBlock block, delegate*<DisposalQueue*, in RawBlock, void> finish)
     {
-        DisposalQueue queue = t_queue ??= new DisposalQueue();
-        if (queue._depth == MaxDepth)
+        // A variable on the GC heap may move, but it then lies in no block at either address.
+        DisposalQueue queue = new() { _variable = (byte*)Unsafe.AsPointer(ref variable) };
+        t_current = (nint)(&queue);
+        ExceptionDispatchInfo? failure = null;
+        (RawBlock Block, nint Finish) next = (block, (nint)finish);
+        do
         {
-            queue._waiting.Push((block, (nint)finish));
-            return;
+            try
+            {
+                ((delegate*<DisposalQueue*, in RawBlock, void>)next.Finish)(&queue, next.Block);
+            }
+            catch (Exception exception)
+            {
+                failure ??= ExceptionDispatchInfo.Capture(exception);
+            }
         }
+        while (t_waiting?.TryPop(out next) == true);
 
-        ExceptionDispatchInfo? failure = queue.Call(block, finish);
-        while (queue._depth == 0 && queue._waiting.TryPop(out (RawBlock Block, nint Finish) next))
-        {
-            ExceptionDispatchInfo? later =
-                queue.Call(next.Block, (delegate*<RawBlock, ExceptionDispatchInfo?>)next.Finish);
-            failure ??= later;
-        }
-
+        t_current = 0;
+        if (failure is not null && block.IsAlive && queue._variable != null)
+            variable = block;
         failure?.Throw();
     }
 
-    private ExceptionDispatchInfo? Call(RawBlock block, delegate*<RawBlock, ExceptionDispatchInfo?> finish)
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void OnFreeing(in RawBlock block)
     {
-        _depth++;
-        try
-        {
-            return finish(block);
-        }
-        catch (Exception exception)
-        {
-            return ExceptionDispatchInfo.Capture(exception);
-        }
-        finally
-        {
-            _depth--;
-        }
+        if ((ulong)(_variable - block.Pointer) < (ulong)block.Size)
+            _variable = null;
     }
 }

@@ -5,9 +5,6 @@ namespace SmartBlocks.Core;
 /// <summary>Disposal of the elements of a block, where their type is disposable.</summary>
 internal static unsafe class Elements<T> where T : unmanaged
 {
-    [ThreadStatic]
-    private static Carrier? t_carriers;
-
     public static bool AreDisposable
     {
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -25,19 +22,11 @@ internal static unsafe class Elements<T> where T : unmanaged
     }
 
     /// <summary>Disposes the elements, then the block.</summary>
-    public static void DisposeBlock(ref RawBlock block)
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static void DisposeBlock(ref RawBlock variable)
     {
-        if (!block.CanFree)
-        {
-            block.Dispose();
-            return;
-        }
-
-        // The variable may lie in memory that this very disposal frees, so it is not touched afterwards.
-        RawBlock doomed = block;
-        block.Extent = 0;
-        *doomed.Cell |= Stamps.Disposing;
-        DisposalQueue.Run(doomed, &Finish);
+        if (variable.Cell != null)
+            Begin(ref variable);
     }
 
     public static void Clear(RawBlock block) => DisposeEach(block)?.Throw();
@@ -45,59 +34,82 @@ internal static unsafe class Elements<T> where T : unmanaged
     public static bool TryShrink(ref RawBlock block, Layout layout)
     {
         block.ThrowUnlessResizable();
+        RawBlock old = block;
         if (layout.Size == 0)
         {
-            RawBlock old = block;
-            old.TryAllocateBeside(layout, zeroed: false, out block);
+            new RawBlock.Beside(old).TryAllocate(layout, zeroed: false, out block);
             DisposeBlock(ref old);
             return true;
         }
 
         // A shrink can be refused, and must then lose nothing: so the tail is set aside, and disposed afterwards.
-        long size = block.Size - layout.Size;
+        long size = old.Size - layout.Size;
         byte* tail = CRuntime.Allocate(size, zeroed: false);
         if (tail == null)
             return false;
         try
         {
-            Bytes.Copy(block.Pointer + layout.Size, tail, size);
-            if (!block.TryResize(layout, zeroed: false))
-                return false;
-            Clear(RawBlock.Borrow(tail, layout.WithSize(size)));
-            return true;
+            Bytes.Copy(old.Pointer + layout.Size, tail, size);
+            return block.TryResize(layout, zeroed: false);
         }
         finally
         {
+            ExceptionDispatchInfo? failure =
+                block.Size == layout.Size ? DisposeEach(RawBlock.Borrow(tail, layout.WithSize(size))) : null;
             CRuntime.Free(tail);
+            failure?.Throw();
         }
     }
 
-    private static ExceptionDispatchInfo? Finish(RawBlock block)
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private static void Begin(ref RawBlock variable)
     {
-        ExceptionDispatchInfo? failure = DisposeEach(block);
-        if (block.IsAlive)
+        if (!variable.CanFree)
         {
-            *block.Cell &= ~Stamps.Disposing;
-            block.Dispose();
+            variable.Dispose();
+            return;
         }
 
-        return failure;
+        // The variable may lie in memory that this very disposal frees, so it is dealt with first. A block that is met
+        // again while it is busy is how a ring ends.
+        RawBlock block = variable.Copy();
+        variable.MarkDisposed();
+        variable.Stamp |= Stamps.Spoiled;
+        *block.Cell |= Stamps.Busy;
+        DisposalQueue* queue = DisposalQueue.Current;
+        if (queue == null)
+            DisposalQueue.RunOutermost(ref variable, block, &Finish);
+        else if (queue->Depth == DisposalQueue.MaxDepth)
+            DisposalQueue.Defer(block, &Finish);
+        else
+            Finish(queue, block);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static void Finish(DisposalQueue* queue, in RawBlock block)
+    {
+        queue->Depth++;
+        ExceptionDispatchInfo? failure = DisposeEach(block);
+        queue->Depth--;
+        queue->OnFreeing(block);
+        block.ClearBusy();
+        block.Copy().Dispose();
+        failure?.Throw();
     }
 
     // Each element is moved out before it is disposed, so nothing that its Dispose does can reach it again. One that
     // throws does not stop the rest; one that releases the block's memory does.
-    private static ExceptionDispatchInfo? DisposeEach(RawBlock block)
+    [MethodImpl(Compilation.Optimized)]
+    private static ExceptionDispatchInfo? DisposeEach(in RawBlock block)
     {
-        Carrier carrier = t_carriers ?? new Carrier();
-        t_carriers = carrier.Next;
         ExceptionDispatchInfo? failure = null;
-        for (long offset = 0; offset < block.Size && block.IsAlive; offset += sizeof(T))
+        for (long offset = 0; offset < block.Size && Stamps.Match(block.Cell, block.Stamp); offset += sizeof(T))
         {
-            Unsafe.Unbox<T>(carrier.Box) = Unsafe.ReadUnaligned<T>(block.Pointer + offset);
+            T element = Unsafe.ReadUnaligned<T>(block.Pointer + offset);
             Unsafe.WriteUnaligned(block.Pointer + offset, default(T));
             try
             {
-                carrier.Box.Dispose();
+                Disposer<T>.Dispose(element);
             }
             catch (Exception exception)
             {
@@ -105,17 +117,6 @@ internal static unsafe class Elements<T> where T : unmanaged
             }
         }
 
-        carrier.Next = t_carriers;
-        t_carriers = carrier;
         return failure;
-    }
-
-    // T is not known to be disposable, so a call needs a box. Reusing one makes no garbage on any runtime or JIT
-    // tier, and needs no reflection.
-    private sealed class Carrier
-    {
-        public IDisposable Box { get; } = (IDisposable)(object)default(T);
-
-        public Carrier? Next { get; set; }
     }
 }

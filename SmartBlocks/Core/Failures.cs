@@ -22,4 +22,14 @@ internal static class Failures
 
         failure?.Throw();
     }
+
+    /// <summary>Runs every step, even if some throw, and then rethrows the first exception.</summary>
+    public static void RunAll(params Action[] steps) => ForEach(steps, static step => step());
+
+    /// <summary>Repeats a step until it returns false, even if it throws, and then rethrows the first exception.</summary>
+    public static void Exhaust(Func<bool> step)
+    {
+        bool more = true;
+        ForEach(Enumerable.Range(0, int.MaxValue).TakeWhile(_ => more), _ => more = step());
+    }
 }

@@ -1,11 +1,15 @@
 namespace SmartBlocks.Core;
 
-/// <summary>
-/// Gives a handle to a class that implements only <see cref="IAllocator"/>, so that it sees every free.
-/// </summary>
+/// <summary>Gives a handle to a class that implements only <see cref="IAllocator"/>, so that it sees every free.</summary>
+/// <remarks>
+/// Such a class forwards to an allocator that may since have been disposed or replaced, and that then refuses a block
+/// which is still alive. The block's own handle serves in that case.
+/// </remarks>
 internal sealed class ForeignAllocator(IAllocator foreign) : Combinator(leaveOpen: true, foreign)
 {
     public override bool IsThreadSafe => ChildrenAreThreadSafe;
+
+    internal override bool RunsUserCode => true;
 
     public override string ToString() => foreign.ToString() ?? "";
 
@@ -14,13 +18,34 @@ internal sealed class ForeignAllocator(IAllocator foreign) : Combinator(leaveOpe
 
     protected override bool TryReallocateInChild(ref Block<byte> block, Layout layout, bool zeroed)
     {
-        long size = block.Length;
-        if (!foreign.TryReallocate(ref block, layout))
-            return false;
-        if (zeroed)
-            block.Raw.ClearFrom(size);
-        return true;
+        RawBlock before = block.Raw;
+        try
+        {
+            return foreign.TryReallocate(ref block, layout);
+        }
+        catch (Exception exception) when (IsDisowned(exception) && before.IsAlive)
+        {
+            return block.Raw.TryResize(layout, zeroed: false);
+        }
+        finally
+        {
+            if (zeroed && block.IsAlive)
+                block.Raw.ClearFrom(before.Size);
+        }
     }
 
-    protected override void DeallocateInChild(ref Block<byte> block) => foreign.Deallocate(ref block);
+    protected override void DeallocateInChild(ref Block<byte> block)
+    {
+        try
+        {
+            foreign.Deallocate(ref block);
+        }
+        catch (Exception exception) when (IsDisowned(exception) && block.IsAlive)
+        {
+            block.Dispose();
+        }
+    }
+
+    private static bool IsDisowned(Exception exception) =>
+        exception is ObjectDisposedException or ArgumentException { ParamName: "block" };
 }

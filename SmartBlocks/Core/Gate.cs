@@ -1,6 +1,8 @@
+using System.Runtime.InteropServices;
+
 namespace SmartBlocks.Core;
 
-/// <summary>A spin lock for a few pointer moves. It is not reentrant, and no foreign code runs under it.</summary>
+/// <summary>A spin lock for short work. It is not reentrant, and no user code runs under it.</summary>
 internal struct Gate
 {
     private int _taken;
@@ -16,6 +18,14 @@ internal struct Gate
     // A release store: what was written under the gate is visible before the gate reads as free.
     public void Exit() => Volatile.Write(ref _taken, 0);
 
+    /// <summary>Enters, for <c>using</c>.</summary>
+    [UnscopedRef]
+    public Pass Hold()
+    {
+        Enter();
+        return new Pass(ref this);
+    }
+
     private void Wait()
     {
         SpinWait spinner = default;
@@ -23,5 +33,13 @@ internal struct Gate
         // The volatile read only keeps the loop from caching the word; the exchange does the ordering.
         while (Volatile.Read(ref _taken) != 0 || Interlocked.Exchange(ref _taken, 1) != 0)
             spinner.SpinOnce();
+    }
+
+    /// <summary>Exits when disposed. The span stands for a ref field, which older runtimes lack.</summary>
+    internal readonly ref struct Pass(ref Gate gate)
+    {
+        private readonly Span<Gate> _gate = MemoryMarshal.CreateSpan(ref gate, 1);
+
+        public void Dispose() => _gate[0].Exit();
     }
 }

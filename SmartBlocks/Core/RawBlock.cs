@@ -7,31 +7,27 @@ internal unsafe struct RawBlock
     public const long MaxSize = 1L << 47;
 
     public const int GenerationBits = 16;
-    public const int HandleShift = 7;
-    public const int HandleBits = 32 - HandleShift;
-    public const uint ShiftMask = 31;
-
-    // A block with neither flag is default, or empty and owned.
-    public const uint HoldsMemory = 32;
-    private const uint Borrowed = 64;
 
     public byte* Pointer;
 
-    /// <summary>The size in bytes, above the generation of the handle.</summary>
-    /// <remarks>
-    /// An allocator's home has no generations, so it may keep a hint there. A wrapper resets that to 0.
-    /// </remarks>
+    /// <summary><see cref="Size"/>, above <see cref="Generation"/>.</summary>
     public ulong Extent;
 
     public uint* Cell;
     public uint Stamp;
 
-    /// <summary>The handle's index, above two flags and the alignment's logarithm. Index 0 means no handle.</summary>
+    /// <summary>The kind, the handle and the alignment; see <see cref="Tags"/>.</summary>
     public uint Tag;
 
+    /// <summary>The bytes that this variable holds, which are none once it has been disposed.</summary>
     public readonly long Size => (long)(Extent >> GenerationBits);
 
-    public readonly uint Shift => Tag & ShiftMask;
+    /// <summary>Which of the routes that have had the handle's index the block came by.</summary>
+    public readonly ushort Generation => (ushort)Extent;
+
+    public readonly uint Shift => Tag & Tags.ShiftMask;
+
+    public readonly uint HandleIndex => (Tag >> Tags.HandleShift) & Tags.MaxHandle;
 
     public readonly Layout Layout
     {
@@ -39,25 +35,35 @@ internal unsafe struct RawBlock
         get => Layout.Unchecked(Size, Shift);
     }
 
-    public readonly uint HandleIndex => Tag >> HandleShift;
-
-    public readonly ushort Generation => (ushort)Extent;
-
     public readonly bool IsAlive
     {
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         get => Cell != null && Stamps.Match(Cell, Stamp);
     }
 
-    public readonly bool IsStale => Cell != null && !Stamps.Match(Cell, Stamp);
+    public readonly bool IsStale
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => Cell != null && !Stamps.Match(Cell, Stamp);
+    }
 
-    public readonly bool IsBorrowed => (Tag & Borrowed) != 0;
+    /// <summary>Whether the block is alive, and no free or resize of it is under way.</summary>
+    public readonly bool IsIdle => Cell != null && (*Cell & ~Stamps.Tenanted) == Stamp;
+
+    public readonly bool IsBorrowed => (Tag & Tags.KindMask) == Tags.Borrowed;
 
     public readonly bool IsOwned => IsAlive && !IsBorrowed;
 
-    /// <summary>Whether this is a live, owned block with memory, whose disposal has not begun.</summary>
-    public readonly bool CanFree =>
-        (Tag & HoldsMemory) != 0 && (*Cell & ~Stamps.Tenanted) == Stamp;
+    public readonly bool IsQuick => Tag >= Tags.Quick;
+
+    /// <summary>Whether the block is owned and not empty, or was so before it went stale.</summary>
+    public readonly bool HoldsMemory => Tag >= Tags.Heard;
+
+    public readonly bool CanFree
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => HoldsMemory && (*Cell & ~Stamps.Tenanted) == Stamp;
+    }
 
     public readonly Allocator? Allocator => IsAlive && HandleIndex != 0 ? Handles.OwnerOf(this) : null;
 
@@ -65,31 +71,24 @@ internal unsafe struct RawBlock
     private readonly bool IsPlain
     {
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        get => (Tag & HoldsMemory) != 0 && *Cell == Stamp;
+        get => HoldsMemory && *Cell == Stamp;
     }
 
-    /// <summary>Fills in a block as the allocator with the handle <paramref name="tag"/> issues it.</summary>
+    /// <summary>Makes a block on a free cell, as the allocator whose home has <paramref name="tag"/> does.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static void Issue(
-        out RawBlock block, byte* pointer, Layout layout, uint* cell, uint tag, uint generation = 0)
-    {
-        block.Stamp = *cell;
-        block.Pointer = pointer;
-        block.Extent = ((ulong)layout.Size << GenerationBits) | generation;
-        block.Cell = cell;
-        block.Tag = tag | layout.Shift;
-    }
+    public static void Issue(out RawBlock block, byte* pointer, Layout layout, uint* cell, uint tag) =>
+        Describe(out block, pointer, layout, cell, Stamps.Next(cell), tag);
 
     /// <summary>A zero-length block. Its cell is the one that lasts as long as its allocator.</summary>
     public static RawBlock Empty(uint* lifeCell, uint tag, Layout layout)
     {
-        Issue(out RawBlock block, null, layout, lifeCell, tag & ~HoldsMemory);
+        Describe(out RawBlock block, null, layout, lifeCell, *lifeCell, tag & ~Tags.KindMask);
         return block;
     }
 
     public static RawBlock Borrow(byte* pointer, Layout layout)
     {
-        Issue(out RawBlock block, pointer, layout, SharedCells.Eternal, Borrowed);
+        Describe(out RawBlock block, pointer, layout, SharedCells.Eternal, *SharedCells.Eternal, Tags.Borrowed);
         return block;
     }
 
@@ -100,26 +99,86 @@ internal unsafe struct RawBlock
         return false;
     }
 
+    /// <summary>Frees the block. Does nothing if it is stale, borrowed or default.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public readonly void ThrowIfStale()
+    public void Dispose()
     {
-        if (Cell != null && !Stamps.Match(Cell, Stamp))
-            Throw.Stale();
+        uint* cell = Cell;
+        uint stamp = Stamp;
+        if (IsQuick && *cell == stamp)
+        {
+            // A release store, and the last touch: from here on any thread may hand the memory out again.
+            MarkDisposed();
+            Volatile.Write(ref *cell, stamp + Stamps.Free);
+        }
+        else if (IsPlain)
+        {
+            Handles.Invoke(ref this, default, zeroed: false);
+        }
+        else if (cell != null)
+        {
+            DisposeUnusual();
+        }
     }
+
+    /// <summary>
+    /// On false nothing has changed. After an exception, this variable names the block that holds the contents.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public bool TryResize(Layout layout, bool zeroed) =>
+        IsPlain && Stamp != Stamps.Last && layout.Size != 0 && layout.Size != Size
+            ? Handles.Invoke(ref this, layout, zeroed)
+            : TryResizeUnusual(layout, zeroed);
+
+    public readonly RawBlock Clone(Layout layout)
+    {
+        Beside mover = new(HandleIndex != 0 ? this : SmartBlocks.Allocator.Default.EmptyBlock(default));
+        if (!mover.TryAllocate(layout, zeroed: false, out RawBlock fresh))
+            Throw.OutOfMemory(Allocator ?? SmartBlocks.Allocator.Default, layout);
+        Mover.CopyOrGiveUp(mover, this, fresh);
+        return fresh;
+    }
+
+    /// <summary>Field by field: one wide load would stall on the narrow stores that have just written them.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public readonly RawBlock Copy() =>
+        new() { Pointer = Pointer, Extent = Extent, Cell = Cell, Stamp = Stamp, Tag = Tag };
 
     public readonly RawBlock Slice(long offset, Layout layout)
     {
         RawBlock slice = this;
         slice.Pointer += offset;
         slice.SetLayout(layout);
-        slice.Tag = (slice.Tag & ~HoldsMemory) | Borrowed;
+        slice.Tag = (slice.Tag & ~Tags.KindMask) | Tags.Borrowed;
         return slice;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public readonly void ThrowIfStale()
+    {
+        if (IsStale)
+            Throw.Stale();
+    }
+
+    public readonly void ThrowUnlessResizable()
+    {
+        if (Cell == null)
+            throw new InvalidOperationException("A default block has no allocator. Allocate one of length 0 instead.");
+        if (!IsIdle)
+            Throw.Stale();
+        if (IsBorrowed)
+            throw new InvalidOperationException("A borrowed block cannot be resized. Resize its owner, or clone it.");
+    }
+
+    /// <summary>Whether this is what a request for <paramref name="layout"/> must get.</summary>
+    public readonly bool Holds(Layout layout) => CanFree && Size == layout.Size && Shift >= layout.Shift;
+
+    /// <summary>Gives a block with memory another handle. It stays quick only if no layer must see its free.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void SetRoute(Route route)
     {
-        Tag = (route.Tag & ~HoldsMemory) | (Tag & ((1u << HandleShift) - 1));
+        Debug.Assert(HoldsMemory, "Only blocks with memory pass through layers.");
+        Tag = route.Tag | (Tag & (route.SeesFrees ? Tags.ShiftMask : Tags.ShiftMask | Tags.KindMask));
         Extent = (Extent & ~(ulong)ushort.MaxValue) | route.Generation;
     }
 
@@ -127,6 +186,7 @@ internal unsafe struct RawBlock
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Restamp(byte* pointer, Layout layout, bool zeroTail = false)
     {
+        Debug.Assert(IsAlive && Stamp != Stamps.Last, "A block on its last stamp is replaced instead.");
         long oldSize = Size;
         *Cell = Stamp += Stamps.Step;
         Pointer = pointer;
@@ -141,73 +201,42 @@ internal unsafe struct RawBlock
             Bytes.Clear(Pointer + offset, Size - offset);
     }
 
-    public readonly void CopyTo(in RawBlock target) => Bytes.Copy(Pointer, target.Pointer, Math.Min(Size, target.Size));
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void MarkDisposed() => Extent = 0;
+
+    /// <summary>Keeps user code from freeing or resizing the block. False if there is no need.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public readonly bool TryMarkBusy()
+    {
+        if (!CanFree)
+            return false;
+        *Cell |= Stamps.Busy;
+        return true;
+    }
+
+    /// <summary>Undoes <see cref="TryMarkBusy"/>, unless the block has been released in bulk meanwhile.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public readonly void ClearBusy()
+    {
+        if (Stamps.Match(Cell, Stamp))
+            *Cell &= ~Stamps.Busy;
+    }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public void Dispose()
+    private static void Describe(out RawBlock block, byte* pointer, Layout layout, uint* cell, uint stamp, uint tag)
     {
-        if (IsPlain)
-            Handles.Invoke(ref this, default, zeroed: false);
-        else if (Cell != null)
-            DisposeUnusual();
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public bool TryResize(Layout layout, bool zeroed) =>
-        IsPlain && Stamp != Stamps.Last && layout.Size != 0 && layout.Size != Size
-            ? Handles.Invoke(ref this, layout, zeroed)
-            : TryResizeUnusual(layout, zeroed);
-
-    public readonly RawBlock Clone(Layout layout)
-    {
-        RawBlock clone = this;
-        if (HandleIndex == 0)
-            clone.SetRoute(SystemAllocator.Shared.Home);
-        if (!clone.TryAllocateBeside(layout, zeroed: false, out RawBlock fresh))
-            Throw.OutOfMemory(clone.Allocator, layout);
-        CopyOrGiveUp(ref fresh);
-        return fresh;
-    }
-
-    public readonly void ThrowUnlessResizable()
-    {
-        if (Cell == null)
-            throw new InvalidOperationException("A default block has no allocator. Allocate one of length 0 instead.");
-        if ((*Cell & ~Stamps.Tenanted) != Stamp)
-            Throw.Stale();
-        if (IsBorrowed)
-            throw new InvalidOperationException("A borrowed block cannot be resized. Resize its owner, or clone it.");
-    }
-
-    /// <summary>Asks the handle for another block, by passing it one without memory.</summary>
-    public readonly bool TryAllocateBeside(Layout layout, bool zeroed, out RawBlock fresh)
-    {
-        fresh = this;
-        fresh.Pointer = null;
-        fresh.Extent = Generation;
-        fresh.Tag &= ~HoldsMemory;
-        if (layout.Size != 0)
-            return Handles.Invoke(ref fresh, layout, zeroed);
-        return Handles.OwnerOf(this).Serve(layout, zeroed, out fresh);
-    }
-
-    // Allocating may have made this block stale, as when a ring buffer wraps.
-    private readonly void CopyOrGiveUp(ref RawBlock fresh)
-    {
-        if (IsStale)
-        {
-            fresh.Dispose();
-            Throw.Stale();
-        }
-
-        CopyTo(fresh);
+        block.Pointer = pointer;
+        block.Extent = (ulong)layout.Size << GenerationBits;
+        block.Cell = cell;
+        block.Stamp = stamp;
+        block.Tag = tag | layout.Shift;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private void SetLayout(Layout layout)
     {
         Extent = ((ulong)layout.Size << GenerationBits) | Generation;
-        Tag = (Tag & ~ShiftMask) | layout.Shift;
+        Tag = (Tag & ~Tags.ShiftMask) | layout.Shift;
     }
 
     [MethodImpl(MethodImplOptions.NoInlining)]
@@ -216,19 +245,26 @@ internal unsafe struct RawBlock
         if (IsBorrowed)
             return;
 
-        if ((Tag & HoldsMemory) == 0)
+        if (!HoldsMemory)
         {
-            // The cell is the allocator's, so only this variable can be marked. No cell reads as a flagged stamp.
-            Stamp |= Stamps.Flags;
+            // The cell is the allocator's, so only this variable can be marked.
+            Stamp |= Stamps.Spoiled;
         }
         else if (CanFree)
         {
             Watch.Evict(Cell);
-            Handles.Invoke(ref this, default, zeroed: false);
+            try
+            {
+                Dispose();
+            }
+            finally
+            {
+                Notices.Deliver();
+            }
         }
         else if (IsStale && Size != 0 && CellPage.Of(Cell)->Has(PageTraits.Traced))
         {
-            Handles.HomeAt(CellPage.Of(Cell)->Owner)?.Owner?.OnStaleDispose(this);
+            RouteTable.At(CellPage.Of(Cell)->Owner)?.Owner?.OnStaleDispose(this);
         }
     }
 
@@ -242,12 +278,25 @@ internal unsafe struct RawBlock
             return Handles.Invoke(ref this, layout, zeroed);
 
         // The block is or becomes empty, has a tenant, or has no stamp left to take: replace it.
-        if (!TryAllocateBeside(layout, zeroed, out RawBlock fresh))
-            return false;
-        CopyOrGiveUp(ref fresh);
-        RawBlock old = this;
-        this = fresh;
-        old.Dispose();
-        return true;
+        if (HoldsMemory)
+            Handles.ThrowIfInHook(this);
+        return Mover.TryMove(new Beside(this), ref this, layout, zeroed);
+    }
+
+    /// <summary>Asks a block's handle for another block, by passing it one without memory.</summary>
+    internal readonly struct Beside(RawBlock block) : IMover
+    {
+        public bool TryAllocate(Layout layout, bool zeroed, out RawBlock fresh)
+        {
+            fresh = block;
+            fresh.Pointer = null;
+            fresh.Extent = block.Generation;
+            fresh.Tag &= ~Tags.KindMask;
+            return layout.Size != 0
+                ? Handles.Invoke(ref fresh, layout, zeroed)
+                : Handles.OwnerOf(block).Serve(layout, zeroed, out fresh);
+        }
+
+        public void Free(RawBlock block) => block.Dispose();
     }
 }

@@ -1,57 +1,95 @@
+using System.Numerics;
+
 namespace SmartBlocks.Core;
 
-/// <summary>
-/// Cells with a record each, for allocators that keep something per block. A cell leads to its record.
-/// </summary>
+/// <summary>Cells with a record each, for allocators that keep something per block. A cell leads to its record.</summary>
 internal sealed unsafe class RecordTable<T>(Allocator owner, bool concurrent, PageTraits traits = PageTraits.None)
+    : CellTable(owner, sizeof(T), concurrent, traits)
     where T : unmanaged
 {
-    private Gate _gate;
-    private PageList _pages;
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static T* RecordOf(uint* cell) => (T*)((TablePage*)CellPage.Of(cell))->Records + CellPage.IndexOf(cell);
+}
 
+/// <summary>Hands out single cells. It gives up each page that falls empty, but for one.</summary>
+internal unsafe class CellTable(Allocator? owner, int recordSize, bool concurrent, PageTraits traits)
+{
+    private Gate _gate;
+
+    // The pages with a cell to give come first.
+    private PageRing<TablePage> _pages;
+    private TablePage* _lastEmptied;
+
+    /// <summary>How many cells are out.</summary>
     public long Count { get; private set; }
 
-    private static long PageBytes => sizeof(T) * CellPage.CellCount;
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static T* RecordOf(uint* cell) => (T*)CellPage.Of(cell)->Slots + CellPage.IndexOf(cell);
-
-    /// <summary>A fresh cell whose record is unspecified, or null when the C heap is exhausted.</summary>
+    /// <summary>A free cell whose record is unspecified, or null when out of memory.</summary>
     public uint* Take()
     {
-        Slot slot = default;
-        uint home = owner.Home.Slot.Index;
+        uint home = owner?.Home.Slot.Index ?? 0;
+        uint* cell = null;
         Enter();
-        if (_pages.HasFreeSlot || Grow(home))
+        if ((_pages.First != null && _pages.First->Available != 0) || TryGrow(home))
         {
-            _pages.Take(&slot, 1);
+            TablePage* page = _pages.First;
+            ulong* word = page->AvailableBits;
+            while (*word == 0)
+                word++;
+            cell = page->Page.Cells + (64 * (word - page->AvailableBits)) + BitOperations.TrailingZeroCount(*word);
+            *word &= *word - 1;
+            page->Out++;
             Count++;
+            if (--page->Available == 0)
+                _pages.First = PageRing<TablePage>.After(page);
         }
 
         Exit();
-        return slot.Cell;
+        return cell;
     }
 
-    /// <summary>Takes back a cell that no live block carries. Returns how many are still out.</summary>
-    public long Recycle(uint* cell)
+    /// <summary>Takes back a free cell. Its record may be gone afterwards.</summary>
+    public void Recycle(uint* cell)
     {
+        Debug.Assert((*cell & Stamps.FreeBit) != 0, "A cell with a live block was recycled.");
+        TablePage* page = (TablePage*)CellPage.Of(cell);
+        int index = CellPage.IndexOf(cell);
         Enter();
-        _pages.GiveOrRetire(cell);
-        long count = --Count;
+        Count--;
+        if (*cell == Stamps.Retired)
+        {
+            page->RetiredBits[index >> 6] |= 1UL << index;
+        }
+        else
+        {
+            page->AvailableBits[index >> 6] |= 1UL << index;
+            if (page->Available++ == 0)
+            {
+                _pages.Remove(page);
+                _pages.AddFirst(page);
+            }
+        }
+
+        if (--page->Out == 0 && page != _lastEmptied)
+        {
+            if (_lastEmptied != null && _lastEmptied->Out == 0)
+                Drop(_lastEmptied);
+            _lastEmptied = page;
+        }
+
         Exit();
-        return count;
     }
 
     /// <summary>The addresses of the cells that are out.</summary>
     public List<nint> Snapshot()
     {
         List<nint> cells = [];
-        for (CellPage* page = _pages.First; page != null; page = _pages.After(page))
+        TablePage* page = _pages.First;
+        for (int left = _pages.Count; left > 0; left--, page = PageRing<TablePage>.After(page))
         {
             for (int i = 0; i < CellPage.CellCount; i++)
             {
-                if (page->IsTaken(i))
-                    cells.Add((nint)(page->Cells + i));
+                if (((page->AvailableBits[i >> 6] | page->RetiredBits[i >> 6]) & (1UL << i)) == 0)
+                    cells.Add((nint)(page->Page.Cells + i));
             }
         }
 
@@ -62,29 +100,39 @@ internal sealed unsafe class RecordTable<T>(Allocator owner, bool concurrent, Pa
     public void Clear()
     {
         Count = 0;
-        for (CellPage* page; (page = _pages.First) != null;)
+        _lastEmptied = null;
+        while (_pages.First != null)
         {
-            _pages.Remove(page);
-            Bookkeeping.Free(page->Slots, PageBytes);
-            CellPagePool.RevokeAndReturn(page);
+            CellPage.Revoke(_pages.First->Page.Cells, CellPage.CellCount);
+            Drop(_pages.First);
         }
     }
 
-    private bool Grow(uint home)
+    private bool TryGrow(uint home)
     {
-        byte* records = Bookkeeping.TryAllocate(PageBytes);
-        if (records == null)
-            return false;
-        CellPage* page = CellPagePool.Rent(home, traits);
+        Debug.Assert(sizeof(TablePage) <= CellPage.HeaderSize, "The header must end before the cells.");
+        TablePage* page = (TablePage*)CellPagePool.Rent(home, traits);
         if (page == null)
+            return false;
+        if (recordSize != 0 && (page->Records = Bookkeeping.TryAllocate(recordSize * CellPage.CellCount)) == null)
         {
-            Bookkeeping.Free(records, PageBytes);
+            CellPagePool.Return(&page->Page);
             return false;
         }
 
-        page->Format(records, sizeof(T), CellPage.CellCount);
-        _pages.Add(page);
+        page->Available = CellPage.CellCount;
+        for (int word = 0, left = CellPage.CellCount; left > 0; word++, left -= 64)
+            page->AvailableBits[word] = ulong.MaxValue >> Math.Max(64 - left, 0);
+        _pages.AddFirst(page);
         return true;
+    }
+
+    private void Drop(TablePage* page)
+    {
+        _pages.Remove(page);
+        if (page->Records != null)
+            Bookkeeping.Free(page->Records, recordSize * CellPage.CellCount);
+        CellPagePool.Return(&page->Page);
     }
 
     private void Enter()
@@ -97,5 +145,15 @@ internal sealed unsafe class RecordTable<T>(Allocator owner, bool concurrent, Pa
     {
         if (concurrent)
             _gate.Exit();
+    }
+
+    private protected struct TablePage
+    {
+        public CellPage Page;
+        public byte* Records;
+        public int Available;
+        public int Out;
+        public fixed ulong AvailableBits[4];
+        public fixed ulong RetiredBits[4];
     }
 }

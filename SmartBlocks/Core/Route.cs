@@ -4,33 +4,46 @@ namespace SmartBlocks.Core;
 /// The path that a block came by: its outermost allocator, then the route that the block had before that one. A route
 /// without an inner one is the home of an allocator. Each distinct path gets one route, so blocks cost none.
 /// </summary>
-internal sealed class Route
+/// <remarks>The route of a combinator that sees frees counts and watches its blocks, and outlasts the last.</remarks>
+internal sealed unsafe class Route : Watcher
 {
+    /// <summary>The one callback of the blocks that came this way; a void*, as Mono fails on some typed ones.</summary>
+    public readonly void* FHandle;
+
     // For each inner route, nearest first: the first generation of this slot that ran through that very route.
     private readonly ushort[] _since = [];
+    private readonly bool _concurrent;
 
-    // Volatile: a thread that frees a block reads it while another thread may be closing the allocator.
+    // Volatile: a thread that frees a block reads them while another thread may be disposing the allocator.
     private volatile Allocator? _owner;
+    private volatile bool _isIntact;
+    private long _blocks;
 
     /// <param name="slot">The table entry that the route takes, in place of a closed one if it has one.</param>
     /// <param name="owner">The outermost allocator.</param>
     /// <param name="inner">The rest of the path.</param>
-    /// <param name="id">A number that no other route ever has.</param>
-    public Route(RouteSlot slot, Allocator owner, Route? inner, long id)
+    public Route(RouteSlot slot, Allocator owner, Route? inner)
     {
         Route? previous = slot.Current;
         Slot = slot;
         _owner = owner;
         Inner = inner;
-        Key = (id << RawBlock.HandleBits) | slot.Index;
-        Tag = (slot.Index << RawBlock.HandleShift) | RawBlock.HoldsMemory;
-        Generation = previous is null ? default : (ushort)(previous.Generation + 1);
         Source = inner?.Source ?? owner;
-        SeesFrees = inner is not null && (inner.SeesFrees || ((Combinator)owner).SeesFrees);
+        Generation = previous is null ? default : (ushort)(previous.Generation + 1);
+        Tag = Tags.Of(slot.Index);
+        _isIntact = inner is null || (inner.IsIntact && !owner.IsDisposed);
+        FHandle = owner.FHandle;
         if (inner is null)
             return;
 
-        _since = new ushort[inner._since.Length + 1];
+        Counts = ((Combinator)owner).SeesFrees;
+        SeesFrees = Counts || inner.SeesFrees;
+        RunsUserCode = ((Combinator)owner).RunsUserCode || inner.RunsUserCode;
+        _concurrent = Counts && (((Combinator)owner).RunsUserCode || owner.IsThreadSafe);
+        if (RunsUserCode)
+            FHandle = (delegate*<Route, ref RawBlock, Layout, bool, bool>)&Handles.DispatchGuarded;
+
+        _since = new ushort[inner.Depth + 1];
         Route? before = previous?.Inner;
         for (int depth = 0; inner is not null; depth++, inner = inner.Inner, before = before?.Inner)
             _since[depth] = before == inner ? previous!._since[depth] : Generation;
@@ -38,7 +51,7 @@ internal sealed class Route
 
     public RouteSlot Slot { get; }
 
-    /// <summary>Null once the allocator has closed; blocks then pass straight to <see cref="Inner"/>.</summary>
+    /// <summary>Null once the route has closed; blocks then pass straight to <see cref="Inner"/>.</summary>
     public Allocator? Owner => _owner;
 
     public Route? Inner { get; }
@@ -46,45 +59,73 @@ internal sealed class Route
     /// <summary>The innermost allocator, which holds the memory and the cells.</summary>
     public Allocator Source { get; }
 
-    /// <summary>Whether any layer above the source has work to do on a free.</summary>
-    public bool SeesFrees { get; }
-
-    /// <summary>Names this very route, even after its slot has been reused; never 0.</summary>
-    public long Key { get; }
-
     /// <summary>The tag of a block with memory that came this way, but for its alignment.</summary>
     public uint Tag { get; }
 
     public ushort Generation { get; }
 
-    public void Close() => _owner = null;
+    /// <summary>The number of layers above the source.</summary>
+    public int Depth => _since.Length;
 
-    /// <summary>The part of this route that a block of the given generation really came by.</summary>
-    public Route For(ushort generation)
+    /// <summary>Whether the owner has work to do on a free.</summary>
+    public bool Counts { get; }
+
+    /// <summary>Whether any layer above the source has.</summary>
+    public bool SeesFrees { get; }
+
+    /// <summary>Whether any layer above the source is a user's.</summary>
+    public bool RunsUserCode { get; }
+
+    /// <summary>Whether no layer has been disposed, so that new blocks can still come this way.</summary>
+    public bool IsIntact => _isIntact;
+
+    /// <summary>Whether the route counts, and none of its blocks is out.</summary>
+    public bool IsVacant => Counts && Interlocked.Read(ref _blocks) <= 0;
+
+    /// <summary>The part of this route that a block of the given generation came by, from its first open layer.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public Route For(ushort generation, out Allocator owner)
     {
-        if (generation == Generation || Inner is null)
-            return this;
-        Route route = Inner;
+        Route route = generation == Generation ? this : ForOlder(generation);
+        while ((owner = route.Owner!) is null)
+            route = route.Inner!;
+        return route;
+    }
+
+    /// <summary>Counts a block in.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void Enter() => _ = _concurrent ? Interlocked.Increment(ref _blocks) : ++_blocks;
+
+    /// <summary>Counts a block out.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void Leave()
+    {
+        // Break writes the flag and then reads the count, with a full fence between: so one side sees the other.
+        if ((_concurrent ? Interlocked.Decrement(ref _blocks) : --_blocks) <= 0 && !_isIntact)
+            RouteTable.Break(this);
+    }
+
+    public void MarkBroken() => _isIntact = false;
+
+    public void Close()
+    {
+        _isIntact = false;
+        _owner = null;
+        Resign();
+    }
+
+    public override void OnRevoked(uint* cell, long token)
+    {
+        (Owner as Combinator)?.Reclaim(cell, size: token);
+        Leave();
+    }
+
+    private Route ForOlder(ushort generation)
+    {
+        Debug.Assert(Inner is not null, "A home has one generation.");
+        Route route = Inner!;
         for (int depth = 0; _since[depth] > generation; depth++)
             route = route.Inner!;
         return route;
     }
-}
-
-/// <summary>
-/// An entry of the handle table. Slots form a tree over their source's home and keep their place in it, so a block
-/// that outlives its wrapper still finds the layers below, even after another wrapper has taken the slot.
-/// </summary>
-internal sealed class RouteSlot(uint index, RouteSlot? parent)
-{
-    public uint Index { get; } = index;
-
-    public RouteSlot? Parent { get; } = parent;
-
-    public Route? Current { get; set; }
-
-    public List<RouteSlot>? Children { get; set; }
-
-    /// <summary>The children whose wrapper has closed.</summary>
-    public Stack<RouteSlot>? Idle { get; set; }
 }

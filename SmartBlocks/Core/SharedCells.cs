@@ -1,103 +1,75 @@
 namespace SmartBlocks.Core;
 
-/// <summary>
-/// Single cells for any thread, for blocks that are never released in bulk. Each thread caches a few.
-/// </summary>
+/// <summary>Single cells for any thread, for blocks that are never released in bulk. Each thread keeps a few.</summary>
 internal static unsafe class SharedCells
 {
-    private const int CachedPerThread = 64;
+    private const int KeptPerThread = 32;
 
-    private static Gate s_gate;
-    private static PageList s_pages;
-    private static Cache?[] s_caches = [];
+    private static readonly CellTable s_table = new(null, recordSize: 0, concurrent: true, PageTraits.Permanent);
+    private static Spares?[] s_spares = [];
 
-    /// <summary>A cell that never changes, for borrowed memory.</summary>
-    public static uint* Eternal { get; } = Take();
+    /// <summary>A cell whose stamp never changes, for borrowed memory.</summary>
+    public static uint* Eternal { get; } = TakeStamped();
 
-    private static ref Magazine Mine
+    private static Spares Mine
     {
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         get
         {
-            Cache?[] caches = s_caches;
             int slot = ThreadSlots.Current;
-            return ref ((uint)slot < (uint)caches.Length && caches[slot] is { } cache ? cache : CreateCache()).Magazine;
+            Spares?[] all = s_spares;
+            return (uint)slot < (uint)all.Length && all[slot] is { } spares ? spares : Enroll();
         }
     }
 
+    /// <summary>A free cell, or null when out of memory.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static uint* Take()
     {
-        if (!TryIssue(default, 0, out RawBlock block))
-            Throw.OutOfMemory("The C heap", new Layout(CellPage.Size, CellPage.Size));
-        return block.Cell;
+        Spares spares = Mine;
+        return spares.Count != 0 ? (uint*)spares.Cells[--spares.Count] : s_table.Take();
     }
 
-    /// <summary>Makes a block with a fresh cell, and no memory yet.</summary>
+    /// <summary>A cell that holds a stamp, for blocks without memory of their own.</summary>
+    public static uint* TakeStamped()
+    {
+        uint* cell = Take();
+        if (cell == null)
+            Throw.OutOfBookkeeping(CellPage.Size);
+        Stamps.Next(cell);
+        return cell;
+    }
+
+    /// <summary>Makes a cell's blocks stale, and recycles it.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static bool TryIssue(Layout layout, uint tag, out RawBlock block)
+    public static void Return(uint* cell)
     {
-        ref Magazine magazine = ref Mine;
-        if (magazine.IsEmpty && !Refill(ref magazine))
-            return RawBlock.Refuse(out block);
-        magazine.Pop(layout, tag, out block);
-        return true;
+        Spares spares = Mine;
+        Stamps.Release(cell);
+        if (spares.Count != KeptPerThread && *cell != Stamps.Retired)
+            spares.Cells[spares.Count++] = (nint)cell;
+        else
+            s_table.Recycle(cell);
     }
 
-    /// <summary>Makes a block stale and recycles its cell.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static void Return(in RawBlock block)
-    {
-        ref Magazine magazine = ref Mine;
-        if (!magazine.IsFull && block.Stamp != Stamps.Last)
-        {
-            magazine.Push(block);
-            return;
-        }
-
-        s_gate.Enter();
-        magazine.PushOrSpill(block, ref s_pages);
-        s_gate.Exit();
-    }
-
-    private static bool Refill(ref Magazine magazine)
-    {
-        s_gate.Enter();
-        CellPage* page = s_pages.HasFreeSlot ? null : CellPagePool.Rent(0, PageTraits.Permanent);
-        if (page != null)
-        {
-            page->Format(null, 0, CellPage.CellCount);
-            s_pages.Add(page);
-        }
-
-        magazine.Refill(ref s_pages);
-        s_gate.Exit();
-        return !magazine.IsEmpty;
-    }
-
-    private static Cache CreateCache()
+    private static Spares Enroll()
     {
         int slot = ThreadSlots.Claim();
-        s_gate.Enter();
-        try
+        lock (s_table)
         {
-            Cache?[] caches = s_caches;
-            if (slot >= caches.Length)
-                Array.Resize(ref caches, 2 * slot);
+            Spares?[] all = s_spares;
+            if (slot >= all.Length)
+                Array.Resize(ref all, 2 * slot);
 
-            // A release store: other threads read their own entries from the new array without the gate.
-            Volatile.Write(ref s_caches, caches);
-            return caches[slot] ??= new Cache();
-        }
-        finally
-        {
-            s_gate.Exit();
+            // A release store: other threads read their own entries from the new array without the lock.
+            Volatile.Write(ref s_spares, all);
+            return all[slot] ??= new Spares();
         }
     }
 
-    private sealed class Cache
+    private sealed class Spares
     {
-        public Magazine Magazine;
-
-        public Cache() => Magazine.EnsureCreated(CachedPerThread);
+        public readonly nint[] Cells = new nint[KeptPerThread];
+        public int Count;
     }
 }

@@ -1,26 +1,45 @@
 namespace SmartBlocks.Core;
 
 /// <summary>
-/// The arithmetic of stamp cells. A cell is a 30-bit counter above two flags. A counter that wraps reads as
-/// <see cref="Retired"/>, which no block ever carries, and the cell is not used again.
+/// The arithmetic of stamp cells. While a block is alive, its cell holds its stamp, a multiple of <see cref="Step"/>,
+/// and perhaps a flag. Freeing sets the three low bits, so adding 1 to a free cell gives its next stamp.
 /// </summary>
 internal static unsafe class Stamps
 {
-    /// <summary>An allocator stands on this block, and must hear when its owner frees it.</summary>
+    /// <summary>Something stands on this block or hangs from it, so its free must take the slow path.</summary>
     public const uint Tenanted = 1;
 
-    /// <summary>The block's elements are being disposed; meeting it again means a ring.</summary>
-    public const uint Disposing = 2;
+    /// <summary>The block is being freed or resized, and user code is running meanwhile.</summary>
+    public const uint Busy = 2;
 
-    public const uint Flags = Tenanted | Disposing;
-    public const uint Step = Flags + 1;
-    public const uint Retired = 0;
-    public const uint Last = uint.MaxValue - Flags;
+    public const uint Flags = Tenanted | Busy;
+
+    /// <summary>Set in a free cell, and in no other.</summary>
+    public const uint FreeBit = 4;
+
+    public const uint Free = FreeBit | Flags;
+    public const uint Step = Free + 1;
+    public const uint Last = uint.MaxValue - Free;
+
+    /// <summary>A free cell that has no next stamp. It is never used again.</summary>
+    public const uint Retired = uint.MaxValue;
+
+    /// <summary>Spoils a stamp: no cell matches one with these bits, with its flags or without.</summary>
+    public const uint Spoiled = FreeBit | Tenanted;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static bool Match(uint* cell, uint stamp) => (*cell & ~Flags) == stamp;
 
-    /// <summary>Makes the cell's blocks stale. Returns the next stamp, which may be <see cref="Retired"/>.</summary>
+    /// <summary>Gives a free cell its next stamp.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static uint Advance(uint* cell) => *cell = (*cell | Flags) + 1;
+    public static uint Next(uint* cell)
+    {
+        Debug.Assert((*cell & Free) == Free && *cell != Retired, "Only a free cell with a stamp left is issued.");
+        return ++*cell;
+    }
+
+    /// <summary>Makes the cell's blocks stale.</summary>
+    /// <remarks>A release store: a thread that sweeps up the cell comes after all that was done to its block.</remarks>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static void Release(uint* cell) => Volatile.Write(ref *cell, *cell | Free);
 }

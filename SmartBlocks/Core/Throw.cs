@@ -37,6 +37,14 @@ internal static unsafe class Throw
     [DoesNotReturn]
     public static void OutOfMemory(object? allocator, Layout layout) => throw Refusal(allocator, layout);
 
+    [DoesNotReturn]
+    public static void OutOfBookkeeping(long size) =>
+        throw new InsufficientMemoryException($"The operating system refused {size} bytes of bookkeeping.");
+
+    [DoesNotReturn]
+    public static void Busy() => throw new InvalidOperationException(
+        "The block is being freed or resized, and a hook or an element's Dispose called back to resize it.");
+
     private static InsufficientMemoryException Refusal(object? allocator, Layout layout) =>
         new($"{allocator} cannot allocate {(layout.Size == long.MaxValue ? "at least " : "")}{layout}.");
 

@@ -1,9 +1,8 @@
 namespace SmartBlocks.Core;
 
 /// <summary>
-/// Lets an allocator hear when a block that it holds or counts is released in bulk. A cell page has sheets with one
-/// entry per cell, as many as its most watched block has watchers. So a release costs in proportion to what it
-/// releases.
+/// Says who must hear when a block is released in bulk. A cell page has sheets with one entry per cell, as many as
+/// its most watched block has watchers. So a release costs in proportion to what it releases.
 /// </summary>
 /// <remarks>
 /// Only the holder of a live block touches that block's entries, so they need no lock. Sheets are added under a gate,
@@ -11,30 +10,25 @@ namespace SmartBlocks.Core;
 /// </remarks>
 internal static unsafe class Watch
 {
-    // No other token has this value: they are sizes, and the addresses of cells and pages.
-    private const long TenantToken = long.MinValue;
-
     private static Gate s_sheetGate;
 
     // Several threads may each build an arena over their own slice of one block.
     private static Gate s_tenantGate;
 
-    /// <summary>
-    /// Has <see cref="Allocator.OnRevoked"/> called with <paramref name="token"/> if the block is released in bulk.
-    /// The callback must not throw, nor call the allocator that is releasing.
-    /// </summary>
+    /// <summary>Has <paramref name="watcher"/> told, with the token, if the live block is released in bulk.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static void Add(Allocator watcher, uint* cell, long token)
+    public static void Add(Watcher watcher, uint* cell, long token)
     {
         if (!CellPage.Of(cell)->Has(PageTraits.Permanent))
-            Set(watcher.Home.Key, cell, token);
+            Set(watcher.Key, cell, token);
     }
 
+    /// <summary>Undoes <see cref="Add"/>, as it must be before the live block is resized or freed.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static void Remove(Allocator watcher, uint* cell)
+    public static void Remove(Watcher watcher, uint* cell)
     {
         if (!CellPage.Of(cell)->Has(PageTraits.Permanent))
-            Clear(watcher.Home.Key, cell);
+            Clear(watcher.Key, cell);
     }
 
     /// <summary>
@@ -45,7 +39,7 @@ internal static unsafe class Watch
     public static void Tie(in RawBlock held, in RawBlock holder)
     {
         if (!CellPage.Of(held.Cell)->Has(PageTraits.Permanent))
-            Set(long.MinValue | holder.Stamp, held.Cell, (long)holder.Cell);
+            Set(Entry.TieTo(holder.Stamp), held.Cell, (long)holder.Cell);
     }
 
     /// <summary>Undoes <see cref="Tie"/>, as it must be before the live block is resized or freed.</summary>
@@ -53,36 +47,28 @@ internal static unsafe class Watch
     public static void Untie(in RawBlock held, in RawBlock holder)
     {
         if (!CellPage.Of(held.Cell)->Has(PageTraits.Permanent))
-            Clear(long.MinValue | holder.Stamp, held.Cell);
+            Clear(Entry.TieTo(holder.Stamp), held.Cell);
     }
 
     /// <summary>Like <see cref="Add"/>, for a block that its owner may also free or resize at any time.</summary>
-    public static void AddTenant(Allocator watcher, uint* cell)
+    public static void AddTenant(Tenancy tenant, uint* cell)
     {
-        long key = watcher.Home.Key;
-        s_tenantGate.Enter();
-        try
-        {
-            Set(key, cell, TenantToken);
-            *cell |= Stamps.Tenanted;
-        }
-        finally
-        {
-            s_tenantGate.Exit();
-        }
+        long key = tenant.Key;
+        using Gate.Pass pass = s_tenantGate.Hold();
+        Set(key, cell, 0);
+        *cell |= Stamps.Tenanted;
     }
 
-    public static void RemoveTenant(Allocator watcher, uint* cell)
+    public static void RemoveTenant(Tenancy tenant, uint* cell)
     {
-        long key = watcher.Home.Key;
-        s_tenantGate.Enter();
+        long key = tenant.Key;
+        using Gate.Pass pass = s_tenantGate.Hold();
         Clear(key, cell);
         Sheet* sheet = CellPage.Of(cell)->Sheets;
-        while (sheet != null && sheet->EntryOf(cell)->Token != TenantToken)
+        while (sheet != null && !sheet->EntryOf(cell)->IsTenant)
             sheet = sheet->Next;
         if (sheet == null)
             *cell &= ~Stamps.Tenanted;
-        s_tenantGate.Exit();
     }
 
     /// <summary>
@@ -93,7 +79,7 @@ internal static unsafe class Watch
         *cell &= ~Stamps.Tenanted;
         for (Sheet* sheet = CellPage.Of(cell)->Sheets; sheet != null; sheet = sheet->Next)
         {
-            if (sheet->EntryOf(cell)->Token == TenantToken)
+            if (sheet->EntryOf(cell)->IsTenant)
                 Tell(sheet->EntryOf(cell), cell);
         }
     }
@@ -106,7 +92,7 @@ internal static unsafe class Watch
             Entry* entries = sheet->EntryOf(first);
             for (int i = count - 1; i >= 0; i--)
             {
-                if (entries[i].Watcher != 0)
+                if (entries[i].Key != 0)
                     Tell(entries + i, first + i);
             }
         }
@@ -126,13 +112,13 @@ internal static unsafe class Watch
     {
         Entry told = *entry;
         *entry = default;
-        if (told.Watcher > 0)
-            Handles.OwnerOf(told.Watcher)?.OnRevoked(cell, told.Token);
-        else if (Stamps.Match((uint*)told.Token, (uint)told.Watcher))
+        if (told.Key > 0)
+            Watcher.Find(told.Key)?.OnRevoked(cell, told.Token);
+        else if (Stamps.Match((uint*)told.Token, (uint)told.Key))
             *(uint*)told.Token |= Stamps.Tenanted;
     }
 
-    private static void Set(long watcher, uint* cell, long token)
+    private static void Set(long key, uint* cell, long token)
     {
         // The loads of a sheet depend on its address, which orders them after the release store in Append.
         Sheet** link = &CellPage.Of(cell)->Sheets;
@@ -141,19 +127,19 @@ internal static unsafe class Watch
             if (*link == null)
                 Append(link);
             Entry* entry = (*link)->EntryOf(cell);
-            if (entry->Watcher == 0)
+            if (entry->Key == 0)
             {
-                *entry = new Entry { Watcher = watcher, Token = token };
+                *entry = new Entry { Key = key, Token = token };
                 return;
             }
         }
     }
 
-    private static void Clear(long watcher, uint* cell)
+    private static void Clear(long key, uint* cell)
     {
         for (Sheet* sheet = CellPage.Of(cell)->Sheets; sheet != null; sheet = sheet->Next)
         {
-            if (sheet->EntryOf(cell)->Watcher == watcher)
+            if (sheet->EntryOf(cell)->Key == key)
             {
                 *sheet->EntryOf(cell) = default;
                 return;
@@ -177,10 +163,15 @@ internal static unsafe class Watch
 
     internal struct Entry
     {
-        /// <summary>The <see cref="Route.Key"/> of the watcher's home, or 0.</summary>
-        public long Watcher;
+        /// <summary>A <see cref="Watcher.Key"/>, a value from <see cref="TieTo"/>, or 0 for no entry.</summary>
+        public long Key;
 
+        /// <summary>What only the watcher understands; for a tie, the holder's cell.</summary>
         public long Token;
+
+        public readonly bool IsTenant => Key > 0 && Watcher.Find(Key) is Tenancy;
+
+        public static long TieTo(uint stamp) => long.MinValue | stamp;
     }
 
     internal struct Sheet

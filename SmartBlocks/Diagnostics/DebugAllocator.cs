@@ -13,12 +13,13 @@ namespace SmartBlocks;
 /// when the inner allocator refuses. A resize moves the block if it can, so that old spans point into the quarantine.
 /// To catch reads too, and at the line that makes them, see <see cref="WithGuardPages"/>.
 /// </remarks>
-public sealed unsafe partial class DebugAllocator : Allocator
+public sealed unsafe partial class DebugAllocator : Allocator, IHolder<uint>
 {
     private const int GuardSize = DebugLedger.GuardSize;
 
-    // Beside each block stands the offset of the user's bytes.
-    private readonly InnerBlocks<int> _blocks;
+    // Each block's note is the offset of the user's bytes.
+    private readonly Relay _blocks;
+    private readonly IDisposable? _owned;
     private readonly DebugLedger _ledger;
     private readonly bool _captureCallSites;
     private readonly long _quarantineBytes;
@@ -43,7 +44,8 @@ public sealed unsafe partial class DebugAllocator : Allocator
         ArgumentNullException.ThrowIfNull(inner);
         ArgumentOutOfRangeException.ThrowIfNegative(quarantineBytes);
         IsThreadSafe = inner.IsThreadSafe;
-        _blocks = new InnerBlocks<int>(this, inner, leaveOpen, IsThreadSafe, PageTraits.Traced);
+        _blocks = new Relay(this, this, inner, IsThreadSafe, PageTraits.Traced);
+        _owned = leaveOpen ? null : inner as IDisposable;
         _ledger = new DebugLedger(quarantineBytes);
         _captureCallSites = captureCallSites;
         _quarantineBytes = quarantineBytes;
@@ -52,6 +54,8 @@ public sealed unsafe partial class DebugAllocator : Allocator
 
     /// <inheritdoc/>
     public override bool IsThreadSafe { get; }
+
+    internal override Supply Supply => _blocks.Parent.Supply;
 
     /// <summary>Checks all guards and the quarantine, and reports each fault that has not been reported yet.</summary>
     /// <exception cref="InvalidOperationException">There are faults; the message is the report.</exception>
@@ -83,9 +87,9 @@ public sealed unsafe partial class DebugAllocator : Allocator
         if (cell == null && (!Evict(keepBytes: 0) || (cell = _blocks.Take(guarded, zeroed)) == null))
             return RawBlock.Refuse(out block);
 
-        InnerBlocks<int>.ExtraOf(cell) = offset;
+        Relay.NoteOf(cell) = offset;
         GuardedPages? pages = TryGuard(layout);
-        byte* pointer = pages is null ? InnerBlocks<int>.Behind(cell).Pointer + offset : pages.Pointer;
+        byte* pointer = pages is null ? Relay.Behind(cell).Pointer + offset : pages.Pointer;
         RawBlock.Issue(out block, pointer, layout, cell, Home.Tag);
         _ledger.Open(block, CallSite(), pages);
         return true;
@@ -103,48 +107,33 @@ public sealed unsafe partial class DebugAllocator : Allocator
             : Relocate(ref block, layout, zeroed) || TryResizeInner(ref block, layout, zeroed);
     }
 
-    internal override void Free(ref RawBlock block)
+    internal override void Free(in RawBlock block)
     {
         uint* cell = block.Cell;
         using Visit visit = Enter(cell, block.Layout);
         _ledger.Suspend(block);
         _ledger.Close(block, CallSite());
-        Stamps.Advance(cell);
-        if (!_ledger.TryQuarantine(cell, InnerBlocks<int>.Behind(cell).Size))
+        Stamps.Release(cell);
+        if (!_ledger.TryQuarantine(cell, Relay.Behind(cell).Size))
             _blocks.Give(cell);
         Evict(IsDisposed ? 0 : _quarantineBytes);
     }
 
-    internal override void OnRevoked(uint* cell, long token)
-    {
-        _ledger.Reclaim((uint*)token);
-        _blocks.Revoke((uint*)token);
-    }
+    void IHolder<uint>.OnLost(uint* key) => _ledger.Reclaim(key);
 
     internal override void OnStaleDispose(in RawBlock block) => _ledger.NoteStaleDispose(block, CallSite());
 
-    internal override RawBlock Underlying(in RawBlock block) => InnerBlocks<int>.Behind(block.Cell);
+    internal override RawBlock Underlying(in RawBlock block) => Relay.Behind(block.Cell);
 
     /// <summary>Reports faults and leaks, after emptying the quarantine and disposing the inner allocator.</summary>
     protected override void DisposeCore()
     {
         string? faults = _ledger.TakeReport(withLeaks: true);
-        try
-        {
-            List<nint> held = [];
-            while (_ledger.TryEvict(keepBytes: 0, out uint* cell))
-                held.Add((nint)cell);
-            Failures.ForEach(held, cell => _blocks.Give((uint*)cell));
-        }
-        finally
-        {
-            _blocks.DisposeInner();
-        }
-
+        Failures.RunAll(() => Failures.Exhaust(() => TryEvict(0)), _blocks.Parent.Finish, () => _owned?.Dispose());
         Report(faults);
     }
 
-    private protected override void OnClosed() => _blocks.Close();
+    private protected override void OnClosed() => _blocks.Clear();
 
     // The size is at most 2^47, so the sum cannot overflow.
     private static Layout Guarded(Layout layout, int offset) => layout.WithSize(offset + layout.Size + GuardSize);
@@ -153,47 +142,58 @@ public sealed unsafe partial class DebugAllocator : Allocator
 
     private bool TryResizeInner(ref RawBlock block, Layout layout, bool zeroed)
     {
-        uint* cell = block.Cell;
-        int offset = InnerBlocks<int>.ExtraOf(cell);
+        RawBlock old = block;
+        old.ThrowIfStale();
+        int offset = Relay.NoteOf(old.Cell);
         if (offset < layout.Alignment)
             return false;
 
-        bool served = false;
-        _ledger.Suspend(block);
+        _ledger.Suspend(old);
         try
         {
-            served = _blocks.TryResize(cell, Guarded(layout, offset), zeroed: false);
+            return _blocks.TryResize(ref block, layout, Guarded(layout, offset), offset, zeroed: false);
         }
         finally
         {
-            if (!served)
-                _ledger.Resume(block);
+            if (old.IsAlive)
+                _ledger.Resume(old);
+            else if (block.IsAlive)
+                Reopen(old, ref block, zeroed);
         }
+    }
 
-        if (!served)
-            return false;
-
+    /// <summary>Enters a block that the inner allocator has resized as a new one.</summary>
+    private void Reopen(in RawBlock old, ref RawBlock block, bool zeroed)
+    {
         // The inner allocator has kept the contents, unless they live in guard pages.
-        GuardedPages? pages = TryGuard(layout);
-        byte* inner = InnerBlocks<int>.Behind(cell).Pointer + offset;
-        byte* contents = _ledger.HasPages(cell) ? block.Pointer : inner;
-        byte* pointer = pages is null ? inner : pages.Pointer;
-        if (pointer != contents)
-            Bytes.Copy(contents, pointer, Math.Min(block.Size, layout.Size));
+        GuardedPages? pages = TryGuard(block.Layout);
+        byte* contents = _ledger.HasPages(old.Cell) ? old.Pointer : block.Pointer;
+        if (pages is not null)
+            block.Pointer = pages.Pointer;
+        if (block.Pointer != contents)
+            Bytes.Copy(contents, block.Pointer, Math.Min(old.Size, block.Size));
         StackTrace? site = CallSite();
-        _ledger.Close(block, site);
-        block.Restamp(pointer, layout, zeroed);
+        _ledger.Close(old, site);
+        if (zeroed)
+            block.ClearFrom(old.Size);
         _ledger.Open(block, site, pages);
-        return true;
     }
 
     /// <summary>Frees the oldest blocks of the quarantine. Returns whether there were any to free.</summary>
     private bool Evict(long keepBytes)
     {
         bool any = false;
-        for (; _ledger.TryEvict(keepBytes, out uint* cell); any = true)
-            _blocks.Give(cell);
+        while (TryEvict(keepBytes))
+            any = true;
         return any;
+    }
+
+    private bool TryEvict(long keepBytes)
+    {
+        if (!_ledger.TryEvict(keepBytes, out uint* cell))
+            return false;
+        _blocks.Give(cell);
+        return true;
     }
 
     private void Report(string? faults)

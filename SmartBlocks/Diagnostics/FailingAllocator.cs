@@ -31,6 +31,8 @@ public sealed class FailingAllocator : Combinator
     /// <inheritdoc/>
     public override bool IsThreadSafe => ChildrenAreThreadSafe;
 
+    internal override Supply Supply => base.Supply | Supply.Bounded;
+
     /// <inheritdoc/>
     public override string ToString() => $"FailingAllocator({_inner}, failAfter: {_failAfter})";
 

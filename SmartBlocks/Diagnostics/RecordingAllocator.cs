@@ -76,7 +76,7 @@ public sealed unsafe class RecordingAllocator : Combinator
         }
     }
 
-    internal override void OnRevoked(uint* cell, long token)
+    internal override void Reclaim(uint* cell, long size)
     {
         lock (_ids)
         {
@@ -84,7 +84,7 @@ public sealed unsafe class RecordingAllocator : Combinator
                 WriteFree(id);
         }
 
-        base.OnRevoked(cell, token);
+        base.Reclaim(cell, size);
     }
 
     /// <inheritdoc/>

@@ -1,13 +1,18 @@
 namespace SmartBlocks;
 
 /// <summary>Counts what passes through it. Thread-safe if its inner is; <see cref="Snapshot"/> always is.</summary>
+/// <remarks>
+/// Bytes are counted in after the inner allocator has served them, and out before it gets them back. So the peak is
+/// never one that the inner allocator did not have.
+/// </remarks>
 public sealed class StatsAllocator : Combinator
 {
     private readonly Allocator _inner;
 
     // One gate costs one atomic operation where each counter would cost its own, and it keeps a snapshot consistent.
     private Gate _gate;
-    private AllocatorStats _stats;
+    private long _liveBytes, _peakBytes, _totalBytes;
+    private long _allocations, _reallocations, _deallocations, _failures;
 
     /// <summary>Takes ownership of <paramref name="inner"/>, unless <paramref name="leaveOpen"/> is true.</summary>
     public StatsAllocator(IAllocator inner, bool leaveOpen = false)
@@ -18,10 +23,17 @@ public sealed class StatsAllocator : Combinator
     {
         get
         {
-            _gate.Enter();
-            AllocatorStats stats = _stats;
-            _gate.Exit();
-            return stats;
+            using Gate.Pass pass = _gate.Hold();
+            return new AllocatorStats
+            {
+                LiveBytes = _liveBytes,
+                PeakBytes = _peakBytes,
+                Allocations = _allocations,
+                Reallocations = _reallocations,
+                Deallocations = _deallocations,
+                Failures = _failures,
+                TotalBytes = _totalBytes,
+            };
         }
     }
 
@@ -33,49 +45,64 @@ public sealed class StatsAllocator : Combinator
     {
         bool served = _inner.Serve(layout, zeroed, out block.Raw);
         if (served)
-            Count(layout.Size, allocations: 1);
+            Count(ref _allocations, 1, layout.Size, layout.Size);
         else
-            Count(0, failures: 1);
+            Count(ref _failures, 1, 0);
         return served;
     }
 
     /// <inheritdoc/>
     protected override bool TryReallocateInChild(ref Block<byte> block, Layout layout, bool zeroed)
     {
-        long growth = layout.Size - block.Length;
-        bool served = base.TryReallocateInChild(ref block, layout, zeroed);
-        if (served)
-            Count(growth, reallocations: 1);
-        else
-            Count(0, failures: 1);
-        return served;
+        RawBlock old = block.Raw;
+        long shrinkage = Math.Max(old.Size - layout.Size, 0);
+        if (shrinkage != 0)
+            Count(ref _reallocations, 0, -shrinkage);
+        bool refused = false;
+        try
+        {
+            refused = !base.TryReallocateInChild(ref block, layout, zeroed);
+            return !refused;
+        }
+        finally
+        {
+            // A block that was lost on the way is counted out as reclaimed, at its old size.
+            if (!old.IsAlive && block.IsAlive)
+                Count(ref _reallocations, 1, block.Length - old.Size + shrinkage, Math.Max(block.Length - old.Size, 0));
+            else
+                Count(ref _failures, refused ? 1 : 0, shrinkage);
+        }
     }
 
     /// <inheritdoc/>
     protected override void DeallocateInChild(ref Block<byte> block)
     {
         long size = block.Length;
-        block.Dispose();
-        OnReclaimed(size);
+        Count(ref _deallocations, 1, -size);
+        bool done = false;
+        try
+        {
+            block.Dispose();
+            done = true;
+        }
+        finally
+        {
+            if (!done)
+                Count(ref _deallocations, -1, size);
+        }
     }
 
     /// <inheritdoc/>
-    protected override void OnReclaimed(long size) => Count(-size, deallocations: 1);
+    protected override void OnReclaimed(long size) => Count(ref _deallocations, 1, -size);
 
-    private void Count(long growth, int allocations = 0, int reallocations = 0, int deallocations = 0, int failures = 0)
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void Count(ref long counter, int calls, long liveBytes, long servedBytes = 0)
     {
         _gate.Enter();
-        long live = _stats.LiveBytes + growth;
-        _stats = new AllocatorStats
-        {
-            LiveBytes = live,
-            PeakBytes = Math.Max(_stats.PeakBytes, live),
-            Allocations = _stats.Allocations + allocations,
-            Reallocations = _stats.Reallocations + reallocations,
-            Deallocations = _stats.Deallocations + deallocations,
-            Failures = _stats.Failures + failures,
-            TotalBytes = _stats.TotalBytes + Math.Max(growth, 0),
-        };
+        counter += calls;
+        _totalBytes += servedBytes;
+        if ((_liveBytes += liveBytes) > _peakBytes)
+            _peakBytes = _liveBytes;
         _gate.Exit();
     }
 }

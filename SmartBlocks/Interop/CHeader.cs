@@ -41,8 +41,16 @@ internal unsafe struct CHeader
         int oldHeader = Read(pointer, out RawBlock block);
         long oldSize = block.Size - oldHeader;
         int header = size <= MostUnderShort ? oldHeader : LongSize;
-        if (!block.TryResize(LayoutOf(size, header), zeroed: false))
-            return size <= (ulong)oldSize ? pointer : null;
+        try
+        {
+            if (!block.TryResize(LayoutOf(size, header), zeroed: false))
+                return size <= (ulong)oldSize ? pointer : null;
+        }
+        catch when (block.IsAlive && block.Size != oldSize + oldHeader)
+        {
+            // A hook threw after the resize was done. C must get the new pointer, since the old one is gone.
+        }
+
         if (header != oldHeader)
             Bytes.Copy(block.Pointer + oldHeader, block.Pointer + header, oldSize);
         return Write(in block, header);

@@ -1,0 +1,134 @@
+namespace SmartBlocks;
+
+public sealed unsafe partial class ArenaAllocator
+{
+    private Marker _lastMarker;
+
+    private Position Here => new(_cells.Position, _used.Count, _cursor, _end, _usedBias);
+
+    /// <summary>Makes all blocks and markers stale, and keeps all the memory for reuse.</summary>
+    public void Reset()
+    {
+        ThrowIfDisposed();
+        Rewind(_bottom);
+        Notices.Deliver();
+    }
+
+    /// <summary>Makes all blocks and markers stale, and keeps at most <paramref name="keepBytes"/> of chunks.</summary>
+    public void Reset(long keepBytes)
+    {
+        ArgumentOutOfRangeException.ThrowIfNegative(keepBytes);
+        Reset();
+        Trim(keepBytes);
+    }
+
+    /// <summary>
+    /// Gives unused chunks back to the parent until <see cref="ReservedBytes"/> is at most <paramref name="keepBytes"/>
+    /// or none is left. A fixed arena takes its chunk again on the next request; a caller's buffer is always kept.
+    /// A virtual arena decommits whole pages.
+    /// </summary>
+    public void Trim(long keepBytes = 0)
+    {
+        ThrowIfDisposed();
+        ArgumentOutOfRangeException.ThrowIfNegative(keepBytes);
+        if (ReservedBytes <= keepBytes)
+            return;
+        _cells.Trim();
+        _chunks.Trim(keepBytes);
+        if (_region is null)
+            return;
+        _region.Trim(_cursor, keepBytes);
+        _end = _region.End;
+    }
+
+    /// <summary>Remembers where the arena stands, for <see cref="Restore"/>. Markers nest.</summary>
+    public Marker Mark()
+    {
+        // Marking one place again gives the same marker, so a loop of Mark and Restore uses no more cells.
+        if (!_lastMarker.IsAlive || !_cells.IsTop(_lastMarker.Cell) || _lastMarker.Position.Cursor != _cursor)
+            _lastMarker = NewMarker();
+        return _lastMarker;
+    }
+
+    /// <summary>
+    /// Releases all that was allocated since <paramref name="marker"/>, which stays valid; later markers go stale.
+    /// An older block survives, unless it was moved by a resize since: then it goes stale.
+    /// </summary>
+    /// <exception cref="ArgumentException">The marker is stale, default or from another arena.</exception>
+    public void Restore(Marker marker)
+    {
+        ThrowIfDisposed();
+        if (!marker.IsAlive)
+            throw new ArgumentException("The marker is default, or its arena was rewound past it.", nameof(marker));
+        if (CellPage.Of(marker.Cell)->Owner != Home.Slot.Index)
+            throw new ArgumentException("The marker is from another arena.", nameof(marker));
+        Rewind(marker.Position, keepCells: 1);
+        _lastMarker = marker;
+        Notices.Deliver();
+    }
+
+    /// <summary>Starts a scope for <c>using</c>, whose end releases all that was allocated within it.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public ArenaScope Scope() => new(this, NewMarker());
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    internal void EndScope(in Marker marker)
+    {
+        if (marker.IsAlive)
+            Rewind(marker.Position);
+        Notices.Deliver();
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private Marker NewMarker()
+    {
+        ThrowIfDisposed();
+
+        // With a chunk in place below the marker, a loop of scopes stays on the fast path.
+        TryActivateSpareChunk();
+        if (!_cells.TryPrepare(this))
+            Throw.OutOfBookkeeping(CellPage.Size);
+        Position here = Here;
+        return new Marker(_cells.Next++, here);
+    }
+
+    private void Rewind(in Position position, int keepCells = 0)
+    {
+        MoveCursor(position.Cursor);
+        _end = _region is null ? position.End : _region.End;
+        _usedBias = position.UsedBias;
+        for (int i = _used.Count - 1; i >= position.Chunks; i--)
+        {
+            SetAside(_used[i]);
+            _used.RemoveAt(i);
+        }
+
+        _cells.Truncate(position.Cells + keepCells);
+    }
+
+    /// <summary>A place in an arena, from <see cref="Mark"/>.</summary>
+    public readonly struct Marker
+    {
+        internal readonly uint* Cell;
+        internal readonly Position Position;
+        private readonly uint _stamp;
+
+        internal Marker(uint* cell, in Position position)
+        {
+            Cell = cell;
+            Position = position;
+            _stamp = Stamps.Next(cell);
+        }
+
+        internal bool IsAlive => Cell != null && Stamps.Match(Cell, _stamp);
+    }
+
+    internal readonly struct Position(long cells, int chunks, byte* cursor, byte* end, long usedBias)
+    {
+        public readonly long Cells = cells;
+        public readonly int Chunks = chunks;
+        public readonly byte* Cursor = cursor;
+        public readonly byte* End = end;
+        public readonly long UsedBias = usedBias;
+    }
+}

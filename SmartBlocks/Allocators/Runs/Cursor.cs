@@ -1,0 +1,26 @@
+namespace SmartBlocks.Runs;
+
+/// <summary>
+/// What a thread allocates from, in one size class: up to 64 slots of one run, and which of them were free when it
+/// last looked. With an empty mask every call takes the slow path, so an unused or disposed allocator needs no check.
+/// </summary>
+internal unsafe struct Cursor
+{
+    public ulong Mask;
+    public byte* Slots;
+    public uint* Cells;
+    public long SlotSize;
+
+    /// <summary>Cursors for every class that are all empty, for a thread without any or a disposed allocator.</summary>
+    public static Cursor* None { get; } = (Cursor*)Bookkeeping.Allocate(SizeClasses.SweptCount * sizeof(Cursor));
+
+    /// <summary>Issues the lowest slot of <paramref name="mask"/>, which is <see cref="Mask"/> and not 0.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void Pop(ulong mask, Layout layout, uint tag, out RawBlock block)
+    {
+        Debug.Assert(mask != 0 && mask == Mask && layout.Size <= SlotSize, "The cursor has a slot that fits.");
+        Mask = mask & (mask - 1);
+        long index = (uint)System.Numerics.BitOperations.TrailingZeroCount(mask);
+        RawBlock.Issue(out block, Slots + (index * SlotSize), layout, Cells + index, tag);
+    }
+}

@@ -1,0 +1,91 @@
+namespace SmartBlocks.Runs;
+
+/// <summary>
+/// A shard's empty runs, by the size of their chunks. They stay with their thread, whose processor still has them
+/// cached, until another thread would otherwise go to the parent. The shard's gate guards them.
+/// </summary>
+internal sealed unsafe class RunCache(Footprint footprint)
+{
+    // The newest of each class. Those under SizeClasses.None are worn or odd-sized, and only wait to be given back.
+    private readonly Run*[] _newest = new Run*[SizeClasses.Count];
+
+    // The part of the heap's bound that this shard has claimed, so that most calls touch nothing shared.
+    private long _allowance;
+
+    /// <summary>It may be read without the gate, as a hint.</summary>
+    public long Bytes { get; private set; }
+
+    /// <summary>Whether <see cref="TakeSurplus"/> is worth a call.</summary>
+    public bool MayHaveSurplus => Bytes > _allowance || _newest[SizeClasses.None] != null;
+
+    /// <summary>It may be called without the gate, as a hint.</summary>
+    public bool Has(int chunkClass) => _newest[chunkClass] != null;
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void Add(Run* run, bool isWorn)
+    {
+        Debug.Assert(run->State == RunState.Loose && run->Witness == null, "The run is empty and in no list.");
+        if (isWorn)
+            run->ChunkClass = SizeClasses.None;
+        ref Run* newest = ref _newest[run->ChunkClass];
+        run->State = RunState.Cached;
+        run->Page.Next = (CellPage*)newest;
+        if (newest != null)
+            newest->Page.Previous = &run->Page;
+        newest = run;
+        Bytes += SizeClasses.SizeOf(run->ChunkClass);
+    }
+
+    /// <summary>Takes a run whose chunk has the size of the class, or returns null.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public Run* Take(int chunkClass)
+    {
+        Run* run = _newest[chunkClass];
+        if (run == null)
+            return null;
+        _newest[chunkClass] = (Run*)run->Page.Next;
+        run->State = RunState.Loose;
+        Bytes -= SizeClasses.SizeOf(chunkClass);
+        if (_allowance - Bytes > 2 * footprint.ClaimUnit)
+            KeepAllowance(Bytes + footprint.ClaimUnit);
+        return run;
+    }
+
+    /// <summary>Takes a run that is useless or past the bound, or any if <paramref name="all"/>; else null.</summary>
+    public Run* TakeSurplus(bool all)
+    {
+        if (Has(SizeClasses.None))
+            return Take(SizeClasses.None);
+        if (!all && (Bytes <= _allowance || Bytes <= (_allowance += footprint.Claim(Bytes - _allowance))))
+            return null;
+        int chunkClass = SizeClasses.Count - 1;
+        while (chunkClass > SizeClasses.None && !Has(chunkClass))
+            chunkClass--;
+        Run* run = Take(chunkClass);
+        KeepAllowance(Bytes);
+        return run;
+    }
+
+    /// <summary>Unlinks a run whose chunk the parent has taken back.</summary>
+    public void Remove(Run* run)
+    {
+        if (_newest[run->ChunkClass] == run)
+        {
+            Take(run->ChunkClass);
+            return;
+        }
+
+        run->Page.Previous->Next = run->Page.Next;
+        if (run->Page.Next != null)
+            run->Page.Next->Previous = run->Page.Previous;
+        Bytes -= SizeClasses.SizeOf(run->ChunkClass);
+    }
+
+    private void KeepAllowance(long bytes)
+    {
+        if (_allowance <= bytes)
+            return;
+        footprint.Unclaim(_allowance - bytes);
+        _allowance = bytes;
+    }
+}

@@ -1,0 +1,112 @@
+namespace SmartBlocks.Runs;
+
+/// <summary>Turns chunks of the parent's into runs and back, and knows every chunk that is held.</summary>
+internal sealed unsafe class RunStore
+{
+    private readonly Allocator _owner;
+    private readonly PageTraits _traits;
+    private Gate _gate;
+    private Run* _newest;
+
+    /// <param name="owner">The allocator that the runs are for.</param>
+    /// <param name="holder">Hears of a lost chunk by its first run, and must then call <see cref="Drop"/>.</param>
+    /// <param name="parent">Where the chunks come from.</param>
+    /// <param name="concurrent">Whether several threads will call.</param>
+    public RunStore(Allocator owner, IHolder<Run> holder, IAllocator? parent, bool concurrent)
+    {
+        _owner = owner;
+        _traits = owner.IsShared ? PageTraits.Permanent : PageTraits.None;
+        Parent = new Parent<Run>(owner, holder, parent, concurrent);
+
+        // Proving that nothing is free takes a sweep of every run, which is too slow where refusals are common.
+        HearsAll = (Parent.Supply & Supply.Bounded) != 0;
+        Tag = HearsAll ? owner.Home.Tag : owner.Home.Tag | Tags.Quick;
+    }
+
+    public Parent<Run> Parent { get; }
+
+    /// <summary>Whether no block is quick.</summary>
+    public bool HearsAll { get; }
+
+    /// <summary>The tag of the blocks that a cursor issues.</summary>
+    public uint Tag { get; }
+
+    /// <summary>Whether the parent refused the last request, so that no free slot may be passed over.</summary>
+    public bool IsTight { get; private set; }
+
+    /// <summary>
+    /// Takes a chunk for <paramref name="count"/> slots, and returns the first of its runs, or null. With
+    /// <paramref name="orFewer"/>, the count is halved until the parent can serve it.
+    /// </summary>
+    public Run* TryBuy(Layout slot, int count, bool orFewer)
+    {
+        RawBlock chunk = default;
+        while (count > 0 && !Parent.TryTake(slot.WithSize(slot.Size * count), zeroed: false, out chunk))
+            count = orFewer ? count / 2 : 0;
+        if (IsTight = count == 0)
+            return null;
+
+        Run* first = null;
+        Run** link = &first;
+        for (int done = 0; done < count; done += (*link)->SlotCount, link = &(*link)->Sibling)
+        {
+            if ((*link = (Run*)CellPagePool.Rent(_owner.Home.Slot.Index, _traits)) == null)
+                break;
+            (*link)->Slots = chunk.Pointer + (done * slot.Size);
+            (*link)->Format(Math.Min(count - done, Run.MaxSlots));
+        }
+
+        if (first == null)
+        {
+            Parent.Give(chunk);
+            return null;
+        }
+
+        Parent.Hold(first->Chunk = chunk, first);
+        _gate.Enter();
+        if ((first->Older = _newest) != null)
+            _newest->Newer = first;
+        _newest = first;
+        _gate.Exit();
+        return first;
+    }
+
+    /// <summary>Gives the chunk of an empty, loose run back.</summary>
+    public void Sell(Run* run)
+    {
+        Debug.Assert(run->State == RunState.Loose && run->IsEmpty, "Nothing leads to a run that is sold.");
+        RawBlock chunk = run->Chunk;
+        Drop(run);
+        Parent.Give(chunk);
+    }
+
+    /// <summary>Forgets a chunk, makes its blocks stale, and gives up its cells.</summary>
+    public void Drop(Run* first)
+    {
+        _gate.Enter();
+        if (first->Older != null)
+            first->Older->Newer = first->Newer;
+        if (first->Newer != null)
+            first->Newer->Older = first->Older;
+        else
+            _newest = first->Older;
+        _gate.Exit();
+
+        for (Run* run = first, next; run != null; run = next)
+        {
+            next = run->Sibling;
+            CellPage.Revoke(run->Cells, run->SlotCount);
+            CellPagePool.Return(&run->Page);
+        }
+    }
+
+    /// <summary>Drops every chunk. Returns them, for <see cref="Parent{T}.Close"/>.</summary>
+    public RawBlock[] Clear()
+    {
+        Parent.Resign();
+        List<RawBlock> chunks = [];
+        for (; _newest != null; Drop(_newest))
+            chunks.Add(_newest->Chunk);
+        return [.. chunks];
+    }
+}

@@ -1,0 +1,75 @@
+namespace SmartBlocks.Runs;
+
+/// <summary>
+/// The slot sizes of the slab and the heap: steps of 16 up to 256, then eight to each doubling up to 128 KiB, so
+/// rounding wastes at most an eighth. A size rounded up to an alignment of at most 64 gets a class that divides by it.
+/// </summary>
+internal static unsafe class SizeClasses
+{
+    /// <summary>Stands for no class: its size is 0.</summary>
+    public const int None = 0;
+
+    public const int Count = 89;
+    public const int MaxSize = 128 * 1024;
+    public const uint MaxShift = 6;
+
+    /// <summary>Above this a run would have too few slots to be worth sweeping, so each block gets its own.</summary>
+    public const int MaxSweptSize = 8 * 1024;
+
+    /// <summary>The classes below this one are swept.</summary>
+    public const int SweptCount = 57;
+
+    /// <summary>
+    /// The class of each 16-byte step. Hot paths keep this pointer in a field, to skip the static's guard.
+    /// </summary>
+    public static readonly byte* Table = BuildTable();
+
+    private static readonly int[] s_chunkClasses = [0, .. Enumerable.Range(1, SweptCount - 1).Select(ChooseChunk)];
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static int SizeOf(int sizeClass) =>
+        sizeClass <= 16 ? 16 * sizeClass : (9 + ((sizeClass - 1) & 7)) << (((sizeClass - 1) >> 3) + 3);
+
+    /// <summary>
+    /// The class whose size a run's chunk has. Swept classes share a few, so that an empty run can serve another.
+    /// </summary>
+    public static int ChunkClassOf(int sizeClass) => sizeClass < SweptCount ? s_chunkClasses[sizeClass] : sizeClass;
+
+    /// <summary>The class of a size from 1 to <see cref="MaxSize"/>.</summary>
+    public static int Of(long size) => Table[(size - 1) >> 4];
+
+    /// <summary>
+    /// Below <see cref="MaxSize"/>, unless the layout is empty, too large or too strictly aligned for a class.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static ulong KeyOf(Layout layout) =>
+        layout.Shift <= 4 ? (ulong)(layout.Size - 1) : layout.Shift <= MaxShift ? (ulong)layout.LastByte : MaxSize;
+
+    /// <summary>The class of a layout, or <see cref="None"/>.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static int Of(Layout layout) => KeyOf(layout) is var key and < MaxSize ? Table[key >> 4] : None;
+
+    private static byte* BuildTable()
+    {
+        byte* table = Bookkeeping.Allocate(MaxSize / 16);
+        for (int sizeClass = 0, step = 0; sizeClass < Count; sizeClass++)
+        {
+            while (step < SizeOf(sizeClass) / 16)
+                table[step++] = (byte)sizeClass;
+        }
+
+        return table;
+    }
+
+    // A run of the smallest classes fills its cells. Others take 14 KiB, or more until little is left over.
+    private static int ChooseChunk(int sizeClass)
+    {
+        int size = SizeOf(sizeClass);
+        int chunk = 16 * Run.MaxSlots;
+        while (chunk < 14 * 1024 && 2 * chunk / size <= Run.MaxSlots)
+            chunk *= 2;
+        while (chunk < 56 * 1024 && (chunk / size < 3 || chunk % size > chunk / 12))
+            chunk *= 2;
+        return Of(chunk);
+    }
+}

@@ -1,0 +1,69 @@
+namespace SmartBlocks.Runs;
+
+/// <summary>
+/// Nobody hears a quick free, so now and then a block is issued whose free is heard. It stands for those issued since
+/// the last. When the witnesses say that much has been freed, it is time to look for empty runs.
+/// </summary>
+/// <param name="maxCachedBytes">The bound on empty runs, which the witnesses keep to within a quarter.</param>
+internal struct Witnesses(long maxCachedBytes)
+{
+    // A witness every 64 KiB, and at least every 256 blocks: few enough to cost nothing, and enough that the blocks
+    // which outlast the last witness hold few runs.
+    private const int MostBytesApart = 64 * 1024;
+    private const int LeastWeight = MostBytesApart / 256;
+
+    private readonly int _spacing = (int)Math.Min(maxCachedBytes / 16, MostBytesApart);
+
+    // These three are the allocating thread's alone.
+    private uint _random = 1;
+    private long _untilNext;
+    private long _unwitnessedBytes;
+
+    // These need the shard's gate.
+    private long _liveBytes;
+    private long _collectAt = -1;
+
+    /// <summary>Counts the slots of a refill, and says whether a witness is due.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public bool IsDueAfter(int slots, long slotSize)
+    {
+        _unwitnessedBytes += slots * slotSize;
+        return (_untilNext -= slots * Math.Max(slotSize, LeastWeight)) < 0;
+    }
+
+    /// <summary>Returns the bytes that a new witness stands for.</summary>
+    public int Appoint(int shards)
+    {
+        // The gaps vary, so that no pattern of blocks that are kept can single out the witnesses.
+        _random = (_random * 1664525) + 1013904223;
+        _untilNext = (_spacing / 2) + (((_random >> 16) * _spacing) >> 16);
+        int bytes = (int)Math.Min(_unwitnessedBytes, int.MaxValue);
+        _unwitnessedBytes = 0;
+        _liveBytes += bytes;
+        _collectAt = Math.Max(_collectAt, _liveBytes - Step(shards));
+        return bytes;
+    }
+
+    /// <summary>Forgets a witness that leaves with its run.</summary>
+    public void Remove(int bytes)
+    {
+        _liveBytes -= bytes;
+        _collectAt -= bytes;
+    }
+
+    /// <summary>Counts the free of a witness, and says whether to collect.</summary>
+    public bool Hear(int bytes, int shards)
+    {
+        _liveBytes -= bytes;
+        Debug.Assert(_liveBytes >= 0, "Each witness is counted in before it is counted out.");
+        if (_liveBytes > _collectAt)
+            return false;
+
+        // Runs whose blocks die in no order fall empty at the very end, so the last steps halve.
+        _collectAt = _liveBytes == 0 ? -1 : Math.Max(_liveBytes / 2, _liveBytes - Step(shards));
+        return true;
+    }
+
+    // A collection looks at every run, so the step grows with the heap.
+    private readonly long Step(int shards) => Math.Max(maxCachedBytes / 4 / shards, _liveBytes / 8);
+}

@@ -1,0 +1,143 @@
+namespace SmartBlocks;
+
+/// <summary>
+/// The allocator of the scopes of one depth on one thread. It routes between the thread's arena and a growing arena of
+/// its own for what spills, which it empties when a scope ends. Each scope reuses it, so none makes garbage.
+/// </summary>
+internal sealed unsafe class ScratchLevel : Combinator, IDisposable
+{
+    private ArenaScope _scope;
+    private ArenaAllocator? _spill;
+    private bool _strict;
+    private bool _hasSpilled;
+
+    public ScratchLevel(ScratchThread thread, ScratchLevel? outer)
+        : base(leaveOpen: true)
+    {
+        SeesFrees = false;
+        Thread = thread;
+        Outer = outer;
+    }
+
+    public ScratchThread Thread { get; }
+
+    public ScratchLevel? Outer { get; }
+
+    public ScratchLevel? Inner { get; set; }
+
+    /// <summary>A number that no other scope of the thread has had, or 0 between scopes.</summary>
+    public long ScopeId { get; private set; }
+
+    public long SpilledBytes => _hasSpilled ? _spill!.UsedBytes : 0;
+
+    internal override Supply Supply => Supply.Bounded | Supply.OneWay;
+
+    // Memory from the thread's arena would end with the innermost scope, so only that one may take any.
+    private bool IsInnermost => Thread.Innermost == this;
+
+    [DoesNotReturn]
+    public static void ThrowEnded() => throw new ObjectDisposedException(
+        nameof(ScratchScope), "The scratch scope has ended, or did not come from Scratch.Begin.");
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void Open(ArenaAllocator arena, long id, bool strict)
+    {
+        _scope = arena.Scope();
+        _strict = strict;
+        ScopeId = id;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void End()
+    {
+        ScopeId = 0;
+        _scope.Dispose();
+        if (_hasSpilled)
+            FreeSpill();
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public byte* TakeUnchecked(Layout layout)
+    {
+        if (layout.Size == 0)
+            return null;
+        if (!TryTake(layout, zeroed: false, out RawBlock block))
+            Throw.OutOfMemory(this, layout);
+        return block.Pointer;
+    }
+
+    public override string ToString() =>
+        $"Scratch({Thread.Capacity} bytes{(_strict ? ", strict" : "")}" +
+        $"{(ScopeId == 0 || IsInnermost ? "" : ", with an inner scope open")})";
+
+    // Wrappers dispose what they are given, but the level is the thread's.
+    void IDisposable.Dispose()
+    {
+    }
+
+    protected override bool TryAllocateFromChild(Layout layout, bool zeroed, out Block<byte> block)
+    {
+        ThrowUnlessUsable();
+        return TryTake(layout, zeroed, out block.Raw);
+    }
+
+    protected override bool TryReallocateInChild(ref Block<byte> block, Layout layout, bool zeroed)
+    {
+        ThrowUnlessUsable();
+        bool staysInPlace = layout.Size <= block.ByteLength && layout.Alignment <= block.Alignment;
+        bool resized = (IsInnermost || staysInPlace || (_hasSpilled && _spill!.Owns(block)))
+            && block.Raw.TryResize(layout, zeroed);
+        Thread.NoteUsage();
+        return resized || TryMove(ref block, layout, zeroed);
+    }
+
+    protected override void DisposeCore()
+    {
+        if (_hasSpilled)
+            FreeSpill();
+        _spill?.Dispose();
+        base.DisposeCore();
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private bool TryTake(Layout layout, bool zeroed, out RawBlock block)
+    {
+        bool served = (IsInnermost && Thread.Arena!.Allocate(layout, zeroed, out block))
+            || TrySpill(layout, zeroed, out block);
+        Thread.NoteUsage();
+        return served;
+    }
+
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private bool TrySpill(Layout layout, bool zeroed, out RawBlock block)
+    {
+        if (_strict)
+            return RawBlock.Refuse(out block);
+        _spill ??= new ArenaAllocator();
+        if (!_hasSpilled)
+            Thread.SpillingScopes++;
+        _hasSpilled = true;
+        return _spill.Serve(layout, zeroed, out block);
+    }
+
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private void FreeSpill()
+    {
+        _hasSpilled = false;
+        Thread.SpillingScopes--;
+        _spill!.Reset(keepBytes: 0);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void ThrowUnlessUsable()
+    {
+        if (ScratchThread.Existing != Thread)
+            ThrowWrongThread();
+        if (ScopeId == 0)
+            ThrowEnded();
+    }
+
+    [DoesNotReturn]
+    private static void ThrowWrongThread() =>
+        throw new InvalidOperationException("Scratch memory can be allocated and resized only on its scope's thread.");
+}

@@ -1,0 +1,69 @@
+namespace SmartBlocks.Core;
+
+/// <summary>Where a block that moves gets its new memory, and how its old memory is freed.</summary>
+internal interface IMover
+{
+    bool TryAllocate(Layout layout, bool zeroed, out RawBlock fresh);
+
+    void Free(RawBlock block);
+}
+
+/// <summary>Allocate, copy and free: the one way in which any block moves. All three steps may run user code.</summary>
+internal static unsafe class Mover
+{
+    /// <summary>
+    /// Moves a live block. On false nothing has changed. After an exception, the variable names the block that holds
+    /// the contents: the old one, unless that had been freed by then.
+    /// </summary>
+    public static bool TryMove<TMover>(TMover mover, ref RawBlock block, Layout layout, bool zeroed)
+        where TMover : struct, IMover
+    {
+        RawBlock old = block.Copy(), fresh;
+        bool marked = old.TryMarkBusy();
+        try
+        {
+            if (!mover.TryAllocate(layout, zeroed, out fresh))
+                return false;
+        }
+        finally
+        {
+            if (marked)
+                old.ClearBusy();
+        }
+
+        CopyOrGiveUp(mover, old, fresh);
+        block = fresh;
+        bool done = false;
+        try
+        {
+            mover.Free(old);
+            done = true;
+        }
+        finally
+        {
+            if (!done && old.IsAlive)
+            {
+                block = old;
+                mover.Free(fresh);
+            }
+        }
+
+        // The hook that freed the old block may have released the new one too.
+        fresh.ThrowIfStale();
+        return true;
+    }
+
+    /// <summary>Allocating may have made the old block stale, as when a ring buffer wraps.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static void CopyOrGiveUp<TMover>(TMover mover, in RawBlock old, in RawBlock fresh)
+        where TMover : struct, IMover
+    {
+        if (old.IsStale)
+        {
+            mover.Free(fresh);
+            Throw.Stale();
+        }
+
+        Bytes.Copy(old.Pointer, fresh.Pointer, Math.Min(old.Size, fresh.Size));
+    }
+}

@@ -1,0 +1,15 @@
+namespace SmartBlocks.Core;
+
+/// <summary>What an allocator's users may need to know of its memory, beyond the interface.</summary>
+[Flags]
+internal enum Supply
+{
+    /// <summary>It refuses only when the machine does, and what is freed can serve again.</summary>
+    Ample = 0,
+
+    /// <summary>A refusal is an everyday event, as from a budget or a fixed region.</summary>
+    Bounded = 1,
+
+    /// <summary>A freed block may not serve again before a rewind, so giving one back gains nothing.</summary>
+    OneWay = 2,
+}
