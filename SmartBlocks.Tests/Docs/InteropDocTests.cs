@@ -1,3 +1,4 @@
+using System.Buffers;
 using System.IO.Compression;
 using System.IO.Pipelines;
 using System.Runtime.InteropServices;
@@ -19,6 +20,29 @@ public sealed class InteropDocTests
         int read = await source.ReadAsync(buffer.AsMemory());
 
         Assert.AreEqual(3, buffer[read - 1]);
+    }
+
+    [TestMethod]
+    public async Task APinKeepsTheBlockWhileIOIsUnderWay()
+    {
+        Pipe pipe = new();
+        Stream source = pipe.Reader.AsStream();
+        Block<byte> block = HeapAllocator.Shared.Allocate<byte>(16);
+        IMemoryOwner<byte> owner = block.ToMemoryOwner();
+        Task<int> reading = ReadPinned(source, owner.Memory);
+
+        owner.Dispose();
+        Assert.IsTrue(block.IsAlive);
+        await pipe.Writer.WriteAsync(new byte[1]);
+
+        await Assert.ThrowsExactlyAsync<ObjectDisposedException>(() => reading);
+        Assert.IsFalse(block.IsAlive);
+
+        static async Task<int> ReadPinned(Stream source, Memory<byte> memory)
+        {
+            using MemoryHandle pin = memory.Pin();   // the owner cannot free the block until this method ends
+            return await source.ReadAsync(memory);
+        }
     }
 
     [TestMethod]

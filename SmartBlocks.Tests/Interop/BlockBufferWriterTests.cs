@@ -27,6 +27,51 @@ public sealed class BlockBufferWriterTests
     }
 
     [TestMethod]
+    public void ShowsWhatArrayBufferWriterShowsOnDirtyMemory()
+    {
+        using ArenaAllocator arena = new(1 << 20);
+        for (int seed = 0; seed < 30; seed++)
+        {
+            arena.Allocate<byte>(1 << 19).Span.Fill(0xEE);
+            arena.Reset();
+            Random random = new(seed);
+            ArrayBufferWriter<byte> expected = new();
+            using BlockBufferWriter<byte> actual = new(arena, capacity: seed % 2 * 100);
+            for (int step = 0; step < 40; step++)
+            {
+                int size = random.Next(1, 600), count = random.Next(size + 1);
+                using MemoryHandle pin = random.Next(3) == 0 ? actual.WrittenMemory.Pin() : default;
+                Span<byte> twin = expected.GetSpan(size)[..size], room = actual.GetSpan(size)[..size];
+                Assert.IsTrue(twin.SequenceEqual(room), $"seed {seed}, step {step}");
+                random.NextBytes(twin);
+                twin.CopyTo(room);
+                expected.Advance(count);
+                actual.Advance(count);
+                Action both = random.Next(12) switch
+                {
+                    0 => (Action)expected.Clear + actual.Clear,
+                    1 => (Action)expected.ResetWrittenCount + actual.ResetWrittenCount,
+                    _ => null,
+                };
+                both?.Invoke();
+                Assert.IsTrue(expected.WrittenSpan.SequenceEqual(actual.WrittenSpan));
+            }
+
+            arena.Reset();
+        }
+    }
+
+    [TestMethod]
+    public void ResettingTheCountDisposesElements()
+    {
+        using BlockBufferWriter<Block<int>> writer = new(HeapAllocator.Shared);
+        Block<int> element = HeapAllocator.Shared.Allocate<int>(1);
+        writer.Write([element]);
+        writer.ResetWrittenCount();
+        Assert.IsFalse(element.IsAlive);
+    }
+
+    [TestMethod]
     public void NoFailureLeaks() =>
         Assert.IsGreaterThan(2, FailureSweep.Run(allocator =>
         {

@@ -47,12 +47,21 @@ public sealed class BlockMemoryPoolTests
     }
 
     [TestMethod]
+    [DataRow(int.MaxValue, 4096)]
+    [DataRow(64, 64)]
+    public void ASizeOfZeroGetsRoom(int maxBufferSize, int expected)
+    {
+        using BlockMemoryPool<byte> pool = new(HeapAllocator.Shared, maxBufferSize);
+        using IMemoryOwner<byte> owner = pool.Rent(0);
+        Assert.AreEqual(expected, owner.Memory.Length);
+    }
+
+    [TestMethod]
     public void ChecksSizesAndOutlivesItsDisposal()
     {
         using LimitAllocator limit = new(SystemAllocator.Shared, 5000);
         BlockMemoryPool<int> pool = new(limit, maxBufferSize: 2000);
-        using IMemoryOwner<int> standard = pool.Rent(), empty = pool.Rent(0);
-        Assert.AreEqual(0, empty.Memory.Length);
+        using IMemoryOwner<int> standard = pool.Rent();
         Assert.ThrowsExactly<ArgumentOutOfRangeException>(() => pool.Rent(-2));
         Assert.ThrowsExactly<ArgumentOutOfRangeException>(() => pool.Rent(2001));
         Assert.ThrowsExactly<InsufficientMemoryException>(() => pool.Rent(1000));

@@ -28,12 +28,51 @@ public sealed class BlockStreamTests
 
             expected.Dispose();
             actual.Dispose();
+            for (int step = 0; step < 10; step++)
+            {
+                Func<Stream, object> operation = RandomOperation(random);
+
+                // A closed MemoryStream says of SetLength that it is not supported.
+                object outcome = Outcome(operation, expected);
+                outcome = Equals(outcome, typeof(NotSupportedException)) ? typeof(ObjectDisposedException) : outcome;
+                Assert.AreEqual(outcome, Outcome(operation, actual), $"seed {seed}, disposed");
+            }
+
             Assert.ThrowsExactly<ObjectDisposedException>(() => actual.WriteByte(1));
             Assert.ThrowsExactly<ObjectDisposedException>(() => actual.ToArray());
             Assert.IsFalse(actual.CanRead || actual.CanWrite || actual.CanSeek);
         }
 
         Assert.AreEqual(0, stats.Snapshot.LiveBytes);
+    }
+
+    [TestMethod]
+    public void RefusesWhatNoStreamCanHoldAsMemoryStreamDoes()
+    {
+        using BlockStream stream = new(SystemAllocator.Shared);
+        Action<Stream>[] calls = [s => s.SetLength(long.MaxValue), s => s.Position = long.MaxValue];
+        foreach (Action<Stream> call in calls)
+        {
+            Assert.AreEqual(
+                Assert.ThrowsExactly<ArgumentOutOfRangeException>(() => call(new MemoryStream())).ParamName,
+                Assert.ThrowsExactly<ArgumentOutOfRangeException>(() => call(stream)).ParamName);
+        }
+
+        Assert.ThrowsExactly<ArgumentOutOfRangeException>(() => stream.Capacity = long.MaxValue);
+        Assert.ThrowsExactly<ArgumentOutOfRangeException>(() => new BlockStream(NullAllocator.Shared, long.MaxValue));
+        stream.Position = SmartBlocks.Core.RawBlock.MaxSize;
+        Assert.ThrowsExactly<IOException>(() => stream.WriteByte(1));
+        Assert.ThrowsExactly<IOException>(() => stream.Write([1, 2]));
+        Assert.AreEqual(0, stream.Length);
+    }
+
+    [TestMethod]
+    public void AnEmptyStreamStillNoticesADestinationThatCannotBeWritten()
+    {
+        using BlockStream stream = new(SystemAllocator.Shared);
+        using MemoryStream readOnly = new([], writable: false);
+        Assert.ThrowsExactly<NotSupportedException>(() => new MemoryStream().WriteTo(readOnly));
+        Assert.ThrowsExactly<NotSupportedException>(() => stream.WriteTo(readOnly));
     }
 
     [TestMethod]
@@ -86,7 +125,7 @@ public sealed class BlockStreamTests
             stream.WriteByte((byte)i);
 
         Assert.ThrowsExactly<InsufficientMemoryException>(() => stream.WriteByte(0));
-        Assert.ThrowsExactly<InsufficientMemoryException>(() => stream.SetLength(long.MaxValue));
+        Assert.ThrowsExactly<InsufficientMemoryException>(() => stream.SetLength(1L << 40));
         Assert.ThrowsExactly<ArgumentOutOfRangeException>(() => stream.Seek(long.MaxValue, SeekOrigin.End));
         Assert.ThrowsExactly<ArgumentOutOfRangeException>(() => stream.Capacity = 999);
         Assert.AreEqual(1000, stream.Position);
@@ -144,7 +183,7 @@ public sealed class BlockStreamTests
         int offset = random.Next(-1, 20), count = random.Next(-1, 300), place = random.Next(-500, 3000);
         SeekOrigin origin = (SeekOrigin)random.Next(4);
         CancellationToken token = new(canceled: random.Next(5) == 0);
-        return random.Next(12) switch
+        return random.Next(16) switch
         {
             0 => Do(stream => stream.Write(data)),
             1 => Do(stream => stream.Write(data, offset, count)),
@@ -157,6 +196,10 @@ public sealed class BlockStreamTests
             8 => Reading((stream, buffer) => stream.Read(buffer, offset, count)),
             9 => Reading((stream, buffer) => stream.ReadAsync(buffer, offset, count, token).Result),
             10 => stream => stream.WriteAsync(data, offset, count, token).Status,
+            11 => stream => RestAsync(stream, count, token),
+            12 => Do(stream => (stream.Length < 5000 ? stream : Stream.Null).CopyTo(stream)),
+            13 => stream => (stream.Length < 5000 ? stream : Stream.Null).CopyToAsync(stream, 100).Status,
+            14 => stream => stream.FlushAsync(token).Status,
             _ => Rest,
         };
 
@@ -171,6 +214,12 @@ public sealed class BlockStreamTests
             byte[] buffer = [.. data];
             return (read(stream, buffer), Convert.ToHexString(buffer));
         };
+
+        static object RestAsync(Stream stream, int bufferSize, CancellationToken token)
+        {
+            using MemoryStream rest = new();
+            return (stream.CopyToAsync(rest, bufferSize, token).Status, Convert.ToHexString(rest.ToArray()));
+        }
 
         static object Rest(Stream stream)
         {

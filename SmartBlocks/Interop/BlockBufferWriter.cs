@@ -4,7 +4,7 @@ namespace SmartBlocks.Interop;
 
 /// <summary>
 /// An <see cref="IBufferWriter{T}"/> that collects its output in one block, like <c>ArrayBufferWriter</c>. It holds up
-/// to <see cref="int.MaxValue"/> elements, and is not thread-safe.
+/// to <see cref="int.MaxValue"/> elements, its new room is zeroed, and it is not thread-safe.
 /// </summary>
 /// <remarks>
 /// A <see cref="Memory{T}"/> from the writer throws once the writer has grown or is disposed. If it is pinned then,
@@ -104,6 +104,19 @@ public sealed class BlockBufferWriter<T> : IBufferWriter<T>, IDisposable where T
             written.Clear();
     }
 
+    /// <summary>
+    /// Forgets what was written without zeroing it, and keeps the block. Disposable elements are disposed and zeroed,
+    /// as by <see cref="Clear"/>.
+    /// </summary>
+    public void ResetWrittenCount()
+    {
+        ObjectDisposedException.ThrowIf(_disposed, this);
+        if (Elements<T>.AreDisposable)
+            Clear();
+        else
+            _written = 0;
+    }
+
     /// <summary>Frees the block, now or when its last pin goes.</summary>
     public void Dispose()
     {
@@ -153,12 +166,12 @@ public sealed class BlockBufferWriter<T> : IBufferWriter<T>, IDisposable where T
     {
         if (_lock is null)
         {
-            BufferGrowth.Grow(_allocator, ref block, needed, wanted, zeroed: false);
+            BufferGrowth.Grow(_allocator, ref block, needed, wanted, zeroed: true);
             return;
         }
 
         lock (_lock)
-            BufferGrowth.Grow(_allocator, ref block, needed, wanted, zeroed: false);
+            BufferGrowth.Grow(_allocator, ref block, needed, wanted, zeroed: true);
     }
 
     private void Replace(Block<T> fresh)

@@ -22,6 +22,10 @@ public static class BlockMemoryExtensions
     /// that unpins, under a lock on the block's allocator if that is not thread-safe. Do not dispose or resize the
     /// block yourself afterwards.
     /// </summary>
+    /// <remarks>
+    /// Files and sockets need not pin the memory that they are given. Await the I/O before you dispose the owner, or
+    /// pin the memory yourself until the I/O ends.
+    /// </remarks>
     /// <exception cref="ObjectDisposedException">The block is stale.</exception>
     /// <exception cref="ArgumentException">
     /// The block is borrowed, or has over <see cref="int.MaxValue"/> elements.

@@ -9,7 +9,8 @@ namespace SmartBlocks.Interop;
 /// <remarks>
 /// An allocator that is not thread-safe is used under <c>lock (allocator)</c>, so several pools can share it; other
 /// code that uses it meanwhile must take the same lock. Each rent creates one small managed owner. Owners are not
-/// reused, so one that was disposed throws and never reaches a later renter's memory.
+/// reused, so the <c>Memory</c> of one that was disposed throws. A span taken earlier is unchecked, and I/O may hold
+/// one without a pin: await the I/O before you dispose the owner, or pin the memory until it ends.
 /// </remarks>
 /// <typeparam name="T">The element type.</typeparam>
 public sealed class BlockMemoryPool<T> : MemoryPool<T> where T : unmanaged
@@ -38,7 +39,7 @@ public sealed class BlockMemoryPool<T> : MemoryPool<T> where T : unmanaged
     public override int MaxBufferSize { get; }
 
     /// <summary>Rents a buffer whose contents are unspecified.</summary>
-    /// <param name="minBufferSize">The number of elements, or -1 for 4 KiB of them.</param>
+    /// <param name="minBufferSize">The number of elements, or -1 or 0 for 4 KiB of them.</param>
     /// <exception cref="InsufficientMemoryException">The allocator refused.</exception>
     /// <exception cref="ObjectDisposedException">The pool or its allocator is disposed.</exception>
     public override IMemoryOwner<T> Rent(int minBufferSize = -1)
@@ -46,7 +47,9 @@ public sealed class BlockMemoryPool<T> : MemoryPool<T> where T : unmanaged
         ObjectDisposedException.ThrowIf(_disposed, this);
         ArgumentOutOfRangeException.ThrowIfLessThan(minBufferSize, -1);
         ArgumentOutOfRangeException.ThrowIfGreaterThan(minBufferSize, MaxBufferSize);
-        int count = minBufferSize >= 0
+
+        // Kestrel passes on a size hint of 0, which means "any room", and takes an empty buffer for the end of a body.
+        int count = minBufferSize > 0
             ? minBufferSize
             : Math.Min(1 + ((DefaultBytes - 1) / Unsafe.SizeOf<T>()), MaxBufferSize);
         return new BlockMemoryManager<T>(

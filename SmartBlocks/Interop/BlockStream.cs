@@ -1,3 +1,4 @@
+using System.Buffers;
 using System.Runtime.InteropServices;
 
 namespace SmartBlocks.Interop;
@@ -7,7 +8,7 @@ namespace SmartBlocks.Interop;
 /// contents are gone once it is disposed. It is not thread-safe.
 /// </summary>
 /// <remarks>A refused write throws <see cref="InsufficientMemoryException"/> and changes nothing.</remarks>
-public sealed unsafe class BlockStream : Stream
+public sealed class BlockStream : Stream
 {
     private const int CopyBytes = 1 << 20;
 
@@ -24,7 +25,7 @@ public sealed unsafe class BlockStream : Stream
     public BlockStream(IAllocator allocator, long capacity = 0)
     {
         ArgumentNullException.ThrowIfNull(allocator);
-        ArgumentOutOfRangeException.ThrowIfNegative(capacity);
+        ThrowUnlessSize(capacity);
         _allocator = allocator;
         Capacity = capacity;
     }
@@ -59,7 +60,7 @@ public sealed unsafe class BlockStream : Stream
 
         set
         {
-            ArgumentOutOfRangeException.ThrowIfNegative(value);
+            ThrowUnlessSize(value);
             Seek(value, SeekOrigin.Begin);
         }
     }
@@ -77,6 +78,7 @@ public sealed unsafe class BlockStream : Stream
         set
         {
             ArgumentOutOfRangeException.ThrowIfLessThan(value, Length);
+            ThrowUnlessSize(value);
             if (value > _block.Length)
                 BufferGrowth.Grow(_allocator, ref _block, value, value, zeroed: false);
             else if (value < _block.Length)
@@ -101,17 +103,22 @@ public sealed unsafe class BlockStream : Stream
     /// <inheritdoc/>
     public override void CopyTo(Stream destination, int bufferSize)
     {
-        ArgumentNullException.ThrowIfNull(destination);
-        ArgumentOutOfRangeException.ThrowIfNegativeOrZero(bufferSize);
-        if (!destination.CanWrite)
-        {
-            ObjectDisposedException.ThrowIf(!destination.CanRead, destination);
-            throw new NotSupportedException("The destination stream is not writable.");
-        }
+        ThrowUnlessCanCopy(destination, bufferSize);
+        long start = SkipToEnd();
+        if (start < _length)
+            WriteRange(destination, start, _length);
+    }
 
-        long start = Position;
-        _position = Math.Max(start, _length);
-        WriteRange(destination, start, _length);
+    /// <inheritdoc/>
+    public override Task CopyToAsync(Stream destination, int bufferSize, CancellationToken cancellationToken)
+    {
+        ThrowUnlessCanCopy(destination, bufferSize);
+        if (cancellationToken.IsCancellationRequested)
+            return Task.FromCanceled(cancellationToken);
+        long start = SkipToEnd();
+        return start < _length
+            ? WriteRangeAsync(destination, start, _length, bufferSize, cancellationToken)
+            : Task.CompletedTask;
     }
 
     /// <inheritdoc/>
@@ -136,7 +143,7 @@ public sealed unsafe class BlockStream : Stream
     /// <inheritdoc/>
     public override void SetLength(long value)
     {
-        ArgumentOutOfRangeException.ThrowIfNegative(value);
+        ThrowUnlessSize(value);
         if (value > Length)
             Extend(zeroesTo: value, end: value);
         _length = value;
@@ -144,7 +151,7 @@ public sealed unsafe class BlockStream : Stream
     }
 
     /// <inheritdoc/>
-    public override int Read(Span<byte> buffer)
+    public override unsafe int Read(Span<byte> buffer)
     {
         long left = Length - _position;
         if (left <= 0)
@@ -159,7 +166,7 @@ public sealed unsafe class BlockStream : Stream
     public override int Read(byte[] buffer, int offset, int count) => Read(Range(buffer, offset, count).Span);
 
     /// <inheritdoc/>
-    public override int ReadByte() => _position < Length ? _block.Raw.Pointer[_position++] : -1;
+    public override unsafe int ReadByte() => _position < Length ? _block.Raw.Pointer[_position++] : -1;
 
     /// <inheritdoc/>
     public override Task<int> ReadAsync(byte[] buffer, int offset, int count, CancellationToken cancellationToken) =>
@@ -181,7 +188,7 @@ public sealed unsafe class BlockStream : Stream
     }
 
     /// <inheritdoc/>
-    public override void Write(ReadOnlySpan<byte> buffer)
+    public override unsafe void Write(ReadOnlySpan<byte> buffer)
     {
         long end = _position + buffer.Length;
         if (end > Length)
@@ -201,7 +208,7 @@ public sealed unsafe class BlockStream : Stream
     public override void Write(byte[] buffer, int offset, int count) => Write(Range(buffer, offset, count).Span);
 
     /// <inheritdoc/>
-    public override void WriteByte(byte value)
+    public override unsafe void WriteByte(byte value)
     {
         if (_position >= Length)
             Extend(zeroesTo: _position, _position + 1);
@@ -255,6 +262,33 @@ public sealed unsafe class BlockStream : Stream
         return new Memory<byte>(buffer, offset, count);
     }
 
+    private static void ThrowUnlessSize(long value, [CallerArgumentExpression(nameof(value))] string? name = null)
+    {
+        ArgumentOutOfRangeException.ThrowIfNegative(value, name);
+        ArgumentOutOfRangeException.ThrowIfGreaterThan(value, RawBlock.MaxSize, name);
+    }
+
+    private void ThrowUnlessCanCopy(Stream destination, int bufferSize)
+    {
+        ArgumentNullException.ThrowIfNull(destination);
+        ArgumentOutOfRangeException.ThrowIfNegativeOrZero(bufferSize);
+        if (!destination.CanWrite)
+        {
+            ObjectDisposedException.ThrowIf(!destination.CanRead, destination);
+            throw new NotSupportedException("The destination stream is not writable.");
+        }
+
+        ThrowIfGone();
+    }
+
+    /// <summary>Counts the rest of the stream as read, and returns where it started.</summary>
+    private long SkipToEnd()
+    {
+        long start = _position;
+        _position = Math.Max(start, _length);
+        return start;
+    }
+
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private void ThrowIfGone()
     {
@@ -263,7 +297,7 @@ public sealed unsafe class BlockStream : Stream
     }
 
     /// <summary>Where <paramref name="bytes"/> start within the block, or -1 if they lie elsewhere.</summary>
-    private long OffsetOf(ReadOnlySpan<byte> bytes)
+    private unsafe long OffsetOf(ReadOnlySpan<byte> bytes)
     {
         long offset = (byte*)Unsafe.AsPointer(ref MemoryMarshal.GetReference(bytes)) - _block.Raw.Pointer;
         return (ulong)offset < (ulong)_block.Length ? offset : -1;
@@ -279,8 +313,11 @@ public sealed unsafe class BlockStream : Stream
     }
 
     [MethodImpl(MethodImplOptions.NoInlining)]
-    private void GrowAndClear(long zeroesTo, long end)
+    private unsafe void GrowAndClear(long zeroesTo, long end)
     {
+        if (end > RawBlock.MaxSize)
+            throw new IOException($"A stream cannot be longer than {RawBlock.MaxSize} bytes.");
+
         // Zeroes past the old block are left to the allocator, which may have pages that need no clearing.
         long capacity = _block.Length;
         if (end > capacity)
@@ -292,7 +329,30 @@ public sealed unsafe class BlockStream : Stream
     // In pieces, because a stream that only takes arrays copies each piece to one.
     private void WriteRange(Stream stream, long start, long end)
     {
-        for (; start < end; start += CopyBytes)
+        do
+        {
             stream.Write(_block.Window(start, (int)Math.Min(CopyBytes, end - start)));
+        }
+        while ((start += CopyBytes) < end);
+    }
+
+    // Through an array, because the block may move or be freed while a write is under way.
+    private async Task WriteRangeAsync(Stream stream, long start, long end, int bufferSize, CancellationToken token)
+    {
+        byte[] buffer = ArrayPool<byte>.Shared.Rent((int)Math.Min(Math.Min(bufferSize, CopyBytes), end - start));
+        try
+        {
+            for (; start < end; start += buffer.Length)
+            {
+                int count = (int)Math.Min(buffer.Length, end - start);
+                ThrowIfGone();
+                _block.Window(start, count).CopyTo(buffer);
+                await stream.WriteAsync(buffer.AsMemory(0, count), token).ConfigureAwait(false);
+            }
+        }
+        finally
+        {
+            ArrayPool<byte>.Shared.Return(buffer);
+        }
     }
 }
