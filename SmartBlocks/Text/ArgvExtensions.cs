@@ -32,6 +32,12 @@ public static unsafe class ArgvExtensions
         return builder.Result;
     }
 
+    /// <inheritdoc cref="CopyArgv(IAllocator, ReadOnlySpan{string})"/>
+    /// <remarks>Before C# 13, only an array can take a list of arguments.</remarks>
+    [OverloadResolutionPriority(-1)]
+    public static Argv CopyArgv(this IAllocator allocator, params string?[]? strings) =>
+        allocator.CopyArgv(new ReadOnlySpan<string?>(strings));
+
     /// <summary>Copies a NULL-terminated array and the strings that it points to.</summary>
     /// <exception cref="InsufficientMemoryException">The allocator refused.</exception>
     public static Argv CopyArgv(this IAllocator allocator, byte** argv) => allocator.CopyArgv(argv, CountOf(argv));

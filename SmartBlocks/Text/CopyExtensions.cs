@@ -24,6 +24,18 @@ public static class CopyExtensions
         return block;
     }
 
+    /// <inheritdoc cref="Copy{T}(IAllocator, ReadOnlySpan{T}, int)"/>
+    /// <remarks>Before C# 14, the compiler cannot infer the element type of a read-only span from an array.</remarks>
+    [OverloadResolutionPriority(-1)]
+    public static Block<T> Copy<T>(this IAllocator allocator, T[]? source, int alignment = 0) where T : unmanaged =>
+        allocator.Copy(new ReadOnlySpan<T>(source), alignment);
+
+    /// <inheritdoc cref="Copy{T}(IAllocator, ReadOnlySpan{T}, int)"/>
+    /// <remarks>Before C# 14, the compiler cannot infer the element type of a read-only span from a span.</remarks>
+    [OverloadResolutionPriority(-1)]
+    public static Block<T> Copy<T>(this IAllocator allocator, Span<T> source, int alignment = 0) where T : unmanaged =>
+        allocator.Copy((ReadOnlySpan<T>)source, alignment);
+
     /// <summary>Copies <paramref name="text"/> as UTF-8, with no terminator.</summary>
     /// <exception cref="InsufficientMemoryException">The allocator refused.</exception>
     public static Block<byte> CopyUtf8(this IAllocator allocator, ReadOnlySpan<char> text)

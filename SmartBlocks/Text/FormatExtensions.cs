@@ -1,3 +1,6 @@
+using System.Globalization;
+using System.Text;
+
 namespace SmartBlocks.Text;
 
 /// <summary>Formats interpolated strings into blocks, without making a <see cref="string"/>.</summary>
@@ -23,4 +26,23 @@ public static class FormatExtensions
         this IAllocator allocator,
         IFormatProvider? provider,
         [InterpolatedStringHandlerArgument(nameof(provider))] ref Utf8Handler text) => allocator.Format(ref text);
+
+    /// <inheritdoc cref="Format(IAllocator, ref Utf8Handler)"/>
+    /// <remarks>In C# 9 an interpolated string comes here. Its values are boxed, and a string is made.</remarks>
+    [OverloadResolutionPriority(-1)]
+    public static Block<byte> Format(this IAllocator allocator, FormattableString text) => allocator.Format(null, text);
+
+    /// <inheritdoc cref="Format(IAllocator, IFormatProvider, ref Utf8Handler)"/>
+    /// <remarks>In C# 9 an interpolated string comes here. Its values are boxed, and a string is made.</remarks>
+    [OverloadResolutionPriority(-1)]
+    public static Block<byte> Format(this IAllocator allocator, IFormatProvider? provider, FormattableString text) =>
+        allocator.CopyUtf8(Render(text, provider));
+
+    internal static string Render(FormattableString text, IFormatProvider? provider)
+    {
+        ArgumentNullException.ThrowIfNull(text);
+        object?[] values = Array.ConvertAll(
+            text.GetArguments(), value => value is Block<byte> utf8 ? Encoding.UTF8.GetString(utf8.Span) : value);
+        return string.Format(provider ?? CultureInfo.InvariantCulture, text.Format, values);
+    }
 }

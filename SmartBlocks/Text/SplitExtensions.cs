@@ -52,6 +52,13 @@ public static class SplitExtensions
         }
     }
 
+    /// <inheritdoc cref="Split(IAllocator, ReadOnlySpan{char}, char, bool, char?)"/>
+    /// <remarks>In C# 9 an interpolated string comes here, already formatted in the current culture.</remarks>
+    [OverloadResolutionPriority(-1)]
+    public static Tokens Split(
+        this IAllocator allocator, string? text, char delimiter, bool keepEmpty = true, char? escape = null) =>
+        allocator.Split(text.AsSpan(), delimiter, keepEmpty, escape);
+
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static void Validate(char delimiter, char? escape)
     {

@@ -33,6 +33,18 @@ public ref struct Utf8Handler
 
     internal readonly ReadOnlySpan<byte> Text => _buffer.AsSpan(0, _length);
 
+    /// <summary>Formats a text in the invariant culture.</summary>
+    /// <remarks>
+    /// A compiler that is set to C# 9 sees the overloads that take a handler, but cannot call them. This conversion
+    /// makes it prefer those that take a <see cref="FormattableString"/>.
+    /// </remarks>
+    public static implicit operator Utf8Handler(FormattableString text)
+    {
+        Utf8Handler handler = default;
+        handler.Append(FormatExtensions.Render(text, null));
+        return handler;
+    }
+
     /// <summary>Appends the text between holes.</summary>
     public void AppendLiteral(string value) => Append(value);
 
