@@ -1,0 +1,37 @@
+namespace SmartBlocks.AspNetCore;
+
+/// <summary>The settings of <see cref="SetupExtensions.AddRequestArena"/>. They are read once.</summary>
+public sealed class RequestArenaOptions
+{
+    /// <summary>
+    /// The budget: an allocation is refused if it would take <see cref="RequestArena.UsedBytes"/> past this. By
+    /// default there is none.
+    /// </summary>
+    public long MaxBytes { get; set => field = NotNegative(value, nameof(MaxBytes)); } = long.MaxValue;
+
+    /// <summary>The most memory that an arena keeps for the next request. The default is 1 MiB.</summary>
+    public long KeepBytes { get; set => field = NotNegative(value, nameof(KeepBytes)); } = 1 << 20;
+
+    /// <summary>The most arenas that are kept for later requests. The default is 64.</summary>
+    public int MaxIdleArenas { get; set => field = (int)NotNegative(value, nameof(MaxIdleArenas)); } = 64;
+
+    /// <summary>
+    /// Where all the arenas get their memory; null means the system allocator. It must be thread-safe, and is not
+    /// disposed.
+    /// </summary>
+    public IAllocator? Parent
+    {
+        get;
+        set => field = value is { IsThreadSafe: false }
+            ? throw new ArgumentException(
+                $"Requests run on many threads, and {value} is not thread-safe. Wrap it in a SynchronizedAllocator.",
+                nameof(value))
+            : value;
+    }
+
+    private static long NotNegative(long value, string name)
+    {
+        ArgumentOutOfRangeException.ThrowIfNegative(value, name);
+        return value;
+    }
+}
