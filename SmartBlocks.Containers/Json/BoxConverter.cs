@@ -1,0 +1,30 @@
+#if NET
+using System.Text.Json;
+using SmartBlocks.Json;
+
+namespace SmartBlocks.Containers.Json;
+
+/// <summary>A box is its value.</summary>
+internal sealed class BoxConverter<T> : OwnerConverter<Box<T>> where T : unmanaged
+{
+    private Element<T>? _element;
+
+    protected override void ReadInto(
+        ref Box<T> value, ref Utf8JsonReader reader, ReadScope scope, JsonSerializerOptions options)
+    {
+        T item = Element<T>.For(options, ref _element).Read(ref reader, scope);
+        try
+        {
+            value = Box<T>.New(scope.Allocator, item);
+        }
+        catch
+        {
+            Element<T>.Discard(item);
+            throw;
+        }
+    }
+
+    protected override void WriteContents(Utf8JsonWriter writer, Box<T> value, JsonSerializerOptions options) =>
+        Element<T>.For(options, ref _element).Write(writer, value.Value);
+}
+#endif

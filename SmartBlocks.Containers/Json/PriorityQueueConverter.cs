@@ -1,0 +1,70 @@
+#if NET
+using System.Text.Json;
+using SmartBlocks.Json;
+
+namespace SmartBlocks.Containers.Json;
+
+/// <summary>
+/// A priority queue is an array of pairs, each an array of the element and its priority. Its twin has no form to
+/// follow: the serializer writes none of a <see cref="PriorityQueue{TElement, TPriority}"/>'s contents.
+/// </summary>
+internal sealed class PriorityQueueConverter<TElement, TPriority>
+    : OwnerConverter<DynamicPriorityQueue<TElement, TPriority>>
+    where TElement : unmanaged
+    where TPriority : unmanaged
+{
+    private Element<TElement>? _elements;
+    private Element<TPriority>? _priorities;
+
+    protected override void ReadInto(
+        ref DynamicPriorityQueue<TElement, TPriority> value,
+        ref Utf8JsonReader reader,
+        ReadScope scope,
+        JsonSerializerOptions options)
+    {
+        Expect(reader, JsonTokenType.StartArray);
+        Element<TElement> elements = Element<TElement>.For(options, ref _elements);
+        Element<TPriority> priorities = Element<TPriority>.For(options, ref _priorities);
+        value = DynamicPriorityQueue<TElement, TPriority>.New(scope.Allocator);
+        while (Next(ref reader))
+        {
+            Expect(reader, JsonTokenType.StartArray);
+            TElement element = Next(ref reader) ? elements.Read(ref reader, scope) : throw NotAPair();
+            TPriority? priority = null;
+            try
+            {
+                priority = Next(ref reader) ? priorities.Read(ref reader, scope) : throw NotAPair();
+                if (Next(ref reader))
+                    throw NotAPair();
+                value.Enqueue(element, priority.Value);
+            }
+            catch
+            {
+                Element<TElement>.Discard(element);
+                if (priority.HasValue)
+                    Element<TPriority>.Discard(priority.Value);
+                throw;
+            }
+        }
+    }
+
+    protected override void WriteContents(
+        Utf8JsonWriter writer, DynamicPriorityQueue<TElement, TPriority> value, JsonSerializerOptions options)
+    {
+        Element<TElement> elements = Element<TElement>.For(options, ref _elements);
+        Element<TPriority> priorities = Element<TPriority>.For(options, ref _priorities);
+        writer.WriteStartArray();
+        foreach ((TElement element, TPriority priority) in value.UnorderedItems)
+        {
+            writer.WriteStartArray();
+            elements.Write(writer, element);
+            priorities.Write(writer, priority);
+            writer.WriteEndArray();
+        }
+
+        writer.WriteEndArray();
+    }
+
+    private static JsonException NotAPair() => new("An item of a priority queue must be [element, priority].");
+}
+#endif

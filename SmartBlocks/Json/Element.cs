@@ -1,0 +1,72 @@
+#if NET
+using System.Text.Json;
+using System.Text.Json.Serialization;
+using System.Text.Json.Serialization.Metadata;
+
+namespace SmartBlocks.Json;
+
+/// <summary>Reads and writes the elements of a block or container, under one set of options.</summary>
+internal sealed class Element<T> where T : unmanaged
+{
+    private const JsonNumberHandling MayWriteStrings =
+        JsonNumberHandling.WriteAsString | JsonNumberHandling.AllowNamedFloatingPointLiterals;
+
+    private readonly JsonSerializerOptions _options;
+    private readonly JsonTypeInfo<T> _contract;
+
+    // Null where a user's converter is declared for a wider type.
+    private readonly JsonConverter<T>? _converter;
+
+    // A converter that is called directly ignores the options' number handling.
+    private readonly bool _readsQuotedNumbers;
+    private readonly bool _writesQuotedNumbers;
+
+    private Element(JsonSerializerOptions options)
+    {
+        _options = options;
+        _contract = options.TryGetTypeInfo(typeof(T), out JsonTypeInfo? known)
+            ? (JsonTypeInfo<T>)known
+            : JsonMetadataServices.CreateValueInfo<T>(options, UnlistedTypes.ConverterOf<T>(options));
+        _converter = _contract.Converter as JsonConverter<T>;
+        bool plain = _contract.Kind == JsonTypeInfoKind.None && _converter is not IOwnerConverter<T>;
+        _readsQuotedNumbers = plain && options.NumberHandling != JsonNumberHandling.Strict;
+        _writesQuotedNumbers = plain && (options.NumberHandling & MayWriteStrings) != 0;
+    }
+
+    private JsonConverter<T> KeyConverter =>
+        _converter ?? throw new NotSupportedException($"The converter of {typeof(T)} cannot convert a key.");
+
+    /// <summary>Looks the type up on first use, since it may be one that contains the container.</summary>
+    public static Element<T> For(JsonSerializerOptions options, ref Element<T>? cache) =>
+        cache is { } known && known._options == options ? known : cache = new Element<T>(options);
+
+    /// <summary>Disposes an element that was read and will not be stored.</summary>
+    public static void Discard(T value) => (value as IDisposable)?.Dispose();
+
+    /// <summary>Reads an element, which the caller must store or <see cref="Discard"/>.</summary>
+    public T Read(ref Utf8JsonReader reader, ReadScope scope)
+    {
+        if (_converter is IOwnerConverter<T> owner)
+            return owner.ReadOwned(ref reader, scope, _options);
+        return _converter is null || (_readsQuotedNumbers && reader.TokenType == JsonTokenType.String)
+            ? JsonSerializer.Deserialize(ref reader, _contract)
+            : _converter.Read(ref reader, typeof(T), _options);
+    }
+
+    /// <inheritdoc cref="Read"/>
+    public T ReadKey(ref Utf8JsonReader reader, ReadScope scope) =>
+        _converter is IOwnerConverter<T> { IsText: true } owner
+            ? owner.ReadOwned(ref reader, scope, _options)
+            : KeyConverter.ReadAsPropertyName(ref reader, typeof(T), _options);
+
+    public void Write(Utf8JsonWriter writer, T value)
+    {
+        if (_converter is null || _writesQuotedNumbers)
+            JsonSerializer.Serialize(writer, value, _contract);
+        else
+            _converter.Write(writer, value, _options);
+    }
+
+    public void WriteKey(Utf8JsonWriter writer, T key) => KeyConverter.WriteAsPropertyName(writer, key, _options);
+}
+#endif

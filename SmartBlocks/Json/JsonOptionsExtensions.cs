@@ -1,0 +1,37 @@
+#if NET
+using System.Text.Json;
+
+namespace SmartBlocks.Json;
+
+/// <summary>Names the allocator that blocks and containers are deserialised into. Writing needs no set-up.</summary>
+public static class JsonOptionsExtensions
+{
+    /// <summary>
+    /// Makes <paramref name="options"/> deserialise blocks and containers into <paramref name="allocator"/>. The caller
+    /// of the serializer owns them. If a call fails, all that it allocated is freed.
+    /// </summary>
+    /// <param name="options">Options that have not been used yet. Set their resolver first.</param>
+    /// <param name="allocator">It replaces one that was named before, and is not disposed.</param>
+    /// <returns>The same options.</returns>
+    /// <exception cref="InvalidOperationException">The options are read-only.</exception>
+    public static JsonSerializerOptions UseAllocator(this JsonSerializerOptions options, IAllocator allocator)
+    {
+        ArgumentNullException.ThrowIfNull(allocator);
+        return options.UseAllocator(() => allocator);
+    }
+
+    /// <inheritdoc cref="UseAllocator(JsonSerializerOptions, IAllocator)"/>
+    /// <param name="options">Options that have not been used yet. Set their resolver first.</param>
+    /// <param name="allocator">
+    /// Is asked for the allocator each time that a value is deserialised, so that one set of options can serve every
+    /// request's arena.
+    /// </param>
+    public static JsonSerializerOptions UseAllocator(this JsonSerializerOptions options, Func<IAllocator> allocator)
+    {
+        ArgumentNullException.ThrowIfNull(options);
+        ArgumentNullException.ThrowIfNull(allocator);
+        RootFactory.AddTo(options, allocator);
+        return options;
+    }
+}
+#endif
