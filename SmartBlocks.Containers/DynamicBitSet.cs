@@ -80,7 +80,7 @@ public readonly unsafe partial struct DynamicBitSet : IReadOnlyList<bool>, IDisp
 
     /// <summary>Creates a bit set with a bit for each of <paramref name="values"/>.</summary>
     /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
-    public static DynamicBitSet New(IAllocator allocator, ReadOnlySpan<bool> values)
+    public static DynamicBitSet From(IAllocator allocator, ReadOnlySpan<bool> values)
     {
         DynamicBitSet bits = New(allocator, values.Length);
         for (int i = 0; i < values.Length; i++)

@@ -3,7 +3,7 @@ using SmartBlocks.Containers.Hashing;
 
 namespace SmartBlocks.Containers;
 
-/// <summary>A hash map in an allocator's memory. Keys compare by their default equality, and have no order.</summary>
+/// <summary>A hash map in an allocator's memory. Its keys have no order.</summary>
 /// <remarks>
 /// A copy is the same map. After Dispose, or once its allocator takes the memory back, every copy throws
 /// <see cref="ObjectDisposedException"/>. It is not thread-safe.
@@ -18,7 +18,7 @@ public readonly unsafe partial struct DynamicMap<TKey, TValue> : IReadOnlyDictio
 {
     private readonly Handle _handle;
 
-    private DynamicMap(Handle handle) => _handle = handle;
+    private DynamicMap(Handle handle) => _handle = handle.As(Kind.DynamicMap);
 
     /// <summary>The number of entries.</summary>
     public long Count
@@ -28,7 +28,7 @@ public readonly unsafe partial struct DynamicMap<TKey, TValue> : IReadOnlyDictio
     }
 
     /// <summary>How many entries fit before the map has to grow.</summary>
-    public long Capacity => _handle.Open()->Capacity;
+    public long Capacity => Table<TKey, TValue>.CapacityOf(_handle.Open());
 
     /// <summary>Whether <see cref="Count"/> is 0.</summary>
     public bool IsEmpty => Count == 0;
@@ -38,6 +38,9 @@ public readonly unsafe partial struct DynamicMap<TKey, TValue> : IReadOnlyDictio
 
     /// <summary>The allocator that the map lives in.</summary>
     public IAllocator Allocator => _handle.Allocator;
+
+    /// <summary>What tells the keys apart.</summary>
+    public IEqualityComparer<TKey> Comparer => Table<TKey, TValue>.ComparerOf(_handle);
 
     int IReadOnlyCollection<KeyValuePair<TKey, TValue>>.Count => checked((int)Count);
 
@@ -58,26 +61,6 @@ public readonly unsafe partial struct DynamicMap<TKey, TValue> : IReadOnlyDictio
 
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         set => Store(key, value, orThrow: true);
-    }
-
-    /// <summary>Creates an empty map.</summary>
-    /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
-    public static DynamicMap<TKey, TValue> New(IAllocator allocator) => new(Handle.New(allocator));
-
-    /// <summary>Creates an empty map with room for <paramref name="capacity"/> entries.</summary>
-    /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
-    public static DynamicMap<TKey, TValue> WithCapacity(IAllocator allocator, long capacity)
-    {
-        Table<TKey, TValue>.TryNew(allocator, capacity, orThrow: true, out Handle handle);
-        return new(handle);
-    }
-
-    /// <summary>Like <see cref="WithCapacity"/>, but returns false when out of memory.</summary>
-    public static bool TryWithCapacity(IAllocator allocator, long capacity, out DynamicMap<TKey, TValue> map)
-    {
-        bool created = Table<TKey, TValue>.TryNew(allocator, capacity, orThrow: false, out Handle handle);
-        map = new(handle);
-        return created;
     }
 
     /// <summary>Adds an entry.</summary>
@@ -133,28 +116,18 @@ public readonly unsafe partial struct DynamicMap<TKey, TValue> : IReadOnlyDictio
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public ref TValue GetValueRefOrNullRef(TKey key)
     {
-        byte* entry = Table<TKey, TValue>.Find(_handle, new KeyProbe<TKey>(key));
+        byte* entry = Table<TKey, TValue>.Find(_handle, key);
         return ref Unsafe.AsRef<TValue>(entry == null ? null : Table<TKey, TValue>.ValueOf(entry));
     }
 
     /// <inheritdoc/>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public bool TryGetValue(TKey key, out TValue value)
-    {
-        byte* entry = Table<TKey, TValue>.Find(_handle, new KeyProbe<TKey>(key));
-        if (entry == null)
-        {
-            value = default;
-            return false;
-        }
-
-        value = *Table<TKey, TValue>.ValueOf(entry);
-        return true;
-    }
+    public bool TryGetValue(TKey key, out TValue value) =>
+        Table<TKey, TValue>.TryRead(Table<TKey, TValue>.Find(_handle, key), out value);
 
     /// <inheritdoc/>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public bool ContainsKey(TKey key) => Table<TKey, TValue>.Find(_handle, new KeyProbe<TKey>(key)) != null;
+    public bool ContainsKey(TKey key) => Table<TKey, TValue>.Find(_handle, key) != null;
 
     /// <summary>Whether a value equals <paramref name="value"/>. It looks at every entry.</summary>
     public bool ContainsValue(TValue value)
@@ -170,20 +143,16 @@ public readonly unsafe partial struct DynamicMap<TKey, TValue> : IReadOnlyDictio
 
     /// <summary>Removes an entry and disposes its key and value. Tells whether there was one.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public bool Remove(TKey key) => Table<TKey, TValue>.Remove(_handle, new KeyProbe<TKey>(key));
+    public bool Remove(TKey key) => Table<TKey, TValue>.Discard(Table<TKey, TValue>.Detach(_handle, key));
 
     /// <summary>Like <see cref="Remove(TKey)"/>, but hands the value to the caller, undisposed.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public bool Remove(TKey key, out TValue value) =>
-        Table<TKey, TValue>.Remove(_handle, new KeyProbe<TKey>(key), out value);
+        Table<TKey, TValue>.Discard(Table<TKey, TValue>.Detach(_handle, key), out value);
 
     /// <summary>Makes room for <paramref name="capacity"/> entries in all, and returns the new capacity.</summary>
     /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
-    public long EnsureCapacity(long capacity)
-    {
-        Table<TKey, TValue>.TryReserve(_handle, capacity, orThrow: true);
-        return Capacity;
-    }
+    public long EnsureCapacity(long capacity) => Table<TKey, TValue>.EnsureCapacity(_handle, capacity);
 
     /// <summary>Like <see cref="EnsureCapacity"/>, but returns false when out of memory.</summary>
     public bool TryEnsureCapacity(long capacity) => Table<TKey, TValue>.TryReserve(_handle, capacity, orThrow: false);
@@ -195,7 +164,7 @@ public readonly unsafe partial struct DynamicMap<TKey, TValue> : IReadOnlyDictio
     public void Clear() => Handle.Clear<Table<TKey, TValue>>(_handle);
 
     /// <summary>Frees the map, and disposes what is disposable. Does nothing if stale or default.</summary>
-    public void Dispose() => Handle.Dispose<Table<TKey, TValue>>(_handle);
+    public void Dispose() => Table<TKey, TValue>.Dispose(_handle);
 
     /// <summary>The type, and the count or the reason why there is none.</summary>
     public override string ToString() => _handle.Describe($"DynamicMap<{typeof(TKey).Name}, {typeof(TValue).Name}>");

@@ -83,7 +83,16 @@ public readonly unsafe partial struct DynamicPriorityQueue<TElement, TPriority> 
 
     /// <summary>Creates a queue of <paramref name="items"/>, in linear time. If it throws, they stay yours.</summary>
     /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
-    public static DynamicPriorityQueue<TElement, TPriority> New(
+    public static DynamicPriorityQueue<TElement, TPriority> From(
+        IAllocator allocator, (TElement Element, TPriority Priority)[] items, IComparer<TPriority>? comparer = null)
+    {
+        ArgumentNullException.ThrowIfNull(items);
+        return From(allocator, new ReadOnlySpan<(TElement, TPriority)>(items), comparer);
+    }
+
+    /// <summary>Creates a queue of <paramref name="items"/>, in linear time. If it throws, they stay yours.</summary>
+    /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
+    public static DynamicPriorityQueue<TElement, TPriority> From(
         IAllocator allocator,
         ReadOnlySpan<(TElement Element, TPriority Priority)> items,
         IComparer<TPriority>? comparer = null)
@@ -101,7 +110,8 @@ public readonly unsafe partial struct DynamicPriorityQueue<TElement, TPriority> 
         }
     }
 
-    /// <summary>Creates a queue of <paramref name="items"/>, in linear time. If it throws, they stay yours.</summary>
+    /// <summary>Creates a queue of <paramref name="items"/>, in linear time.</summary>
+    /// <remarks>If it fails, what it has read so far is disposed, where that is disposable.</remarks>
     /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
     public static DynamicPriorityQueue<TElement, TPriority> From(
         IAllocator allocator,

@@ -3,9 +3,7 @@ using SmartBlocks.Containers.Hashing;
 
 namespace SmartBlocks.Containers;
 
-/// <summary>
-/// A hash set in an allocator's memory. Elements compare by their default equality, and have no order.
-/// </summary>
+/// <summary>A hash set in an allocator's memory. Its elements have no order.</summary>
 /// <remarks>
 /// A copy is the same set. After Dispose, or once its allocator takes the memory back, every copy throws
 /// <see cref="ObjectDisposedException"/>. It is not thread-safe.
@@ -17,7 +15,7 @@ public readonly unsafe partial struct DynamicSet<T> : IReadOnlyCollection<T>, ID
 {
     private readonly Handle _handle;
 
-    private DynamicSet(Handle handle) => _handle = handle;
+    private DynamicSet(Handle handle) => _handle = handle.As(Kind.DynamicSet);
 
     /// <summary>The number of elements.</summary>
     public long Count
@@ -27,7 +25,7 @@ public readonly unsafe partial struct DynamicSet<T> : IReadOnlyCollection<T>, ID
     }
 
     /// <summary>How many elements fit before the set has to grow.</summary>
-    public long Capacity => _handle.Open()->Capacity;
+    public long Capacity => Table<T, NoValue>.CapacityOf(_handle.Open());
 
     /// <summary>Whether <see cref="Count"/> is 0.</summary>
     public bool IsEmpty => Count == 0;
@@ -38,29 +36,12 @@ public readonly unsafe partial struct DynamicSet<T> : IReadOnlyCollection<T>, ID
     /// <summary>The allocator that the set lives in.</summary>
     public IAllocator Allocator => _handle.Allocator;
 
+    /// <summary>What tells the elements apart.</summary>
+    public IEqualityComparer<T> Comparer => Table<T, NoValue>.ComparerOf(_handle);
+
     int IReadOnlyCollection<T>.Count => checked((int)Count);
 
     internal Handle Handle => _handle;
-
-    /// <summary>Creates an empty set.</summary>
-    /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
-    public static DynamicSet<T> New(IAllocator allocator) => new(Handle.New(allocator));
-
-    /// <summary>Creates an empty set with room for <paramref name="capacity"/> elements.</summary>
-    /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
-    public static DynamicSet<T> WithCapacity(IAllocator allocator, long capacity)
-    {
-        Table<T, NoValue>.TryNew(allocator, capacity, orThrow: true, out Handle handle);
-        return new(handle);
-    }
-
-    /// <summary>Like <see cref="WithCapacity"/>, but returns false when out of memory.</summary>
-    public static bool TryWithCapacity(IAllocator allocator, long capacity, out DynamicSet<T> set)
-    {
-        bool created = Table<T, NoValue>.TryNew(allocator, capacity, orThrow: false, out Handle handle);
-        set = new(handle);
-        return created;
-    }
 
     /// <summary>Adds an element. Returns false if an equal one is there; the item then stays the caller's.</summary>
     /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
@@ -80,19 +61,19 @@ public readonly unsafe partial struct DynamicSet<T> : IReadOnlyCollection<T>, ID
 
     /// <summary>Whether an element equals <paramref name="item"/>.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public bool Contains(T item) => Table<T, NoValue>.Find(_handle, new KeyProbe<T>(item)) != null;
+    public bool Contains(T item) => Table<T, NoValue>.Find(_handle, item) != null;
 
     /// <summary>Finds the stored element that equals <paramref name="equalValue"/>.</summary>
     public bool TryGetValue(T equalValue, out T actualValue)
     {
-        byte* entry = Table<T, NoValue>.Find(_handle, new KeyProbe<T>(equalValue));
+        byte* entry = Table<T, NoValue>.Find(_handle, equalValue);
         actualValue = entry == null ? default : *Table<T, NoValue>.KeyOf(entry);
         return entry != null;
     }
 
     /// <summary>Removes and disposes the element that equals the item. Tells whether there was one.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public bool Remove(T item) => Table<T, NoValue>.Remove(_handle, new KeyProbe<T>(item));
+    public bool Remove(T item) => Table<T, NoValue>.Discard(Table<T, NoValue>.Detach(_handle, item));
 
     /// <summary>Removes the elements that match, and returns how many.</summary>
     public long RemoveWhere(Predicate<T> match)
@@ -109,53 +90,28 @@ public readonly unsafe partial struct DynamicSet<T> : IReadOnlyCollection<T>, ID
         return removed;
     }
 
-    /// <summary>Adds the elements of <paramref name="other"/>.</summary>
-    /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
-    /// <exception cref="NotSupportedException">The elements are disposable, and would have two owners.</exception>
-    public void UnionWith(DynamicSet<T> other)
-    {
-        if (Traits<T>.IsDisposable)
-            throw new NotSupportedException($"Two sets would dispose each {typeof(T).Name}. Add copies one by one.");
-        EnsureCapacity(Count + other.Count - CountShared(other));
-        foreach (T item in other)
-            Add(item);
-    }
-
-    /// <summary>Removes the elements that are not in <paramref name="other"/>.</summary>
-    public void IntersectWith(DynamicSet<T> other) => RemoveBy(other, contained: false);
-
-    /// <summary>Removes the elements that are in <paramref name="other"/>.</summary>
-    public void ExceptWith(DynamicSet<T> other) => RemoveBy(other, contained: true);
-
-    /// <summary>Whether every element is in <paramref name="other"/>.</summary>
-    public bool IsSubsetOf(DynamicSet<T> other) => Count <= other.Count && CountShared(other) == Count;
-
-    /// <summary>Whether every element of <paramref name="other"/> is in this set.</summary>
-    public bool IsSupersetOf(DynamicSet<T> other) => other.IsSubsetOf(this);
-
-    /// <summary>Whether an element is in both sets.</summary>
-    public bool Overlaps(DynamicSet<T> other) => CountShared(other, limit: 1) != 0;
-
-    /// <summary>Whether both sets have the same elements.</summary>
-    public bool SetEquals(DynamicSet<T> other) => Count == other.Count && IsSubsetOf(other);
-
     /// <summary>The elements in a new array.</summary>
     public T[] ToArray()
     {
         var array = new T[Fail.UnlessInt32(Count)];
-        int index = 0;
-        foreach (T item in this)
-            array[index++] = item;
+        CopyTo(array);
         return array;
+    }
+
+    /// <summary>Copies the elements, in no set order, to the start of <paramref name="destination"/>.</summary>
+    /// <exception cref="ArgumentException">They do not fit.</exception>
+    public void CopyTo(Span<T> destination)
+    {
+        Header* header = _handle.Open();
+        Fail.UnlessItFits(header->Count, destination.Length);
+        long position = 0;
+        foreach (ref T item in destination[..(int)header->Count])
+            item = *Table<T, NoValue>.KeyOf(Table<T, NoValue>.Next(ref *header, ref position));
     }
 
     /// <summary>Makes room for <paramref name="capacity"/> elements in all, and returns the new capacity.</summary>
     /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
-    public long EnsureCapacity(long capacity)
-    {
-        Table<T, NoValue>.TryReserve(_handle, capacity, orThrow: true);
-        return Capacity;
-    }
+    public long EnsureCapacity(long capacity) => Table<T, NoValue>.EnsureCapacity(_handle, capacity);
 
     /// <summary>Like <see cref="EnsureCapacity"/>, but returns false when out of memory.</summary>
     public bool TryEnsureCapacity(long capacity) => Table<T, NoValue>.TryReserve(_handle, capacity, orThrow: false);
@@ -167,7 +123,7 @@ public readonly unsafe partial struct DynamicSet<T> : IReadOnlyCollection<T>, ID
     public void Clear() => Handle.Clear<Table<T, NoValue>>(_handle);
 
     /// <summary>Frees the set, and disposes what is disposable. Does nothing if stale or default.</summary>
-    public void Dispose() => Handle.Dispose<Table<T, NoValue>>(_handle);
+    public void Dispose() => Table<T, NoValue>.Dispose(_handle);
 
     /// <summary>The type, and the count or the reason why there is none.</summary>
     public override string ToString() => _handle.Describe($"DynamicSet<{typeof(T).Name}>");
@@ -179,30 +135,6 @@ public readonly unsafe partial struct DynamicSet<T> : IReadOnlyCollection<T>, ID
     IEnumerator<T> IEnumerable<T>.GetEnumerator() => GetEnumerator();
 
     IEnumerator IEnumerable.GetEnumerator() => GetEnumerator();
-
-    private long CountShared(DynamicSet<T> other, long limit = long.MaxValue)
-    {
-        (DynamicSet<T> small, DynamicSet<T> large) = Count <= other.Count ? (this, other) : (other, this);
-        long shared = 0;
-        foreach (T item in small)
-        {
-            if (large.Contains(item) && ++shared == limit)
-                break;
-        }
-
-        return shared;
-    }
-
-    private void RemoveBy(DynamicSet<T> other, bool contained)
-    {
-        other._handle.Open();
-        DynamicSet<T> set = this;
-        foreach (T item in set)
-        {
-            if (other.Contains(item) == contained)
-                set.Remove(item);
-        }
-    }
 
     /// <summary>Throws once the container has gained a key, been cleared or resized, or died.</summary>
     public struct Enumerator : IEnumerator<T>

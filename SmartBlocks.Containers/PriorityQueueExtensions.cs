@@ -1,38 +1,34 @@
+using SmartBlocks.Core;
+
 namespace SmartBlocks.Containers;
 
 /// <summary>Fills a priority queue from an <see cref="IEnumerable{T}"/>.</summary>
-/// <remarks>As members they would make a call with an array ambiguous before C# 14.</remarks>
+/// <remarks>
+/// As members they would make a call with an array ambiguous before C# 14. If one fails, each item that it has read is
+/// either in the queue or disposed.
+/// </remarks>
 public static class PriorityQueueExtensions
 {
     /// <summary>Adds elements with their priorities. An empty queue takes them in linear time.</summary>
-    /// <exception cref="InsufficientMemoryException">The allocator refused; earlier items may be in.</exception>
+    /// <exception cref="InsufficientMemoryException">The allocator refused.</exception>
     public static void EnqueueRange<TElement, TPriority>(
         this DynamicPriorityQueue<TElement, TPriority> queue, IEnumerable<(TElement Element, TPriority Priority)> items)
         where TElement : unmanaged
         where TPriority : unmanaged
     {
         ArgumentNullException.ThrowIfNull(items);
-        if (items is (TElement, TPriority)[] array)
+        if (queue.IsEmpty)
         {
-            queue.EnqueueRange(new ReadOnlySpan<(TElement, TPriority)>(array));
+            Gather(queue, items);
+            return;
         }
-        else if (queue.IsEmpty)
-        {
-            // They are put in order together, and the queue must be whole while their source runs.
-            using var gathered = DynamicList<(TElement, TPriority)>.New(queue.Allocator);
-            foreach ((TElement, TPriority) item in items)
-                gathered.Add(item);
-            queue.EnqueueRange(gathered.Span);
-        }
-        else
-        {
-            foreach ((TElement element, TPriority priority) in items)
-                queue.Enqueue(element, priority);
-        }
+
+        foreach ((TElement element, TPriority priority) in items)
+            Take(queue, element, priority);
     }
 
     /// <summary>Adds elements that share one priority.</summary>
-    /// <exception cref="InsufficientMemoryException">The allocator refused; earlier elements are in.</exception>
+    /// <exception cref="InsufficientMemoryException">The allocator refused.</exception>
     /// <exception cref="NotSupportedException">The priority is disposable, and would have many owners.</exception>
     public static void EnqueueRange<TElement, TPriority>(
         this DynamicPriorityQueue<TElement, TPriority> queue, IEnumerable<TElement> elements, TPriority priority)
@@ -42,6 +38,61 @@ public static class PriorityQueueExtensions
         ArgumentNullException.ThrowIfNull(elements);
         queue.EnqueueRange(default(ReadOnlySpan<TElement>), priority);
         foreach (TElement element in elements)
-            queue.Enqueue(element, priority);
+            Take(queue, element, priority);
     }
+
+    // The items are put in order together, and the queue must be whole while their source runs. So they wait in a list.
+    private static void Gather<TElement, TPriority>(
+        DynamicPriorityQueue<TElement, TPriority> queue, IEnumerable<(TElement, TPriority)> items)
+        where TElement : unmanaged
+        where TPriority : unmanaged
+    {
+        using var list = DynamicList<(TElement, TPriority)>.New(queue.Allocator);
+        long before = 0;
+        try
+        {
+            foreach ((TElement, TPriority) item in items)
+            {
+                try
+                {
+                    list.Add(item);
+                }
+                catch
+                {
+                    Discard(item);
+                    throw;
+                }
+            }
+
+            before = queue.Count;
+            queue.EnqueueRange(list.Span);
+        }
+        catch when (list.IsAlive && queue.IsAlive)
+        {
+            // The queue took some only if the source had added to it meanwhile.
+            Failures.ForEach(list.Skip(before == 0 ? 0 : (int)(queue.Count - before)), Discard);
+            throw;
+        }
+    }
+
+    private static void Take<TElement, TPriority>(
+        DynamicPriorityQueue<TElement, TPriority> queue, TElement element, TPriority priority)
+        where TElement : unmanaged
+        where TPriority : unmanaged
+    {
+        try
+        {
+            queue.Enqueue(element, priority);
+        }
+        catch
+        {
+            Discard((element, priority));
+            throw;
+        }
+    }
+
+    private static void Discard<TElement, TPriority>((TElement Element, TPriority Priority) item)
+        where TElement : unmanaged
+        where TPriority : unmanaged =>
+        new OwnedPair<TElement, TPriority>(item.Element, item.Priority).Dispose();
 }

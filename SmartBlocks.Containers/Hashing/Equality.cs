@@ -3,6 +3,14 @@ namespace SmartBlocks.Containers.Hashing;
 /// <summary>The equality of <see cref="EqualityComparer{T}.Default"/>, without boxing and with a better hash.</summary>
 internal static class Equality<T> where T : unmanaged
 {
+    /// <summary>Whether comparing or hashing may call a method that is neither the runtime's nor ours.</summary>
+    public static bool RunsUserCode
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => !Traits<T>.IsScalar && typeof(T) != typeof(TimeSpan) && typeof(T) != typeof(DateTime)
+            && typeof(T) != typeof(Guid) && typeof(T) != typeof(DynamicString);
+    }
+
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static bool AreEqual(T left, T right)
     {

@@ -1,34 +1,40 @@
 namespace SmartBlocks.Containers.Hashing;
 
 /// <summary>64-bit hashes, seeded once per process. They spread patterned input; they are not cryptographic.</summary>
+/// <remarks>
+/// A hash is a 128-bit product with its halves folded together, times a constant. The fold alone is cheaper, but it
+/// puts the multiples of some powers of two into few groups, with few tags.
+/// </remarks>
 internal static unsafe class Hash
 {
+    private const ulong Golden = 0x9E3779B97F4A7C15;
+    private const ulong Spreader = 0xD6E8FEB86659FD93;
+
     private static readonly ulong s_seed = NewSeed();
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static ulong Of(ulong value) => Mix(value ^ s_seed);
+    public static ulong Of(ulong value) => Seeded(value, s_seed);
 
-    public static ulong Of(byte* bytes, long length)
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static ulong Of(ShortText text) => Seeded(text, s_seed);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static ulong Of(byte* bytes, long length) => Seeded(bytes, length, s_seed);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static ulong Seeded(ulong value, ulong seed) => Finish(Fold(value ^ seed, Golden));
+
+    public static ulong Seeded(byte* bytes, long length, ulong seed)
     {
-        ulong hash = Of((ulong)length);
-        if (length >= 8)
-        {
-            // The last word may overlap the one before it.
-            byte* last = bytes + length - 8;
-            for (; bytes < last; bytes += 8)
-                hash = Mix(hash ^ Unsafe.ReadUnaligned<ulong>(bytes));
-            return Mix(hash ^ Unsafe.ReadUnaligned<ulong>(last));
-        }
+        if (length <= ShortText.MaxLength)
+            return Seeded(ShortText.Of(ref *bytes, (int)length), seed);
 
-        if (length >= 4)
-        {
-            ulong tail = Unsafe.ReadUnaligned<uint>(bytes + length - 4);
-            return Mix(hash ^ Unsafe.ReadUnaligned<uint>(bytes) ^ (tail << 32));
-        }
-
-        if (length == 0)
-            return hash;
-        return Mix(hash ^ (uint)(bytes[0] | (bytes[length >> 1] << 8) | (bytes[length - 1] << 16)));
+        // The last 16 bytes may overlap those before them.
+        ulong state = seed * Spreader;
+        byte* last = bytes + length - 16;
+        for (; bytes < last; bytes += 16)
+            state = Absorb(bytes, state, seed);
+        return Finish(Absorb(last, state, seed) + (ulong)length);
     }
 
     /// <summary>
@@ -38,18 +44,47 @@ internal static unsafe class Hash
     public static ulong Canonical(double value) =>
         value == 0 ? 0 : double.IsNaN(value) ? ulong.MaxValue : (ulong)BitConverter.DoubleToInt64Bits(value);
 
+    /// <summary>The upper half of a 128-bit product, without an instruction for it.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static ulong Mix(ulong value)
+    public static ulong PortableHigh(ulong left, ulong right)
     {
-        // Without the first shift, keys that differ only in their top bits cluster under some seeds.
-        value = (value ^ (value >> 29)) * 0x9E3779B97F4A7C15;
-        value = (value ^ (value >> 32)) * 0xD6E8FEB86659FD93;
-        return value ^ (value >> 32);
+        ulong a = left >> 32, b = (uint)left, c = right >> 32, d = (uint)right;
+        ulong middle = (a * d) + ((b * d) >> 32);
+        return (a * c) + (middle >> 32) + (((b * c) + (uint)middle) >> 32);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static ulong Seeded(ShortText text, ulong seed) =>
+        Finish(Fold(text.First ^ seed, text.Second ^ (seed * Spreader)) + (uint)text.Length);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static ulong Absorb(byte* bytes, ulong state, ulong seed) =>
+        Fold(Unsafe.ReadUnaligned<ulong>(bytes) ^ seed, Unsafe.ReadUnaligned<ulong>(bytes + 8) ^ state);
+
+    // Math.BigMul would pass the lower half through memory on x64.
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static ulong Fold(ulong left, ulong right)
+    {
+#if NET
+        if (System.Runtime.Intrinsics.X86.Bmi2.X64.IsSupported)
+            return System.Runtime.Intrinsics.X86.Bmi2.X64.MultiplyNoFlags(left, right) ^ (left * right);
+        if (System.Runtime.Intrinsics.Arm.ArmBase.Arm64.IsSupported)
+            return System.Runtime.Intrinsics.Arm.ArmBase.Arm64.MultiplyHigh(left, right) ^ (left * right);
+#endif
+        return PortableHigh(left, right) ^ (left * right);
+    }
+
+    // The upper half of a product is the better one, and a table picks the group by the lowest bits.
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static ulong Finish(ulong value)
+    {
+        value *= Spreader;
+        return (value << 32) | (value >> 32);
     }
 
     private static ulong NewSeed()
     {
         Guid random = Guid.NewGuid();
-        return Mix(Unsafe.ReadUnaligned<ulong>(&random)) ^ Unsafe.ReadUnaligned<ulong>((byte*)&random + 8);
+        return Seeded(Unsafe.ReadUnaligned<ulong>(&random), 0) ^ Unsafe.ReadUnaligned<ulong>((byte*)&random + 8);
     }
 }

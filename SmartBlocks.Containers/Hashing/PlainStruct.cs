@@ -48,7 +48,7 @@ internal static unsafe class PlainStruct<T> where T : unmanaged
 
         ulong hash = Hash.Of(0);
         foreach (Field field in s_fields)
-            hash = Hash.Mix(hash ^ field.Read(&value));
+            hash = Hash.Of(hash ^ field.Read(&value));
         return hash;
     }
 

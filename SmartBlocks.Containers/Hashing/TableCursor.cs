@@ -22,13 +22,13 @@ internal unsafe struct TableCursor<TKey, TValue>(Handle handle) where TKey : unm
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public bool MoveNext()
     {
-        Header* header = _guard.CheckVersion(out byte* buffer);
-        _entry = Table<TKey, TValue>.Next(buffer, header->Shape, ref _position);
+        _entry = Table<TKey, TValue>.Next(ref *_guard.CheckVersion(out _), ref _position);
         return _entry != null;
     }
 
     public void Reset()
     {
+        _guard.CheckVersion(out _);
         _position = 0;
         _entry = null;
     }

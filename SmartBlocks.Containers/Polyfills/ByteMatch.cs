@@ -18,6 +18,20 @@ internal static unsafe class ByteMatch
         return Portable(bytes, value);
     }
 
+    /// <summary>Like <see cref="Of"/>, but looks for 1 in place of 0.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static uint OfAtLeastOne(byte* bytes, byte value)
+    {
+#if NET
+        if (Vector128.IsHardwareAccelerated)
+        {
+            Vector128<byte> wanted = Vector128.Max(Vector128.Create(value), Vector128<byte>.One);
+            return Vector128.Equals(Vector128.Load(bytes), wanted).ExtractMostSignificantBits();
+        }
+#endif
+        return Portable(bytes, Math.Max(value, (byte)1));
+    }
+
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static uint Portable(byte* bytes, byte value) => Half(bytes, value) | (Half(bytes + 8, value) << 8);
 

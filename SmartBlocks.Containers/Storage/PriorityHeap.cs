@@ -285,12 +285,6 @@ internal static unsafe class PriorityHeap<TElement, TPriority> where TElement : 
     /// <summary>What the sequence is told that it holds when either part is disposable.</summary>
     private readonly record struct OwnedNode(Node Node) : IDisposable
     {
-        public void Dispose()
-        {
-            ExceptionDispatchInfo? failure = null;
-            Owned.Dispose(Node.Element, ref failure);
-            Owned.Dispose(Node.Priority, ref failure);
-            failure?.Throw();
-        }
+        public void Dispose() => new OwnedPair<TElement, TPriority>(Node.Element, Node.Priority).Dispose();
     }
 }

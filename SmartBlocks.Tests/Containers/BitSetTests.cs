@@ -21,7 +21,7 @@ public sealed class BitSetTests
         {
             double density = densities[random.Next(densities.Length)];
             bool[] values = [.. Enumerable.Range(0, twin.Length).Select(_ => random.NextDouble() < density)];
-            using var other = DynamicBitSet.New(s_allocator, values);
+            using var other = DynamicBitSet.From(s_allocator, values);
             BitArray otherTwin = new(values);
             int at = random.Next(twin.Length + 1), by = step % 3 == 0 ? at : 64 * random.Next(4);
             bool value = random.Next(2) == 0;

@@ -6,8 +6,6 @@ internal sealed class MeddlingAllocator(IAllocator inner) : Combinator(leaveOpen
     private Action _action;
     private int _callsLeft;
 
-    public bool IsArmed => _action is not null;
-
     public void Arm(int callsBefore, Action action) => (_callsLeft, _action) = (callsBefore, action);
 
     protected override bool TryAllocateFromChild(Layout layout, bool zeroed, out Block<byte> block)

@@ -135,8 +135,11 @@ public sealed class PriorityQueueTests
         {
             using var queue = DynamicPriorityQueue<int, int>.From(
                 allocator, Enumerable.Range(0, 20).Select(i => (i, i)), s_descending);
-            using var copy = DynamicPriorityQueue<int, int>.New(allocator, queue.UnorderedItems.ToArray());
+            using var copy = DynamicPriorityQueue<int, int>.From(allocator, queue.UnorderedItems.ToArray());
             copy.EnqueueRange(Enumerable.Range(0, 50), 7);
+            IEnumerable<Box<int>> boxes = Enumerable.Range(0, 9).Select(i => Box<int>.New(allocator, i));
+            using var boxed = DynamicPriorityQueue<Box<int>, int>.From(allocator, boxes.Select(x => (x, x.Value)));
+            boxed.EnqueueRange(boxes, 3);
             Assert.AreEqual((19, 0, 70L), (queue.Peek(), copy.Peek(), copy.Count));
         }));
 
@@ -144,7 +147,7 @@ public sealed class PriorityQueueTests
     public void MakesNoGarbage() =>
         Assert.AreEqual(0, Contract.Check.Garbage(() =>
         {
-            using var queue = DynamicPriorityQueue<int, int>.New(s_allocator, [(1, 1), (2, 2)], s_descending);
+            using var queue = DynamicPriorityQueue<int, int>.From(s_allocator, [(1, 1), (2, 2)], s_descending);
             queue.EnqueueRange([queue.Peek(), 4], 5);
             int sum = 0;
             foreach ((int element, _) in queue.UnorderedItems)

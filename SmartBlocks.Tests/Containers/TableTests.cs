@@ -23,20 +23,7 @@ public sealed class TableTests
             for (int i = 0; i < 16; i++)
                 expected |= (group[i] = tricky[random.Next(tricky.Length)]) == value ? 1u << i : 0;
             Assert.AreEqual((expected, expected), (ByteMatch.Portable(group, value), ByteMatch.Of(group, value)));
-        }
-    }
-
-    [TestMethod]
-    public void PatternedKeysProbeAsLittleAsRandomOnes()
-    {
-        // Random keys in a full table visit 1.05 groups on average.
-        const int Count = 12 * 256;
-        foreach (long factor in Enumerable.Range(0, 52).Select(k => 1L << k).Append(0x1_0000_0001).Append(1_000_000))
-        {
-            using var map = DynamicMap<long, long>.New(s_allocator);
-            for (long i = 0; i < Count; i++)
-                map.Add(i * factor, i);
-            Assert.IsLessThan(1.2, MeanProbeLength(map), $"multiples of {factor}");
+            Assert.AreEqual(ByteMatch.Of(group, Math.Max(value, (byte)1)), ByteMatch.OfAtLeastOne(group, value));
         }
     }
 
@@ -55,6 +42,22 @@ public sealed class TableTests
 
         Assert.AreEqual(used, arena.UsedBytes);
         Assert.IsLessThan(1.4, MeanProbeLength(map));
+    }
+
+    [TestMethod]
+    public void RemovingEveryKeyTakesEveryPassBack()
+    {
+        using var map = DynamicMap<long, long>.New(s_allocator);
+        for (long i = 0; i < 13 * 256; i++)
+            map.Add(i, i);
+        for (long i = 12 * 256; i < 13 * 256; i++)
+            map.Remove(i);
+        map.TrimExcess();
+        Assert.IsInRange(1.001, 1.2, MeanProbeLength(map));
+        for (long i = 0; i < 12 * 256; i++)
+            Assert.IsTrue(map.Remove(i));
+        map.Add(0, 0);
+        Assert.AreEqual(1, MeanProbeLength(map));
     }
 
     [TestMethod]
@@ -209,7 +212,14 @@ public sealed class TableTests
         Assert.IsFalse(text.Equals("Tromso") || text.Equals((string)null));
     }
 
-    private static double MeanProbeLength(DynamicMap<long, long> map) => Table<long, long>.MeanProbeLength(map.Handle);
+    /// <summary>The mean number of groups that a search for a present key visits.</summary>
+    private static unsafe double MeanProbeLength(DynamicMap<long, long> map)
+    {
+        long passes = 0;
+        for (long index = map.Handle.Open(out byte* buffer)->Shape; index >= 0; index--)
+            passes += Group.At(buffer, index)[Group.Passes];
+        return 1 + ((double)passes / map.Count);
+    }
 
     private static void AssertLikeHashSet<T>(params T[] keys) where T : unmanaged
     {

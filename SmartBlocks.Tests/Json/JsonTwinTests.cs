@@ -85,7 +85,7 @@ public sealed class JsonTwinTests
     {
         using var stack = DynamicStack<int>.New(HeapAllocator.Shared);
         stack.PushRange([1, 2, 3]);
-        using var bits = DynamicBitSet.New(HeapAllocator.Shared, [true, false]);
+        using var bits = DynamicBitSet.From(HeapAllocator.Shared, [true, false]);
         Assert.AreEqual(JsonSerializer.Serialize(new Stack<int>([1, 2, 3])), JsonSerializer.Serialize(stack));
         Assert.AreEqual(JsonSerializer.Serialize(new BitArray((bool[])[true, false])), JsonSerializer.Serialize(bits));
     }

@@ -1,0 +1,132 @@
+using System.Runtime.InteropServices;
+using SmartBlocks.Containers.Hashing;
+
+namespace SmartBlocks.Containers;
+
+public readonly unsafe partial struct DynamicSet<T>
+{
+    /// <summary>Creates an empty set.</summary>
+    /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
+    public static DynamicSet<T> New(IAllocator allocator) => new(Handle.New(allocator, Kind.DynamicSet));
+
+    /// <summary>Creates an empty set that tells its elements apart with <paramref name="comparer"/>.</summary>
+    /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
+    public static DynamicSet<T> New(IAllocator allocator, IEqualityComparer<T>? comparer) =>
+        WithCapacity(allocator, 0, comparer);
+
+    /// <summary>Creates an empty set with room for <paramref name="capacity"/> elements.</summary>
+    /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
+    public static DynamicSet<T> WithCapacity(IAllocator allocator, long capacity) =>
+        WithCapacity(allocator, capacity, null);
+
+    /// <summary>Creates an empty set with a comparer, and room for <paramref name="capacity"/> elements.</summary>
+    /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
+    public static DynamicSet<T> WithCapacity(
+        IAllocator allocator, long capacity, IEqualityComparer<T>? comparer)
+    {
+        Table<T, NoValue>.TryNew(allocator, capacity, comparer, orThrow: true, out Handle handle);
+        return new(handle);
+    }
+
+    /// <summary>Like <see cref="WithCapacity(IAllocator, long)"/>, but returns false when out of memory.</summary>
+    public static bool TryWithCapacity(IAllocator allocator, long capacity, out DynamicSet<T> set) =>
+        TryWithCapacity(allocator, capacity, out set, null);
+
+    /// <summary>Creates an empty set with a comparer and some room, or returns false when out of memory.</summary>
+    public static bool TryWithCapacity(
+        IAllocator allocator, long capacity, out DynamicSet<T> set, IEqualityComparer<T>? comparer)
+    {
+        bool created = Table<T, NoValue>.TryNew(allocator, capacity, comparer, orThrow: false, out Handle handle);
+        set = new(handle);
+        return created;
+    }
+
+    /// <summary>Creates a set of <paramref name="items"/>. It takes them all, and disposes duplicates.</summary>
+    /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
+    public static DynamicSet<T> From(IAllocator allocator, T[] items, IEqualityComparer<T>? comparer = null)
+    {
+        ArgumentNullException.ThrowIfNull(items);
+        return From(allocator, new ReadOnlySpan<T>(items), comparer);
+    }
+
+    /// <inheritdoc cref="From(IAllocator, T[], IEqualityComparer{T})"/>
+    public static DynamicSet<T> From(IAllocator allocator, ReadOnlySpan<T> items, IEqualityComparer<T>? comparer = null)
+    {
+        DynamicSet<T> set = WithCapacity(allocator, items.Length, comparer);
+        try
+        {
+            set.AddRange(items);
+            if (set.Count < items.Length / 4)
+                set.TrimExcess();
+            return set;
+        }
+        catch
+        {
+            set.Dispose();
+            throw;
+        }
+    }
+
+    /// <summary>Creates a set of <paramref name="items"/>. It takes them all, and disposes duplicates.</summary>
+    /// <remarks>If it fails, what it has read so far is disposed, where that is disposable.</remarks>
+    /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
+    public static DynamicSet<T> From(IAllocator allocator, IEnumerable<T> items, IEqualityComparer<T>? comparer = null)
+    {
+        ArgumentNullException.ThrowIfNull(items);
+        DynamicSet<T> set = New(allocator, comparer);
+        try
+        {
+            foreach (T item in items)
+                Take(set, item);
+            return set;
+        }
+        catch
+        {
+            set.Dispose();
+            throw;
+        }
+    }
+
+    /// <summary>Takes all the items. It adds those that are not there yet, and disposes the others.</summary>
+    /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
+    public void AddRange(ReadOnlySpan<T> items)
+    {
+        DynamicSet<T> set = this;
+        Span<T> all = MemoryMarshal.CreateSpan(ref MemoryMarshal.GetReference(items), items.Length);
+        if (set.Count + all.Length > set.Capacity)
+        {
+            long missing = 0;
+            foreach (T item in all)
+                missing += set.Contains(item) ? 0 : 1;
+            set.EnsureCapacity(set.Count + missing);
+        }
+
+        foreach (T item in all)
+            Take(set, item);
+    }
+
+    // The caller cannot tell which of many items were left out, so they are disposed here.
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static void Take(DynamicSet<T> set, T item)
+    {
+        if (!Traits<T>.IsDisposable)
+            set.Add(item);
+        else
+            TakeOwned(set, item);
+    }
+
+    private static void TakeOwned(DynamicSet<T> set, T item)
+    {
+        bool stored = false;
+        try
+        {
+            byte* entry = Table<T, NoValue>.FindOrAdd(set._handle, item, orThrow: true, out bool exists);
+            stored = !exists || Owned.AreSame(*Table<T, NoValue>.KeyOf(entry), item);
+        }
+        finally
+        {
+            if (!stored)
+                Owned.Dispose(item);
+        }
+    }
+}

@@ -1,0 +1,31 @@
+namespace SmartBlocks.Containers;
+
+/// <summary>Fills a map from an <see cref="IEnumerable{T}"/>.</summary>
+/// <remarks>As a member it would make a call with an array ambiguous before C# 14.</remarks>
+public static class MapExtensions
+{
+    /// <summary>Adds entries one by one.</summary>
+    /// <remarks>If it fails, the earlier ones are in, and the one that it could not add is disposed.</remarks>
+    /// <exception cref="ArgumentException">A key is already there.</exception>
+    /// <exception cref="InsufficientMemoryException">The allocator refused.</exception>
+    public static void AddRange<TKey, TValue>(
+        this DynamicMap<TKey, TValue> map, IEnumerable<KeyValuePair<TKey, TValue>> entries)
+        where TKey : unmanaged
+        where TValue : unmanaged
+    {
+        ArgumentNullException.ThrowIfNull(entries);
+        map.EnsureCapacity(map.Count + ((entries as ICollection<KeyValuePair<TKey, TValue>>)?.Count ?? 0));
+        foreach ((TKey key, TValue value) in entries)
+        {
+            try
+            {
+                map.Add(key, value);
+            }
+            catch
+            {
+                new OwnedPair<TKey, TValue>(key, value).Dispose();
+                throw;
+            }
+        }
+    }
+}

@@ -1,0 +1,95 @@
+using SmartBlocks.Containers;
+
+namespace SmartBlocks.Tests.Docs;
+
+[TestClass]
+public sealed class TablesDocTests
+{
+    [TestMethod]
+    public void MapAndSet()
+    {
+        using var alloc = new SlabAllocator();
+
+        using var stock = DynamicMap<int, long>.New(alloc);
+        stock.Add(7, 100);
+        stock[8] = 20;
+        stock.GetOrAdd(9) += 5;                               // a missing key starts at zero
+
+        using var sold = DynamicSet<int>.From(alloc, [7, 9, 11]);
+        sold.IntersectWith(stock.Keys);                       // 7 and 9
+
+        Assert.AreEqual((100L, 20L, 5L), (stock[7], stock[8], stock[9]));
+        Assert.IsTrue(sold.Order().SequenceEqual([7, 9]));
+        Assert.ThrowsExactly<InvalidOperationException>(() => sold.Overlaps([1, 2]));
+    }
+
+    [TestMethod]
+    public void TextKeys()
+    {
+        using var alloc = new SlabAllocator();
+
+        using var counts = DynamicMap<DynamicString, int>.New(alloc, TextComparer.OrdinalIgnoreCase);
+        counts.GetOrAdd("Arena")++;
+        counts.GetOrAdd("ARENA"u8)++;
+        bool found = counts.TryGetValue("arena", out int count);   // true, and 2
+
+        Assert.AreEqual((true, 2), (found, count));
+    }
+
+    [TestMethod]
+    public void AnotherEquality()
+    {
+        using var alloc = new SlabAllocator();
+
+        var sameDay = EqualityComparer<DateTime>.Create((x, y) => x.Date == y.Date, x => x.Date.GetHashCode());
+        using var days = DynamicSet<DateTime>.New(alloc, sameDay);
+        days.Add(new DateTime(2030, 1, 5, 9, 0, 0));
+        bool added = days.Add(new DateTime(2030, 1, 5, 17, 30, 0));   // false
+
+        Assert.IsFalse(added);
+    }
+
+    [TestMethod]
+    public void PriorityQueue()
+    {
+        using var alloc = new SlabAllocator();
+
+        using var jobs = DynamicPriorityQueue<char, int>.New(alloc);
+        jobs.Enqueue('b', 20);
+        jobs.EnqueueRange([('c', 30), ('a', 10)]);
+        char first = jobs.Dequeue();                          // 'a'
+
+        Assert.AreEqual('a', first);
+    }
+
+    [TestMethod]
+    public void AnotherOrder()
+    {
+        using var alloc = new SlabAllocator();
+
+        var highestFirst = Comparer<double>.Create((x, y) => y.CompareTo(x));
+        using var bids = DynamicPriorityQueue<int, double>.From(alloc, [(1, 9.5), (2, 12.0)], highestFirst);
+        int winner = bids.Peek();                             // 2
+
+        Assert.AreEqual(2, winner);
+    }
+
+    [TestMethod]
+    public void BitSet()
+    {
+        using var alloc = new SlabAllocator();
+
+        using var even = DynamicBitSet.New(alloc, 100);       // 100 bits, none set
+        using var square = DynamicBitSet.New(alloc, 100);
+        for (int i = 0; i < 100; i += 2)
+            even[i] = true;
+        for (int i = 0; i < 10; i++)
+            square[i * i] = true;
+
+        long sum = 0;
+        foreach (long index in square.And(even).SetBits)      // 0, 4, 16, 36 and 64
+            sum += index;
+
+        Assert.AreEqual(120, sum);
+    }
+}
