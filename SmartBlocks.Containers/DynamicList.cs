@@ -14,7 +14,7 @@ public readonly unsafe partial struct DynamicList<T> : IReadOnlyList<T>, IDispos
 {
     private readonly Handle _handle;
 
-    internal DynamicList(Handle handle) => _handle = handle.As(Kind.DynamicList);
+    private DynamicList(Handle handle) => _handle = handle.As(Kind.DynamicList);
 
     /// <summary>The number of elements.</summary>
     public long Count
@@ -27,7 +27,11 @@ public readonly unsafe partial struct DynamicList<T> : IReadOnlyList<T>, IDispos
     public long Capacity => _handle.Open()->Capacity;
 
     /// <summary>Whether <see cref="Count"/> is 0.</summary>
-    public bool IsEmpty => Count == 0;
+    public bool IsEmpty
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => Count == 0;
+    }
 
     /// <summary>False for the default value, after Dispose, and once the allocator has taken the memory back.</summary>
     public bool IsAlive => _handle.IsAlive;
@@ -39,12 +43,29 @@ public readonly unsafe partial struct DynamicList<T> : IReadOnlyList<T>, IDispos
     /// <exception cref="InvalidOperationException">There are more than a span can hold.</exception>
     public Span<T> Span => Sequence<T>.Span(_handle);
 
+    internal Handle Handle => _handle;
+
     int IReadOnlyCollection<T>.Count => checked((int)Count);
 
     /// <summary>The element at <paramref name="index"/>, by reference.</summary>
     /// <remarks>Assigning through the reference does not dispose the old element; <see cref="Set"/> does.</remarks>
     /// <exception cref="ArgumentOutOfRangeException">There is no such element.</exception>
     public ref T this[long index]
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => ref *Sequence<T>.At(_handle, index);
+    }
+
+    /// <inheritdoc cref="this[long]"/>
+    public ref T this[int index]
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => ref *Sequence<T>.At(_handle, (long)index);
+    }
+
+    /// <summary>The element at an index that may count from the end, by reference: <c>^1</c> is the last.</summary>
+    /// <inheritdoc cref="this[long]"/>
+    public ref T this[Index index]
     {
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         get => ref *Sequence<T>.At(_handle, index);
@@ -71,6 +92,24 @@ public readonly unsafe partial struct DynamicList<T> : IReadOnlyList<T>, IDispos
         list = new(handle);
         return created;
     }
+
+    /// <summary>Creates a list of the given elements, in order.</summary>
+    /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
+    public static DynamicList<T> From(IAllocator allocator, ReadOnlySpan<T> items) =>
+        new(Sequence<T>.Copy(allocator, items));
+
+    /// <inheritdoc cref="From(IAllocator, ReadOnlySpan{T})"/>
+    public static DynamicList<T> From(IAllocator allocator, T[] items)
+    {
+        ArgumentNullException.ThrowIfNull(items);
+        return From(allocator, new ReadOnlySpan<T>(items));
+    }
+
+    /// <summary>Creates a list of the elements of an enumerable, in order.</summary>
+    /// <remarks>If it fails, the disposable elements that it has taken so far are disposed.</remarks>
+    /// <exception cref="InsufficientMemoryException">The allocator refused.</exception>
+    public static DynamicList<T> From(IAllocator allocator, IEnumerable<T> items) =>
+        new(Intake<T>.New(allocator, items, isRing: false));
 
     /// <summary>Creates a list that holds <paramref name="count"/> zeroed elements.</summary>
     /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
@@ -136,23 +175,10 @@ public readonly unsafe partial struct DynamicList<T> : IReadOnlyList<T>, IDispos
     /// <summary>
     /// Removes the first element that equals <paramref name="item"/>, and tells whether there was one.
     /// </summary>
-    public bool Remove(T item)
-    {
-        long index = IndexOf(item);
-        if (index >= 0)
-            RemoveAt(index);
-        return index >= 0;
-    }
+    public bool Remove(T item) => Sequence<T>.Remove(_handle, item);
 
     /// <summary>Removes an element, keeping the order of the others, and disposes it if disposable.</summary>
-    public void RemoveAt(long index)
-    {
-        T* slot = Sequence<T>.At(_handle, index);
-        T removed = *slot;
-        Sequence<T>.Move(slot + 1, slot, Count - index - 1);
-        Sequence<T>.TryTakeLast(_handle, out _);
-        Owned.Dispose(removed);
-    }
+    public void RemoveAt(long index) => Sequence<T>.RemoveAt(_handle, index);
 
     /// <summary>Like <see cref="RemoveAt"/>, but in constant time: the last element takes its place.</summary>
     public void SwapRemoveAt(long index)
@@ -164,17 +190,7 @@ public readonly unsafe partial struct DynamicList<T> : IReadOnlyList<T>, IDispos
     }
 
     /// <summary>Removes <paramref name="count"/> elements from <paramref name="index"/> on.</summary>
-    public void RemoveRange(long index, long count)
-    {
-        long total = _handle.Open(out byte* buffer)->Count;
-        Fail.UnlessInRange(index, count, total);
-        T* first = (T*)buffer + index;
-        if (Traits<T>.IsDisposable)
-            Sequence<T>.Rotate(first, total - index, count);
-        else
-            Sequence<T>.Move(first + count, first, total - index - count);
-        Sequence<T>.Truncate(_handle, total - count);
-    }
+    public void RemoveRange(long index, long count) => Sequence<T>.RemoveRange(_handle, index, count);
 
     /// <summary>Removes the elements that match, keeping the order of the others, and returns how many.</summary>
     /// <remarks>
@@ -223,11 +239,7 @@ public readonly unsafe partial struct DynamicList<T> : IReadOnlyList<T>, IDispos
 
     /// <summary>Makes room for <paramref name="capacity"/> elements in all, and returns the new capacity.</summary>
     /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
-    public long EnsureCapacity(long capacity)
-    {
-        Sequence<T>.TryReserve(_handle, capacity, orThrow: true);
-        return Capacity;
-    }
+    public long EnsureCapacity(long capacity) => Sequence<T>.EnsureCapacity(_handle, capacity);
 
     /// <summary>Like <see cref="EnsureCapacity"/>, but returns false when out of memory.</summary>
     public bool TryEnsureCapacity(long capacity) => Sequence<T>.TryReserve(_handle, capacity, orThrow: false);
@@ -236,9 +248,11 @@ public readonly unsafe partial struct DynamicList<T> : IReadOnlyList<T>, IDispos
     public void TrimExcess() => Sequence<T>.TrimExcess(_handle);
 
     /// <summary>Removes all elements, and disposes what is disposable. The capacity stays.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Clear() => Handle.Clear<Sequence<T>>(_handle);
 
     /// <summary>Frees the list, and disposes what is disposable. Does nothing if stale or default.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Dispose() => Handle.Dispose<Sequence<T>>(_handle);
 
     /// <summary>The type, and the count or the reason why there is none.</summary>
@@ -291,7 +305,11 @@ public readonly unsafe partial struct DynamicList<T> : IReadOnlyList<T>, IDispos
         }
 
         /// <inheritdoc/>
-        public void Reset() => _index = -1;
+        public void Reset()
+        {
+            _guard.Check(out _);
+            _index = -1;
+        }
 
         /// <inheritdoc/>
         public readonly void Dispose()

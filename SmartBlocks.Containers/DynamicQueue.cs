@@ -27,7 +27,11 @@ public readonly unsafe partial struct DynamicQueue<T> : IReadOnlyList<T>, IDispo
     public long Capacity => _handle.Open()->Capacity;
 
     /// <summary>Whether <see cref="Count"/> is 0.</summary>
-    public bool IsEmpty => Count == 0;
+    public bool IsEmpty
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => Count == 0;
+    }
 
     /// <summary>False for the default value, after Dispose, and once the allocator has taken the memory back.</summary>
     public bool IsAlive => _handle.IsAlive;
@@ -35,12 +39,29 @@ public readonly unsafe partial struct DynamicQueue<T> : IReadOnlyList<T>, IDispo
     /// <summary>The allocator that the queue lives in.</summary>
     public IAllocator Allocator => _handle.Allocator;
 
+    internal Handle Handle => _handle;
+
     int IReadOnlyCollection<T>.Count => checked((int)Count);
 
     /// <summary>The element at <paramref name="index"/> from the front, by reference.</summary>
     /// <remarks>Assigning through the reference does not dispose the old element; <see cref="Set"/> does.</remarks>
     /// <exception cref="ArgumentOutOfRangeException">There is no such element.</exception>
     public ref T this[long index]
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => ref *Ring<T>.At(_handle, index);
+    }
+
+    /// <inheritdoc cref="this[long]"/>
+    public ref T this[int index]
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => ref *Ring<T>.At(_handle, (long)index);
+    }
+
+    /// <summary>The element at an index that may count from the end, by reference: <c>^1</c> is the back.</summary>
+    /// <inheritdoc cref="this[long]"/>
+    public ref T this[Index index]
     {
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         get => ref *Ring<T>.At(_handle, index);
@@ -68,6 +89,24 @@ public readonly unsafe partial struct DynamicQueue<T> : IReadOnlyList<T>, IDispo
         return created;
     }
 
+    /// <summary>Creates a queue of the given elements, the first at the front.</summary>
+    /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
+    public static DynamicQueue<T> From(IAllocator allocator, ReadOnlySpan<T> items) =>
+        new(Sequence<T>.Copy(allocator, items));
+
+    /// <inheritdoc cref="From(IAllocator, ReadOnlySpan{T})"/>
+    public static DynamicQueue<T> From(IAllocator allocator, T[] items)
+    {
+        ArgumentNullException.ThrowIfNull(items);
+        return From(allocator, new ReadOnlySpan<T>(items));
+    }
+
+    /// <summary>Creates a queue of the elements of an enumerable, the first at the front.</summary>
+    /// <remarks>If it fails, the disposable elements that it has taken so far are disposed.</remarks>
+    /// <exception cref="InsufficientMemoryException">The allocator refused.</exception>
+    public static DynamicQueue<T> From(IAllocator allocator, IEnumerable<T> items) =>
+        new(Intake<T>.New(allocator, items, isRing: true));
+
     /// <summary>Reads the element at <paramref name="index"/>.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public T Get(long index) => this[index];
@@ -89,6 +128,13 @@ public readonly unsafe partial struct DynamicQueue<T> : IReadOnlyList<T>, IDispo
     /// <summary>Like <see cref="Enqueue(T)"/>, but returns false when out of memory.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public bool TryEnqueue(T item) => Ring<T>.TryAdd(_handle, item, atFront: false, orThrow: false);
+
+    /// <summary>Adds elements at the back, in order. They may be the queue's own.</summary>
+    /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
+    public void EnqueueRange(ReadOnlySpan<T> items) => Ring<T>.TryAddRange(_handle, items, orThrow: true);
+
+    /// <summary>Like <see cref="EnqueueRange"/>, but returns false when out of memory.</summary>
+    public bool TryEnqueueRange(ReadOnlySpan<T> items) => Ring<T>.TryAddRange(_handle, items, orThrow: false);
 
     /// <summary>Adds an element at the front.</summary>
     /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
@@ -166,22 +212,13 @@ public readonly unsafe partial struct DynamicQueue<T> : IReadOnlyList<T>, IDispo
     }
 
     /// <summary>Whether an element equals <paramref name="item"/>.</summary>
-    public bool Contains(T item)
-    {
-        foreach (T element in this)
-        {
-            if (Hashing.Equality<T>.AreEqual(element, item))
-                return true;
-        }
-
-        return false;
-    }
+    public bool Contains(T item) => Ring<T>.Contains(_handle, item);
 
     /// <summary>The elements as two runs, front first. Later use of the spans is unchecked.</summary>
     public void GetSpans(out Span<T> first, out Span<T> second)
     {
         Header* header = _handle.Open(out byte* buffer);
-        long front = Math.Min(header->Count, header->Capacity - header->Shape);
+        long front = Ring<T>.FrontOf(header);
         first = new Span<T>((T*)buffer + header->Shape, Fail.UnlessInt32(front));
         second = new Span<T>(buffer, Fail.UnlessInt32(header->Count - front));
     }
@@ -195,6 +232,9 @@ public readonly unsafe partial struct DynamicQueue<T> : IReadOnlyList<T>, IDispo
         second.CopyTo(destination[first.Length..]);
     }
 
+    /// <summary>Copies the elements, front first, into an array from <paramref name="arrayIndex"/> on.</summary>
+    public void CopyTo(T[] array, int arrayIndex) => CopyTo(Fail.UnlessItFits(Count, array, arrayIndex));
+
     /// <summary>The elements in a new array, front first.</summary>
     public T[] ToArray()
     {
@@ -205,11 +245,7 @@ public readonly unsafe partial struct DynamicQueue<T> : IReadOnlyList<T>, IDispo
 
     /// <summary>Makes room for <paramref name="capacity"/> elements in all, and returns the new capacity.</summary>
     /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
-    public long EnsureCapacity(long capacity)
-    {
-        Ring<T>.TryReserve(_handle, capacity, orThrow: true);
-        return Capacity;
-    }
+    public long EnsureCapacity(long capacity) => Ring<T>.EnsureCapacity(_handle, capacity);
 
     /// <summary>Like <see cref="EnsureCapacity"/>, but returns false when out of memory.</summary>
     public bool TryEnsureCapacity(long capacity) => Ring<T>.TryReserve(_handle, capacity, orThrow: false);
@@ -218,9 +254,11 @@ public readonly unsafe partial struct DynamicQueue<T> : IReadOnlyList<T>, IDispo
     public void TrimExcess() => Ring<T>.TrimExcess(_handle);
 
     /// <summary>Removes all elements, and disposes what is disposable. The capacity stays.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Clear() => Handle.Clear<Ring<T>>(_handle);
 
     /// <summary>Frees the queue, and disposes what is disposable. Does nothing if stale or default.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Dispose() => Handle.Dispose<Ring<T>>(_handle);
 
     /// <summary>The type, and the count or the reason why there is none.</summary>
@@ -273,7 +311,11 @@ public readonly unsafe partial struct DynamicQueue<T> : IReadOnlyList<T>, IDispo
         }
 
         /// <inheritdoc/>
-        public void Reset() => _index = -1;
+        public void Reset()
+        {
+            _guard.Check(out _);
+            _index = -1;
+        }
 
         /// <inheritdoc/>
         public readonly void Dispose()

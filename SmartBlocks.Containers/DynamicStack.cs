@@ -27,7 +27,11 @@ public readonly unsafe partial struct DynamicStack<T> : IReadOnlyCollection<T>, 
     public long Capacity => _handle.Open()->Capacity;
 
     /// <summary>Whether <see cref="Count"/> is 0.</summary>
-    public bool IsEmpty => Count == 0;
+    public bool IsEmpty
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => Count == 0;
+    }
 
     /// <summary>False for the default value, after Dispose, and once the allocator has taken the memory back.</summary>
     public bool IsAlive => _handle.IsAlive;
@@ -39,12 +43,29 @@ public readonly unsafe partial struct DynamicStack<T> : IReadOnlyCollection<T>, 
     /// <exception cref="InvalidOperationException">There are more than a span can hold.</exception>
     public Span<T> Span => Sequence<T>.Span(_handle);
 
+    internal Handle Handle => _handle;
+
     int IReadOnlyCollection<T>.Count => checked((int)Count);
 
     /// <summary>The element at <paramref name="index"/> from the bottom, by reference.</summary>
     /// <remarks>Assigning through the reference does not dispose the old element; <see cref="Set"/> does.</remarks>
     /// <exception cref="ArgumentOutOfRangeException">There is no such element.</exception>
     public ref T this[long index]
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => ref *Sequence<T>.At(_handle, index);
+    }
+
+    /// <inheritdoc cref="this[long]"/>
+    public ref T this[int index]
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => ref *Sequence<T>.At(_handle, (long)index);
+    }
+
+    /// <summary>The element at an index that may count from the end, by reference: <c>^1</c> is the top.</summary>
+    /// <inheritdoc cref="this[long]"/>
+    public ref T this[Index index]
     {
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         get => ref *Sequence<T>.At(_handle, index);
@@ -69,6 +90,24 @@ public readonly unsafe partial struct DynamicStack<T> : IReadOnlyCollection<T>, 
         stack = new(handle);
         return created;
     }
+
+    /// <summary>Creates a stack of the given elements, the last on top.</summary>
+    /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
+    public static DynamicStack<T> From(IAllocator allocator, ReadOnlySpan<T> items) =>
+        new(Sequence<T>.Copy(allocator, items));
+
+    /// <inheritdoc cref="From(IAllocator, ReadOnlySpan{T})"/>
+    public static DynamicStack<T> From(IAllocator allocator, T[] items)
+    {
+        ArgumentNullException.ThrowIfNull(items);
+        return From(allocator, new ReadOnlySpan<T>(items));
+    }
+
+    /// <summary>Creates a stack of the elements of an enumerable, the last on top.</summary>
+    /// <remarks>If it fails, the disposable elements that it has taken so far are disposed.</remarks>
+    /// <exception cref="InsufficientMemoryException">The allocator refused.</exception>
+    public static DynamicStack<T> From(IAllocator allocator, IEnumerable<T> items) =>
+        new(Intake<T>.New(allocator, items, isRing: false));
 
     /// <summary>Creates a stack that holds <paramref name="count"/> zeroed elements.</summary>
     /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
@@ -140,7 +179,18 @@ public readonly unsafe partial struct DynamicStack<T> : IReadOnlyCollection<T>, 
     }
 
     /// <summary>Whether an element equals <paramref name="item"/>.</summary>
-    public bool Contains(T item) => Sequence<T>.IndexOf(_handle, item, 0, 1) >= 0;
+    public bool Contains(T item) => Sequence<T>.IndexOf(_handle, item, Count - 1, -1) >= 0;
+
+    /// <summary>Copies the elements, top first, to the start of <paramref name="destination"/>.</summary>
+    public void CopyTo(Span<T> destination)
+    {
+        Fail.UnlessItFits(Count, destination.Length);
+        Span.CopyTo(destination);
+        destination[..(int)Count].Reverse();
+    }
+
+    /// <summary>Copies the elements, top first, into an array from <paramref name="arrayIndex"/> on.</summary>
+    public void CopyTo(T[] array, int arrayIndex) => CopyTo(Fail.UnlessItFits(Count, array, arrayIndex));
 
     /// <summary>The elements in a new array, top first, as from <see cref="Stack{T}"/>.</summary>
     public T[] ToArray()
@@ -152,11 +202,7 @@ public readonly unsafe partial struct DynamicStack<T> : IReadOnlyCollection<T>, 
 
     /// <summary>Makes room for <paramref name="capacity"/> elements in all, and returns the new capacity.</summary>
     /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
-    public long EnsureCapacity(long capacity)
-    {
-        Sequence<T>.TryReserve(_handle, capacity, orThrow: true);
-        return Capacity;
-    }
+    public long EnsureCapacity(long capacity) => Sequence<T>.EnsureCapacity(_handle, capacity);
 
     /// <summary>Like <see cref="EnsureCapacity"/>, but returns false when out of memory.</summary>
     public bool TryEnsureCapacity(long capacity) => Sequence<T>.TryReserve(_handle, capacity, orThrow: false);
@@ -165,9 +211,11 @@ public readonly unsafe partial struct DynamicStack<T> : IReadOnlyCollection<T>, 
     public void TrimExcess() => Sequence<T>.TrimExcess(_handle);
 
     /// <summary>Removes all elements, and disposes what is disposable. The capacity stays.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Clear() => Handle.Clear<Sequence<T>>(_handle);
 
     /// <summary>Frees the stack, and disposes what is disposable. Does nothing if stale or default.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Dispose() => Handle.Dispose<Sequence<T>>(_handle);
 
     /// <summary>The type, and the count or the reason why there is none.</summary>
@@ -220,7 +268,11 @@ public readonly unsafe partial struct DynamicStack<T> : IReadOnlyCollection<T>, 
         }
 
         /// <inheritdoc/>
-        public void Reset() => _index = -1;
+        public void Reset()
+        {
+            _guard.Check(out _);
+            _index = -1;
+        }
 
         /// <inheritdoc/>
         public readonly void Dispose()

@@ -42,7 +42,11 @@ public readonly unsafe partial struct DynamicString
     public IAllocator Allocator => _handle.Allocator;
 
     /// <summary>The number of bytes; the same as <see cref="Count"/>.</summary>
-    public long Length => Count;
+    public long Length
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => Count;
+    }
 
     /// <summary>The bytes. Later use of the span is unchecked, and growth may move them.</summary>
     /// <exception cref="InvalidOperationException">There are more than a span can hold.</exception>
@@ -50,8 +54,11 @@ public readonly unsafe partial struct DynamicString
 
     int IReadOnlyCollection<byte>.Count => checked((int)Count);
 
+    internal Handle Handle => _handle;
+
     internal ulong ContentHash
     {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
         get
         {
             Header* header = _handle.Open(out byte* bytes);
@@ -63,7 +70,25 @@ public readonly unsafe partial struct DynamicString
         IsAlive ? Encoding.UTF8.GetString(Window(0, (int)Math.Min(Count, 10_000))) : _handle.Describe("DynamicString");
 
     /// <summary>The byte at <paramref name="index"/>, by reference.</summary>
-    public ref byte this[long index] => ref *Sequence<byte>.At(_handle, index);
+    public ref byte this[long index]
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => ref *Sequence<byte>.At(_handle, index);
+    }
+
+    /// <inheritdoc cref="this[long]"/>
+    public ref byte this[int index]
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => ref *Sequence<byte>.At(_handle, (long)index);
+    }
+
+    /// <summary>The byte at an index that may count from the end, by reference: <c>^1</c> is the last.</summary>
+    public ref byte this[Index index]
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => ref *Sequence<byte>.At(_handle, index);
+    }
 
     byte IReadOnlyList<byte>.this[int index] => this[index];
 
@@ -100,7 +125,7 @@ public readonly unsafe partial struct DynamicString
     /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
     public static DynamicString New(IAllocator allocator, ReadOnlySpan<char> text)
     {
-        DynamicString created = WithCapacity(allocator, Utf8Length(text));
+        DynamicString created = WithCapacity(allocator, Utf8Tail.LengthOf(text));
         created.Append(text);
         return created;
     }
@@ -126,74 +151,62 @@ public readonly unsafe partial struct DynamicString
     /// <summary>Part of <see cref="Span"/>; the way into a string that is too long for one span.</summary>
     public Span<byte> Window(long start, int length) => Sequence<byte>.Window(_handle, start, length);
 
-    /// <summary>Appends bytes, which may be the string's own.</summary>
-    /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
-    public void Append(ReadOnlySpan<byte> utf8) => Sequence<byte>.TryAddRange(_handle, utf8, orThrow: true);
-
-    /// <summary>Like <see cref="Append(ReadOnlySpan{byte})"/>, but returns false when out of memory.</summary>
-    public bool TryAppend(ReadOnlySpan<byte> utf8) => Sequence<byte>.TryAddRange(_handle, utf8, orThrow: false);
-
-    /// <summary>Appends text as UTF-8.</summary>
-    /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
-    public void Append(ReadOnlySpan<char> text) => Encode(text, orThrow: true);
-
-    /// <summary>Like <see cref="Append(ReadOnlySpan{char})"/>, but returns false when out of memory.</summary>
-    public bool TryAppend(ReadOnlySpan<char> text) => Encode(text, orThrow: false);
-
-    /// <summary>Appends text as UTF-8. Null appends nothing.</summary>
-    /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
-    public void Append(string? text) => Encode(text, orThrow: true);
-
-    /// <summary>Like <see cref="Append(string)"/>, but returns false when out of memory.</summary>
-    public bool TryAppend(string? text) => Encode(text, orThrow: false);
-
-    /// <summary>Appends a character. Half a surrogate pair becomes U+FFFD.</summary>
-    /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
-    public void Append(char character) => Encode(new ReadOnlySpan<char>(&character, 1), orThrow: true);
-
-    /// <summary>Like <see cref="Append(char)"/>, but returns false when out of memory.</summary>
-    public bool TryAppend(char character) => Encode(new ReadOnlySpan<char>(&character, 1), orThrow: false);
-
-    /// <summary>Appends another string, or this one.</summary>
-    /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
-    public void Append(DynamicString text) => Concatenate(text, orThrow: true);
-
-    /// <summary>Like <see cref="Append(DynamicString)"/>, but returns false when out of memory.</summary>
-    public bool TryAppend(DynamicString text) => Concatenate(text, orThrow: false);
-
-    /// <summary>Appends an interpolated string, whole or not at all, in the invariant culture.</summary>
-    /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
-    public void Append(ref AppendHandler text) => text.MoveTo(_handle, orThrow: true);
-
-    /// <summary>Like <see cref="Append(ref AppendHandler)"/>, but returns false when out of memory.</summary>
-    public bool TryAppend(ref AppendHandler text) => text.MoveTo(_handle, orThrow: false);
-
     /// <summary>Inserts bytes before the byte at <paramref name="index"/>.</summary>
     /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
     public void Insert(long index, ReadOnlySpan<byte> utf8) =>
-        Sequence<byte>.TryInsert(_handle, index, utf8, orThrow: true);
+        Utf8Edits.TryInsert(_handle, index, utf8, orThrow: true);
 
     /// <summary>Like <see cref="Insert(long, ReadOnlySpan{byte})"/>, but returns false when out of memory.</summary>
     public bool TryInsert(long index, ReadOnlySpan<byte> utf8) =>
-        Sequence<byte>.TryInsert(_handle, index, utf8, orThrow: false);
+        Utf8Edits.TryInsert(_handle, index, utf8, orThrow: false);
 
     /// <summary>Sets the number of bytes. New ones are zeroed.</summary>
     /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
-    public void Resize(long length) => Sequence<byte>.TryResize(_handle, length, orThrow: true);
+    public void Resize(long length) => Utf8Edits.TryResize(_handle, length, orThrow: true);
 
     /// <summary>Like <see cref="Resize(long)"/>, but returns false when out of memory.</summary>
-    public bool TryResize(long length) => Sequence<byte>.TryResize(_handle, length, orThrow: false);
+    public bool TryResize(long length) => Utf8Edits.TryResize(_handle, length, orThrow: false);
 
     /// <summary>Removes <paramref name="count"/> bytes from <paramref name="index"/> on.</summary>
-    public void Remove(long index, long count) => new DynamicList<byte>(_handle).RemoveRange(index, count);
+    /// <exception cref="ArgumentOutOfRangeException">They do not all lie in the string.</exception>
+    public void Remove(long index, long count) => Utf8Edits.Remove(_handle, index, count);
+
+    /// <summary>Replaces every occurrence, from the left. A null <paramref name="newValue"/> removes them.</summary>
+    /// <exception cref="ArgumentException"><paramref name="oldValue"/> is empty.</exception>
+    /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
+    public void Replace(string oldValue, string? newValue)
+    {
+        ArgumentNullException.ThrowIfNull(oldValue);
+        Utf8Edits.TryReplace(_handle, oldValue.AsSpan(), newValue.AsSpan(), orThrow: true);
+    }
+
+    /// <summary>Like <see cref="Replace(string, string)"/>, but returns false when out of memory.</summary>
+    public bool TryReplace(string oldValue, string? newValue)
+    {
+        ArgumentNullException.ThrowIfNull(oldValue);
+        return Utf8Edits.TryReplace(_handle, oldValue.AsSpan(), newValue.AsSpan(), orThrow: false);
+    }
+
+    /// <summary>Replaces every occurrence, from the left. The bytes may be the string's own.</summary>
+    /// <exception cref="ArgumentException"><paramref name="oldValue"/> is empty.</exception>
+    /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
+    public void Replace(ReadOnlySpan<byte> oldValue, ReadOnlySpan<byte> newValue) =>
+        Utf8Edits.TryReplace(_handle, oldValue, newValue, orThrow: true);
+
+    /// <summary>
+    /// Like <see cref="Replace(ReadOnlySpan{byte}, ReadOnlySpan{byte})"/>, but returns false when out of memory.
+    /// </summary>
+    public bool TryReplace(ReadOnlySpan<byte> oldValue, ReadOnlySpan<byte> newValue) =>
+        Utf8Edits.TryReplace(_handle, oldValue, newValue, orThrow: false);
+
+    /// <summary>Replaces every occurrence of a character.</summary>
+    /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
+    public void Replace(char oldChar, char newChar) =>
+        Utf8Edits.TryReplace(_handle, new ReadOnlySpan<char>(&oldChar, 1), new(&newChar, 1), orThrow: true);
 
     /// <summary>Makes room for <paramref name="capacity"/> bytes in all, and returns the new capacity.</summary>
     /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
-    public long EnsureCapacity(long capacity)
-    {
-        Sequence<byte>.TryReserve(_handle, capacity, orThrow: true);
-        return Capacity;
-    }
+    public long EnsureCapacity(long capacity) => Sequence<byte>.EnsureCapacity(_handle, capacity);
 
     /// <summary>Like <see cref="EnsureCapacity"/>, but returns false when out of memory.</summary>
     public bool TryEnsureCapacity(long capacity) => Sequence<byte>.TryReserve(_handle, capacity, orThrow: false);
@@ -202,9 +215,11 @@ public readonly unsafe partial struct DynamicString
     public void TrimExcess() => Sequence<byte>.TrimExcess(_handle);
 
     /// <summary>Removes all bytes. The capacity stays.</summary>
-    public void Clear() => Handle.Clear<Sequence<byte>>(_handle);
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void Clear() => Utf8Edits.Clear(_handle);
 
     /// <summary>Frees the string. Does nothing if stale or default.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Dispose() => Handle.Dispose<Sequence<byte>>(_handle);
 
     /// <summary>Whether the bytes are those of <paramref name="utf8"/>.</summary>
@@ -215,6 +230,9 @@ public readonly unsafe partial struct DynamicString
     /// <summary>Whether the bytes are <paramref name="text"/> in UTF-8.</summary>
     public bool Equals(ReadOnlySpan<char> text)
     {
+        // A UTF-16 character takes one to three bytes.
+        if (Count < text.Length || Count > 3L * text.Length)
+            return false;
         using var utf8 = new Utf8Buffer(text);
         return Equals(utf8.Span);
     }
@@ -252,35 +270,16 @@ public readonly unsafe partial struct DynamicString
     /// <summary>The text as a new <see cref="string"/>.</summary>
     public override string ToString() => Encoding.UTF8.GetString(Span);
 
+    /// <summary>
+    /// The text of <paramref name="length"/> bytes from <paramref name="start"/> on. Part of a character is U+FFFD.
+    /// </summary>
+    /// <exception cref="ArgumentOutOfRangeException">They do not all lie in the string.</exception>
+    public string ToString(long start, int length) => Encoding.UTF8.GetString(Window(start, length));
+
     /// <summary>Enumerates the bytes, without allocating.</summary>
     public DynamicList<byte>.Enumerator GetEnumerator() => new(_handle);
 
     IEnumerator<byte> IEnumerable<byte>.GetEnumerator() => GetEnumerator();
 
     IEnumerator IEnumerable.GetEnumerator() => GetEnumerator();
-
-    private static int Utf8Length(ReadOnlySpan<char> text) => text.IsEmpty ? 0 : Encoding.UTF8.GetByteCount(text);
-
-    private bool Encode(ReadOnlySpan<char> text, bool orThrow)
-    {
-        int length = Utf8Length(text);
-        if (!Sequence<byte>.TryReserve(_handle, Count + length, orThrow))
-            return false;
-        Header* header = _handle.Open(out byte* bytes);
-        if (length != 0)
-            header->Count += Encoding.UTF8.GetBytes(text, new Span<byte>(bytes + header->Count, length));
-        return true;
-    }
-
-    private bool Concatenate(DynamicString text, bool orThrow)
-    {
-        long length = text.Count;
-        if (!Sequence<byte>.TryReserve(_handle, Count + length, orThrow))
-            return false;
-        text._handle.Open(out byte* source);
-        Header* header = _handle.Open(out byte* bytes);
-        Sequence<byte>.Move(source, bytes + header->Count, length);
-        header->Count += length;
-        return true;
-    }
 }

@@ -10,6 +10,33 @@ namespace SmartBlocks.Containers.Storage;
 /// <summary>Formats a value as UTF-8 in the invariant culture.</summary>
 internal static class Utf8Format
 {
+    /// <summary>
+    /// Writes a common kind of number without boxing it. False for any other type, where the text does not fit, and
+    /// where the runtime cannot format straight to UTF-8.
+    /// </summary>
+    public static bool TryWriteNumber<T>(T value, string? format, Span<byte> destination, out int written)
+    {
+#if NET
+        CultureInfo invariant = CultureInfo.InvariantCulture;
+        if (typeof(T) == typeof(int))
+            return Unsafe.As<T, int>(ref value).TryFormat(destination, out written, format, invariant);
+        if (typeof(T) == typeof(long))
+            return Unsafe.As<T, long>(ref value).TryFormat(destination, out written, format, invariant);
+        if (typeof(T) == typeof(double))
+            return Unsafe.As<T, double>(ref value).TryFormat(destination, out written, format, invariant);
+        if (typeof(T) == typeof(float))
+            return Unsafe.As<T, float>(ref value).TryFormat(destination, out written, format, invariant);
+        if (typeof(T) == typeof(uint))
+            return Unsafe.As<T, uint>(ref value).TryFormat(destination, out written, format, invariant);
+        if (typeof(T) == typeof(ulong))
+            return Unsafe.As<T, ulong>(ref value).TryFormat(destination, out written, format, invariant);
+        if (typeof(T) == typeof(decimal))
+            return Unsafe.As<T, decimal>(ref value).TryFormat(destination, out written, format, invariant);
+#endif
+        written = 0;
+        return false;
+    }
+
     /// <summary>Returns false when <paramref name="destination"/> is too short.</summary>
     public static bool TryWrite<T>(T value, string? format, Span<byte> destination, out int written)
     {

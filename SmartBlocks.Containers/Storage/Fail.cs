@@ -1,5 +1,3 @@
-using SmartBlocks.Core;
-
 namespace SmartBlocks.Containers.Storage;
 
 /// <summary>Throw helpers, which keep message building out of inlined code.</summary>
@@ -15,7 +13,7 @@ internal static unsafe class Fail
     /// <summary>Explains why the cell of a header differs from its stamp.</summary>
     [DoesNotReturn]
     public static void Unusable(uint* cell, uint stamp, Header* header, long kind) =>
-        throw WhyUnusable(Stamps.Match(cell, stamp) ? header : null, (Kind)kind);
+        throw WhyUnusable(*cell == (stamp | Handle.Unusable) ? header : null, (Kind)kind);
 
     [DoesNotReturn]
     public static void Modified() =>
@@ -49,6 +47,36 @@ internal static unsafe class Fail
         ArgumentOutOfRangeException.ThrowIfNegative(count);
         if (count > available - index)
             throw new ArgumentException($"{count} elements from index {index} do not lie within {available}.");
+    }
+
+    /// <summary>Unlike <see cref="UnlessInRange"/>, it calls a range that is too long out of range too.</summary>
+    public static void UnlessWithin(
+        long index, long count, long available, [CallerArgumentExpression(nameof(index))] string? name = null)
+    {
+        if ((ulong)index > (ulong)available)
+            throw new ArgumentOutOfRangeException(name, index, $"The container has {available} elements.");
+        if ((ulong)count > (ulong)(available - index))
+            throw new ArgumentOutOfRangeException(nameof(count), count, $"{available - index} lie from {index} on.");
+    }
+
+    /// <summary>The range goes down from an element, or from -1 where there is none.</summary>
+    public static void UnlessWithinBackwards(
+        long index, long count, long available, [CallerArgumentExpression(nameof(index))] string? name = null)
+    {
+        if (available == 0 ? index != -1 : (ulong)index >= (ulong)available)
+            throw new ArgumentOutOfRangeException(name, index, $"The container has {available} elements.");
+        if ((ulong)count > (ulong)(index + 1))
+            throw new ArgumentOutOfRangeException(nameof(count), count, $"{index + 1} lie from {index} down.");
+    }
+
+    /// <summary>The part of an array from an index on, with the exceptions of the standard stack and queue.</summary>
+    public static Span<T> UnlessItFits<T>(long count, T[] array, int arrayIndex)
+    {
+        ArgumentNullException.ThrowIfNull(array);
+        ArgumentOutOfRangeException.ThrowIfNegative(arrayIndex);
+        ArgumentOutOfRangeException.ThrowIfGreaterThan(arrayIndex, array.Length);
+        UnlessInRange(arrayIndex, count, array.Length);
+        return array.AsSpan(arrayIndex);
     }
 
     public static void UnlessItFits(long count, int destination)

@@ -57,7 +57,7 @@ internal readonly unsafe partial struct Handle
             if (handle._block.IsAlive)
                 handle.Unlock(buffer);
             else
-                new Owner<TArrangement>(taken with { Buffer = buffer }).Dispose();
+                DisposeContents<TArrangement>(taken with { Buffer = buffer });
         }
 
         handle.Open();
@@ -165,9 +165,7 @@ internal readonly unsafe partial struct Handle
             *handle._block.Raw.Cell = handle._block.Raw.Stamp;
         }
 
-        // A block without a flag is freed fastest. So the container is usable meanwhile, but empty and unable to grow.
-        MakeEmpty(header);
-        header->Phase = Phase.Freeing;
+        Close(header);
         BlockOf(handle).Dispose();
     }
 
@@ -175,12 +173,36 @@ internal readonly unsafe partial struct Handle
     [MethodImpl(MethodImplOptions.NoInlining)]
     private static void FreeOwned<TArrangement>(Handle handle) where TArrangement : unmanaged, IArrangement
     {
-        if (!handle._block.IsAlive)
+        // The core flags the cell in another way while it disposes the block.
+        if (handle.IsDefault || (*handle._block.Raw.Cell & ~Unusable) != handle._block.Raw.Stamp)
             return;
         handle.Untie();
-        handle.Unchecked->Phase = Phase.Freeing;
-        *handle._block.Raw.Cell |= Unusable;
+        handle.Unchecked->Home = handle.Unchecked;
         BlockOf(handle).Cast<Owner<TArrangement>>().Dispose();
+    }
+
+    private static void DisposeContents<TArrangement>(Header header) where TArrangement : unmanaged, IArrangement
+    {
+        try
+        {
+            if (default(TArrangement).OwnsElements && header.Buffer.IsAlive)
+                default(TArrangement).Empty(ref header);
+        }
+        finally
+        {
+            header.Buffer.Dispose();
+        }
+    }
+
+    /// <summary>
+    /// A header has no flag while it is being freed, so its allocator can still use the container. This makes it empty
+    /// and unable to grow.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static void Close(Header* header)
+    {
+        MakeEmpty(header);
+        header->Phase = Phase.Freeing;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -216,7 +238,7 @@ internal readonly unsafe partial struct Handle
     private Block<byte> Lock(Phase phase)
     {
         Block<byte> buffer = Untie();
-        Unchecked->Buffer.Raw.Cell = null;
+        Unchecked->Buffer = default;
         Unchecked->Phase = phase;
         *_block.Raw.Cell |= Unusable;
         return buffer;
@@ -228,7 +250,7 @@ internal readonly unsafe partial struct Handle
     {
         Header* header = Unchecked;
         header->Buffer = new Block<byte>(in buffer.Raw);
-        if (header->Phase != Phase.Resizing)
+        if (*_block.Raw.Cell != (_block.Raw.Stamp | Unusable))
             return;
         header->Phase = Phase.Idle;
         if (buffer.Raw.IsStale)
@@ -253,16 +275,8 @@ internal readonly unsafe partial struct Handle
     {
         public readonly void Dispose()
         {
-            Header header = Header;
-            try
-            {
-                if (default(TArrangement).OwnsElements && header.Buffer.IsAlive)
-                    default(TArrangement).Empty(ref header);
-            }
-            finally
-            {
-                header.Buffer.Dispose();
-            }
+            Close(Header.Home);
+            DisposeContents<TArrangement>(Header);
         }
     }
 }

@@ -12,8 +12,8 @@ namespace SmartBlocks.Containers.Storage;
 /// </remarks>
 internal readonly unsafe partial struct Handle
 {
-    // The flag that the core sets in the cell of a header whose tied buffer is released.
-    private const uint Unusable = 1;
+    /// <summary>The flag that the core sets in the cell of a header whose tied buffer is released.</summary>
+    public const uint Unusable = 1;
 
     // A header's size is known, so its place holds the kind, which a dead container can then still tell.
     private readonly Block<byte> _block;

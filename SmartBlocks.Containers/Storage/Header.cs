@@ -39,6 +39,10 @@ internal unsafe struct Header
 
     [FieldOffset(60)]
     public Phase Phase;
+
+    /// <summary>The header's own address, once its disposal has begun, since the core disposes a copy of it.</summary>
+    [FieldOffset(56)]
+    public Header* Home;
 }
 
 /// <summary>What a container has asked of its allocator, which may call back into it meanwhile.</summary>

@@ -1,3 +1,5 @@
+using System.Runtime.InteropServices;
+
 namespace SmartBlocks.Containers.Storage;
 
 /// <summary>Elements from slot <see cref="Header.Shape"/> on, wrapping round the end of the buffer.</summary>
@@ -36,15 +38,43 @@ internal readonly unsafe struct Ring<T> : IArrangement where T : unmanaged
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static T* At(in Handle handle, Index index)
+    {
+        long offset = Sequence<T>.OffsetOf(index, handle.Open()->Count);
+        return At(handle, offset);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static bool TryAdd(in Handle handle, T item, bool atFront, bool orThrow)
     {
         Header* header = handle.Open();
-        if (header->Count == header->Capacity && !TryReserve(handle, header->Count + 1, orThrow))
-            return false;
-        var items = (T*)header->Buffer.Pointer;
-        long slot = atFront ? header->Shape = SlotOf(header, header->Capacity - 1) : SlotOf(header, header->Count);
-        items[slot] = item;
-        header->Count++;
+        if (header->Count >= header->Capacity)
+            return TryGrowAndAdd(handle, item, atFront, orThrow);
+        Put(header, item, atFront);
+        return true;
+    }
+
+    /// <summary>The items may be the ring's own, which growth moves.</summary>
+    public static bool TryAddRange(Handle handle, ReadOnlySpan<T> items, bool orThrow)
+    {
+        Header* header = handle.Open(out byte* before);
+        fixed (T* given = &MemoryMarshal.GetReference(items))
+        {
+            long offset = (byte*)given - before, shape = header->Shape;
+            bool isOwn = (ulong)offset < (ulong)(header->Capacity * sizeof(T));
+            if (!TryReserve(handle, header->Count + items.Length, orThrow))
+                return false;
+
+            handle.Open(out byte* buffer);
+            if (offset >= shape * sizeof(T))
+                offset += (header->Shape - shape) * sizeof(T);
+            T* source = isOwn ? (T*)(buffer + offset) : given;
+            long slot = SlotOf(header, header->Count), beforeEnd = Math.Min(items.Length, header->Capacity - slot);
+            Sequence<T>.Move(source, (T*)buffer + slot, beforeEnd);
+            Sequence<T>.Move(source + beforeEnd, (T*)buffer, items.Length - beforeEnd);
+        }
+
+        header->Count += items.Length;
         return true;
     }
 
@@ -52,26 +82,39 @@ internal readonly unsafe struct Ring<T> : IArrangement where T : unmanaged
     public static bool TryTake(in Handle handle, bool atFront, out T item)
     {
         Header* header = handle.Open(out byte* buffer);
-        if (header->Count == 0)
+        long last = header->Count - 1;
+        if (last < 0)
         {
             item = default;
             return false;
         }
 
-        item = ((T*)buffer)[atFront ? header->Shape : SlotOf(header, header->Count - 1)];
+        long slot = atFront ? header->Shape : SlotOf(header, last);
+        item = ((T*)buffer)[slot];
         if (atFront)
-            header->Shape = SlotOf(header, 1);
-        header->Count--;
+            header->Shape = ++slot == header->Capacity ? 0 : slot;
+        header->Count = last;
         header->Version++;
         return true;
     }
+
+    public static bool Contains(Handle handle, T item)
+    {
+        Header* header = handle.Open();
+        long front = FrontOf(header), back = header->Count - front;
+        return Sequence<T>.IndexOf(handle, item, header->Shape, 1, front) >= 0
+            || Sequence<T>.IndexOf(handle, item, 0, 1, back) >= 0;
+    }
+
+    /// <summary>How many elements lie before the end of the buffer. The others have wrapped.</summary>
+    public static long FrontOf(Header* header) => Math.Min(header->Count, header->Capacity - header->Shape);
 
     [MethodImpl(MethodImplOptions.NoInlining)]
     public static bool TryReserve(Handle handle, long capacity, bool orThrow)
     {
         Header* header = handle.Open();
-        long front = header->Capacity - header->Shape;
-        if (!Sequence<T>.TryReserve(handle, capacity, orThrow))
+        long front = FrontOf(header);
+        if (!Sequence<T>.TryReserve<Ring<T>>(handle, capacity, orThrow))
             return false;
         if (front < header->Count)
         {
@@ -84,11 +127,41 @@ internal readonly unsafe struct Ring<T> : IArrangement where T : unmanaged
         return true;
     }
 
+    public static long EnsureCapacity(Handle handle, long capacity)
+    {
+        TryReserve(handle, capacity, orThrow: true);
+        return handle.Open()->Capacity;
+    }
+
     public static void TrimExcess(Handle handle)
     {
         Header* header = handle.Open(out byte* buffer);
-        Sequence<T>.Rotate((T*)buffer, header->Capacity, header->Shape);
+        if (header->Count == header->Capacity)
+            return;
+
+        // Closing the gap first keeps the cost in proportion to the count.
+        long front = FrontOf(header), back = header->Count - front;
+        Sequence<T>.Move((T*)buffer + header->Shape, (T*)buffer + back, front);
+        Sequence<T>.Rotate((T*)buffer, header->Count, back);
         header->Shape = 0;
         Sequence<T>.TrimExcess(handle);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static void Put(Header* header, T item, bool atFront)
+    {
+        long count = header->Count;
+        long slot = atFront ? header->Shape = SlotOf(header, header->Capacity - 1) : SlotOf(header, count);
+        header->Count = count + 1;
+        ((T*)header->Buffer.Raw.Pointer)[slot] = item;
+    }
+
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private static bool TryGrowAndAdd(Handle handle, T item, bool atFront, bool orThrow)
+    {
+        if (!TryReserve(handle, handle.Open()->Count + 1, orThrow))
+            return false;
+        Put(handle.Open(), item, atFront);
+        return true;
     }
 }

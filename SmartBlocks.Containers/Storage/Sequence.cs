@@ -4,17 +4,24 @@ using System.Runtime.InteropServices;
 namespace SmartBlocks.Containers.Storage;
 
 /// <summary>Elements side by side from the start of the buffer: all that the stack, list and string share.</summary>
-internal readonly unsafe struct Sequence<T> : IArrangement where T : unmanaged
+internal readonly unsafe partial struct Sequence<T> : IArrangement where T : unmanaged
 {
     public bool OwnsElements => Traits<T>.IsDisposable;
 
-    // Small enough to come from the same pool as the header.
-    private static long FirstCapacity => Math.Clamp(32 / sizeof(T), 1, 16);
+    // As much as can come from the same pool as the header.
+    private static long FirstCapacity => Math.Max(sizeof(Header) / sizeof(T), 1);
 
     public void Empty(ref Header header) => Owned.DisposeRange<T>(header.Buffer, 0, header.Count);
 
     public static bool TryNew(IAllocator allocator, long capacity, bool orThrow, out Handle handle) =>
         Handle.TryNew(allocator, capacity, &TrySetCapacity, orThrow, out handle);
+
+    public static Handle Copy(IAllocator allocator, ReadOnlySpan<T> items)
+    {
+        TryNew(allocator, items.Length, orThrow: true, out Handle handle);
+        TryAddRange(handle, items, orThrow: true);
+        return handle;
+    }
 
     public static Handle Zeroed(IAllocator allocator, long count)
     {
@@ -31,6 +38,16 @@ internal readonly unsafe struct Sequence<T> : IArrangement where T : unmanaged
             Fail.BadIndex(index, header->Count);
         return (T*)buffer + index;
     }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static T* At(in Handle handle, Index index)
+    {
+        long offset = OffsetOf(index, handle.Open()->Count);
+        return At(handle, offset);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static long OffsetOf(Index index, long count) => index.GetOffset(0) + (index.IsFromEnd ? count : 0);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Span<T> Span(scoped in Handle handle)
@@ -52,7 +69,7 @@ internal readonly unsafe struct Sequence<T> : IArrangement where T : unmanaged
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static bool TryAdd(in Handle handle, T item, bool orThrow)
     {
-        Header* header = handle.OpenToWrite(out byte* buffer);
+        Header* header = handle.Open(out byte* buffer);
         long count = header->Count;
         if (count >= header->Capacity)
             return TryGrowAndAdd(handle, item, orThrow);
@@ -64,7 +81,7 @@ internal readonly unsafe struct Sequence<T> : IArrangement where T : unmanaged
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static bool TryTakeLast(in Handle handle, out T item)
     {
-        Header* header = handle.OpenToWrite(out byte* buffer);
+        Header* header = handle.Open(out byte* buffer);
         long last = header->Count - 1;
         if (last < 0)
         {
@@ -78,8 +95,11 @@ internal readonly unsafe struct Sequence<T> : IArrangement where T : unmanaged
         return true;
     }
 
-    /// <summary>The items may be the container's own, which growth and the gap both move.</summary>
-    public static bool TryInsert(Handle handle, long index, ReadOnlySpan<T> items, bool orThrow)
+    /// <summary>
+    /// The items may be the container's own, which growth and the gap both move. Room for <paramref name="spare"/> more
+    /// is reserved with them.
+    /// </summary>
+    public static bool TryInsert(Handle handle, long index, ReadOnlySpan<T> items, bool orThrow, int spare = 0)
     {
         Header* header = handle.Open(out byte* before);
         long count = header->Count;
@@ -91,7 +111,7 @@ internal readonly unsafe struct Sequence<T> : IArrangement where T : unmanaged
         {
             long offset = (byte*)source - before;
             bool isOwn = (ulong)offset < (ulong)(header->Capacity * sizeof(T));
-            if (!TryReserve(handle, count + items.Length, orThrow))
+            if (!TryReserve(handle, count + items.Length + spare, orThrow))
                 return false;
 
             byte* buffer = header->Buffer.Pointer;
@@ -116,8 +136,45 @@ internal readonly unsafe struct Sequence<T> : IArrangement where T : unmanaged
         return true;
     }
 
-    public static bool TryAddRange(Handle handle, ReadOnlySpan<T> items, bool orThrow) =>
-        TryInsert(handle, handle.Open()->Count, items, orThrow);
+    public static bool TryAddRange(Handle handle, ReadOnlySpan<T> items, bool orThrow)
+    {
+        Header* header = handle.Open(out byte* buffer);
+        long count = header->Count;
+        if (items.Length > header->Capacity - count)
+            return TryInsert(handle, count, items, orThrow);
+        items.CopyTo(new Span<T>((T*)buffer + count, items.Length));
+        header->Count = count + items.Length;
+        return true;
+    }
+
+    public static bool Remove(Handle handle, T item)
+    {
+        long index = IndexOf(handle, item, 0, 1);
+        if (index >= 0)
+            RemoveAt(handle, index);
+        return index >= 0;
+    }
+
+    public static void RemoveAt(Handle handle, long index)
+    {
+        T* slot = At(handle, index);
+        T removed = *slot;
+        Move(slot + 1, slot, handle.Open()->Count - index - 1);
+        TryTakeLast(handle, out _);
+        Owned.Dispose(removed);
+    }
+
+    public static void RemoveRange(Handle handle, long index, long count)
+    {
+        long total = handle.Open(out byte* buffer)->Count;
+        Fail.UnlessInRange(index, count, total);
+        T* first = (T*)buffer + index;
+        if (Traits<T>.IsDisposable)
+            Rotate(first, total - index, count);
+        else
+            Move(first + count, first, total - index - count);
+        Truncate(handle, total - count);
+    }
 
     public static bool TryResize(Handle handle, long count, bool orThrow)
     {
@@ -160,7 +217,12 @@ internal readonly unsafe struct Sequence<T> : IArrangement where T : unmanaged
         failure?.Throw();
     }
 
-    public static bool TryReserve(Handle handle, long capacity, bool orThrow)
+    public static bool TryReserve(Handle handle, long capacity, bool orThrow) =>
+        TryReserve<Sequence<T>>(handle, capacity, orThrow);
+
+    /// <summary>Grows a buffer whose elements keep their slots, wherever those are.</summary>
+    public static bool TryReserve<TArrangement>(Handle handle, long capacity, bool orThrow)
+        where TArrangement : unmanaged, IArrangement
     {
         ArgumentOutOfRangeException.ThrowIfNegative(capacity);
         long current = handle.Open()->Capacity;
@@ -170,35 +232,27 @@ internal readonly unsafe struct Sequence<T> : IArrangement where T : unmanaged
         // No block reaches 2^62 bytes, so doubling cannot overflow. Where it is refused, less may still be served.
         for (long step = Math.Max(current, FirstCapacity); current + step > capacity; step /= 4)
         {
-            if (TrySetCapacity(handle, current + step, orThrow: false))
+            if (TryResizeBuffer<TArrangement>(handle, current + step, orThrow: false))
                 return true;
         }
 
-        return TrySetCapacity(handle, capacity, orThrow);
+        return TryResizeBuffer<TArrangement>(handle, capacity, orThrow);
     }
 
     public static void TrimExcess(Handle handle) => TrySetCapacity(handle, handle.Open()->Count, orThrow: false);
 
-    public static long IndexOf(Handle handle, T item, long start, long step)
+    public static long EnsureCapacity(Handle handle, long capacity)
     {
-        var guard = new Guard(handle);
-        guard.Check(out byte* buffer);
-        if (step == 1 && Traits<T>.IsInteger)
-            return IndexOfBits((T*)buffer, item, start, guard.Count);
-        for (long index = start; (ulong)index < (ulong)guard.Count; index += step)
-        {
-            bool found = Hashing.Equality<T>.AreEqual(((T*)buffer)[index], item);
-            guard.Check(out buffer);
-            if (found)
-                return index;
-        }
-
-        return -1;
+        TryReserve(handle, capacity, orThrow: true);
+        return handle.Open()->Capacity;
     }
 
     /// <summary>The ranges may overlap.</summary>
-    public static void Move(T* from, T* to, long count) =>
-        Buffer.MemoryCopy(from, to, count * sizeof(T), count * sizeof(T));
+    public static void Move(T* from, T* to, long count)
+    {
+        if (from != to)
+            Buffer.MemoryCopy(from, to, count * sizeof(T), count * sizeof(T));
+    }
 
     public static void Reverse(T* first, long count)
     {
@@ -215,44 +269,30 @@ internal readonly unsafe struct Sequence<T> : IArrangement where T : unmanaged
     /// <summary>Moves the first <paramref name="by"/> elements behind the others.</summary>
     public static void Rotate(T* first, long count, long by)
     {
+        if (by == 0 || by == count)
+            return;
         Reverse(first, by);
         Reverse(first + by, count - by);
         Reverse(first, count);
     }
 
-    private static long IndexOfBits(T* items, T item, long start, long end)
-    {
-        for (; start < end; start += int.MaxValue)
-        {
-            int length = (int)Math.Min(int.MaxValue, end - start);
-            int found = sizeof(T) switch
-            {
-                1 => new Span<byte>(items + start, length).IndexOf(*(byte*)&item),
-                2 => new Span<short>(items + start, length).IndexOf(*(short*)&item),
-                4 => new Span<int>(items + start, length).IndexOf(*(int*)&item),
-                _ => new Span<long>(items + start, length).IndexOf(*(long*)&item),
-            };
-            if (found >= 0)
-                return start + found;
-        }
-
-        return -1;
-    }
-
     private static bool TrySetCapacity(Handle handle, long capacity, bool orThrow)
     {
-        Header* header = handle.Open();
-        if (capacity == header->Capacity)
+        if (capacity == handle.Open()->Capacity)
             return true;
-        if (capacity == 0)
-        {
-            handle.ReleaseBuffer();
-            return true;
-        }
+        if (capacity != 0)
+            return TryResizeBuffer<Sequence<T>>(handle, capacity, orThrow);
+        handle.ReleaseBuffer();
+        return true;
+    }
 
-        if (!Handle.TryResizeBuffer<Sequence<T>>(handle, Layout.For<T>(capacity, 0), zeroed: false, orThrow))
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static bool TryResizeBuffer<TArrangement>(in Handle handle, long capacity, bool orThrow)
+        where TArrangement : unmanaged, IArrangement
+    {
+        if (!Handle.TryResizeBuffer<TArrangement>(handle, Layout.For<T>(capacity, 0), zeroed: false, orThrow))
             return false;
-        header->Capacity = capacity;
+        handle.Open()->Capacity = capacity;
         return true;
     }
 

@@ -11,12 +11,21 @@ internal readonly unsafe struct Sorter<T>(Guard guard, IComparer<T>? comparer, C
 {
     private const int InsertionLimit = 16;
 
-    public void Sort()
+    public static void Sort(Handle handle, long index, long count, IComparer<T>? comparer, Comparison<T>? comparison)
     {
-        guard.Check(out byte* buffer);
+        Header* header = handle.Open(out byte* buffer);
+        Fail.UnlessInRange(index, count, header->Count);
+        header->Version++;
+
+        // No user code can run when primitives are sorted in their own order, so nothing needs checking meanwhile.
+        bool isPlain = typeof(T).IsPrimitive && comparison is null && count <= int.MaxValue
+            && (comparer is null || comparer == Comparer<T>.Default);
+        if (isPlain && SpanSort.TrySort(new Span<T>((T*)buffer + index, (int)count)))
+            return;
         try
         {
-            Sort((T*)buffer, guard.Count, 2 * BitOperations.Log2((ulong)guard.Count | 1));
+            new Sorter<T>(new Guard(handle), comparer, comparison)
+                .Sort((T*)buffer + index, count, 2 * BitOperations.Log2((ulong)count | 1));
         }
         catch (Exception exception) when (exception is not InvalidOperationException)
         {
@@ -24,16 +33,17 @@ internal readonly unsafe struct Sorter<T>(Guard guard, IComparer<T>? comparer, C
         }
     }
 
-    public long BinarySearch(T item)
+    public static long BinarySearch(Handle handle, long index, long count, T item, IComparer<T>? comparer)
     {
-        guard.Check(out byte* buffer);
-        long low = 0;
+        Fail.UnlessInRange(index, count, handle.Open(out byte* buffer)->Count);
+        var sorter = new Sorter<T>(new Guard(handle), comparer, null);
+        long low = index;
         try
         {
-            for (long high = guard.Count - 1; low <= high;)
+            for (long high = index + count - 1; low <= high;)
             {
                 long middle = low + ((high - low) >> 1);
-                int order = Compare(((T*)buffer)[middle], item);
+                int order = sorter.Compare(((T*)buffer)[middle], item);
                 if (order == 0)
                     return middle;
                 if (order < 0)

@@ -81,6 +81,80 @@ public abstract class ContainerContract<TContainer, TItem>
     }
 
     [TestMethod]
+    public void ItsHeaderFitsIn64Bytes()
+    {
+        using var pool = new PoolAllocator(64);
+        using TContainer container = Create(pool, 0);
+        Assert.IsEmpty(container);
+    }
+
+    [TestMethod]
+    public void DiesWithWhicheverAllocatorHoldsItsBuffer()
+    {
+        Func<Allocator>[] kinds =
+        [
+            () => new ArenaAllocator(), () => new StackAllocator(1 << 16), () => new TlsfAllocator(1 << 16),
+            () => new SlabAllocator(), () => new HeapAllocator(), () => new PoolAllocator(1 << 15),
+            () => new DebugAllocator(new ArenaAllocator(), report: _ => { }), Meddler.NewSource,
+            () => new FreeListAllocator(new SlabAllocator(), 65, 1 << 15),
+        ];
+        foreach (Func<Allocator> create in kinds)
+        {
+            using Allocator large = create();
+            using var both = new Segregator(64, SystemAllocator.Shared, large, leaveOpen: true);
+            TContainer container = Fill(Create(both, 1000), 3);
+            large.Dispose();
+            AssertThrowsEverywhere<ObjectDisposedException>(container);
+        }
+
+        Tracked.AssertDisposed();
+    }
+
+    [TestMethod]
+    [DataRow("read")]
+    [DataRow("add")]
+    [DataRow("clear")]
+    [DataRow("dispose")]
+    [DataRow("reset")]
+    public void SurvivesAnAllocatorThatCallsBack(string deed)
+    {
+        for (int moment = 0; ; moment++)
+        {
+            Tracked.Reset();
+            using var arena = new ArenaAllocator();
+            using var stats = new StatsAllocator(deed == "reset" ? arena : SystemAllocator.Shared, leaveOpen: true);
+            using var meddler = new Meddler(stats);
+            TContainer container = Create(meddler, 0);
+            List<int> added = [];
+            void AddOne(int id)
+            {
+                Add(container, id);
+                added.Add(id);
+            }
+
+            meddler.At(moment, deed switch
+            {
+                "read" => () => Assert.IsLessThanOrEqualTo(added.Count + 1, container.Distinct().Count()),
+                "add" => () => AddOne(255),
+                "clear" => () => Clear(container),
+                "dispose" => () => container.Dispose(),
+                _ => () => arena.Reset(),
+            });
+            for (int id = 1; id <= 100; id++)
+                Meddler.Tolerate(() => AddOne(id));
+            if (deed is "read" or "add")
+                Assert.AreEqual(added.Count, container.Distinct().Count());
+            Meddler.Tolerate(() => container.Dispose());
+
+            Assert.AreEqual(0, stats.Snapshot.LiveBlocks, $"moment {moment}");
+            if (OwnsElements && deed != "reset")
+                Tracked.AssertDisposed([.. added]);
+            if (!meddler.HasActed)
+                break;
+        }
+    }
+
+    [TestMethod]
     public void RunningOutOfMemoryChangesNothing()
     {
         for (int served = 1; served < 4; served++)

@@ -52,6 +52,7 @@ public sealed class SequenceTests
         [
             list => list.AddRange(list.Span), list => list.Insert(1, 7), list => list.InsertRange(1, list.Span),
             list => list.Resize(20), list => list.EnsureCapacity(20), list => list.Add(list[0]),
+            list => list.AddRange(list), list => list.InsertRange(1, new List<int> { 4, 5 }),
         ];
         foreach (Action<DynamicList<int>> grow in steps)
         {
@@ -142,6 +143,122 @@ public sealed class SequenceTests
     }
 
     [TestMethod]
+    public void AnAllocatorThatDequeuesWhileAWrappedQueueGrowsIsRefused()
+    {
+        using var meddler = new Meddler(s_allocator);
+        using var queue = DynamicQueue<int>.From(meddler, [0, 0, 1, 2]);
+        queue.Dequeue();
+        queue.Dequeue();
+        queue.EnqueueRange([3, 4]);
+        InvalidOperationException error = null;
+        meddler.At(0, () => error = Assert.ThrowsExactly<InvalidOperationException>(() => queue.Dequeue()));
+        queue.Enqueue(5);
+        Assert.Contains("DynamicQueue cannot be used from inside the allocator", error.Message);
+        Assert.IsTrue(queue.SequenceEqual([1, 2, 3, 4, 5]));
+    }
+
+    [TestMethod]
+    public void AnAllocatorThatThrowsLosesNothing()
+    {
+        using var stats = new StatsAllocator(s_allocator);
+        using var meddler = new Meddler(stats);
+        var list = DynamicList<int>.From(meddler, [1, 2, 3]);
+        meddler.At(0, () => throw new FormatException(), tolerate: false);
+        Assert.ThrowsExactly<FormatException>(() => list.Add(4));
+        Assert.IsTrue(list.SequenceEqual([1, 2, 3]));
+
+        list.Clear();
+        meddler.At(0, () => throw new FormatException(), tolerate: false);
+        Assert.ThrowsExactly<FormatException>(list.TrimExcess);
+        Assert.AreEqual(3, list.Capacity);
+
+        meddler.At(0, () => throw new FormatException(), tolerate: false);
+        Assert.ThrowsExactly<FormatException>(list.Dispose);
+        Assert.IsFalse(list.IsAlive);
+        list.Dispose();
+        Assert.AreEqual(0, stats.Snapshot.LiveBlocks);
+    }
+
+    [TestMethod]
+    public void AStringThatChangesWhileItIsBeingAppendedIsNoticed()
+    {
+        using var meddler = new Meddler(s_allocator);
+        using DynamicString text = DynamicString.New(meddler, "a"), other = DynamicString.New(s_allocator, "long text");
+        meddler.At(0, () => other.Resize(1));
+        Assert.ThrowsExactly<InvalidOperationException>(() => text.Append(other));
+        Assert.AreEqual("a", text.ToString());
+    }
+
+    [TestMethod]
+    public void ACallbackMayFreeTheMemoryThatTheHandleLiesIn()
+    {
+        using var debug = new DebugAllocator(s_allocator);
+        using var inner = DynamicList<int>.From(s_allocator, [1, 2, 3]);
+        Block<byte> memory = debug.Allocate<byte>(Unsafe.SizeOf<DynamicList<int>>());
+        Block<DynamicList<int>> home = memory.Cast<DynamicList<int>>();
+        home[0] = inner;
+        Assert.AreEqual(2, home[0].Find(item =>
+        {
+            memory.Dispose();
+            return item == 2;
+        }));
+    }
+
+    [TestMethod]
+    public unsafe void TheFlagThatLocksAHeaderIsTheOneThatATieSets()
+    {
+        using var arena = new ArenaAllocator();
+        using var meddler = new Meddler(arena);
+        var list = DynamicList<int>.New(meddler);
+        Block<byte> header = Unsafe.BitCast<DynamicList<int>, Block<byte>>(list);
+        uint locked = 0;
+        meddler.At(0, () => locked = *header.Raw.Cell);
+        using (arena.Scope())
+            list.Add(1);
+        Assert.AreNotEqual(header.Raw.Stamp, locked);
+        Assert.AreEqual(locked, *header.Raw.Cell);
+    }
+
+    [TestMethod]
+    public void IndexesMayCountFromTheEnd()
+    {
+        using var list = DynamicList<int>.From(s_allocator, [1, 2, 3]);
+        using var stack = DynamicStack<int>.From(s_allocator, [1, 2, 3]);
+        using var queue = DynamicQueue<int>.From(s_allocator, [0, 1, 2]);
+        using var text = DynamicString.New(s_allocator, "abc");
+        queue.Dequeue();
+        queue.Enqueue(3);
+        list[^1] += 10;
+        Assert.AreEqual((13, 1, 2), (list[^1], list[^3], list[Index.FromStart(1)]));
+        Assert.AreEqual((3, 3, 1, (byte)'c'), (stack[^1], queue[^1], queue[^3], text[^1]));
+        Assert.ThrowsExactly<ArgumentOutOfRangeException>(() => list[^0]);
+        Assert.ThrowsExactly<ArgumentOutOfRangeException>(() => stack[^4]);
+        Assert.ThrowsExactly<ArgumentOutOfRangeException>(() => queue[^4]);
+        Assert.ThrowsExactly<ArgumentOutOfRangeException>(() => text[^0]);
+    }
+
+    [TestMethod]
+    public void AStackIsSearchedFromItsTop()
+    {
+        using var stack = DynamicStack<Counted>.New(s_allocator);
+        stack.PushRange(Enumerable.Range(0, 1000).Select(i => new Counted(i)));
+        Counted.Comparisons = 0;
+        Assert.IsTrue(stack.Contains(new(999)));
+        Assert.AreEqual(1, Counted.Comparisons);
+    }
+
+    [TestMethod]
+    public void AShortLivedListMakesThreeRequests()
+    {
+        Assert.AreEqual(3, FailureSweep.Run(allocator =>
+        {
+            using var list = DynamicList<int>.New(allocator);
+            for (int i = 0; i < 20; i++)
+                list.Add(i);
+        }));
+    }
+
+    [TestMethod]
     public void TextComparesByContent()
     {
         using DynamicString a = DynamicString.New(s_allocator, "né"), b = DynamicString.New(s_allocator, "né"u8);
@@ -172,5 +289,18 @@ public sealed class SequenceTests
         Assert.IsFalse(text.TryAppend($"fits{long.MaxValue}"));
         Assert.ThrowsExactly<FormatException>(() => text.Append($"x{1:Q}"));
         Assert.AreEqual("1b", text.ToString());
+    }
+
+    private readonly record struct Counted(int Value)
+    {
+        public static int Comparisons { get; set; }
+
+        public bool Equals(Counted other)
+        {
+            Comparisons++;
+            return Value == other.Value;
+        }
+
+        public override int GetHashCode() => Value;
     }
 }

@@ -22,6 +22,7 @@ public sealed class TwinTests
         {
             switch (random.Next(200))
             {
+                case < 3: stack.PushRange(Enumerable.Range(step, 1).Select(i => (double)i)); twin.Push(step); break;
                 case < 110: stack.Push(step); twin.Push(step); break;
                 case < 180: Assert.AreEqual((twin.TryPop(out double a), a), (stack.TryPop(out a), a)); break;
                 case < 190: Assert.AreEqual((twin.TryPeek(out double b), b), (stack.TryPeek(out b), b)); break;
@@ -44,7 +45,7 @@ public sealed class TwinTests
         {
             int value = random.Next(60), gap = random.Next(twin.Count + 1), at = random.Next(twin.Count);
             int length = random.Next(Math.Min(20, twin.Count - at) + 1);
-            switch (twin.Count == 0 ? 0 : random.Next(18))
+            switch (twin.Count == 0 ? 0 : random.Next(20))
             {
                 case 0 or 1: list.Add(value); twin.Add(value); break;
                 case 2: list.Insert(gap, value); twin.Insert(gap, value); break;
@@ -67,6 +68,8 @@ public sealed class TwinTests
                 case 14: list.Set(at, value); twin[at] = value; break;
                 case 15: list.Resize(twin.Count + 2); twin.AddRange([0, 0]); break;
                 case 16: Assert.AreEqual(twin.FindIndex(x => x > value), list.FindIndex(x => x > value)); break;
+                case 17: list.InsertRange(gap, twin.Take(3)); twin.InsertRange(gap, [.. twin.Take(3)]); break;
+                case 18: list.AddRange(twin.Skip(at).Take(2)); twin.AddRange([.. twin.Skip(at).Take(2)]); break;
                 default:
                     list.Sort();
                     twin.Sort();
@@ -92,6 +95,15 @@ public sealed class TwinTests
                 case < 100: queue.EnqueueFront(step); twin.Insert(0, step); break;
                 case < 140: Assert.AreEqual(twin[0], queue.Dequeue()); twin.RemoveAt(0); break;
                 case < 175: Assert.AreEqual(twin[^1], queue.DequeueBack()); twin.RemoveAt(twin.Count - 1); break;
+                case < 177: queue.EnqueueRange(Enumerable.Range(step, 2)); twin.AddRange([step, step + 1]); break;
+                case < 180:
+                    queue.GetSpans(out Span<int> front, out Span<int> back);
+                    Span<int> own = step % 2 == 0 ? front : back;
+                    own = own[Math.Max(0, own.Length - 9)..];
+                    twin.AddRange(own);
+                    queue.EnqueueRange(own);
+                    break;
+                case < 183: Assert.AreEqual(twin.Contains(step - 5), queue.Contains(step - 5)); break;
                 case < 185: Assert.AreEqual((twin[0], twin[^1]), (queue.Peek(), queue.PeekBack())); break;
                 case < 190: queue.EnsureCapacity(queue.Count + random.Next(30)); break;
                 case < 199: queue.TrimExcess(); break;

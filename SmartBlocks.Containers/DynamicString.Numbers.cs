@@ -1,0 +1,76 @@
+using System.ComponentModel;
+
+namespace SmartBlocks.Containers;
+
+// The optional format also leaves an argument that converts both to a number and to text with the overload for text.
+public readonly partial struct DynamicString
+{
+    /// <summary>Appends a number in the invariant culture.</summary>
+    /// <param name="value">The number.</param>
+    /// <param name="format">A standard or custom numeric format, such as "F2".</param>
+    /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void Append(int value, string? format = null) => AppendInteger(value, format, orThrow: true);
+
+    /// <summary>Like <see cref="Append(int, string)"/>, but returns false when out of memory.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public bool TryAppend(int value, string? format = null) => AppendInteger(value, format, orThrow: false);
+
+    /// <inheritdoc cref="Append(int, string)"/>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void Append(long value, string? format = null) => AppendInteger(value, format, orThrow: true);
+
+    /// <summary>Like <see cref="Append(long, string)"/>, but returns false when out of memory.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public bool TryAppend(long value, string? format = null) => AppendInteger(value, format, orThrow: false);
+
+    /// <inheritdoc cref="Append(int, string)"/>
+    public void Append(ulong value, string? format = null) =>
+        Utf8Tail.TryAppendValue(_handle, value, format, orThrow: true);
+
+    /// <summary>Like <see cref="Append(ulong, string)"/>, but returns false when out of memory.</summary>
+    public bool TryAppend(ulong value, string? format = null) =>
+        Utf8Tail.TryAppendValue(_handle, value, format, orThrow: false);
+
+    /// <inheritdoc cref="Append(int, string)"/>
+    public void Append(float value, string? format = null) =>
+        Utf8Tail.TryAppendValue(_handle, value, format, orThrow: true);
+
+    /// <summary>Like <see cref="Append(float, string)"/>, but returns false when out of memory.</summary>
+    public bool TryAppend(float value, string? format = null) =>
+        Utf8Tail.TryAppendValue(_handle, value, format, orThrow: false);
+
+    /// <inheritdoc cref="Append(int, string)"/>
+    public void Append(double value, string? format = null) =>
+        Utf8Tail.TryAppendValue(_handle, value, format, orThrow: true);
+
+    /// <summary>Like <see cref="Append(double, string)"/>, but returns false when out of memory.</summary>
+    public bool TryAppend(double value, string? format = null) =>
+        Utf8Tail.TryAppendValue(_handle, value, format, orThrow: false);
+
+    /// <inheritdoc cref="Append(int, string)"/>
+    public void Append(decimal value, string? format = null) =>
+        Utf8Tail.TryAppendValue(_handle, value, format, orThrow: true);
+
+    /// <summary>Like <see cref="Append(decimal, string)"/>, but returns false when out of memory.</summary>
+    public bool TryAppend(decimal value, string? format = null) =>
+        Utf8Tail.TryAppendValue(_handle, value, format, orThrow: false);
+
+    /// <summary>Is LINQ's <c>Append</c>, which leaves the string as it is.</summary>
+    /// <remarks>Without this overload, a call to LINQ's would bind to the one for an <see cref="int"/>.</remarks>
+    [Obsolete("This is LINQ's Append, and changes nothing. Pass (int)value for its digits, or a span for the byte.")]
+    [EditorBrowsable(EditorBrowsableState.Never)]
+    public IEnumerable<byte> Append(byte element) => Enumerable.Append(this, element);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private bool AppendInteger(int value, string? format, bool orThrow) =>
+        format is null
+            ? Utf8Tail.TryAppendInteger(_handle, value, orThrow)
+            : Utf8Tail.TryAppendValue(_handle, value, format, orThrow);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private bool AppendInteger(long value, string? format, bool orThrow) =>
+        format is null
+            ? Utf8Tail.TryAppendInteger(_handle, value, orThrow)
+            : Utf8Tail.TryAppendValue(_handle, value, format, orThrow);
+}

@@ -1,0 +1,210 @@
+using System.Text;
+
+namespace SmartBlocks.Containers.Storage;
+
+/// <summary>Appends to a <see cref="DynamicString"/>.</summary>
+/// <remarks>
+/// Where the text ends in half a surrogate pair, the shape holds that half below the count at which it was written.
+/// Appending moves the count on, and so forgets it for free; every other edit must call <see cref="Remember"/>.
+/// </remarks>
+internal static unsafe class Utf8Tail
+{
+    private const int HalfBits = 10;
+    private const char FirstHigh = '\uD800';
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static bool TryAppend(in Handle handle, char character, bool orThrow)
+    {
+        Header* header = handle.Open(out byte* bytes);
+        long count = header->Count;
+        if (character >= 0x80 || count >= header->Capacity)
+            return TryRepeat(handle, character, 1, orThrow);
+        header->Count = count + 1;
+        bytes[count] = (byte)character;
+        return true;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static bool TryAppend(in Handle handle, ReadOnlySpan<char> text, bool orThrow)
+    {
+        Header* header = handle.Open(out byte* bytes);
+        long count = header->Count, end = count + (uint)text.Length;
+        if (end > header->Capacity || !AsciiWriter.TryNarrow(text, ref bytes[count]))
+            return TryEncode(handle, text, orThrow);
+        header->Count = end;
+        return true;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static bool TryAppendInteger(in Handle handle, long value, bool orThrow)
+    {
+        Header* header = handle.Open(out byte* bytes);
+        long count = header->Count;
+        if (count + AsciiWriter.IntegerRoom > header->Capacity)
+            return TryAppendValue(handle, value, null, orThrow);
+        header->Count = count + AsciiWriter.WriteInteger(value, ref bytes[count]);
+        return true;
+    }
+
+    /// <summary>Formats in place where there is room. It is for numbers, whose formatting runs no user code.</summary>
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    public static bool TryAppendValue<T>(Handle handle, T value, string? format, bool orThrow)
+    {
+        Header* header = handle.Open(out byte* bytes);
+        var room = new Span<byte>(bytes + header->Count, (int)Math.Min(header->Capacity - header->Count, int.MaxValue));
+        if (Utf8Format.TryWriteNumber(value, format, room, out int written))
+        {
+            header->Count += written;
+            return true;
+        }
+
+        var aside = new DynamicString.AppendHandler(0, 1);
+        aside.AppendFormatted(value, 0, format);
+        return aside.MoveTo(handle, orThrow);
+    }
+
+    /// <summary>Appends the gathered text, and leaves the buffer to be thrown away.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static bool TryMove(in Handle handle, ref Utf8Buffer text, bool orThrow)
+    {
+        Header* header = handle.Open(out byte* bytes);
+        long count = header->Count;
+        if (!text.IsTiny || count + 16 > header->Capacity)
+            return TryMoveAny(handle, ref text, orThrow);
+
+        // Word by word, as a number was just written: one wider load would stall on that store.
+        Unsafe.WriteUnaligned(bytes + count, Unsafe.ReadUnaligned<ulong>(ref text.Inline));
+        Unsafe.WriteUnaligned(bytes + count + 8, Unsafe.ReadUnaligned<ulong>(ref Unsafe.Add(ref text.Inline, 8)));
+        header->Count = count + text.Length;
+        return true;
+    }
+
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    public static bool TryRepeat(Handle handle, char character, long repeatCount, bool orThrow)
+    {
+        handle.Open();
+        ArgumentOutOfRangeException.ThrowIfNegative(repeatCount);
+        if (repeatCount == 0)
+            return true;
+
+        // No allocator serves 2^60 bytes, so the cap changes nothing but keeps the sums from overflowing.
+        byte* unit = stackalloc byte[Surrogates.HalfLength];
+        int size = Encoding.UTF8.GetBytes(&character, 1, unit, Surrogates.HalfLength);
+        long length = Math.Min(repeatCount, 1L << 60) * size;
+        if (!TryBegin(handle, length, character, orThrow, out byte* start))
+            return false;
+        if (size == 1)
+        {
+            Core.Bytes.Fill(start, length, *unit);
+        }
+        else
+        {
+            for (long at = 0; at < length; at += size)
+                (start[at], start[at + 1], start[at + size - 1]) = (unit[0], unit[1], unit[size - 1]);
+        }
+
+        End(handle, start, length, character, character);
+        return true;
+    }
+
+    /// <summary>Appends another string, or this one, and reserves <paramref name="spare"/> bytes after it.</summary>
+    public static bool TryConcatenate(Handle handle, Handle text, int spare, bool orThrow)
+    {
+        long length = text.Open()->Count;
+        if (!Sequence<byte>.TryReserve(handle, handle.Open()->Count + length + spare, orThrow))
+            return false;
+        if (text.Open(out byte* source)->Count != length)
+            Fail.Modified();
+        Header* header = handle.Open(out byte* bytes);
+        Sequence<byte>.Move(source, bytes + header->Count, length);
+        header->Count += length;
+        return true;
+    }
+
+    /// <summary>Makes room for <paramref name="text"/> and <paramref name="spare"/> more bytes.</summary>
+    public static void Reserve(Handle handle, ReadOnlySpan<char> text, int spare)
+    {
+        Header* header = handle.Open();
+        if (header->Count + (3L * text.Length) + spare > header->Capacity)
+            Sequence<byte>.TryReserve(handle, header->Count + LengthOf(text) + spare, orThrow: true);
+    }
+
+    public static int LengthOf(ReadOnlySpan<char> text) => text.IsEmpty ? 0 : Encoding.UTF8.GetByteCount(text);
+
+    /// <summary>The high surrogate that the text ends with, or 0.</summary>
+    public static char TrailingHigh(Header* header)
+    {
+        if (header->Shape == 0 || header->Shape >> HalfBits != header->Count)
+            return default;
+
+        // The bytes can be overwritten by reference.
+        byte* end = header->Buffer.Raw.Pointer + header->Count;
+        bool intact = end[-3] == 0xEF && end[-2] == 0xBF && end[-1] == 0xBD;
+        return intact ? (char)(FirstHigh + (header->Shape & ((1 << HalfBits) - 1))) : default;
+    }
+
+    /// <summary>Records what the last three bytes stand for, if that is a high surrogate.</summary>
+    public static void Remember(Header* header, char last) =>
+        header->Shape = char.IsHighSurrogate(last) ? (header->Count << HalfBits) + (last - FirstHigh) : 0;
+
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private static bool TryEncode(Handle handle, ReadOnlySpan<char> text, bool orThrow)
+    {
+        if (text.IsEmpty)
+            return true;
+
+        // A character takes at most three bytes, so with that much room the text need not be measured first.
+        Header* header = handle.Open();
+        long room = 3L * text.Length;
+        if (room > Math.Min(header->Capacity - header->Count, int.MaxValue))
+            room = LengthOf(text);
+        char first = Surrogates.FirstOf(text), last = Surrogates.LastOf(text);
+        if (!TryBegin(handle, room, first, orThrow, out byte* start))
+            return false;
+        End(handle, start, Encoding.UTF8.GetBytes(text, new Span<byte>(start, (int)room)), first, last);
+        return true;
+    }
+
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private static bool TryMoveAny(Handle handle, ref Utf8Buffer text, bool orThrow)
+    {
+        try
+        {
+            if (text.Length == 0)
+                return true;
+            if (!TryBegin(handle, text.Length, text.LeadingLow, orThrow, out byte* start))
+                return false;
+            text.Span.CopyTo(new Span<byte>(start, text.Length));
+            End(handle, start, text.Length, text.LeadingLow, text.TrailingHigh);
+            return true;
+        }
+        finally
+        {
+            text.Dispose();
+        }
+    }
+
+    /// <summary>Finds room for text that begins with <paramref name="first"/>. <see cref="End"/> must follow.</summary>
+    private static bool TryBegin(Handle handle, long length, char first, bool orThrow, out byte* start)
+    {
+        Header* header = handle.Open();
+        bool joins = char.IsLowSurrogate(first) && TrailingHigh(header) != 0;
+        long offset = header->Count - (joins ? Surrogates.Overlap : 0);
+        bool fits = offset + length <= header->Capacity || Sequence<byte>.TryReserve(handle, offset + length, orThrow);
+        start = header->Buffer.Raw.Pointer + offset;
+        return fits;
+    }
+
+    private static void End(Handle handle, byte* start, long length, char first, char last)
+    {
+        Header* header = handle.Open(out byte* bytes);
+        if (start != bytes + header->Count)
+        {
+            char high = (char)(FirstHigh + (header->Shape & ((1 << HalfBits) - 1)));
+            Surrogates.WritePair(high, first, new Span<byte>(start - 1, 4));
+        }
+
+        header->Count = start + length - bytes;
+        Remember(header, last);
+    }
+}
