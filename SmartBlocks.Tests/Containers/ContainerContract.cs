@@ -81,6 +81,41 @@ public abstract class ContainerContract<TContainer, TItem>
     }
 
     [TestMethod]
+    public void ResetStartsAgainUnlessTheContainerChanged()
+    {
+        TContainer container = Fill(Create(SystemAllocator.Shared, 20), 3);
+        IEnumerator<TItem> items = container.GetEnumerator();
+        Assert.IsTrue(items.MoveNext());
+        TItem first = items.Current;
+        Assert.IsTrue(items.MoveNext());
+        items.Reset();
+        Assert.IsTrue(items.MoveNext());
+        Assert.AreEqual(first, items.Current);
+        Add(container, 4);
+        Assert.ThrowsExactly<InvalidOperationException>(items.Reset);
+        container.Dispose();
+        Assert.ThrowsExactly<ObjectDisposedException>(items.Reset);
+    }
+
+    [TestMethod]
+    public void SaysWhatDiedAndWhy()
+    {
+        string kind = typeof(TContainer).Name.Split('`')[0];
+        using var arena = new ArenaAllocator();
+        TContainer disposed = Fill(Create(arena, 0), 3), grown = Create(arena, 0);
+        disposed.Dispose();
+        using (arena.Scope())
+            Fill(grown, 50);
+        foreach ((TContainer dead, string cause) in new[] { (disposed, "was disposed"), (grown, "arena scope") })
+        {
+            var error = Assert.ThrowsExactly<ObjectDisposedException>(() => dead.Count);
+            Assert.AreEqual(kind, error.ObjectName);
+            Assert.Contains(cause, error.Message);
+            Assert.DoesNotContain("Block", error.Message);
+        }
+    }
+
+    [TestMethod]
     public void ItsHeaderFitsIn64Bytes()
     {
         using var pool = new PoolAllocator(64);
