@@ -116,7 +116,7 @@ internal static partial class Jobs
         public long[] Missing { get; }
     }
 
-    /// <summary>Two maps of the same random keys, which last as long as the process, and keys to ask them for.</summary>
+    /// <summary>Two maps of the same random keys, which last as long as the process, and keys to look for.</summary>
     private sealed class FilledMaps
     {
         public FilledMaps(int count)

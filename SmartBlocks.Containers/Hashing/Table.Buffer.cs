@@ -201,10 +201,13 @@ internal readonly unsafe partial struct Table<TKey, TValue> : IArrangement
             header->Shape = groups - 1;
             StartOrDropOccupancy(header, buffer);
             guard = new Guard(handle);
-        }
-        finally
-        {
             spare.Dispose();
+        }
+        catch when (spare.IsAlive)
+        {
+            // It is the new buffer; or the old one, which the allocator failed to free and nobody else can try again.
+            spare.Dispose();
+            throw;
         }
 
         guard.Check(out _);

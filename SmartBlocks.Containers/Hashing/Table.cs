@@ -44,6 +44,8 @@ internal readonly unsafe partial struct Table<TKey, TValue> where TKey : unmanag
             {
                 return null;
             }
+
+            return FindFurther(header, key, remove: false);
         }
 
         return FindInGeneral(handle, key, remove: false);
@@ -55,6 +57,7 @@ internal readonly unsafe partial struct Table<TKey, TValue> where TKey : unmanag
     {
         Header* header = handle.Open(out byte* buffer);
         byte* entries = header->Entries, entry;
+        Outcome outcome = default;
         if (HasQuickForm && entries != null)
         {
             ulong hash = Equality<TKey>.HashOf(key);
@@ -87,9 +90,12 @@ internal readonly unsafe partial struct Table<TKey, TValue> where TKey : unmanag
                     return entry;
                 }
             }
+
+            outcome = FindOrPlaceFurther(header, key);
         }
 
-        Outcome outcome = FindOrAddInGeneral(handle, key, orThrow);
+        if (outcome.Entry == null)
+            outcome = FindOrAddInGeneral(handle, key, orThrow);
         exists = outcome.Exists;
         return outcome.Entry;
     }
@@ -121,6 +127,8 @@ internal readonly unsafe partial struct Table<TKey, TValue> where TKey : unmanag
             {
                 return null;
             }
+
+            return FindFurther(header, key, remove: true);
         }
 
         return FindInGeneral(handle, key, remove: true);
@@ -159,14 +167,29 @@ internal readonly unsafe partial struct Table<TKey, TValue> where TKey : unmanag
     }
 
     /// <summary>The entry that matches, or null. It is detached if <paramref name="remove"/> is true.</summary>
-    /// <remarks>It may have to visit every group, when each has been passed.</remarks>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static byte* Search<TProbe>(in Handle handle, TProbe probe, bool remove, out ulong hash)
         where TProbe : struct, IProbe<TKey>
     {
         hash = probe.GetHash();
-        Header* header = handle.Open(out byte* buffer);
-        Guard guard = probe.RunsUserCode ? new(handle) : default;
+        return Walk(handle.Open(), probe.RunsUserCode ? new Guard(handle) : default, probe, hash, remove);
+    }
+
+    /// <summary>Adds a key that is known to be missing, growing if need be. Null when out of memory.</summary>
+    public static byte* Add(Handle handle, TKey key, ulong hash, bool orThrow)
+    {
+        Header* header = handle.Open();
+        return header->Count < CapacityOf(header) || TryRehash(handle, Group.CountFor(header->Count + 1), orThrow)
+            ? Place(header, key, hash)
+            : null;
+    }
+
+    /// <summary>Searches from the key's first group on. It may have to visit them all, when each was passed.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static byte* Walk<TProbe>(Header* header, Guard guard, TProbe probe, ulong hash, bool remove)
+        where TProbe : struct, IProbe<TKey>
+    {
+        byte* buffer = header->Buffer.Raw.Pointer;
         long mask = header->Shape, home = (long)hash & mask, index = home;
         do
         {
@@ -193,13 +216,9 @@ internal readonly unsafe partial struct Table<TKey, TValue> where TKey : unmanag
         return null;
     }
 
-    /// <summary>Adds a key that is known to be missing, growing if need be. Null when out of memory.</summary>
-    public static byte* Add(Handle handle, TKey key, ulong hash, bool orThrow)
+    /// <summary>Stores a missing key in a table that has room.</summary>
+    private static byte* Place(Header* header, TKey key, ulong hash)
     {
-        Header* header = handle.Open();
-        if (header->Count == CapacityOf(header) && !TryRehash(handle, Group.CountFor(header->Count + 1), orThrow))
-            return null;
-
         byte* buffer = header->Buffer.Raw.Pointer;
         long mask = header->Shape, index = (long)hash & mask;
         for (; Group.Used(Group.At(buffer, index)) == Group.SlotBits; index = Group.After(index, hash, mask))
@@ -221,6 +240,22 @@ internal readonly unsafe partial struct Table<TKey, TValue> where TKey : unmanag
         }
 
         return entry;
+    }
+
+    // A few searches in a hundred come to these two. They run no user code, so they spare the copy of the handle.
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private static byte* FindFurther(Header* header, TKey key, bool remove) =>
+        Walk(header, default, new KeyProbe<TKey>(key), Equality<TKey>.HashOf(key), remove);
+
+    /// <summary>The entry is null if the table has to grow.</summary>
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private static Outcome FindOrPlaceFurther(Header* header, TKey key)
+    {
+        ulong hash = Equality<TKey>.HashOf(key);
+        byte* entry = Walk(header, default, new KeyProbe<TKey>(key), hash, remove: false);
+        return entry != null
+            ? new(entry, exists: true)
+            : new(header->Count < CapacityOf(header) ? Place(header, key, hash) : null, exists: false);
     }
 
     [MethodImpl(MethodImplOptions.NoInlining)]

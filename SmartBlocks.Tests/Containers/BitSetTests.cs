@@ -25,8 +25,7 @@ public sealed class BitSetTests
             BitArray otherTwin = new(values);
             int at = random.Next(twin.Length + 1), by = step % 3 == 0 ? at : 64 * random.Next(4);
             bool value = random.Next(2) == 0;
-            int operation = random.Next(13);
-            switch (operation)
+            switch (random.Next(13))
             {
                 case 0: bits.And(other); twin.And(otherTwin); break;
                 case 1: bits.Or(other); twin.Or(otherTwin); break;
@@ -45,7 +44,7 @@ public sealed class BitSetTests
             bool[] expected = new bool[twin.Length];
             twin.CopyTo(expected, 0);
             at = Math.Min(at, twin.Length);
-            Assert.IsTrue(expected.SequenceEqual(step % 2 == 0 ? bits : bits.ToArray()), $"{operation} by {by} of {twin.Length}");
+            Assert.IsTrue(expected.SequenceEqual(step % 2 == 0 ? bits : bits.ToArray()), $"step {step}");
             Assert.AreEqual(expected.AsSpan().Count(true), bits.PopCount());
             Assert.AreEqual((twin.HasAnySet(), twin.HasAllSet()), (bits.HasAnySet(), bits.HasAllSet()));
             Assert.AreEqual(Array.IndexOf(expected, true, at), bits.NextSetBit(at));

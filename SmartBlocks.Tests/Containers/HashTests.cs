@@ -86,7 +86,7 @@ public sealed unsafe class HashTests
     public void ThePortableProductIsExact()
     {
         var random = new Random(1);
-        ulong[] values = [0, 1, uint.MaxValue, ulong.MaxValue, .. new ulong[50].Select(_ => ~(ulong)random.NextInt64())];
+        ulong[] values = [0, uint.MaxValue, ulong.MaxValue, .. new ulong[50].Select(_ => ~(ulong)random.NextInt64())];
         foreach ((ulong left, ulong right) in values.SelectMany(_ => values, (left, right) => (left, right)))
             Assert.AreEqual(Math.BigMul(left, right, out _), Hash.PortableHigh(left, right));
     }

@@ -162,7 +162,8 @@ public sealed class SetOperationTests
             map.AddRange(more);
             using DynamicSet<int> set = DynamicSet<int>.From(s_allocator, items.AsSpan(2)),
                 other = DynamicSet<int>.From(s_allocator, items);
-            _ = set.IsProperSubsetOf(other) & set.IsProperSupersetOf(other) & set.SetEquals(other) & set.Overlaps(other);
+            _ = set.IsProperSubsetOf(other) & set.IsProperSupersetOf(other);
+            _ = set.SetEquals(other) & set.Overlaps(other);
             set.SymmetricExceptWith(other);
             set.IntersectWith(other);
             set.ExceptWith(other);

@@ -57,6 +57,21 @@ public sealed class TableCallbackTests
     }
 
     [TestMethod]
+    [DataRow(0)]
+    [DataRow(1)]
+    public void AnAllocatorThatThrowsDuringGrowthLosesNothing(int calls)
+    {
+        using var stats = new StatsAllocator(SystemAllocator.Shared);
+        using var meddler = new MeddlingAllocator(stats);
+        var set = DynamicSet<int>.From(meddler, Enumerable.Range(0, 12));
+        meddler.Arm(calls, () => throw new FormatException());
+        Assert.ThrowsExactly<FormatException>(() => set.Add(12));
+        Assert.IsTrue(set.SetEquals(Enumerable.Range(0, 12)));
+        set.Dispose();
+        Assert.AreEqual(0, stats.Snapshot.LiveBlocks);
+    }
+
+    [TestMethod]
     public void AValueThatComesBackDuringClearFindsTheComparer()
     {
         Tracked.Reset();

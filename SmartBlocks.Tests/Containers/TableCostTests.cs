@@ -72,7 +72,7 @@ public sealed unsafe class TableCostTests
         map.Clear();
         Tracked.AssertDisposed(1, 2, 3);
         Assert.IsEmpty(map);
-        Assert.AreEqual(unused.Length, Enumerable.Range(0, (int)groups).Count(i => !Group.IsBlank(Group.At(buffer, i))));
+        Assert.IsTrue(Enumerable.Range(0, (int)groups).Where(i => *Group.At(buffer, i) != 0).SequenceEqual(unused));
         map.Dispose();
     }
 

@@ -59,10 +59,10 @@ public sealed class TextComparerTests
     [TestMethod]
     public void AsciiIsComparedExactlyButForCase()
     {
-        for (int x = 0; x < 128; x++)
+        for (byte x = 0; x < 128; x++)
         {
-            for (int y = 0; y < 128; y++)
-                Assert.AreEqual(Ascii.EqualsIgnoreCase([(byte)x], [(byte)y]), s_ignoreCase.Equals([(byte)x], [(byte)y]));
+            for (byte y = 0; y < 128; y++)
+                Assert.AreEqual(Ascii.EqualsIgnoreCase([x], [y]), s_ignoreCase.Equals([x], [y]));
         }
 
         Assert.IsFalse(s_ignoreCase.Equals("word"u8, "words"u8) || s_ignoreCase.Equals("0123456789"u8, "012345678_"u8));
