@@ -3,7 +3,7 @@ using SmartBlocks.Bench.Workloads;
 
 namespace SmartBlocks.Bench;
 
-/// <summary>The arguments of replay, shapes, threads and everyday.</summary>
+/// <summary>The arguments of every command but micro.</summary>
 internal sealed class Options
 {
     public List<string> Files { get; } = [];

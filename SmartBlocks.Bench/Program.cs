@@ -17,6 +17,7 @@ internal static partial class Program
           replay [FILE...]   replay allocation traces, plain or gzip; by default the three that are shipped
           shapes             replay synthetic workloads: buffers, resizing, many-live and many-types
           threads            two-thread scaling, producer and consumer, and memory held after Trim
+          resident           the resident size after a spike of 1 GiB is freed; it takes --only
           everyday           whole jobs, written the plain way, beside the same job on the GC or malloc
           micro [ARGUMENTS]  the BenchmarkDotNet cases, such as: micro --filter '*Arena*'
 
@@ -77,6 +78,11 @@ internal static partial class Program
                 Contender[] contenders = Contenders.Select(Contenders.Threaded, options.Only, output);
                 DescribeMachine(output);
                 ThreadsCommand.Run(contenders, options, output, progress);
+                return 0;
+            case ["resident", .. var rest]:
+                contenders = Contenders.Select(ResidentCommand.Offered, Options.Parse(rest, "--only").Only, output);
+                DescribeMachine(output);
+                ResidentCommand.Run(contenders, spikeBytes: 1L << 30, output, progress);
                 return 0;
             case ["everyday", .. var rest]:
                 options = Options.Parse(rest, [.. timing, "--check"]);

@@ -170,9 +170,9 @@ public abstract unsafe partial class Allocator
 
         // The pointer is the hook's for now, so a Dispose of the allocator from within it must not free it again.
         *record = default;
-        block.TryMarkBusy();
         try
         {
+            using Busy busy = new(block);
             if (layout.Size != 0)
                 return (byte*)ReallocateCore(given.Pointer, given.Layout, layout);
             DeallocateCore(given.Pointer, given.Layout);
@@ -180,7 +180,6 @@ public abstract unsafe partial class Allocator
         }
         finally
         {
-            block.ClearBusy();
             if (block.IsAlive)
                 *record = given;
         }

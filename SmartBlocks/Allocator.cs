@@ -143,7 +143,11 @@ public abstract unsafe partial class Allocator : IAllocator, IDisposable
     }
 
     /// <summary>Keeps the home open after Dispose, until the matching <see cref="Release"/>.</summary>
-    internal void Retain() => Interlocked.Increment(ref _references);
+    internal void Retain()
+    {
+        ObjectDisposedException.ThrowIf(IsClosed, this);
+        Interlocked.Increment(ref _references);
+    }
 
     internal void Release()
     {

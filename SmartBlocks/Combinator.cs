@@ -197,7 +197,7 @@ public abstract unsafe class Combinator : Allocator
     }
 
     /// <summary>Goes on watching a block after a hook has had it, or stops counting it if the hook lost it.</summary>
-    private static void Resume(Route route, in RawBlock block)
+    private void Resume(Route route, in RawBlock block)
     {
         if (!route.Counts)
             return;
@@ -207,7 +207,8 @@ public abstract unsafe class Combinator : Allocator
             return;
         }
 
-        route.OnRevoked(block.Cell, block.Size);
+        Reclaim(block.Cell, block.Size);
+        route.Leave();
         Notices.Deliver();
     }
 

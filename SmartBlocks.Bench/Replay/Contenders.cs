@@ -4,6 +4,7 @@ namespace SmartBlocks.Bench.Replay;
 internal static class Contenders
 {
     private static readonly string? s_mimallocVersion = Mimalloc.Load();
+    private static readonly StatsAllocator s_countedHeap = new(HeapAllocator.Shared);
 
     public static Contender NativeMemory { get; } =
         Contender.Peer<NativeMemoryHeap, nint>("NativeMemory", "the C library's malloc, realloc and free");
@@ -30,7 +31,14 @@ internal static class Contenders
     ];
 
     /// <summary>Those whose drivers all share one thread-safe allocator.</summary>
-    public static Contender[] Threaded { get; } = [NativeMemory, NativeMimalloc, Heap];
+    public static Contender[] Threaded { get; } =
+    [
+        NativeMemory,
+        NativeMimalloc,
+        Heap,
+        new("Stats", "StatsAllocator on the heap", setup =>
+            new Driver<BlockHeap<StatsSite>, Block<byte>>(new(s_countedHeap), setup.Slots)),
+    ];
 
     /// <summary>The composition of the README's example.</summary>
     public static Allocator Pools(IAllocator? parent) => new Segregator(
@@ -61,6 +69,8 @@ internal static class Contenders
     private struct SlabSite;
 
     private struct HeapSite;
+
+    private struct StatsSite;
 
     private struct PoolsSite;
 

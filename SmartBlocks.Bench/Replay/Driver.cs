@@ -25,6 +25,9 @@ internal abstract class Driver(IDisposable? owned) : IDisposable
 
     public abstract Span<byte> Contents(int slot, int size);
 
+    /// <summary>Makes the empty table of blocks resident, so that filling it adds nothing.</summary>
+    public abstract void TouchTable();
+
     public void Dispose() => owned?.Dispose();
 
     protected abstract void RunSegment(ReadOnlySpan<Operation> operations);
@@ -66,6 +69,8 @@ internal sealed unsafe class Driver<THeap, TBlock> : Driver
         else
             _heap.Resize(ref block, operation.Size, operation.Shift);
     }
+
+    public override void TouchTable() => Array.Clear(_blocks);
 
     public override Span<byte> Contents(int slot, int size) =>
         MemoryMarshal.CreateSpan(ref _heap.FirstByte(ref Unsafe.Add(ref First, slot)), size);

@@ -42,5 +42,8 @@ internal static unsafe class Mimalloc
     public static extern void mi_free(void* pointer);
 
     [DllImport(Library)]
+    public static extern void mi_collect(byte force);
+
+    [DllImport(Library)]
     private static extern int mi_version();
 }

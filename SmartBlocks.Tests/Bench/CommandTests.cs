@@ -1,5 +1,6 @@
 using System.Text.RegularExpressions;
 using SmartBlocks.Bench;
+using SmartBlocks.Bench.Everyday;
 using SmartBlocks.Bench.Replay;
 using SmartBlocks.Bench.Threads;
 using SmartBlocks.Bench.Workloads;
@@ -140,6 +141,26 @@ public sealed class CommandTests
         Assert.IsGreaterThan((8 << 20) + held.ParentBytes, held.PeakBytes);
         Assert.IsLessThan(1 << 20, held.ParentBytes);
         Assert.AreEqual(Bookkeeping.ReservedBytes, held.BookkeepingBytes, 1 << 20);
+    }
+
+    [TestMethod]
+    public void BothSidesOfEveryEverydayJobAgree() => Assert.AreEqual(0, Run("everyday", "--check").ExitCode);
+
+    [TestMethod]
+    public void EverydayPrintsARatioAndRefusesJobsThatDisagreeOrDoNotExist()
+    {
+        Assert.MatchesRegex(@"new arena.* new byte\[\] .*\dx", Run("everyday", "--only", "30 blocks", "--rounds=1").Output);
+        Assert.AreEqual(2, Run("everyday", "--only", "no such job").ExitCode);
+        Assert.ThrowsExactly<CommandException>(() => EverydayCommand.Run(
+            [new Job("wrong", "right", () => 1, () => 2)], new Options(), TextWriter.Null, TextWriter.Null));
+    }
+
+    [TestMethod]
+    public void ResidentPrintsARowForEachOrderOfFrees()
+    {
+        StringWriter output = new();
+        ResidentCommand.Run([Contenders.Heap], 8 << 20, output, TextWriter.Null);
+        Assert.AreEqual(2, Regex.Count(output.ToString(), @"Heap +(in order|shuffled)( +-?\d+\.\d){3}"));
     }
 
     private static (int ExitCode, string Output, string Progress) Run(params string[] args)

@@ -6,11 +6,11 @@ namespace SmartBlocks.Tests.Docs;
 [TestClass]
 public partial class DocCodeTests
 {
-    private static readonly string s_root = FindRoot();
+    internal static string Root { get; } = FindRoot();
 
     public static IEnumerable<string> Pages =>
-        ["README.md", "design.md", .. Directory.GetFiles(Path.Combine(s_root, "docs"), "*.md").Select(page =>
-            Path.GetRelativePath(s_root, page))];
+        ["README.md", "design.md", .. Directory.GetFiles(Path.Combine(Root, "docs"), "*.md").Select(page =>
+            Path.GetRelativePath(Root, page))];
 
     [TestMethod]
     [DynamicData(nameof(Pages))]
@@ -18,11 +18,11 @@ public partial class DocCodeTests
     {
         string[] sources =
         [
-            .. Directory.GetFiles(Path.Combine(s_root, "SmartBlocks.Tests", "Docs"), "*.cs")
-                .Concat(Directory.GetFiles(Path.Combine(s_root, "samples"), "*.cs", SearchOption.AllDirectories))
+            .. Directory.GetFiles(Path.Combine(Root, "SmartBlocks.Tests", "Docs"), "*.cs")
+                .Concat(Directory.GetFiles(Path.Combine(Root, "samples"), "*.cs", SearchOption.AllDirectories))
                 .Select(file => Normalize(File.ReadAllText(file))),
         ];
-        foreach (Match match in Example().Matches(File.ReadAllText(Path.Combine(s_root, page))))
+        foreach (Match match in Example().Matches(File.ReadAllText(Path.Combine(Root, page))))
         {
             string code = Normalize(match.Groups[1].Value);
             Assert.IsTrue(
@@ -34,7 +34,7 @@ public partial class DocCodeTests
     [DynamicData(nameof(Pages))]
     public void EveryLinkLeadsToAFile(string page)
     {
-        string path = Path.Combine(s_root, page);
+        string path = Path.Combine(Root, page);
         foreach (Match match in Link().Matches(File.ReadAllText(path)))
             Assert.IsTrue(Path.Exists(Path.Combine(Path.GetDirectoryName(path), match.Groups[1].Value)), match.Value);
     }

@@ -151,22 +151,15 @@ public sealed unsafe class FreeListAllocator : Allocator, IHolder<uint>
     private bool TryResizeInner(ref RawBlock block, Layout layout, Layout wanted, bool zeroed)
     {
         RawBlock old = block;
-        old.TryMarkBusy();
-        try
+        using Busy busy = new(old);
+        while (!_blocks.TryResize(ref block, layout, wanted, offset: 0, zeroed))
         {
-            while (!_blocks.TryResize(ref block, layout, wanted, offset: 0, zeroed))
-            {
-                if (!TryMakeRoom(layout))
-                    return false;
-                old.ThrowIfStale();
-            }
+            if (!TryMakeRoom(layout))
+                return false;
+            old.ThrowIfStale();
+        }
 
-            return true;
-        }
-        finally
-        {
-            old.ClearBusy();
-        }
+        return true;
     }
 
     private bool TryMakeRoom(Layout layout)

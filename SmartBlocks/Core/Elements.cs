@@ -92,7 +92,7 @@ internal static unsafe class Elements<T> where T : unmanaged
         ExceptionDispatchInfo? failure = DisposeEach(block);
         queue->Depth--;
         queue->OnFreeing(block);
-        block.ClearBusy();
+        Busy.Clear(block.Cell, block.Stamp);
         block.Copy().Dispose();
         failure?.Throw();
     }

@@ -19,16 +19,10 @@ internal static unsafe class Mover
         where TMover : struct, IMover
     {
         RawBlock old = block.Copy(), fresh;
-        bool marked = old.TryMarkBusy();
-        try
+        using (new Busy(old))
         {
             if (!mover.TryAllocate(layout, zeroed, out fresh))
                 return false;
-        }
-        finally
-        {
-            if (marked)
-                old.ClearBusy();
         }
 
         CopyOrGiveUp(mover, old, fresh);
@@ -44,7 +38,8 @@ internal static unsafe class Mover
             if (!done && old.IsAlive)
             {
                 block = old;
-                mover.Free(fresh);
+                using (new Busy(old))
+                    mover.Free(fresh);
             }
         }
 

@@ -204,24 +204,6 @@ internal unsafe struct RawBlock
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void MarkDisposed() => Extent = 0;
 
-    /// <summary>Keeps user code from freeing or resizing the block. False if there is no need.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public readonly bool TryMarkBusy()
-    {
-        if (!CanFree)
-            return false;
-        *Cell |= Stamps.Busy;
-        return true;
-    }
-
-    /// <summary>Undoes <see cref="TryMarkBusy"/>, unless the block has been released in bulk meanwhile.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public readonly void ClearBusy()
-    {
-        if (Stamps.Match(Cell, Stamp))
-            *Cell &= ~Stamps.Busy;
-    }
-
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static void Describe(out RawBlock block, byte* pointer, Layout layout, uint* cell, uint stamp, uint tag)
     {

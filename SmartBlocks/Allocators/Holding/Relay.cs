@@ -61,15 +61,13 @@ internal sealed unsafe class Relay : IHolder<uint>
     {
         RawBlock outer = block, old = Behind(outer.Cell), inner = old;
         Debug.Assert(old.Layout != innerLayout, "A resize that changes nothing would leave the owner's block behind.");
-        bool marked = outer.TryMarkBusy();
         try
         {
+            using Busy busy = new(outer);
             return Parent.TryResize(ref inner, innerLayout, zeroed);
         }
         finally
         {
-            if (marked)
-                outer.ClearBusy();
             if (outer.IsAlive && inner.IsAlive && (old.IsAlive || inner.Holds(innerLayout)))
             {
                 Parent.Hold(Behind(outer.Cell) = inner, outer.Cell);

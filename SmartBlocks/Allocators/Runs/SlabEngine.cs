@@ -174,7 +174,7 @@ internal sealed unsafe partial class SlabEngine : IHolder<Run>, IHolder<uint>
     private bool TryResizeUnclassed(Shard shard, ref RawBlock block, Layout layout, bool zeroed)
     {
         RawBlock old = block;
-        old.TryMarkBusy();
+        using Busy busy = new(old);
         try
         {
             MakeRoom(shard, layout.Size - old.Size, SizeClasses.None);
@@ -192,7 +192,6 @@ internal sealed unsafe partial class SlabEngine : IHolder<Run>, IHolder<uint>
         }
         finally
         {
-            old.ClearBusy();
             _footprint.Add(block.Size - old.Size);
         }
     }
