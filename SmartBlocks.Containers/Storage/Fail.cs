@@ -96,10 +96,6 @@ internal static unsafe class Fail
     public static InsufficientMemoryException OutOfMemory(IAllocator allocator, Layout layout) =>
         new($"{allocator} cannot allocate {(layout.Size == long.MaxValue ? "at least " : "")}{layout}.");
 
-    public static InsufficientMemoryException OutOfMemory<T>(IAllocator allocator, long count, int alignment)
-        where T : unmanaged =>
-        OutOfMemory(allocator, new Layout(Layout.BytesOf<T>(count), alignment));
-
     private static InvalidOperationException WhyUnusable(Header* header, Kind kind)
     {
         if (header != null && header->Phase == Phase.Resizing)

@@ -195,8 +195,8 @@ internal readonly unsafe partial struct Handle
     }
 
     /// <summary>
-    /// A header has no flag while it is being freed, so its allocator can still use the container. This makes it empty
-    /// and unable to grow.
+    /// Makes a container empty and unable to grow. Its header may lose its flag on the way to being freed, and stays
+    /// alive if the allocator throws.
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static void Close(Header* header)
@@ -275,6 +275,7 @@ internal readonly unsafe partial struct Handle
     {
         public readonly void Dispose()
         {
+            Header.Home->Home = null;
             Close(Header.Home);
             DisposeContents<TArrangement>(Header);
         }

@@ -120,10 +120,6 @@ internal readonly unsafe partial struct Handle
         return header;
     }
 
-    /// <inheritdoc cref="Open()"/>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public Header* OpenToWrite(out byte* buffer) => Open(out buffer);
-
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public string Describe(string name) => Describe(this, name);
 

@@ -37,10 +37,14 @@ internal unsafe struct Header
     [FieldOffset(56)]
     public int Version;
 
+    /// <summary>The three bytes after it belong to <see cref="Comparers"/>.</summary>
     [FieldOffset(60)]
     public Phase Phase;
 
-    /// <summary>The header's own address, once its disposal has begun, since the core disposes a copy of it.</summary>
+    /// <summary>
+    /// The header's own address, since the core disposes a copy of it. Once the disposal of owned elements has begun,
+    /// it takes the place of the version, the phase and the comparer.
+    /// </summary>
     [FieldOffset(56)]
     public Header* Home;
 }

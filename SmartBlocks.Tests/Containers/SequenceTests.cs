@@ -180,6 +180,19 @@ public sealed class SequenceTests
     }
 
     [TestMethod]
+    public void AContainerWhoseHeaderCouldNotBeFreedIsEmptyAndCannotGrow()
+    {
+        using var meddler = new Meddler(s_allocator);
+        var set = DynamicSet<Tracked>.New(meddler, EqualityComparer<Tracked>.Create((x, y) => x == y, x => x.Id));
+        meddler.At(0, () => throw new FormatException(), tolerate: false);
+        Assert.ThrowsExactly<FormatException>(set.Dispose);
+        Assert.IsFalse(set.Contains(new(1)));
+        Assert.ThrowsExactly<ObjectDisposedException>(() => set.Add(new(1)));
+        set.Dispose();
+        Assert.IsFalse(set.IsAlive);
+    }
+
+    [TestMethod]
     public void AStringThatChangesWhileItIsBeingAppendedIsNoticed()
     {
         using var meddler = new Meddler(s_allocator);
