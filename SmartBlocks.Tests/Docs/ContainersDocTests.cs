@@ -10,16 +10,25 @@ public sealed class ContainersDocTests
     {
         using var alloc = new SlabAllocator();
 
-        using var list = DynamicList<int>.New(alloc);
-        list.AddRange([3, 1, 2]);
+        using var list = DynamicList<int>.From(alloc, [3, 1, 2]);
+        list.Add(4);
         list.Sort();
         foreach (ref int item in list)
             item *= 10;
 
-        using var text = DynamicString.New(alloc, "first: ");
-        text.Append($"{list[0]} of {list.Count}");            // "first: 10 of 3"
+        using var text = DynamicString.New(alloc, "last: ");
+        text.Append($"{list[^1]} of {list.Count}");           // "last: 40 of 4"
 
-        Assert.AreEqual("first: 10 of 3", text.ToString());
+        Assert.AreEqual("last: 40 of 4", text.ToString());
+
+        using var report = DynamicString.New(alloc);
+        report.AppendJoin(", ", list);
+        report.Append(' ', 2);
+        report.Append(2.5, "F2");
+        report.Insert(0, "sizes: ");
+        report.Replace(", ", "/");                            // "sizes: 10/20/30/40  2.50"
+
+        Assert.AreEqual("sizes: 10/20/30/40  2.50", report.ToString());
     }
 
     [TestMethod]
