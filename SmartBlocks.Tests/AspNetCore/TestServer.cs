@@ -76,16 +76,21 @@ internal sealed class TestServer : IAsyncDisposable, ILoggerProvider, ILogger
             throw;
         }
 
+        server.Client = Connect(wire, new Uri(server._app.Urls.Single()));
+        return server;
+    }
+
+    public static HttpClient Connect(Wire wire, Uri url)
+    {
         SocketsHttpHandler handler = new() { UseProxy = false, MaxResponseDrainSize = 0 };
         handler.SslOptions.RemoteCertificateValidationCallback = (_, seen, _, _) => Certificate.Equals(seen);
-        server.Client = new HttpClient(handler)
+        return new HttpClient(handler)
         {
-            BaseAddress = new Uri(server._app.Urls.Single()),
+            BaseAddress = url,
             DefaultRequestVersion = wire >= Wire.Http2 ? HttpVersion.Version20 : HttpVersion.Version11,
             DefaultVersionPolicy = HttpVersionPolicy.RequestVersionExact,
             Timeout = Patience,
         };
-        return server;
     }
 
     public static Action<KestrelServerOptions> Listen(Wire wire) => kestrel =>

@@ -205,6 +205,55 @@ public sealed class TransportTests
     }
 
     [TestMethod]
+    [DynamicData(nameof(Wires), typeof(TestServer))]
+    public async Task ClientsThatVanishAtAnyPointLeaveNoBuffer(Wire wire)
+    {
+        await using TestServer server = await Start(wire, async context =>
+        {
+            try
+            {
+                await context.Request.Body.CopyToAsync(context.Response.BodyWriter);
+            }
+            catch (Exception exception) when (exception is IOException or OperationCanceledException)
+            {
+                context.Abort();
+            }
+        });
+
+        Random random = new(1);
+        for (int round = 0; round < 40; round++)
+        {
+            // A relay, which cuts the connection after a number of bytes from the client.
+            using TcpListener relay = new(IPAddress.Loopback, 0);
+            relay.Start();
+            UriBuilder url = new(server.Client.BaseAddress) { Port = ((IPEndPoint)relay.LocalEndpoint).Port };
+            using HttpClient client = Connect(wire, url.Uri);
+            Task[] posts = [.. Enumerable.Range(0, wire >= Wire.Http2 ? 4 : 1).Select(_ =>
+                client.PostAsync("/", new ByteArrayContent(new byte[100_000])))];
+            using (TcpClient near = await relay.AcceptTcpClientAsync(), far = new())
+            {
+                await far.ConnectAsync(IPAddress.Loopback, server.Port);
+                _ = far.GetStream().CopyToAsync(near.GetStream());
+                byte[] buffer = new byte[4096];
+                int left = 1 + random.Next(1 << random.Next(4, 17));
+                for (int count = 1; left > 0 && count > 0; left -= count)
+                {
+                    count = await near.GetStream().ReadAsync(buffer.AsMemory(0, Math.Min(left, buffer.Length)));
+                    await far.GetStream().WriteAsync(buffer.AsMemory(0, count));
+                }
+
+                if (round % 2 == 0)
+                    far.Client.Close(timeout: 0);
+                client.CancelPendingRequests();
+            }
+
+            await Assert.ThrowsAsync<Exception>(() => Task.WhenAll(posts));
+        }
+
+        Assert.HasCount(5000, await server.Post("/", new byte[5000]));
+    }
+
+    [TestMethod]
     [DataRow("pool kestrel listen")]
     [DataRow("kestrel pool listen")]
     [DataRow("kestrel listen pool")]

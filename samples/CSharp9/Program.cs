@@ -66,7 +66,7 @@ static void Text(IAllocator alloc, IFormatProvider commas)
     Check(Take(alloc.Format(commas, $"{number}")) == "1,5");
     Check(Take(alloc.CopyCString("abc", maxBytes: 2)) == "ab\0");
 
-    using Tokens plain = alloc.Split("a,b", ','), bytes = alloc.Split(name.Span, 'ï');
+    using Tokens plain = alloc.Split($"a,b", ','), bytes = alloc.Split(name.Span, 'ï');
     using Tokens holes = alloc.Split($"{array[0]};{array[1]}", ';');
     using Tokens fields = alloc.Split(FormattableString.Invariant($"{number},{number}"), ',');
     Check(plain.Count == 2 && bytes.Count == 2 && holes.ToArray()[1] == "2" && fields.ToArray()[0] == "1.5");
@@ -91,6 +91,11 @@ static void Containers(IAllocator alloc)
     queue.Enqueue(stack.Pop());
     using var box = Box<int>.New(alloc, queue.Dequeue());
     Check(list[5] == 3 && box.Value == 2);
+
+    using var heap = DynamicPriorityQueue<int, long>.New(alloc, new[] { (7, 2L), (8, 1L) });
+    heap.EnqueueRange(array, 5);
+    using var bits = DynamicBitSet.New(alloc, new[] { false, true });
+    Check(heap.Dequeue() == 8 && bits.NextSetBit(0) == 1);
 
     using var text = DynamicString.New(alloc, "n");
     text.Append($"={list.Count}");

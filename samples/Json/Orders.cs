@@ -19,6 +19,18 @@ internal sealed record Order(DynamicString Customer, DynamicList<Line> Lines, in
 [JsonSerializable(typeof(Line))]
 internal sealed partial class OrderContext : JsonSerializerContext;
 
+[JsonDerivedType(typeof(Gift), "gift")]
+internal abstract record Extra : IDisposable
+{
+    public abstract void Dispose();
+}
+
+internal sealed record Gift(DynamicString Note) : Extra
+{
+    public override void Dispose() => Note.Dispose();
+}
+
+[JsonSerializable(typeof(Extra))]
 [JsonSerializable(typeof(Block<byte>))]
 [JsonSerializable(typeof(Block<Block<float>>))]
 [JsonSerializable(typeof(Box<long>))]

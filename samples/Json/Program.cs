@@ -20,6 +20,7 @@ await Refuse(json.Replace("\"Priority\":1", "\"Lines\":[]"), context.Order);
 
 ContainerContext plain = ContainerContext.Default;
 JsonSerializerOptions named = new JsonSerializerOptions(plain.Options).UseAllocator(alloc);
+await Container<Extra>("""{"$type":"gift","Note":"thanks"}""");
 await Container<Block<byte>>("\"aGk=\"");
 await Container<Block<Block<float>>>("[[1.5],[],null]");
 await Container<Box<long>>("5");

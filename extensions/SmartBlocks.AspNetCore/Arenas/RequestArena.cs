@@ -69,7 +69,6 @@ public sealed class RequestArena : Combinator
     /// <inheritdoc/>
     protected override void DeallocateInChild(ref Block<byte> block)
     {
-        // If the request ended while this waited for the lock, the block is stale and the arena is not touched.
         lock (_lock)
             block.Dispose();
     }
