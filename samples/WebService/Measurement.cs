@@ -21,6 +21,7 @@ internal sealed class Measurement : IDisposable
     private readonly List<double> _rates = [];
     private long _requests;
     private long _garbage;
+    private long _beforeBurst;
     private long _afterBurst;
 
     private Measurement(Memory memory)
@@ -48,6 +49,7 @@ internal sealed class Measurement : IDisposable
             await all[turn % all.Length].Round(usual);
         foreach (Measurement one in all)
         {
+            one._beforeBurst = (await one._client.Usage()).ResidentBytes;
             await one.Load(large, BurstConnections, s_round);
             one._afterBurst = (await one._client.Usage()).ResidentBytes;
         }
@@ -56,13 +58,13 @@ internal sealed class Measurement : IDisposable
         Console.WriteLine($"{Sales:N0} sales a request on {Connections} connections; the median of {Rounds} rounds.");
         Console.WriteLine($"The burst is {BurstSales:N0} sales a request on {BurstConnections} connections.");
         Console.WriteLine();
-        Console.WriteLine("| Memory | Requests/s | GC bytes a request | Resident MiB after the burst | After a rest |");
-        Console.WriteLine("|---|---|---|---|---|");
+        Console.WriteLine("| Memory | Requests/s | GC bytes a request | Resident MiB | After the burst | After a rest |");
+        Console.WriteLine("|---|---|---|---|---|---|");
         foreach (Measurement one in all)
         {
             Console.WriteLine(
                 $"| {one._memory} | {one._rates.Order().ElementAt(Rounds / 2):N0} " +
-                $"| {one._garbage / one._requests:N0} | {one._afterBurst >> 20} " +
+                $"| {one._garbage / one._requests:N0} | {one._beforeBurst >> 20} | {one._afterBurst >> 20} " +
                 $"| {(await one._client.Usage()).ResidentBytes >> 20} |");
         }
     }

@@ -25,8 +25,10 @@ internal sealed class ArenaPool : IDisposable
 
     public ArenaPool(RequestArenaOptions options, TimeProvider time)
     {
-        (MaxBytes, _keepBytes) = (options.MaxBytes, options.KeepBytes);
-        (_maxIdle, _parent) = (options.MaxIdleArenas, options.Parent);
+        (MaxBytes, _keepBytes, _maxIdle) = (options.MaxBytes, options.KeepBytes, options.MaxIdleArenas);
+
+        // Not malloc, which keeps most of what a burst took.
+        _parent = options.Parent ?? (VirtualAllocator.IsSupported ? VirtualAllocator.Shared : null);
 
         // The first request creates the pool, and the timer must not keep that request's context alive.
         using (ExecutionContext.SuppressFlow())

@@ -16,7 +16,7 @@ public sealed class RequestArenaOptions
     public int MaxIdleArenas { get; set => field = (int)NotNegative(value, nameof(MaxIdleArenas)); } = 64;
 
     /// <summary>
-    /// Where all the arenas get their memory; null means the system allocator. It must be thread-safe, and is not
+    /// Where all the arenas get their memory; null means the operating system. It must be thread-safe, and is not
     /// disposed.
     /// </summary>
     public IAllocator? Parent
