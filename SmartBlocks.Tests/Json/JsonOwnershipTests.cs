@@ -139,6 +139,17 @@ public sealed class JsonOwnershipTests : IDisposable
         JsonSerializer.Deserialize<List<Picky>>("""[{"Items":[1]},{"Items":[]}]""", Options(_stats)));
 
     [TestMethod]
+    [DataRow("[[1,2,3]]")]
+    [DataRow("[[1,2,3,4],true]")]
+    public void WhatAUsersConverterReadsIsFreedToo(string text)
+    {
+        Assert.Throws<JsonException>(() => JsonSerializer.Deserialize<Matrix[]>(text, Options(_stats)));
+        Assert.IsGreaterThan(0, _stats.Snapshot.Allocations);
+        using Matrix good = JsonSerializer.Deserialize<Matrix>("[1,2,3,4]", Options(_stats));
+        Assert.AreEqual("[1,2,3,4]", JsonSerializer.Serialize(good, Options(_stats)));
+    }
+
+    [TestMethod]
     public void WithNoAllocatorTheErrorSaysWhatToDo() => Assert.Contains(
         "UseAllocator",
         Assert.ThrowsExactly<InvalidOperationException>(() =>

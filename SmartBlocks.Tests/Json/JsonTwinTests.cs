@@ -91,6 +91,15 @@ public sealed class JsonTwinTests
     }
 
     [TestMethod]
+    public void AMapWithAComparerIsWrittenAsAnyOther()
+    {
+        using var map = DynamicMap<DynamicString, int>.New(HeapAllocator.Shared, TextComparer.OrdinalIgnoreCase);
+        map.GetOrAdd("Key")++;
+        map.GetOrAdd("KEY")++;
+        Assert.AreEqual("""{"Key":2}""", JsonSerializer.Serialize(map));
+    }
+
+    [TestMethod]
     public void BytesThatAreNotUtf8AreWrittenAsTheStringReadsThem()
     {
         using var text = DynamicString.New(HeapAllocator.Shared, [0x61, 0xFF, 0x62]);

@@ -1,3 +1,4 @@
+using System.Text.Json;
 using System.Text.Json.Serialization;
 using SmartBlocks.Containers;
 
@@ -54,6 +55,23 @@ internal sealed class Everything : IDisposable
             [Text, Bytes, Words, Map, Set, Stack, Queue, Heap, Bits, Tree, (Shape as Polygon)?.Corners];
         foreach (IDisposable part in parts.Concat(Managed?.Values.Select(tag => (IDisposable)tag.Name) ?? []))
             part?.Dispose();
+    }
+}
+
+[JsonConverter(typeof(Converter))]
+internal readonly record struct Matrix(Block<float> Cells) : IDisposable
+{
+    public void Dispose() => Cells.Dispose();
+
+    internal sealed class Converter : JsonConverter<Matrix>
+    {
+        public override Matrix Read(ref Utf8JsonReader reader, Type typeToConvert, JsonSerializerOptions options) =>
+            JsonSerializer.Deserialize<Block<float>>(ref reader, options) is { Length: 4 } cells
+                ? new Matrix(cells)
+                : throw new JsonException("A matrix has four cells.");
+
+        public override void Write(Utf8JsonWriter writer, Matrix value, JsonSerializerOptions options) =>
+            JsonSerializer.Serialize(writer, value.Cells, options);
     }
 }
 

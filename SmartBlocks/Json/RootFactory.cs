@@ -101,6 +101,7 @@ internal sealed class RootFactory : JsonConverterFactory, IJsonTypeInfoResolver
                 // A converter cannot await, so an asynchronous sequence is left alone and its items become roots.
                 if (IsAsyncSequence(contract))
                     return false;
+                holds |= MayHide(contract);
                 foreach (Type part in PartsOf(contract))
                     pending.Push(part);
             }
@@ -108,6 +109,11 @@ internal sealed class RootFactory : JsonConverterFactory, IJsonTypeInfoResolver
 
         return holds;
     }
+
+    // Nothing shows what a user's converter reads, but a type that owns memory is disposable.
+    private static bool MayHide(JsonTypeInfo contract) =>
+        typeof(IDisposable).IsAssignableFrom(contract.Type)
+        && contract.Converter.GetType().Assembly != typeof(JsonConverter).Assembly;
 
     // The other sequences that are not IEnumerable are Memory and ReadOnlyMemory.
     private static bool IsAsyncSequence(JsonTypeInfo contract) =>

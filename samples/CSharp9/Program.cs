@@ -92,9 +92,9 @@ static void Containers(IAllocator alloc)
     using var box = Box<int>.New(alloc, queue.Dequeue());
     Check(list[5] == 3 && box.Value == 2);
 
-    using var heap = DynamicPriorityQueue<int, long>.New(alloc, new[] { (7, 2L), (8, 1L) });
+    using var heap = DynamicPriorityQueue<int, long>.From(alloc, new[] { (7, 2L), (8, 1L) });
     heap.EnqueueRange(array, 5);
-    using var bits = DynamicBitSet.New(alloc, new[] { false, true });
+    using var bits = DynamicBitSet.From(alloc, new[] { false, true });
     Check(heap.Dequeue() == 8 && bits.NextSetBit(0) == 1);
 
     using var text = DynamicString.New(alloc, "n");
@@ -103,8 +103,11 @@ static void Containers(IAllocator alloc)
 
     using var map = DynamicMap<DynamicString, int>.New(alloc);
     map.GetOrAdd("n=6!")++;
-    using var set = DynamicSet<DynamicString>.New(alloc);
-    Check(map.TryGetValue(text.Span, out int count) && count == 1 && set.Add("a") && set.Contains("a"));
+    using var set = DynamicSet<DynamicString>.New(alloc, TextComparer.OrdinalIgnoreCase);
+    using var numbers = DynamicSet<int>.From(alloc, array);
+    numbers.AddRange(list.Span);
+    Check(numbers.Count == 3);
+    Check(map.TryGetValue(text.Span, out int count) && count == 1 && set.Add("a") && set.Contains("A"));
 }
 
 static void Adapters(IAllocator alloc)
