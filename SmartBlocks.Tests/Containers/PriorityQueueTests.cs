@@ -130,6 +130,18 @@ public sealed class PriorityQueueTests
     }
 
     [TestMethod]
+    public void AnAllocatorThatDisposesTheQueueLeaksNoElement()
+    {
+        using var stats = new StatsAllocator(s_allocator);
+        using var meddler = new MeddlingAllocator(stats);
+        var queue = DynamicPriorityQueue<Tracked, int>.From(meddler, [(new(1), 1), (new(2), 2)]);
+        meddler.Arm(0, queue.Dispose);
+        Assert.ThrowsExactly<ObjectDisposedException>(() => queue.Enqueue(new(3), 3));
+        Tracked.AssertDisposed(1, 2);
+        Assert.AreEqual(0, stats.Snapshot.LiveBlocks);
+    }
+
+    [TestMethod]
     public void BuildingSurvivesTheFailureSweep() =>
         Assert.IsGreaterThan(5, FailureSweep.Run(allocator =>
         {
