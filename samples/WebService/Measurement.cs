@@ -58,7 +58,8 @@ internal sealed class Measurement : IDisposable
         Console.WriteLine($"{Sales:N0} sales a request on {Connections} connections; the median of {Rounds} rounds.");
         Console.WriteLine($"The burst is {BurstSales:N0} sales a request on {BurstConnections} connections.");
         Console.WriteLine();
-        Console.WriteLine("| Memory | Requests/s | GC bytes a request | Resident MiB | After the burst | After a rest |");
+        Console.WriteLine(
+            "| Memory | Requests/s | GC bytes a request | Resident MiB | After the burst | After a rest |");
         Console.WriteLine("|---|---|---|---|---|---|");
         foreach (Measurement one in all)
         {
