@@ -80,6 +80,31 @@ public sealed class BuildingTests : IDisposable
     }
 
     [TestMethod]
+    public void AnElementThatFindsNoRoomIsDisposed()
+    {
+        using var failing = new FailingAllocator(_stats, failAfter: 2, leaveOpen: true);
+        using var list = DynamicList<Tracked>.WithCapacity(failing, 1);
+        Assert.ThrowsExactly<InsufficientMemoryException>(() =>
+            list.AddRange(Enumerable.Range(1, 9).Select(id => new Tracked(id))));
+        Assert.AreEqual(1, list.Single().Id);
+        Tracked.AssertDisposed(2);
+    }
+
+    [TestMethod]
+    public void AQueueFindsItsOwnElementsAfterGrowthHasMovedThem()
+    {
+        // Doubling is refused, so the front run moves by less than its length, over its old place.
+        using var failing = new FailingAllocator(_stats, failAfter: 2, failCount: 1, leaveOpen: true);
+        using var queue = DynamicQueue<int>.From(failing, Enumerable.Range(0, 64).ToArray());
+        for (int i = 0; i < 8; i++)
+            queue.Enqueue(queue.Dequeue());
+        queue.GetSpans(out Span<int> front, out _);
+        queue.EnqueueRange(front[^3..]);
+        Assert.IsLessThan(128, queue.Capacity);
+        Assert.IsTrue(queue.ToArray().AsSpan(^4).SequenceEqual([7, 61, 62, 63]));
+    }
+
+    [TestMethod]
     public void WhatCameBeforeAnExceptionStaysInItsPlace()
     {
         IEnumerable<Tracked> failing =

@@ -1,6 +1,7 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
 using SmartBlocks.Containers;
+using SmartBlocks.Containers.Storage;
 using SmartBlocks.Diagnostics;
 
 namespace SmartBlocks.Tests.Containers;
@@ -187,6 +188,7 @@ public sealed class SequenceTests
         meddler.At(0, () => throw new FormatException(), tolerate: false);
         Assert.ThrowsExactly<FormatException>(set.Dispose);
         Assert.IsFalse(set.Contains(new(1)));
+        Assert.AreEqual(0, Comparers.NumberOf(set.Handle));
         Assert.ThrowsExactly<ObjectDisposedException>(() => set.Add(new(1)));
         set.Dispose();
         Assert.IsFalse(set.IsAlive);

@@ -62,7 +62,7 @@ public sealed class StringTests
         {
             using var text = DynamicString.New(s_allocator, High.ToString());
             edit(text);
-            text.Append('\uFFFD');
+            text.Append("\uFFFD"u8);
             text.Append(Low);
             Assert.AreEqual("\uFFFD\uFFFD", text.ToString());
         }
