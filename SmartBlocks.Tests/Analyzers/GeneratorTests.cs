@@ -1,0 +1,152 @@
+using System.Reflection;
+using Microsoft.CodeAnalysis;
+using Microsoft.CodeAnalysis.CSharp;
+
+namespace SmartBlocks.Tests.Analyzers;
+
+/// <summary>Compiles generated code and runs it.</summary>
+[TestClass]
+public class GeneratorTests
+{
+    private const string Probe = """
+        public class Probe : IDisposable
+        {
+            public static string Log = "";
+            readonly string name;
+            public Probe(string name) { this.name = name; }
+            void IDisposable.Dispose() { Log += name; if (name == "!") throw new IOException(); }
+        }
+        """;
+
+    [TestMethod]
+    public void EveryKindOfMemberIsFreed() => Assert.AreEqual("True 0", Run(LanguageVersion.CSharp9, """
+        namespace Deep.@event
+        {
+            public partial class Outer<T> where T : unmanaged
+            {
+                [GenerateDispose]
+                public partial struct Node { public DynamicString Name; public DynamicList<Node> Kids; public T Tag; }
+            }
+        }
+
+        struct Plain { public Block<int> Inner; }
+
+        [GenerateDispose]
+        partial class All
+        {
+            public IAllocator Allocator;
+            public Deep.@event.Outer<Block<byte>>.Node Tree;
+            public Block<int> Auto { get; set; }
+            public Block<int>? Maybe, None;
+            public Block<int>[] Array, Null;
+            public Dictionary<int, List<DynamicString>> Managed;
+            public (int, Block<int> Named) Tuple;
+            public Plain @class;
+            [Borrowed] public Block<int> Lent;
+            public static Block<int> Static;
+        }
+
+        [GenerateDispose] ref partial struct OnStack { public Block<int> Block; }
+
+        public static class Program
+        {
+            public static string Run()
+            {
+                using var a = new StatsAllocator(new SlabAllocator());
+                var all = new All
+                {
+                    Allocator = a, Auto = a.Allocate<int>(1), Maybe = a.Allocate<int>(1), Lent = a.Allocate<int>(1),
+                    Array = new[] { a.Allocate<int>(1), a.Allocate<int>(1) }, Tuple = (1, a.Allocate<int>(1)),
+                    Managed = new() { [1] = new() { DynamicString.New(a, "x") } },
+                    @class = new() { Inner = a.Allocate<int>(1) },
+                };
+                All.Static = a.Allocate<int>(1);
+                all.Tree.Kids = DynamicList<Deep.@event.Outer<Block<byte>>.Node>.New(a);
+                all.Tree.Kids.Add(new() { Name = DynamicString.New(a, "leaf"), Tag = a.Allocate<byte>(1) });
+                using (new OnStack { Block = a.Allocate<int>(1) }) { }
+                all.Dispose();
+                all.Dispose();
+                bool spared = all.Lent.IsAlive && All.Static.IsAlive;
+                all.Lent.Dispose();
+                All.Static.Dispose();
+                return $"{spared} {a.Snapshot.LiveBytes}";
+            }
+        }
+        """));
+
+    [TestMethod]
+    public void RecordsAndPrimaryConstructorsAreCovered() => Assert.AreEqual(
+        "False True False True", Run(LanguageVersion.Latest, """
+        [GenerateDispose] readonly partial record struct Pair(Block<int> Own, [Borrowed] Block<int> Lent);
+        [GenerateDispose]
+        partial class Reader(Block<int> own, [Borrowed] Block<int> lent) { public int First => own[0] + lent[0]; }
+
+        public static class Program
+        {
+            public static string Run()
+            {
+                using var a = new SlabAllocator();
+                Block<int>[] blocks = [.. Enumerable.Range(0, 4).Select(_ => a.Allocate<int>(1))];
+                new Pair(blocks[0], blocks[1]).Dispose();
+                new Reader(blocks[2], blocks[3]).Dispose();
+                return string.Join(' ', blocks.Select(block => block.IsAlive));
+            }
+        }
+        """));
+
+    [TestMethod]
+    public void MembersGoInReverseThenTheBaseEvenIfOneThrows() => Assert.AreEqual(
+        "c!ab", Run(LanguageVersion.CSharp9, Probe + """
+        [GenerateDispose] partial class Base { Probe b = new Probe("b"); }
+        [GenerateDispose] sealed partial class Derived : Base { Probe a = new("a"), bad = new("!"), c = new("c"); }
+
+        public static class Program
+        {
+            public static string Run()
+            {
+                try { ((Base)new Derived()).Dispose(); }
+                catch (IOException) { return Probe.Log; }
+                return "no exception";
+            }
+        }
+        """));
+
+    [TestMethod]
+    public void AnAllocatorGoesAfterWhatLivesInIt() => Assert.AreEqual("x", Run(LanguageVersion.CSharp9, Probe + """
+        struct Item : IDisposable { public void Dispose() => Probe.Log += "x"; }
+        [GenerateDispose] partial class World { public DynamicList<Item> Items; public SlabAllocator Slab = new(); }
+
+        public static class Program
+        {
+            public static string Run()
+            {
+                using (var world = new World())
+                    world.Items = DynamicList<Item>.New(world.Slab, 1);
+                return Probe.Log;
+            }
+        }
+        """));
+
+    [TestMethod]
+    public void WhatCannotBeGeneratedIsExplained() => Compiler.AssertWarnsAsMarked("""
+        [GenerateDispose] struct NotPartial { } // SB0008
+        class Whole { [GenerateDispose] partial struct Nested { } } // SB0008
+        [GenerateDispose] partial struct HasOne { public void Dispose() { } } // SB0008
+        [GenerateDispose] static partial class Static { } // SB0008
+        [GenerateDispose] file partial class Local { } // SB0008
+        [GenerateDispose] partial class Derived : MemoryStream { } // SB0008
+        struct Secret { private Block<int> _block; }
+        [GenerateDispose] partial struct Keeper { Secret secret; } // SB0008
+        """);
+
+    private static string Run(LanguageVersion version, string code)
+    {
+        Compilation compilation = Compiler.Generate(Compiler.Create(code, version), out var warnings);
+        Compiler.AssertNone(warnings);
+        using MemoryStream image = new();
+        Compiler.AssertNone(compilation.Emit(image).Diagnostics.Where(found =>
+            found.Severity == DiagnosticSeverity.Error
+            || found.Severity == DiagnosticSeverity.Warning && found.Location.SourceTree?.FilePath.Length > 0));
+        return (string)Assembly.Load(image.ToArray()).GetType("Program").GetMethod("Run").Invoke(null, null);
+    }
+}

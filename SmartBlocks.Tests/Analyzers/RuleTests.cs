@@ -1,0 +1,63 @@
+using Microsoft.CodeAnalysis;
+using Microsoft.CodeAnalysis.CSharp;
+
+namespace SmartBlocks.Tests.Analyzers;
+
+/// <summary>Each file in Cases holds wrong code, marked with the warning that it gets, and right code.</summary>
+[TestClass]
+public class RuleTests
+{
+    private static readonly string s_folder = Path.Combine(Compiler.Root, "SmartBlocks.Tests", "Analyzers", "Cases");
+
+    public static IEnumerable<string> Files => Directory.GetFiles(s_folder).Select(Path.GetFileName).Order();
+
+    [TestMethod]
+    [DynamicData(nameof(Files))]
+    public void OnlyTheMarkedLinesGetWarnings(string file) =>
+        Compiler.AssertWarnsAsMarked(File.ReadAllText(Path.Combine(s_folder, file)));
+
+    [TestMethod]
+    [DynamicData(nameof(Files))]
+    public void HalfWrittenCodeCrashesNothing(string file)
+    {
+        string code = File.ReadAllText(Path.Combine(s_folder, file));
+        Random random = new(1);
+        for (int round = 0; round < 3; round++)
+        {
+            string damaged = string.Join(' ', code.Split(' ').Where(word =>
+                word.AsSpan().ContainsAny("{}\n") || random.Next(20) != 0));
+            Compiler.AssertNone(Compiler.Analyze(Compiler.Create(damaged), mustCompile: false)
+                .Where(found => !found.Id.StartsWith("SB", StringComparison.Ordinal)));
+        }
+    }
+
+    [TestMethod]
+    public void AMessageNamesTheCallTheContainerAndTheRemedy()
+    {
+        Diagnostic warning = Compiler.Analyze(Compiler.Create("""
+            class Tree
+            {
+                DynamicList<long> nodes;
+                long Build() { nodes.Add(0); return nodes.Count; }
+                void Link(int i) => nodes[i] = Build();
+            }
+            """, LanguageVersion.CSharp9)).Single();
+        Assert.AreEqual(DiagnosticSeverity.Warning, warning.Severity);
+        Assert.AreEqual(
+            "'Build()' may move the memory of 'nodes' after the address of 'nodes[i]' has been taken, so freed " +
+            "memory would be used. Evaluate it into a local first.",
+            warning.GetMessage(System.Globalization.CultureInfo.InvariantCulture));
+    }
+
+    [TestMethod]
+    public void ALongRingOfCallsIsFollowed() => Compiler.AssertWarnsAsMarked($$"""
+        class Ring
+        {
+            DynamicList<int> list;
+            void Use() => list[0] = M1(); // SB0001
+            int M0() { list.Add(1); return M1(); }
+            {{string.Concat(Enumerable.Range(1, 99).Select(n =>
+                $"int M{n}() => M{(n + 1) % 100}() + M{n / 2 + 1}();"))}}
+        }
+        """);
+}

@@ -1,0 +1,94 @@
+namespace SmartBlocks.Analyzers.Checks;
+
+/// <summary>
+/// SB0001. C# evaluates from left to right, so in <c>list[i] = F()</c> it takes the element's address, then runs F,
+/// and then writes. The same goes for an address that is passed to a method which grows the container.
+/// </summary>
+internal sealed class HeldAddressCheck(Subject subject) : Check(subject)
+{
+    public override void Run()
+    {
+        HashSet<IOperation>? reported = null;
+        foreach (IOperation access in Body.Calls)
+        {
+            if ((access.Callee()!.RefKind != RefKind.None || access.Type.IsView())
+                && Views.HolderOf(access) is { } holder && reported?.Contains(holder) != true
+                && CheckOperands(access, holder))
+            {
+                (reported ??= []).Add(holder);
+            }
+        }
+
+        foreach (IOperation call in Body.Calls)
+        {
+            if (call is IInvocationOperation invocation && invocation.TargetMethod.IsSource())
+                CheckCallee(invocation);
+        }
+    }
+
+    private bool CheckOperands(IOperation access, IOperation holder)
+    {
+        // A view that has been kept in a variable is the next rule's concern.
+        if (access.Receiver() is ILocalReferenceOperation local && local.Type.IsView())
+            return false;
+        View? view = null;
+        foreach (IOperation call in holder.Descendants())
+        {
+            if (call.Callee() is null || !access.Precedes(call) || call.Function() != holder.Function())
+                continue;
+            view ??= Trace(access);
+            if (view is null)
+                return false;
+            if (Facts.Effects.ChangesOf(call).Any(change => change.Hits(view.Owner)))
+            {
+                Report(Rules.HeldAddress, call.Syntax.GetLocation(), Fix.Hoist, holder.Syntax,
+                    call.Text(), view.Owner, access.Text());
+                return true;
+            }
+        }
+
+        return false;
+    }
+
+    private void CheckCallee(IInvocationOperation call)
+    {
+        foreach (IArgumentOperation argument in call.Arguments)
+        {
+            if (argument.Parameter is { } parameter && (parameter.RefKind != RefKind.None || parameter.Type.IsView()))
+                CheckPassed(call, argument.Value, function =>
+                    Facts.Code.ParameterOf(function, parameter.Ordinal)?.Uses);
+        }
+
+        if (call.Instance is { Type.IsValueType: true } instance)
+            CheckPassed(call, instance, function => Facts.Code.BodyOf(function).UsesOfThis);
+    }
+
+    private void CheckPassed(IOperation call, IOperation passed, Func<IOperation, List<IOperation>?> usesIn)
+    {
+        if (Trace(passed) is not { } view || Facts.Code.FunctionOf(call) is not { } function
+            || !Facts.Effects.ChangesOf(call).Any(change => change.Hits(view.Owner))
+            || usesIn(function) is not { } uses)
+        {
+            return;
+        }
+
+        HashSet<IOperation?> touches = [.. uses, .. uses.Select(Views.HolderOf)];
+        Variable? parameter = Facts.Code.VariableOf(uses.FirstOrDefault());
+        foreach (IOperation inner in Facts.Code.BodyOf(function).Calls)
+        {
+            if (inner.Function() == function && Facts.Effects.ChangesOf(inner).Any(Hits)
+                && Facts.Code.FlowAround(inner).After(inner, step =>
+                    parameter?.IsBoundAt(step) == true).Any(touches.Contains))
+            {
+                Report(Rules.PassedAddress, passed, call.Callee()!.Name, view.Owner, passed.Text());
+                return;
+            }
+        }
+
+        bool Hits(Change change) => Facts.Places.Translate(change.Place, call, function) is { } place
+            && (change with { Place = place }).Hits(view.Owner);
+    }
+
+    private View? Trace(IOperation operation) =>
+        operation.Type.IsView() ? Facts.Views.OfValue(operation) : Facts.Views.OfAddress(operation);
+}

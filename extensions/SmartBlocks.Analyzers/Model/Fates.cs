@@ -1,0 +1,235 @@
+namespace SmartBlocks.Analyzers.Model;
+
+/// <summary>Follows a value outwards from an expression, through whatever wraps it, to what becomes of it.</summary>
+internal sealed class Fates
+{
+    private const int This = -1;
+
+    private readonly Facts _facts;
+    private readonly Memo<(IOperation Function, int Ordinal), Outcome> _parameters;
+
+    public Fates(Facts facts)
+    {
+        _facts = facts;
+        _parameters = new(key => Summarize(key.Function, key.Ordinal), Outcome.Read);
+    }
+
+    public Fate Of(IOperation value)
+    {
+        bool isLoan = false;
+        ISymbol? part = null;
+        while (true)
+        {
+            // Here Returned with an operation other than a return means that its result carries the value on.
+            Fate fate = Next(value);
+            isLoan |= fate.IsLoan;
+            part ??= fate.Part;
+            if (fate.Outcome != Outcome.Returned || fate.At is IReturnOperation)
+                return fate with { Carrier = value, IsLoan = isLoan, Part = part };
+            value = fate.At;
+        }
+    }
+
+    /// <summary>What becomes of the lambda that captures a local at this use, if one does.</summary>
+    public Fate? OfClosure(IOperation use) =>
+        use is ILocalReferenceOperation { Local: var local }
+        && use.Function() is IAnonymousFunctionOperation { Parent: { } made } lambda && !Code.Declares(lambda, local)
+            ? Of(made)
+            : null;
+
+    private static Fate Carried(IOperation by) => new(Outcome.Returned, by);
+
+    private Fate Next(IOperation value)
+    {
+        IOperation? parent = value.Parent;
+        switch (parent)
+        {
+            case IConversionOperation { OperatorMethod: null } or IAwaitOperation or ITupleOperation
+                or ICoalesceOperation or IConditionalOperation or IArrayInitializerOperation or IArrayCreationOperation
+                or IWithOperation:
+                return Carried(parent);
+            case ISwitchExpressionArmOperation arm when arm.Value == value:
+                return Carried(arm.Parent!);
+            case IReturnOperation { Kind: OperationKind.Return }:
+                return new Fate(Outcome.Returned, parent);
+            case IUsingOperation:
+                return new Fate(Outcome.Disposed, parent);
+            case IVariableInitializerOperation { Parent: IVariableDeclaratorOperation declarator }:
+                return new Fate(Outcome.Stored, declarator) { Local = _facts.Code.BodyOf(value)[declarator.Symbol] };
+            case ISimpleAssignmentOperation assignment:
+                return assignment.Value == value ? Assigned(assignment) : new Fate(Outcome.Read, parent);
+            case IArgumentOperation { Parameter: { } parameter, Parent: { } call }:
+                return Passed(value, call, parameter);
+            case IBinaryOperation or IUnaryOperation or ICompoundAssignmentOperation or IConversionOperation:
+                return parent.Callee() is { Parameters: [var first, ..] parameters }
+                    ? Passed(value, parent, parent.Input(0) == value ? first : parameters[^1])
+                    : new Fate(Outcome.Read, parent);
+            case IInvocationOperation or IPropertyReferenceOperation or IFieldReferenceOperation:
+                return Accessed(value, parent);
+
+            // A lambda such as () => Allocate() is usually there to be seen throwing.
+            case IExpressionStatementOperation { IsImplicit: false } or IInterpolationOperation:
+                return new Fate(Outcome.Read, parent);
+            case IForEachLoopOperation when value.Type is not IArrayTypeSymbol && !value.Type.IsView():
+                return new Fate(value.Bare().Type.IsLibrary() || _facts.Owners.Holds(value.Bare().Type)
+                    ? Outcome.Read : Outcome.Unknown, parent);
+            default:
+                return new Fate(Outcome.Unknown, parent ?? value);
+        }
+    }
+
+    private Fate Assigned(ISimpleAssignmentOperation assignment)
+    {
+        IOperation target = assignment.Target;
+        bool isLoan = target is IMemberReferenceOperation member && member.Member.IsBorrowed();
+        return assignment.Parent switch
+        {
+            IObjectOrCollectionInitializerOperation { Parent: { } made } => Carried(made) with { IsLoan = isLoan },
+            IAnonymousObjectCreationOperation made => Carried(made),
+            _ when target is IDiscardOperation => new Fate(Outcome.Unknown, assignment),
+            IExpressionStatementOperation when target is ILocalReferenceOperation { Local.IsRef: false } =>
+                new Fate(Outcome.Stored, assignment) { Local = _facts.Code.VariableOf(target) },
+            _ => new Fate(Outcome.Stored, assignment) { Into = target, IsLoan = isLoan },
+        };
+    }
+
+    private Fate Accessed(IOperation value, IOperation access)
+    {
+        IMethodSymbol? method = access.Callee();
+        if (method?.Name is "Dispose" or "DisposeAsync")
+            return new Fate(Outcome.Disposed, access);
+        if (method.IsLibrary())
+            return AccessedInLibrary(access, method!);
+        if (_facts.Code.FunctionOf(access) is { } function)
+        {
+            return _parameters[(function, This)] switch
+            {
+                Outcome.Read => new Fate(Outcome.Read, access),
+                Outcome.Returned => Carried(access) with { Part = method },
+                _ => new Fate(Outcome.Unknown, access),
+            };
+        }
+
+        if (access is IMemberReferenceOperation { Member: var member })
+        {
+            return _facts.Owners.Holds(access.Type) && !member.IsBorrowed()
+                ? Carried(access) with { Part = member }
+                : new Fate(Outcome.Read, access);
+        }
+
+        return new Fate(value.Type.IsLibrary() ? Outcome.Read : Outcome.Unknown, access);
+    }
+
+    private static Fate AccessedInLibrary(IOperation access, IMethodSymbol method)
+    {
+        if (method.Name is "Take" or "Leak" or "HandOn" or "ToMemoryOwner")
+            return new Fate(Outcome.Disposed, access);
+        if (method.Name == "Cast" || method.Chains() && access.Parent is not IExpressionStatementOperation)
+            return Carried(access);
+        ITypeSymbol result = method.OriginalDefinition.ReturnType;
+        bool isLoan = method.Lends() && (result.IsBlock() || result.Name is "Memory" or "ReadOnlyMemory")
+            || result.IsLibrary() && result.Name.EndsWith("Collection", StringComparison.Ordinal)
+            || method.ContainingType.IsPending() && result is ITypeParameterSymbol;
+        return isLoan ? Carried(access) with { IsLoan = true } : new Fate(Outcome.Read, access);
+    }
+
+    private Fate Passed(IOperation value, IOperation call, IParameterSymbol parameter)
+    {
+        if (call.Callee() is not { } method)
+            return new Fate(Outcome.Unknown, call);
+        bool constructs = call is IObjectCreationOperation;
+        if (parameter.IsBorrowed())
+            return constructs ? Carried(call) with { IsLoan = true } : new Fate(Outcome.Read, call);
+        if (method.IsLibrary())
+            return PassedToLibrary(call, method, parameter);
+        if (_facts.Code.FunctionOf(call) is not { } function)
+            return constructs && method.IsSource() ? Carried(call) : PassedOutside(value, call, method, parameter);
+        return _parameters[(function, parameter.Ordinal)] switch
+        {
+            Outcome.Read when !method.IsVirtual && !method.IsOverride => new Fate(Outcome.Read, call),
+            Outcome.Returned => Carried(call),
+            Outcome.Stored when constructs => Carried(call),
+            Outcome.Stored when call.Receiver() is { } keeper => new Fate(Outcome.Stored, call) { Into = keeper },
+            _ => new Fate(Outcome.Unknown, call),
+        };
+    }
+
+    private static Fate PassedToLibrary(IOperation call, IMethodSymbol method, IParameterSymbol parameter)
+    {
+        if (method.Name is "Deallocate" or "Destroy")
+            return new Fate(Outcome.Disposed, call);
+        if (parameter.RefKind is RefKind.Ref or RefKind.Out || method.MethodKind == MethodKind.Constructor)
+            return new Fate(Outcome.Unknown, call);
+        if (method.IsExtensionMethod && parameter.Ordinal == 0)
+            return AccessedInLibrary(call, method);
+        if (parameter.OriginalDefinition.Type is not ITypeParameterSymbol)
+        {
+            // A range of elements, or memory that the result goes on using.
+            bool mayKeep = parameter.Type is INamedTypeSymbol { TypeArguments: [var item] } && item.IsDisposable()
+                && method.Stores() || parameter.IsParams || method.ReturnType.IsAllocator() || method.HasVerb("From");
+            return new Fate(mayKeep ? Outcome.Unknown : Outcome.Read, call);
+        }
+
+        if (!method.Stores())
+            return new Fate(Outcome.Read, call);
+        if (method.OriginalDefinition.ReturnType.IsHandle())
+            return Carried(call);
+        return call.Receiver() is { } container
+            ? new Fate(Outcome.Stored, call) { Into = container }
+            : new Fate(Outcome.Unknown, call);
+    }
+
+    private static Fate PassedOutside(
+        IOperation value, IOperation call, IMethodSymbol method, IParameterSymbol parameter)
+    {
+        ITypeSymbol declared = parameter.OriginalDefinition.Type;
+        bool takesAnything = declared is ITypeParameterSymbol or { SpecialType: SpecialType.System_Object };
+        if (method.ContainingType.Name is "Console" or "String" or "StringBuilder" or "TextWriter" or "JsonSerializer"
+            || method.Name is "AppendFormatted" or "Equals")
+        {
+            return new Fate(Outcome.Read, call);
+        }
+
+        if (!takesAnything && method.ContainingType.Name == "Enumerable" && value.Bare() is not IArrayCreationOperation)
+        {
+            bool isLazy = method.OriginalDefinition.ReturnType.Name is "IEnumerable" or "IOrderedEnumerable";
+            return isLazy ? Carried(call) with { IsLoan = true } : new Fate(Outcome.Read, call);
+        }
+
+        if (takesAnything && method.Stores() && method.IsIn("System.Collections") && call.Receiver() is { } collection)
+        {
+            return call.Parent is IObjectOrCollectionInitializerOperation { Parent: { } made }
+                ? Carried(made)
+                : new Fate(Outcome.Stored, call) { Into = collection };
+        }
+
+        // A web result is written out after the handler has returned, and nothing disposes its value.
+        if (takesAnything && call.Type is { } result && result.Name != "Task" && result.IsIn("Microsoft.AspNetCore"))
+            return Carried(call) with { IsLoan = true };
+        bool wraps =
+            takesAnything && call.Type is INamedTypeSymbol wrapper && wrapper.TypeArguments.Contains(value.Type!);
+        return wraps ? Carried(call) : new Fate(Outcome.Unknown, call);
+    }
+
+    // Stored here means stored in the function's own object.
+    private Outcome Summarize(IOperation function, int ordinal)
+    {
+        Body body = _facts.Code.BodyOf(function);
+        IEnumerable<IOperation> uses = ordinal == This
+            ? body.UsesOfThis.Concat(body.Variables
+                .Where(variable => variable.Symbol is IParameterSymbol parameter && parameter.IsPrimary())
+                .SelectMany(variable => variable.Uses))
+            : _facts.Code.ParameterOf(function, ordinal)?.Uses ?? [];
+        Outcome all = Outcome.Read;
+        foreach (IOperation use in uses)
+        {
+            if ((ordinal != This || _facts.Owners.Holds(use.Type)) && Of(use) is { Releases: true } fate)
+            {
+                bool isElsewhere = fate.Outcome == Outcome.Stored && _facts.Places.Of(fate.Into)?.Root is not string;
+                all |= isElsewhere || fate.At.Function() != function ? Outcome.Unknown : fate.Outcome;
+            }
+        }
+
+        return all;
+    }
+}

@@ -1,0 +1,74 @@
+using Microsoft.CodeAnalysis.CSharp.Syntax;
+
+namespace SmartBlocks.Analyzers.Model;
+
+/// <summary>
+/// Finds the values that the compilation gives to a field, a property or a parameter. That takes an index of all its
+/// syntax, so the checks ask only when they are about to warn.
+/// </summary>
+internal sealed class Inflows(Compilation compilation, Code code)
+{
+    private const string Unnamed = "new";
+
+    private readonly Lazy<ILookup<string, SyntaxNode>> _index = new(() => compilation.SyntaxTrees
+        .SelectMany(tree => tree.GetRoot().DescendantNodes())
+        .Select(node => (Key: KeyOf(node), Node: node))
+        .Where(entry => entry.Key is not null)
+        .ToLookup(entry => entry.Key!, entry => entry.Node));
+
+    public IEnumerable<IOperation> Of(ISymbol symbol)
+    {
+        if (symbol is IParameterSymbol parameter)
+            return ArgumentsFor(parameter);
+        IEnumerable<IOperation> assigned = _index.Value[symbol.Name].OfType<AssignmentExpressionSyntax>()
+            .Select(code.OperationOf).OfType<IAssignmentOperation>()
+            .Where(assignment => assignment.Target.Symbol().Same(symbol)).Select(assignment => assignment.Value);
+        IEnumerable<IOperation> positional = symbol.ContainingType.InstanceConstructors
+            .SelectMany(constructor => constructor.Parameters)
+            .Where(candidate => candidate.Name == symbol.Name && candidate.IsPrimary()).SelectMany(ArgumentsFor);
+        return (InitialValue(symbol) is { } initial ? assigned.Append(initial) : assigned).Concat(positional);
+    }
+
+    public IOperation? InitialValue(ISymbol member) => (member.Declaration() switch
+    {
+        VariableDeclaratorSyntax field => field.Initializer,
+        PropertyDeclarationSyntax property => property.Initializer,
+        _ => null,
+    }) is { } initializer ? code.OperationOf(initializer.Value) : null;
+
+    /// <summary>Whether a method of the given name is called, anywhere, on the field or property.</summary>
+    public bool IsCalledOn(ISymbol member, string method) => _index.Value[method].Any(node =>
+        node is InvocationExpressionSyntax { Expression: MemberAccessExpressionSyntax access }
+        && NameOf(access.Expression) == member.Name && code.OperationOf(access.Expression).Symbol().Same(member));
+
+    private IEnumerable<IOperation> ArgumentsFor(IParameterSymbol parameter)
+    {
+        ISymbol method = parameter.ContainingSymbol;
+        IEnumerable<SyntaxNode> calls = method is IMethodSymbol { MethodKind: MethodKind.Constructor }
+            ? _index.Value[method.ContainingType.Name].Concat(_index.Value[Unnamed])
+            : _index.Value[method.Name];
+
+        // The symbol of a local function differs from one binding to the next, while its declaration does not.
+        SyntaxNode? declaration = method.Declaration();
+        return calls.Select(code.OperationOf)
+            .Where(call => declaration is not null && call?.Callee()?.Declaration() == declaration)
+            .Select(call => call!.Input(parameter.Ordinal)).OfType<IOperation>();
+    }
+
+    private static string? KeyOf(SyntaxNode node) => node switch
+    {
+        AssignmentExpressionSyntax assignment => NameOf(assignment.Left),
+        InvocationExpressionSyntax invocation => NameOf(invocation.Expression),
+        ObjectCreationExpressionSyntax creation => NameOf(creation.Type),
+        ImplicitObjectCreationExpressionSyntax => Unnamed,
+        _ => null,
+    };
+
+    private static string? NameOf(ExpressionSyntax expression) => (expression switch
+    {
+        MemberAccessExpressionSyntax access => access.Name,
+        MemberBindingExpressionSyntax binding => binding.Name,
+        QualifiedNameSyntax qualified => qualified.Right,
+        _ => expression as SimpleNameSyntax,
+    })?.Identifier.ValueText;
+}

@@ -1,0 +1,141 @@
+namespace SmartBlocks.Analyzers.Model;
+
+/// <summary>Tells the values that come with a duty to dispose them from those that are someone else's.</summary>
+internal sealed class Origins
+{
+    private readonly Facts _facts;
+    private readonly Memo<IOperation, bool?> _returnsNew;
+    private readonly Memo<Variable, bool> _holdsNew;
+    private readonly Memo<IMethodSymbol, bool> _initializesNew;
+
+    public Origins(Facts facts)
+    {
+        _facts = facts;
+        _returnsNew = new(ReturnsNew, null);
+        _holdsNew = new(HoldsNew, false);
+        _initializesNew = new(constructor => InitialValues(constructor.ContainingType).Any(IsNew), false);
+    }
+
+    /// <summary>Whether the expression gives memory that has no other owner.</summary>
+    public bool IsNew(IOperation value) => Judge(value.Bare()) == true;
+
+    /// <summary>Whether the value is new, or is a local that was and that nothing else takes or disposes.</summary>
+    public bool IsOwned(IOperation value)
+    {
+        value = value.Bare();
+        return _facts.Code.VariableOf(value) is { } local ? _holdsNew[local] : IsNew(value);
+    }
+
+    public bool IsNew(Binding binding) => binding switch
+    {
+        { Value: { } value } => IsNew(value),
+        { Out: { } parameter } => _facts.Owners.Holds(parameter.Type) && parameter.IsLibrary()
+            && Gives(binding.At.Callee()!, parameter.OriginalDefinition.Type, parameter.Type),
+        _ => false,
+    };
+
+    /// <summary>The values that a constructor, or an initializer of its type, gives to the new object.</summary>
+    public IEnumerable<IOperation> ValuesSetBy(IOperation creation) =>
+        AssignedBy(creation).Concat(InitialValues(creation.Type!));
+
+    /// <summary>
+    /// Whether a member is given memory of its own: true if it is anywhere, false if it is only given what others own
+    /// or what an arena will free, and null if the code does not show.
+    /// </summary>
+    public bool? IsGivenOwnership(ISymbol member, int depth = 3)
+    {
+        bool? verdict = null;
+        foreach (IOperation value in _facts.Inflows.Of(member).Select(Operations.Bare))
+        {
+            bool? owns = value switch
+            {
+                _ when value.IsDefault() => null,
+                IParameterReferenceOperation { Parameter: var parameter } =>
+                    parameter.IsBorrowed() ? false : depth == 0 ? null : IsGivenOwnership(parameter, depth - 1),
+                _ => IsOwned(value) && !_facts.Lifetimes.IsInArena(value),
+            };
+            if (owns == true)
+                return true;
+            verdict ??= owns;
+        }
+
+        return verdict;
+    }
+
+    // A block that is taken out of a container may well be a slice, so it does not count.
+    private static bool Gives(IMethodSymbol method, ITypeSymbol declared, ITypeSymbol actual) =>
+        declared is ITypeParameterSymbol
+            ? method.Name == "HandOn" || method.Takes() && !actual.IsBlock() && actual.IsDisposable()
+            : !method.Lends() && !method.Chains();
+
+    // Null for a value that says nothing either way: a default, or a recursive call.
+    private bool? Judge(IOperation value)
+    {
+        if (value is IThrowOperation || value.IsDefault())
+            return null;
+        if (!_facts.Owners.Holds(value.Type))
+            return false;
+        switch (value)
+        {
+            case IConditionalOperation { WhenFalse: { } other } choice:
+                return Agree([choice.WhenTrue, other]);
+            case ISwitchExpressionOperation choice:
+                return Agree(choice.Arms.Select(arm => arm.Value));
+            case ITupleOperation tuple:
+                return tuple.Elements.Any(IsOwned);
+            case IObjectCreationOperation { Constructor: { } constructor } creation:
+                if (constructor.IsLibrary() || !creation.Type!.IsValueType && !creation.Type.IsDisposable())
+                    return false;
+                return creation.Inputs().Any(IsOwned) || AssignedBy(creation).Any(IsOwned)
+                    || _initializesNew[constructor.OriginalDefinition] ? true
+                    : creation.Inputs().Any(input => _facts.Owners.Holds(input.Type) && !input.IsDefault()) ? false
+                    : null;
+        }
+
+        if (value.Callee() is not { } method || method.RefKind != RefKind.None)
+            return false;
+        if (method.IsLibrary())
+            return Gives(method, method.OriginalDefinition.ReturnType, value.Type!);
+        return _facts.Code.FunctionOf(value) is { } function ? _returnsNew[function] : false;
+    }
+
+    private bool? Agree(IEnumerable<IOperation> values)
+    {
+        bool? verdict = null;
+        foreach (IOperation value in values.Select(Operations.Bare))
+        {
+            bool? isNew = _facts.Code.VariableOf(value) is { } local ? _holdsNew[local] : Judge(value);
+            if (isNew == false)
+                return false;
+            verdict ??= isNew;
+        }
+
+        return verdict;
+    }
+
+    private bool? ReturnsNew(IOperation function) => Agree(_facts.Code.BodyOf(function).ResultsOf(function));
+
+    private bool HoldsNew(Variable local)
+    {
+        if (local is not { Symbol: ILocalSymbol { IsRef: false }, UsingScope: null, Bindings.Count: > 0 }
+            || !local.Bindings.TrueForAll(IsNew)
+            || local.Uses.Exists(use => !Code.Declares(use.Function(), local.Symbol) && _facts.Fates.Of(use).Releases))
+        {
+            return false;
+        }
+
+        // It may be returned from many places, and disposed on failure, but then it must not be kept as well.
+        List<Fate> fates = [.. local.Uses.Select(_facts.Fates.Of).Where(fate => fate.Releases)];
+        return fates.Count == 1 || fates.TrueForAll(fate => fate.Outcome == Outcome.Returned
+            || fate.Outcome == Outcome.Disposed && fates.Exists(other => other.Outcome == Outcome.Returned));
+    }
+
+    private IEnumerable<IOperation> AssignedBy(IOperation creation) => _facts.Code.FunctionOf(creation) is { } function
+        ? _facts.Code.BodyOf(function).Assignments
+            .Where(assignment => assignment.Target.Receiver() is IInstanceReferenceOperation)
+            .Select(assignment => assignment.Value)
+        : [];
+
+    private IEnumerable<IOperation> InitialValues(ITypeSymbol type) =>
+        _facts.Owners.HeldBy(type).Select(member => _facts.Inflows.InitialValue(member.Symbol)).OfType<IOperation>();
+}

@@ -1,0 +1,56 @@
+using Microsoft.CodeAnalysis.CSharp.Syntax;
+
+namespace SmartBlocks.Analyzers.Model;
+
+/// <summary>Small questions about symbols.</summary>
+internal static class Symbols
+{
+    public static bool Same(this ISymbol? left, ISymbol? right) =>
+        SymbolEqualityComparer.Default.Equals(left?.OriginalDefinition, right?.OriginalDefinition);
+
+    public static bool IsSource(this ISymbol symbol) =>
+        symbol.OriginalDefinition.Locations is [{ IsInSource: true }, ..];
+
+    public static SyntaxNode? Declaration(this ISymbol symbol) =>
+        symbol.OriginalDefinition.DeclaringSyntaxReferences is [var first, ..] ? first.GetSyntax() : null;
+
+    /// <summary>A span or a pointer: an address that nothing checks.</summary>
+    public static bool IsView(this ITypeSymbol? type) =>
+        type is IPointerTypeSymbol or { IsRefLikeType: true, Name: "Span" or "ReadOnlySpan" };
+
+    public static bool IsDisposable(this ITypeSymbol type) =>
+        type.SpecialType == SpecialType.System_IDisposable
+        || type.AllInterfaces.Any(face => face.SpecialType == SpecialType.System_IDisposable)
+        || type.IsRefLikeType && !type.GetMembers("Dispose").IsEmpty
+        || type is ITypeParameterSymbol parameter && parameter.ConstraintTypes.Any(IsDisposable)
+        || type.GeneratesDispose()
+        || type.BaseType is { SpecialType: SpecialType.None } parent && parent.IsDisposable();
+
+    public static bool GeneratesDispose(this ITypeSymbol type) => type.Has("GenerateDisposeAttribute");
+
+    /// <summary>Whether it is marked as borrowed. The mark on a record's parameter counts for its property.</summary>
+    public static bool IsBorrowed(this ISymbol symbol) =>
+        symbol.Has("BorrowedAttribute")
+        || symbol is IPropertySymbol
+        && symbol.ContainingType.InstanceConstructors.SelectMany(constructor => constructor.Parameters).Any(
+            parameter => parameter.Name == symbol.Name && parameter.Has("BorrowedAttribute"));
+
+    /// <summary>Whether it belongs to a primary constructor, and so lives on as a field or a property.</summary>
+    public static bool IsPrimary(this IParameterSymbol parameter) =>
+        parameter.ContainingSymbol is IMethodSymbol { MethodKind: MethodKind.Constructor } constructor
+        && constructor.Declaration() is TypeDeclarationSyntax;
+
+    public static bool IsIn(this ISymbol symbol, string space) =>
+        symbol.ContainingNamespace?.ToDisplayString().StartsWith(space, StringComparison.Ordinal) == true;
+
+    public static bool Has(this ISymbol symbol, string attribute)
+    {
+        foreach (AttributeData data in symbol.GetAttributes())
+        {
+            if (data.AttributeClass?.Name == attribute)
+                return true;
+        }
+
+        return false;
+    }
+}

@@ -1,0 +1,81 @@
+using System.Collections.Immutable;
+
+namespace SmartBlocks.Analyzers;
+
+/// <summary>Every message. Each says what will go wrong, and what to write instead.</summary>
+internal static class Rules
+{
+    private static readonly string[] s_titles =
+    [
+        "The container may grow while an element's address is held",
+        "A span, ref or pointer outlives its memory",
+        "Resize is called on a copy",
+        "A value escapes the using that disposes it",
+        "A block or container is not disposed",
+        "An owner of memory does not dispose it",
+        "An owner of memory is overwritten",
+        "Dispose cannot be generated",
+    ];
+
+    public static readonly DiagnosticDescriptor HeldAddress = Rule(1,
+        "'{0}' may move the memory of '{1}' after the address of '{2}' has been taken, so freed memory would be " +
+        "used. Evaluate it into a local first.");
+
+    public static readonly DiagnosticDescriptor PassedAddress = Rule(1,
+        "'{0}' may move the memory of '{1}' and then use '{2}', which would be freed memory. Pass an index or a " +
+        "copy instead.");
+
+    public static readonly DiagnosticDescriptor DanglingView = Rule(2,
+        "'{0}' points into memory that {1} may have moved or freed. Take it again afterwards, or finish with it " +
+        "first.");
+
+    public static readonly DiagnosticDescriptor DanglingLoop = Rule(2,
+        "'{0}' may move or free the memory that this foreach is walking. Loop by index, or make the change after " +
+        "the loop.");
+
+    public static readonly DiagnosticDescriptor EscapingView = Rule(2,
+        "'{0}' is {1}, but points into memory that is freed when the using of '{2}' ends. Copy the contents, or " +
+        "let the caller own the memory.");
+
+    public static readonly DiagnosticDescriptor ResizedCopy = Rule(3,
+        "'{0}' is {1}, so a copy is resized: the original goes stale and the new memory leaks. {2}.");
+
+    public static readonly DiagnosticDescriptor EscapingValue = Rule(4,
+        "'{0}' is {1}, but will be stale once the using of '{2}' ends. {3}.");
+
+    public static readonly DiagnosticDescriptor NeverDisposed = Rule(5,
+        "'{0}' is neither disposed nor handed on, so its memory leaks. Hold it in a using variable.");
+
+    public static readonly DiagnosticDescriptor LeakOnExit = Rule(5,
+        "'{0}' leaks {1}. Declare it with using, or, if it is to be handed on, guard it with Pending.Of and end " +
+        "with HandOn.");
+
+    public static readonly DiagnosticDescriptor LeakOnDuplicate = Rule(5,
+        "If '{1}' already has an equal key it does not take '{0}', which then leaks. Dispose the key when it is not " +
+        "added, or pass text as a span.");
+
+    public static readonly DiagnosticDescriptor ElementNotDisposable = Rule(6,
+        "'{0}' is not IDisposable, so '{1}' leaks in every element. Use a partial struct marked [GenerateDispose], " +
+        "or mark the member [Borrowed] if something else disposes it.");
+
+    public static readonly DiagnosticDescriptor FieldNotDisposed = Rule(6,
+        "The Dispose of '{0}' misses '{1}', which leaks. Dispose it there, or mark it [Borrowed] if something else " +
+        "does.");
+
+    public static readonly DiagnosticDescriptor Overwritten = Rule(7,
+        "This overwrites '{0}' without disposing it, so the old value leaks. {1}.");
+
+    public static readonly DiagnosticDescriptor StoredBack = Rule(7,
+        "Storing a changed copy disposes the old element, and with it the '{0}' that both share. Change the " +
+        "element in place, through {1}.");
+
+    public static readonly DiagnosticDescriptor CannotGenerate = Rule(8, "No Dispose is generated for '{0}'. {1}.");
+
+    public static ImmutableArray<DiagnosticDescriptor> OfAnalyzer { get; } = ImmutableArray.Create(
+        HeldAddress, PassedAddress, DanglingView, DanglingLoop, EscapingView, ResizedCopy, EscapingValue,
+        NeverDisposed, LeakOnExit, LeakOnDuplicate, ElementNotDisposable, FieldNotDisposed, Overwritten, StoredBack);
+
+    private static DiagnosticDescriptor Rule(int number, string message) => new(
+        $"SB{number:0000}", s_titles[number - 1], message, "Reliability", DiagnosticSeverity.Warning,
+        isEnabledByDefault: true);
+}
