@@ -275,7 +275,6 @@ internal readonly unsafe partial struct Handle
     {
         public readonly void Dispose()
         {
-            Header.Home->Home = null;
             Close(Header.Home);
             DisposeContents<TArrangement>(Header);
         }
