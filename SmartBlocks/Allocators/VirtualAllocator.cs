@@ -5,8 +5,8 @@ namespace SmartBlocks;
 /// memory is zeroed at no cost, and a page takes up no memory until it is touched. Thread-safe.
 /// </summary>
 /// <remarks>
-/// Each call goes to the kernel, so use it for large blocks, or as another allocator's parent. A block shrinks in place,
-/// and on Linux it also grows without a copy.
+/// Each call goes to the kernel, so use it for large blocks, or as another allocator's parent. A block shrinks in
+/// place, and on Linux it also grows without a copy.
 /// </remarks>
 public sealed unsafe class VirtualAllocator : Allocator
 {
@@ -24,7 +24,7 @@ public sealed unsafe class VirtualAllocator : Allocator
     /// <summary>A process-wide instance without huge pages. It ignores Dispose.</summary>
     public static VirtualAllocator Shared { get; } = new() { IsShared = true };
 
-    /// <summary>False on a platform without virtual memory, such as WebAssembly, where every request is refused.</summary>
+    /// <summary>False where there is no virtual memory, as in WebAssembly. Every request is then refused.</summary>
     public static bool IsSupported => Pages.IsSupported;
 
     /// <summary>The size of a page in bytes. Each block starts on a page, and takes a whole number of them.</summary>

@@ -9,7 +9,7 @@ public sealed partial class DebugAllocator
 
     /// <summary>
     /// How many blocks so far should have had guard pages and got none, because the process was near the system's cap
-    /// on mappings or out of memory. They are checked as in the ordinary mode. The first is announced on standard error.
+    /// on mappings or out of memory. They are checked as in the ordinary mode. The first is noted on standard error.
     /// </summary>
     public long UnguardedBlocks => Interlocked.Read(ref _unguardedBlocks);
 

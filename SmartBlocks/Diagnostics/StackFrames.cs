@@ -20,7 +20,7 @@ internal static class StackFrames
             .Take(FramesShown);
     }
 
-    /// <summary>Cuts the middle out of a long line. A frame's method is at one end, and its file at the other.</summary>
+    /// <summary>Cuts the middle out of a long line. A frame has its method at one end, its file at the other.</summary>
     public static string Shorten(string line) =>
         line.Length <= LongestLine ? line : $"{line[..(LongestLine / 2)]} ... {line[^(LongestLine / 2)..]}";
 

@@ -1,7 +1,7 @@
 namespace SmartBlocks.Interop;
 
 /// <summary>
-/// The allocator of the blocks from <see cref="MappedFile"/>. Any other request, such as a clone's, gets ordinary memory.
+/// The allocator of the blocks from <see cref="MappedFile"/>. Any other request, as a clone's, gets ordinary memory.
 /// </summary>
 internal sealed unsafe class MappedFileAllocator : Allocator
 {
@@ -59,7 +59,11 @@ internal sealed unsafe class MappedFileAllocator : Allocator
     protected override void* ReallocateCore(void* pointer, Layout oldLayout, Layout newLayout)
     {
         lock (_backing)
-            return _backing[(nint)pointer] is FileView { IsWritable: true } v ? throw CannotResize($"'{v.Path}'") : null;
+        {
+            if (_backing[(nint)pointer] is FileView { IsWritable: true } view)
+                throw CannotResize($"'{view.Path}'");
+            return null;
+        }
     }
 
     protected override void DeallocateCore(void* pointer, Layout layout)
