@@ -18,8 +18,7 @@ internal sealed record ChildProcess(int ExitCode, string Output, string Errors)
     public static ChildProcess Run(Delegate method, string[] arguments, params (string Name, string Value)[] variables)
     {
         Assert.IsTrue(method.Method.IsStatic, "Pass a static method, not a lambda.");
-        if (Environment.GetEnvironmentVariable("SMARTBLOCKS_TEST_EMULATED") is not null)
-            Assert.Inconclusive("An emulated run starts no child processes.");
+        Emulation.Skip("An emulated run starts no child processes.");
 
         string tests = typeof(ChildProcess).Assembly.Location;
         string host = Environment.GetEnvironmentVariable("DOTNET_HOST_PATH") ?? "dotnet";

@@ -59,8 +59,8 @@ public sealed unsafe class PagesTests
     {
         // Together these are more than the address space.
         long size = Environment.Is64BitProcess ? 1L << 36 : 1L << 24;
-        if (Environment.GetEnvironmentVariable("SMARTBLOCKS_TEST_EMULATED") is not null && Environment.Is64BitProcess)
-            Assert.Inconclusive("An emulator keeps a record for each reserved page.");
+        if (Environment.Is64BitProcess)
+            Emulation.Skip("An emulator keeps a record for each reserved page.");
         for (int round = 0; round < 5000; round++)
         {
             byte* start = Pages.Reserve(size, size);

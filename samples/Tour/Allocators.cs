@@ -13,9 +13,12 @@ internal static class Allocators
     [
         () => SystemAllocator.Shared,
         () => HeapAllocator.Shared,
+        () => VirtualAllocator.Shared,
+        () => new SlabAllocator(VirtualAllocator.Shared),
         () => new HeapAllocator(),
         () => new SlabAllocator(),
         () => new ArenaAllocator(chunkSize: 4096),
+        () => ArenaAllocator.Virtual(8 * Region),
         () => new StackAllocator(Region),
         () => new TlsfAllocator(Region),
         () => new FreeListAllocator(SystemAllocator.Shared, minSize: 16, maxSize: 128),
@@ -27,6 +30,7 @@ internal static class Allocators
         () => new SynchronizedAllocator(new SlabAllocator()),
         () => new FailingAllocator(SystemAllocator.Shared, failAfter: 1_000_000),
         () => new DebugAllocator(SystemAllocator.Shared, captureCallSites: false),
+        () => DebugAllocator.WithGuardPages(new ArenaAllocator(), captureCallSites: false),
         () => new RecordingAllocator(SystemAllocator.Shared, TextWriter.Null),
     ];
 

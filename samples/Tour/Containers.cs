@@ -12,6 +12,7 @@ internal static class Containers
     {
         using StatsAllocator stats = new(allocator, leaveOpen: true);
         Sequences(stats);
+        QueueAndBits(stats);
         Tables(stats);
         Nested(stats);
         Text(stats);
@@ -33,6 +34,22 @@ internal static class Containers
         list.Sort();
         foreach (int item in list)
             Check.That(queue.Dequeue() == item && stack.Pop() == Count - 1 - item, "the sequences keep their order");
+    }
+
+    private static void QueueAndBits(IAllocator allocator)
+    {
+        using var queue = DynamicPriorityQueue<int, long>.New(allocator);
+        using var bits = DynamicBitSet.New(allocator, Count);
+        for (int i = 0; i < Count; i++)
+        {
+            queue.Enqueue(i * 7 % Count, priority: i * 7 % Count);
+            bits[i] = i % 3 == 0;
+        }
+
+        for (int i = 0; i < Count; i++)
+            Check.That(queue.Dequeue() == i, "a priority queue gives the least first");
+        Check.That(bits.PopCount() == Count / 3 && bits.NextSetBit(64) == 66, "a bit set counts and finds its bits");
+        Check.That(bits.Not().PopCount() == 2 * Count / 3, "a bit set has no bits past its end");
     }
 
     private static void Tables(IAllocator allocator)

@@ -11,9 +11,14 @@ if (args.Length == 1 && args[0] == "--plant-leak")
     leaker.Start();
     leaker.Join();
 }
+else if (args.Length == 1 && args[0] == "--plant-stale-read")
+{
+    VirtualMemory.ReadStaleMemory();
+    return 0;
+}
 else if (args.Length != 0)
 {
-    Console.Error.WriteLine("Usage: Tour [--plant-leak]");
+    Console.Error.WriteLine("Usage: Tour [--plant-leak | --plant-stale-read]");
     return 2;
 }
 
@@ -27,5 +32,8 @@ foreach (Func<Allocator> create in Allocators.General)
 }
 
 Allocators.VisitSpecialties();
-Console.WriteLine($"{Check.Count} checks held on {RuntimeInformation.FrameworkDescription}.");
+VirtualMemory.Visit();
+Console.WriteLine(
+    $"{Check.Count} checks held on {RuntimeInformation.FrameworkDescription}, " +
+    $"{RuntimeInformation.ProcessArchitecture}, with pages of {VirtualAllocator.PageSize} bytes.");
 return 0;
