@@ -185,7 +185,12 @@ public sealed class MappedFileTests : IDisposable
 
     private void Write(params int[] values) => File.WriteAllBytes(Data, MemoryMarshal.AsBytes(values.AsSpan()));
 
-    private int[] Read() => MemoryMarshal.Cast<byte, int>(File.ReadAllBytes(Data)).ToArray();
+    private int[] Read()
+    {
+        byte[] bytes = File.ReadAllBytes(Data);
+        Assert.AreEqual(0, bytes.Length % sizeof(int));
+        return MemoryMarshal.Cast<byte, int>(bytes).ToArray();
+    }
 
     private string NamesTheFile<TException>(Action action) where TException : Exception
     {
