@@ -1,4 +1,6 @@
+using System.Globalization;
 using System.Numerics;
+using System.Numerics.Tensors;
 using SmartBlocks.Containers;
 
 namespace SmartBlocks.Tests.Docs;
@@ -9,22 +11,108 @@ public class Recipes
     [TestMethod]
     public void TheReadmeExample()
     {
+        IAllocator heap = HeapAllocator.Shared;
+
+        using var counts = DynamicMap<DynamicString, int>.New(heap);   // like a Dictionary, with no garbage
+        foreach (string word in "to be or not to be".Split(' '))
+            counts.GetOrAdd(word)++;
+
+        using Block<float> samples = heap.Allocate<float>(1024);       // like an array of 1,024 zeroes
+        samples.Resize(4096);
+        samples[^1] = counts.GetOrAdd("be");                           // both are freed at the end of the scope
+
+        Assert.AreEqual((4, 2f), (counts.Count, samples[4095]));
+    }
+
+    [TestMethod]
+    public void TheReadmeComposition()
+    {
         using var alloc = new Segregator(
             threshold: 256,
             small: new Bucketizer(minSize: 1, maxSize: 256, step: 16, size => new PoolAllocator(size)),
             large: new Fallback(ArenaAllocator.Fixed(1 << 20), SystemAllocator.Shared));
 
-        using var x = DynamicStack<double>.New(alloc, 2);   // two zeroed elements
-        x.Set(0, 1.0);
-        x[1] = 2.0;
-        x.Push(3.0);
+        using var stack = DynamicStack<double>.New(alloc, 2);   // holds two zeroes; the 2 is not a capacity
+        stack[1] = 2.0;
+        stack.Push(3.0);
 
-        using Block<float> samples = alloc.Allocate<float>(1024, alignment: 64);
-        samples.Resize(4096);                                // through its own handle
+        Assert.AreEqual((3.0, 2.0, 0.0), (stack.Pop(), stack.Pop(), stack.Pop()));
+        using Block<byte> line = alloc.Allocate<byte>(8, 64), page = alloc.Allocate<byte>(8, 4096);
+        Assert.AreEqual((64, 4096), (line.Alignment, page.Alignment));
+    }
 
-        Assert.AreEqual((3.0, 2.0, 1.0, 4096L), (x.Pop(), x.Pop(), x.Pop(), samples.Length));
-        Assert.AreEqual(64, alloc.Allocate<byte>(8, 64).Alignment);
-        Assert.AreEqual(4096, alloc.Allocate<byte>(8, 4096).Alignment);
+    [TestMethod]
+    public void AFirstBlock()
+    {
+        using Block<int> counts = HeapAllocator.Shared.Allocate<int>(100);   // 100 zeroes
+        counts[3]++;
+        counts.Resize(200);
+        counts[100..].Fill(-1);
+
+        Assert.AreEqual(-99, counts.ToArray().Sum());
+    }
+
+    [TestMethod]
+    public void ATensor()
+    {
+        using Block<float> matrix = HeapAllocator.Shared.Allocate<float>(3 * 4, alignment: 64);
+        var tensor = new TensorSpan<float>(matrix.Span, [3, 4]);   // a view: nothing is copied
+        tensor[1, 2] = 5;
+        TensorPrimitives.Add(matrix.Span, 1, matrix.Span);
+        float secondRow = TensorPrimitives.Sum<float>(matrix[4..8].Span);   // 9
+
+        Assert.AreEqual(9, secondRow);
+    }
+
+    [TestMethod]
+    public void AVirtualArena()
+    {
+        using var arena = ArenaAllocator.Virtual(maxBytes: 1L << 30);
+        var log = DynamicList<long>.New(arena);
+        for (long i = 0; i < 1_000_000; i++)
+            log.Add(i);                     // the list grows in place
+        arena.Reset(keepBytes: 0);          // the memory goes back to the operating system
+
+        Assert.AreEqual(0, arena.ReservedBytes);
+        Assert.IsInRange(8_000_000, 8_400_000, arena.HighWaterBytes);
+    }
+
+    [TestMethod]
+    public void HandingOn()
+    {
+        using StatsAllocator alloc = new(HeapAllocator.Shared);
+        Run();
+        Assert.AreEqual(0, alloc.Snapshot.LiveBlocks);
+
+        void Run()
+        {
+            using var rows = DynamicList<DynamicList<int>>.New(alloc);
+            rows.Add(DynamicList<int>.New(alloc));   // rows owns the inner list now
+            rows[0].Add(7);
+            using DynamicList<int> taken = rows[0];  // to take it back, leave nothing in its place
+            rows[0] = default;
+
+            rows.Clear();
+            Assert.AreEqual(7, taken[0]);
+        }
+    }
+
+    [TestMethod]
+    public void ThrowingHalfWay()
+    {
+        static DynamicList<int> Parse(IAllocator alloc, string text)
+        {
+            using var numbers = Pending.Of(DynamicList<int>.New(alloc));
+            foreach (string word in text.Split(' '))
+                numbers.Value.Add(int.Parse(word, CultureInfo.InvariantCulture));   // may throw
+            return numbers.HandOn();
+        }
+
+        using StatsAllocator stats = new(HeapAllocator.Shared);
+        Assert.ThrowsExactly<FormatException>(() => Parse(stats, "1 two"));
+        Assert.AreEqual(0, stats.Snapshot.LiveBlocks);
+        using DynamicList<int> parsed = Parse(stats, "1 2");
+        Assert.AreEqual(2, parsed[1]);
     }
 
     [TestMethod]

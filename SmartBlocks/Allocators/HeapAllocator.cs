@@ -85,7 +85,7 @@ public sealed unsafe class HeapAllocator : Allocator, IAllocator
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     internal override bool ServeQuickly(Layout layout, out RawBlock block) =>
-        FastPaths.TryPop(MyCursors, _classes, _tag, layout, out block) || ServeFromEngine(layout, out block);
+        Cursor.TryPop(MyCursors, _classes, _tag, layout, out block) || ServeFromEngine(layout, out block);
 
     internal override bool Allocate(Layout layout, bool zeroed, out RawBlock block) =>
         _engine.Allocate(MyShard, layout, zeroed, out block);
@@ -107,7 +107,7 @@ public sealed unsafe class HeapAllocator : Allocator, IAllocator
         HeapAllocator heap = Unsafe.As<HeapAllocator>(home.Source);
         if (layout.Size == 0)
             return heap._engine.Free(ref block);
-        if (!FastPaths.StaysInClass(heap._classes, block, layout))
+        if (!QuickResize.StaysInClass(heap._classes, block, layout))
             return Move(home, ref block, layout, zeroed);
         block.Restamp(block.Pointer, layout, zeroed);
         return true;
@@ -118,7 +118,7 @@ public sealed unsafe class HeapAllocator : Allocator, IAllocator
     private static bool Move(Route home, ref RawBlock block, Layout layout, bool zeroed)
     {
         HeapAllocator heap = Unsafe.As<HeapAllocator>(home.Source);
-        return FastPaths.Move(home, heap.MyCursors, heap._classes, heap._tag, ref block, layout, zeroed);
+        return QuickResize.Move(home, heap.MyCursors, heap._classes, heap._tag, ref block, layout, zeroed);
     }
 
     [MethodImpl(MethodImplOptions.NoInlining)]

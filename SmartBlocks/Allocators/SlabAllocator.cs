@@ -49,7 +49,7 @@ public sealed unsafe class SlabAllocator : Allocator, IAllocator
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     internal override bool ServeQuickly(Layout layout, out RawBlock block) =>
-        FastPaths.TryPop(_cursors, _classes, _tag, layout, out block) || ServeFromEngine(layout, out block);
+        Cursor.TryPop(_cursors, _classes, _tag, layout, out block) || ServeFromEngine(layout, out block);
 
     internal override bool Allocate(Layout layout, bool zeroed, out RawBlock block) =>
         _engine.Allocate(_shard, layout, zeroed, out block);
@@ -71,8 +71,8 @@ public sealed unsafe class SlabAllocator : Allocator, IAllocator
         SlabAllocator slab = Unsafe.As<SlabAllocator>(home.Source);
         if (layout.Size == 0)
             return slab._engine.Free(ref block);
-        if (!FastPaths.StaysInClass(slab._classes, block, layout))
-            return FastPaths.Move(home, slab._cursors, slab._classes, slab._tag, ref block, layout, zeroed);
+        if (!QuickResize.StaysInClass(slab._classes, block, layout))
+            return QuickResize.Move(home, slab._cursors, slab._classes, slab._tag, ref block, layout, zeroed);
         block.Restamp(block.Pointer, layout, zeroed);
         return true;
     }

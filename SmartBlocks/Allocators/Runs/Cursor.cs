@@ -14,6 +14,26 @@ internal unsafe struct Cursor
     /// <summary>Cursors for every class that are all empty, for a thread without any or a disposed allocator.</summary>
     public static Cursor* None { get; } = (Cursor*)Bookkeeping.Allocate(SizeClasses.SweptCount * sizeof(Cursor));
 
+    /// <summary>Serves a request from the cursor of its class, if it has a class that is swept and a slot left.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static bool TryPop(Cursor* cursors, byte* classes, uint tag, Layout layout, out RawBlock block)
+    {
+        ulong key = SizeClasses.KeyOf(layout);
+        if (key < SizeClasses.MaxSweptSize)
+        {
+            Cursor* cursor = cursors + classes[key >> 4];
+            ulong mask = cursor->Mask;
+            if (mask != 0)
+            {
+                cursor->Pop(mask, layout, tag, out block);
+                return true;
+            }
+        }
+
+        Unsafe.SkipInit(out block);
+        return false;
+    }
+
     /// <summary>Issues the lowest slot of <paramref name="mask"/>, which is <see cref="Mask"/> and not 0.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Pop(ulong mask, Layout layout, uint tag, out RawBlock block)

@@ -1,32 +1,13 @@
 namespace SmartBlocks.Runs;
 
 /// <summary>
-/// What the slab and the heap do when a cursor can serve. No user code runs here. Each method ends by returning or by a
+/// How the slab and the heap resize when a cursor can serve. No user code runs here. Each method ends by returning or by a
 /// tail call to the general path, so that the compiled code is straight and needs no frame.
 /// </summary>
-internal static unsafe class FastPaths
+internal static unsafe class QuickResize
 {
     // Up to here a resize copies in line, 16 bytes at a time; slots are multiples of that, so it cannot overrun.
     private const int InlineCopyLimit = 256;
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static bool TryPop(Cursor* cursors, byte* classes, uint tag, Layout layout, out RawBlock block)
-    {
-        ulong key = SizeClasses.KeyOf(layout);
-        if (key < SizeClasses.MaxSweptSize)
-        {
-            Cursor* cursor = cursors + classes[key >> 4];
-            ulong mask = cursor->Mask;
-            if (mask != 0)
-            {
-                cursor->Pop(mask, layout, tag, out block);
-                return true;
-            }
-        }
-
-        Unsafe.SkipInit(out block);
-        return false;
-    }
 
     /// <summary>Whether a block with memory has a class, and keeps it under the new layout.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -44,7 +25,7 @@ internal static unsafe class FastPaths
         byte* from = block.Pointer;
         uint* cell = block.Cell;
         long kept = Math.Min(block.Size, layout.Size);
-        if (!block.IsQuick || !TryPop(cursors, classes, tag, layout, out block))
+        if (!block.IsQuick || !Cursor.TryPop(cursors, classes, tag, layout, out block))
             return Handles.Dispatch(home, ref block, layout, zeroed);
         if (kept > InlineCopyLimit || zeroed)
             return FinishMove(ref block, from, cell, kept, zeroed);
