@@ -58,10 +58,8 @@ internal static unsafe class Comparers
         {
             if (s_free.Count == 0)
                 MakeRoom();
-
-            // The header's own block, since the handle also reads as dead while its buffer is being resized.
             if (s_free.TryPop(out int number))
-                s_slots[number] = new(comparer, Unsafe.As<Handle, Block<byte>>(ref owner));
+                s_slots[number] = new(comparer, owner.HeaderBlock);
             return number;
         }
     }

@@ -30,11 +30,11 @@ internal readonly unsafe partial struct Handle
     }
 
     /// <summary>
-    /// Resizes the buffer with its contents, or allocates the first, and advances the version. The caller then sets the
-    /// capacity. An allocator that calls back meanwhile can only dispose the container; any other use throws. So when
-    /// this returns, the header is as it was but for the buffer.
+    /// Resizes the buffer with its contents, or allocates the first, and sets the capacity. An allocator that calls
+    /// back meanwhile can only dispose the container; any other use throws. If it throws, the capacity has not grown.
     /// </summary>
-    public static bool TryResizeBuffer<TArrangement>(Handle handle, Layout layout, bool zeroed, bool orThrow)
+    public static bool TryResizeBuffer<TArrangement>(
+        Handle handle, Layout layout, long capacity, bool zeroed, bool orThrow)
         where TArrangement : unmanaged, IArrangement
     {
         Header* header = handle.OpenToChangeBuffer();
@@ -55,15 +55,13 @@ internal readonly unsafe partial struct Handle
         finally
         {
             if (handle._block.IsAlive)
-                handle.Unlock(buffer);
+                handle.Unlock(buffer, layout, capacity, served);
             else
                 DisposeContents<TArrangement>(taken with { Buffer = buffer });
         }
 
         handle.Open();
-        if (served)
-            header->Version++;
-        else if (orThrow)
+        if (!served && orThrow)
             throw Fail.OutOfMemory(AllocatorOf(handle), layout);
         return served;
     }
@@ -246,13 +244,21 @@ internal readonly unsafe partial struct Handle
 
     /// <summary>Ends a resize. The container stays dead if the buffer was released, or its disposal began.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private void Unlock(in Block<byte> buffer)
+    private void Unlock(in Block<byte> buffer, Layout layout, long capacity, bool served)
     {
         Header* header = Unchecked;
         header->Buffer = new Block<byte>(in buffer.Raw);
         if (*_block.Raw.Cell != (_block.Raw.Stamp | Unusable))
             return;
         header->Phase = Phase.Idle;
+
+        // An allocator may throw after it has done the resize. A buffer that shrank must then not be overrun.
+        if (buffer.Raw.Size == layout.Size)
+        {
+            header->Capacity = served ? capacity : Math.Min(capacity, header->Capacity);
+            header->Version++;
+        }
+
         if (buffer.Raw.IsStale)
             return;
         if (buffer.Raw.Cell != null)

@@ -1,3 +1,5 @@
+using SmartBlocks.Core;
+
 namespace SmartBlocks.Containers.Storage;
 
 /// <summary>The one field of a container: the block that holds its <see cref="Header"/>.</summary>
@@ -13,17 +15,13 @@ namespace SmartBlocks.Containers.Storage;
 internal readonly unsafe partial struct Handle
 {
     /// <summary>The flag that the core sets in the cell of a header whose tied buffer is released.</summary>
-    public const uint Unusable = 1;
+    public const uint Unusable = Stamps.Tenanted;
 
     // A header's size is known, so its place holds the kind, which a dead container can then still tell.
     private readonly Block<byte> _block;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private Handle(Block<byte>* block, Kind kind)
-    {
-        SizeField.Set(block, (long)kind);
-        _block = new Block<byte>(in block->Raw);
-    }
+    private Handle(in Block<byte> block, Kind kind) => _block = new Block<byte>(block.Raw.WithSize((long)kind));
 
     public bool IsDefault
     {
@@ -43,6 +41,9 @@ internal readonly unsafe partial struct Handle
         get => AllocatorOf(this);
     }
 
+    /// <summary>The header's block, which is alive also while the container reads as dead during a resize.</summary>
+    public Block<byte> HeaderBlock => BlockOf(this);
+
     private Header* Unchecked
     {
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -54,14 +55,14 @@ internal readonly unsafe partial struct Handle
         ArgumentNullException.ThrowIfNull(allocator);
         if (!allocator.TryAllocate(Layout.For<Header>(1, 0), out Block<byte> block))
             throw Fail.OutOfMemory(allocator, Layout.For<Header>(1, 0));
-        return Start(&block, kind);
+        return Start(block, kind);
     }
 
     public static bool TryNew(IAllocator allocator, out Handle handle)
     {
         ArgumentNullException.ThrowIfNull(allocator);
         bool served = allocator.TryAllocate(Layout.For<Header>(1, 0), out Block<byte> block);
-        handle = served ? Start(&block, Kind.Container) : default;
+        handle = served ? Start(block, Kind.Container) : default;
         return served;
     }
 
@@ -133,23 +134,18 @@ internal readonly unsafe partial struct Handle
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static Handle Start(Block<byte>* block, Kind kind)
+    private static Handle Start(in Block<byte> block, Kind kind)
     {
-        var header = (Header*)block->Raw.Pointer;
+        var header = (Header*)block.Raw.Pointer;
         *header = default;
         header->Buffer.Raw.Pointer = (byte*)&header->Count;
         return new Handle(block, kind);
     }
 
     private static Handle Rename(Block<byte> block, Kind kind) =>
-        block.Raw.Cell == null ? default : new Handle(&block, kind);
+        block.Raw.Cell == null ? default : new Handle(block, kind);
 
     /// <summary>The header's block as its allocator issued it.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static Block<byte> BlockOf(Handle handle)
-    {
-        Block<byte> block = handle._block;
-        SizeField.Set(&block, sizeof(Header));
-        return new Block<byte>(in block.Raw);
-    }
+    private static Block<byte> BlockOf(in Handle handle) => new(handle._block.Raw.WithSize(sizeof(Header)));
 }

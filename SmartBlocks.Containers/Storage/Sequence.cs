@@ -288,21 +288,16 @@ internal readonly unsafe partial struct Sequence<T> : IArrangement where T : unm
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static bool TryResizeBuffer<TArrangement>(in Handle handle, long capacity, bool orThrow)
-        where TArrangement : unmanaged, IArrangement
-    {
-        if (!Handle.TryResizeBuffer<TArrangement>(handle, Layout.For<T>(capacity, 0), zeroed: false, orThrow))
-            return false;
-        handle.Open()->Capacity = capacity;
-        return true;
-    }
+        where TArrangement : unmanaged, IArrangement =>
+        Handle.TryResizeBuffer<TArrangement>(handle, Layout.For<T>(capacity, 0), capacity, zeroed: false, orThrow);
 
     // Asks the allocator for the zeroes, since it may have untouched pages.
     private static bool FillWithZeroes(Handle handle, long count, bool orThrow)
     {
         Header* header = handle.Open();
         if (count != 0)
-            Handle.TryResizeBuffer<Sequence<T>>(handle, Layout.For<T>(count, 0), zeroed: true, orThrow);
-        header->Count = header->Capacity = count;
+            Handle.TryResizeBuffer<Sequence<T>>(handle, Layout.For<T>(count, 0), count, zeroed: true, orThrow);
+        header->Count = count;
         return true;
     }
 

@@ -1,4 +1,5 @@
 using System.Numerics;
+using SmartBlocks.Containers;
 using SmartBlocks.Tests.Contract;
 
 namespace SmartBlocks.Tests;
@@ -71,6 +72,25 @@ public sealed class UserCodeTests : IDisposable
         hooked.ThrowOnce(Moment.AfterResize);
         Assert.ThrowsExactly<IOException>(() => rows.Resize(1));
         Assert.AreEqual((1, false), (rows.Length, last.IsAlive));
+    }
+
+    [TestMethod]
+    [DataRow(true)]
+    [DataRow(false)]
+    public void AQueueStaysWithinItsBufferWhenAResizeThrowsOnceItIsDone(bool shrinks)
+    {
+        using DebugAllocator debug = new(_ground, leaveOpen: true);
+        using Hooked hooked = new(debug);
+        using var queue = DynamicQueue<int>.From(hooked, Enumerable.Range(-3, 16).ToArray());
+        for (int i = 0; i < 3; i++)
+            queue.Dequeue();
+        queue.Enqueue(13);
+        hooked.ThrowOnce(Moment.AfterResize);
+        Assert.ThrowsExactly<IOException>(shrinks ? () => queue.TrimExcess() : () => queue.EnsureCapacity(100));
+        queue.Enqueue(14);
+        queue.Enqueue(15);
+        debug.Check();
+        CollectionAssert.AreEqual(Enumerable.Range(0, 16).ToArray(), queue.ToArray());
     }
 
     [TestMethod]

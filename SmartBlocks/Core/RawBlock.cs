@@ -144,6 +144,14 @@ internal unsafe struct RawBlock
     public readonly RawBlock Copy() =>
         new() { Pointer = Pointer, Extent = Extent, Cell = Cell, Stamp = Stamp, Tag = Tag };
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public readonly RawBlock WithSize(long size)
+    {
+        RawBlock block = Copy();
+        block.Extent = ((ulong)size << GenerationBits) | Generation;
+        return block;
+    }
+
     public readonly RawBlock Slice(long offset, Layout layout)
     {
         RawBlock slice = this;
