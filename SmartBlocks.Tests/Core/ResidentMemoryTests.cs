@@ -120,7 +120,7 @@ public class ResidentMemoryTests
     {
         int size = int.Parse(text, CultureInfo.InvariantCulture);
         Block<Block<byte>> blocks = VirtualAllocator.Shared.Allocate<Block<byte>>(Spike / size);
-        blocks.Cast<byte>().Span.Fill(0);
+        blocks.Cast<byte>().Clear();
         HeapAllocator.Shared.Allocate<byte>(size).Dispose();
         Resident();
         long before = Resident();
