@@ -7,6 +7,8 @@ internal sealed class Samples
 
     public int Count => _values.Count;
 
+    public double Least => _values.Min();
+
     public double Median => Quantile(0.5);
 
     /// <summary>Half the interquartile range, as a share of the median.</summary>

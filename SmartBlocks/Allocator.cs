@@ -108,6 +108,11 @@ public abstract unsafe partial class Allocator : IAllocator, IDisposable
     /// </summary>
     internal virtual bool ServeQuickly(Layout layout, out RawBlock block) => ServeSlowly(layout, out block);
 
+    /// <summary>
+    /// Serves a request only if that takes no call to a parent, and so runs no user code. False leaves the block alone.
+    /// </summary>
+    internal virtual bool TryServeAtOnce(Layout layout, ref RawBlock block) => false;
+
     /// <summary>The general way in: handles a disposed allocator and an empty request.</summary>
     [MethodImpl(MethodImplOptions.NoInlining)]
     internal bool ServeSlowly(Layout layout, out RawBlock block, bool zeroed = false)

@@ -40,6 +40,9 @@ public abstract unsafe class Combinator : Allocator
     /// <summary>Whether the hooks are a user's, and so may throw or call back.</summary>
     internal virtual bool RunsUserCode => _isUsers;
 
+    /// <summary>The bytes that are out, read atomically, if the combinator keeps count of them.</summary>
+    internal virtual long? Tally => null;
+
     internal override bool IsClosed => IsDisposed && _routes.TrueForAll(static route => route.Owner is null);
 
     internal override Supply Supply => RunsUserCode
@@ -111,6 +114,15 @@ public abstract unsafe class Combinator : Allocator
             else
                 Resume(route, block);
         }
+    }
+
+    /// <summary>Called when a block has left a broken route. Once disposed, the other routes may wait for it too.</summary>
+    internal void CloseIfVacant(Route route)
+    {
+        if (IsDisposed && Tally is 0)
+            RouteTable.Break(_routes);
+        else if (route.IsVacant)
+            RouteTable.Break(route);
     }
 
     /// <summary>Called within a bulk release, for a block that this combinator counts.</summary>

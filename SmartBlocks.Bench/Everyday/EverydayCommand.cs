@@ -45,8 +45,8 @@ internal static class EverydayCommand
             bool several = group.Count() > 1;
             if (several)
             {
-                double mean = Math.Exp(group.Average(row => Math.Log(row.Ratio.Median)));
-                string worst = Units.Ratio(group.Min(row => row.Ratio.Median));
+                double mean = Math.Exp(group.Average(row => Math.Log(row.Ratio)));
+                string worst = Units.Ratio(group.Min(row => row.Ratio));
                 table.Add(group.Key, group.First().Job.PeerName, "", "", Units.Ratio(mean), "", worst);
             }
 
@@ -55,17 +55,17 @@ internal static class EverydayCommand
                 table.Add(
                     (several ? "  " : "") + row.Job.Name,
                     row.Job.PeerName,
-                    Units.Time(row.Ours.Median),
-                    Units.Time(row.Peer.Median),
-                    Units.Ratio(row.Ratio.Median),
-                    row.Ratio.Spread,
+                    Units.Time(row.Ours.Least),
+                    Units.Time(row.Peer.Least),
+                    Units.Ratio(row.Ratio),
+                    row.Ours.Spread,
                     "");
             }
         }
 
         table.Write(output, "Everyday jobs");
         output.WriteLine();
-        output.WriteLine($"ratio: times as fast as the peer; the median of {rows[0].Ratio.Count} interleaved rounds.");
+        output.WriteLine($"ratio: times as fast as the peer, with each at its best of {rows[0].Ours.Count} rounds.");
         output.WriteLine("A row with a worst case is the geometric mean of several jobs; --only lists them.");
     }
 
@@ -92,7 +92,8 @@ internal static class EverydayCommand
 
         public Samples Peer { get; } = new();
 
-        public Samples Ratio { get; } = new();
+        // The best rounds, since many of a peer's are slowed by page faults after other jobs have churned the GC heap.
+        public double Ratio => Peer.Least / Ours.Least;
 
         /// <summary>Times both sides back to back, so that a slow spell of the machine falls on both.</summary>
         public void Sample(int round, TimeSpan duration)
@@ -103,7 +104,6 @@ internal static class EverydayCommand
                 ours = Nanoseconds(job.Ours, duration);
             Ours.Add(ours);
             Peer.Add(peer);
-            Ratio.Add(peer / ours);
         }
     }
 }

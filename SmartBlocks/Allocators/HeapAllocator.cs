@@ -10,7 +10,6 @@ namespace SmartBlocks;
 public sealed unsafe class HeapAllocator : Allocator, IAllocator
 {
     private readonly SlabEngine _engine;
-    private readonly byte* _classes = SizeClasses.Table;
     private readonly Cursor* _noCursors = Cursor.None;
     private readonly uint _tag;
 
@@ -85,7 +84,7 @@ public sealed unsafe class HeapAllocator : Allocator, IAllocator
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     internal override bool ServeQuickly(Layout layout, out RawBlock block) =>
-        Cursor.TryPop(MyCursors, _classes, _tag, layout, out block) || ServeFromEngine(layout, out block);
+        Cursor.TryPop(MyCursors, _tag, layout, out block) || ServeFromEngine(layout, out block);
 
     internal override bool Allocate(Layout layout, bool zeroed, out RawBlock block) =>
         _engine.Allocate(MyShard, layout, zeroed, out block);
@@ -105,20 +104,22 @@ public sealed unsafe class HeapAllocator : Allocator, IAllocator
     private static bool Handle(Route home, ref RawBlock block, Layout layout, bool zeroed)
     {
         HeapAllocator heap = Unsafe.As<HeapAllocator>(home.Source);
-        if (layout.Size == 0)
-            return heap._engine.Free(ref block);
-        if (!QuickResize.StaysInClass(heap._classes, block, layout))
-            return Move(home, ref block, layout, zeroed);
-        block.Restamp(block.Pointer, layout, zeroed);
-        return true;
+        if (!QuickResize.Applies(block, layout))
+            return heap._engine.Handle(home, ref block, layout, zeroed);
+        int sizeClass = SizeClasses.Of(layout.Size);
+        return sizeClass == SizeClasses.Of(block.Size)
+            ? QuickResize.Stay(ref block, layout.Size, zeroed)
+            : heap.Move(sizeClass, ref block, layout, zeroed);
     }
 
     // Apart from Handle, so that only a move pays for the thread look-up and the frame that it needs.
     [MethodImpl(MethodImplOptions.NoInlining)]
-    private static bool Move(Route home, ref RawBlock block, Layout layout, bool zeroed)
+    private bool Move(int sizeClass, ref RawBlock block, Layout layout, bool zeroed)
     {
-        HeapAllocator heap = Unsafe.As<HeapAllocator>(home.Source);
-        return QuickResize.Move(home, heap.MyCursors, heap._classes, heap._tag, ref block, layout, zeroed);
+        Cursor* cursor = MyCursors + sizeClass;
+        return cursor->Mask != 0
+            ? QuickResize.Move(cursor, ref block, layout.Size, zeroed)
+            : _engine.Handle(Home, ref block, layout, zeroed);
     }
 
     [MethodImpl(MethodImplOptions.NoInlining)]

@@ -68,10 +68,17 @@ public unsafe class PoolAllocator : Allocator, IAllocator, IHolder<Run>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     internal sealed override bool ServeQuickly(Layout layout, out RawBlock block)
     {
+        Unsafe.SkipInit(out block);
+        return TryServeAtOnce(layout, ref block) || ServeSlowly(layout, out block);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    internal sealed override bool TryServeAtOnce(Layout layout, ref RawBlock block)
+    {
         Cursor* cursor = _cursor;
         ulong mask = cursor->Mask;
         if ((ulong)(layout.Size - 1) >= (ulong)BlockSize || layout.Shift > _slot.Shift || mask == 0)
-            return ServeSlowly(layout, out block);
+            return false;
         cursor->Pop(mask, layout, _tag, out block);
         return true;
     }

@@ -10,7 +10,6 @@ public sealed unsafe class SlabAllocator : Allocator, IAllocator
 {
     private readonly SlabEngine _engine;
     private readonly Shard _shard;
-    private readonly byte* _classes = SizeClasses.Table;
     private readonly uint _tag;
     private Cursor* _cursors;
 
@@ -49,7 +48,7 @@ public sealed unsafe class SlabAllocator : Allocator, IAllocator
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     internal override bool ServeQuickly(Layout layout, out RawBlock block) =>
-        Cursor.TryPop(_cursors, _classes, _tag, layout, out block) || ServeFromEngine(layout, out block);
+        Cursor.TryPop(_cursors, _tag, layout, out block) || ServeFromEngine(layout, out block);
 
     internal override bool Allocate(Layout layout, bool zeroed, out RawBlock block) =>
         _engine.Allocate(_shard, layout, zeroed, out block);
@@ -69,12 +68,15 @@ public sealed unsafe class SlabAllocator : Allocator, IAllocator
     private static bool Handle(Route home, ref RawBlock block, Layout layout, bool zeroed)
     {
         SlabAllocator slab = Unsafe.As<SlabAllocator>(home.Source);
-        if (layout.Size == 0)
-            return slab._engine.Free(ref block);
-        if (!QuickResize.StaysInClass(slab._classes, block, layout))
-            return QuickResize.Move(home, slab._cursors, slab._classes, slab._tag, ref block, layout, zeroed);
-        block.Restamp(block.Pointer, layout, zeroed);
-        return true;
+        if (!QuickResize.Applies(block, layout))
+            return slab._engine.Handle(home, ref block, layout, zeroed);
+        int sizeClass = SizeClasses.Of(layout.Size);
+        if (sizeClass == SizeClasses.Of(block.Size))
+            return QuickResize.Stay(ref block, layout.Size, zeroed);
+        Cursor* cursor = slab._cursors + sizeClass;
+        return cursor->Mask != 0
+            ? QuickResize.Move(cursor, ref block, layout.Size, zeroed)
+            : slab._engine.Handle(home, ref block, layout, zeroed);
     }
 
     [MethodImpl(MethodImplOptions.NoInlining)]

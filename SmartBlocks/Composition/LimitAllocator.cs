@@ -27,6 +27,8 @@ public sealed class LimitAllocator : Combinator
     /// <inheritdoc/>
     public override bool IsThreadSafe => ChildrenAreThreadSafe;
 
+    internal override long? Tally => LiveBytes;
+
     internal override Supply Supply => base.Supply | Supply.Bounded;
 
     /// <inheritdoc/>

@@ -8,7 +8,7 @@ namespace SmartBlocks;
 /// outermost remembers the route of each small size and goes straight to its source, so the depth costs nothing.
 /// </remarks>
 [EditorBrowsable(EditorBrowsableState.Never)]
-public abstract class SizeRouter : Combinator, IAllocator
+public abstract unsafe class SizeRouter : Combinator, IAllocator
 {
     private const int BandShift = 3;
     private const int BandCount = 128;
@@ -22,6 +22,8 @@ public abstract class SizeRouter : Combinator, IAllocator
 
     /// <inheritdoc/>
     public sealed override bool IsThreadSafe => ChildrenAreThreadSafe;
+
+    internal sealed override void* FHandle => (delegate*<Route, ref RawBlock, Layout, bool, bool>)&Handle;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     bool IAllocator.TryAllocate(Layout layout, out Block<byte> block) => ServeQuickly(layout, out block.Raw);
@@ -71,6 +73,27 @@ public abstract class SizeRouter : Combinator, IAllocator
 
     /// <summary>The child for a rounded size of <paramref name="lastByte"/> + 1, or null.</summary>
     private protected abstract Allocator? ChildFor(long lastByte);
+
+    /// <summary>Moves a quick block straight to another source that has a slot at hand, where it can.</summary>
+    private static bool Handle(Route route, ref RawBlock block, Layout layout, bool zeroed)
+    {
+        byte* from = block.Pointer;
+        uint* cell = block.Cell;
+        long kept = block.Size;
+        if (!block.IsQuick || kept >= layout.Size || block.Generation != route.Generation
+            || Unsafe.As<SizeRouter?>(route.Owner)?.ShortcutFor(layout) is not { } shortcut
+            || shortcut.Source == route.Source || !shortcut.Source.TryServeAtOnce(layout, ref block))
+        {
+            return Handles.Dispatch(route, ref block, layout, zeroed);
+        }
+
+        block.SetRoute(shortcut);
+        Bytes.Copy(from, block.Pointer, kept);
+        Stamps.Release(cell);
+        if (zeroed)
+            block.ClearFrom(kept);
+        return true;
+    }
 
     private static bool ReallocateInSource(Route route, ref RawBlock block, Layout layout, bool zeroed)
     {

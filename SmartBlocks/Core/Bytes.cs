@@ -9,24 +9,22 @@ internal static unsafe class Bytes
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static void Copy(void* from, void* to, long count) => Buffer.MemoryCopy(from, to, count, count);
 
+    // Through a span, which the JIT clears in line once it learns that the count is a constant.
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static void Clear(byte* start, long count) => Fill(start, count, 0);
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static void Fill(byte* start, long count, byte value)
+    public static void Clear(byte* start, long count)
     {
         if (count <= Stride)
-            Unsafe.InitBlockUnaligned(start, value, (uint)count);
+            new Span<byte>(start, (int)count).Clear();
         else
-            FillLong(start, count, value);
+            Fill(start, count, 0);
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static byte* AlignUp(byte* pointer, long mask) => (byte*)(((nint)pointer + (nint)mask) & ~(nint)mask);
-
-    private static void FillLong(byte* start, long count, byte value)
+    public static void Fill(byte* start, long count, byte value)
     {
         for (long done = 0; done < count; done += Stride)
             Unsafe.InitBlockUnaligned(start + done, value, (uint)Math.Min(Stride, count - done));
     }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static byte* AlignUp(byte* pointer, long mask) => (byte*)(((nint)pointer + (nint)mask) & ~(nint)mask);
 }

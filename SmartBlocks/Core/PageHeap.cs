@@ -1,3 +1,5 @@
+using System.Numerics;
+
 namespace SmartBlocks.Core;
 
 /// <summary>
@@ -15,9 +17,8 @@ internal sealed unsafe class PageHeap(bool staysMapped, int notesBytes = 0)
     // A segment that was unmapped leaves a 0.
     private readonly List<nint> _segments = [];
 
-    // For each number of units, the first segment that may have room; none is past _furthestFit.
-    private readonly int[] _firstFit = new int[(MaxSize / PageSegment.UnitSize) + 1];
-    private int _furthestFit;
+    // For each power of two, the first segment that may have room for that many units.
+    private readonly int[] _firstFit = new int[BitOperations.Log2(PageSegment.MaxUnits) + 1];
 
     private Gate _gate;
     private Retention _retention;
@@ -46,7 +47,8 @@ internal sealed unsafe class PageHeap(bool staysMapped, int notesBytes = 0)
         Debug.Assert(size is > 0 and <= MaxSize, "Larger pieces come from elsewhere.");
         int units = UnitsOf(size);
         using Gate.Pass pass = _gate.Hold();
-        for (ref int index = ref _firstFit[units]; ; _furthestFit = Math.Max(_furthestFit, ++index))
+        int order = BitOperations.Log2((uint)units);
+        for (int index = _firstFit[order]; ; index++)
         {
             if (index == _segments.Count)
                 _segments.Add(0);
@@ -56,7 +58,12 @@ internal sealed unsafe class PageHeap(bool staysMapped, int notesBytes = 0)
             int idleBefore = segment->IdleUnits;
             byte* start = segment->TryTake(units);
             if (start == null)
+            {
+                if (index == _firstFit[order] && segment->LongestFree < 1 << order)
+                    _firstFit[order]++;
                 continue;
+            }
+
             int reused = idleBefore - segment->IdleUnits;
             _usedBytes += units * PageSegment.UnitSize;
             _idleBytes -= reused * PageSegment.UnitSize;
@@ -73,13 +80,8 @@ internal sealed unsafe class PageHeap(bool staysMapped, int notesBytes = 0)
         segment->Give(start, units);
         _usedBytes -= units * PageSegment.UnitSize;
         _idleBytes += units * PageSegment.UnitSize;
-        if (segment->Index < _furthestFit)
-        {
-            _furthestFit = segment->Index;
-            foreach (ref int index in _firstFit.AsSpan())
-                index = Math.Min(index, _furthestFit);
-        }
-
+        for (int order = 0; order < _firstFit.Length && 1 << order <= segment->LongestFree; order++)
+            _firstFit[order] = Math.Min(_firstFit[order], segment->Index);
         if (_idleBytes <= Retention.Always)
             return;
         if (_idleBytes > _retention.Limit || Unloading.HasBegun)

@@ -11,6 +11,9 @@ internal unsafe struct PageSegment
     public const int Size = 4 << 20;
     public const int UnitSize = 512;
 
+    /// <summary>The most units that are taken at a time.</summary>
+    public const int MaxUnits = PageHeap.MaxSize / UnitSize;
+
     private const int Units = Size / UnitSize;
     private const int HeaderSize = 4096;
 
@@ -23,9 +26,11 @@ internal unsafe struct PageSegment
     public int UsedUnits;
     public int IdleUnits;
 
-    // No unit below this is free, and no free stretch is longer than this.
+    /// <summary>No request for more units than this can be served.</summary>
+    public int LongestFree;
+
+    // No unit below this is free.
     private int _lowestFree;
-    private int _longestFree;
 
     private fixed ulong _used[Units / 64];
     private fixed ulong _idle[Units / 64];
@@ -51,7 +56,7 @@ internal unsafe struct PageSegment
         if (segment == null)
             return null;
         segment->Index = index;
-        segment->_longestFree = Units;
+        segment->LongestFree = Units;
         Set(segment->Used, 0, (HeaderSize + notesBytes) / UnitSize, true);
         Set(segment->Used, Units - TailUnits, TailUnits, true);
         return segment;
@@ -60,8 +65,9 @@ internal unsafe struct PageSegment
     /// <summary>Takes the lowest free stretch that is long enough, or returns null.</summary>
     public byte* TryTake(int units)
     {
-        if (units > _longestFree)
+        if (units > LongestFree)
             return null;
+        int longest = 0;
         for (int first = _lowestFree = Find(Used, _lowestFree, Units, false), end; first < Units;)
         {
             if ((end = Find(Used, first, Math.Min(first + units, Units), true)) == first + units)
@@ -71,10 +77,11 @@ internal unsafe struct PageSegment
                 return Start + (first * UnitSize);
             }
 
+            longest = Math.Max(longest, end - first);
             first = Find(Used, end, Units, false);
         }
 
-        _longestFree = units - 1;
+        LongestFree = longest;
         return null;
     }
 
@@ -86,7 +93,12 @@ internal unsafe struct PageSegment
         UsedUnits -= freed;
         IdleUnits += Set(Idle, first, units, true);
         _lowestFree = Math.Min(_lowestFree, first);
-        _longestFree = Units;
+
+        // The header's units are in use, so the search downwards ends.
+        int end = Find(Used, first + units, Math.Min(first + MaxUnits, Units), true);
+        for (int free = 64; free != 0 && end - first < MaxUnits; first -= free)
+            free = Math.Min(BitOperations.LeadingZeroCount(Used[(first - 1) >> 6] << -first), ((first - 1) & 63) + 1);
+        LongestFree = Math.Max(LongestFree, end - first);
     }
 
     /// <summary>Lets the whole pages of each free stretch that has an idle unit stop being resident.</summary>

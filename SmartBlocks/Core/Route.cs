@@ -14,6 +14,10 @@ internal sealed unsafe class Route : Watcher
     private readonly ushort[] _since = [];
     private readonly bool _concurrent;
 
+    // Whether the owner's own tally stands in for the count, which saves two atomic operations for each block. Then the
+    // route stays open until the owner's last block is gone; without user code below, an owner has few routes.
+    private readonly bool _usesTally;
+
     // Volatile: a thread that frees a block reads them while another thread may be disposing the allocator.
     private volatile Allocator? _owner;
     private volatile bool _isIntact;
@@ -40,6 +44,7 @@ internal sealed unsafe class Route : Watcher
         SeesFrees = Counts || inner.SeesFrees;
         RunsUserCode = ((Combinator)owner).RunsUserCode || inner.RunsUserCode;
         _concurrent = Counts && (((Combinator)owner).RunsUserCode || owner.IsThreadSafe);
+        _usesTally = ((Combinator)owner).Tally is not null && !RunsUserCode;
         if (RunsUserCode)
             FHandle = (delegate*<Route, ref RawBlock, Layout, bool, bool>)&Handles.DispatchGuarded;
 
@@ -80,7 +85,7 @@ internal sealed unsafe class Route : Watcher
     public bool IsIntact => _isIntact;
 
     /// <summary>Whether the route counts, and none of its blocks is out.</summary>
-    public bool IsVacant => Counts && Interlocked.Read(ref _blocks) <= 0;
+    public bool IsVacant => Counts && (_usesTally ? ((Combinator?)Owner)?.Tally ?? 0 : Interlocked.Read(ref _blocks)) <= 0;
 
     /// <summary>The part of this route that a block of the given generation came by, from its first open layer.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -94,15 +99,19 @@ internal sealed unsafe class Route : Watcher
 
     /// <summary>Counts a block in.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public void Enter() => _ = _concurrent ? Interlocked.Increment(ref _blocks) : ++_blocks;
+    public void Enter()
+    {
+        if (!_usesTally)
+            _ = _concurrent ? Interlocked.Increment(ref _blocks) : ++_blocks;
+    }
 
     /// <summary>Counts a block out.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Leave()
     {
         // Break writes the flag and then reads the count, with a full fence between: so one side sees the other.
-        if ((_concurrent ? Interlocked.Decrement(ref _blocks) : --_blocks) <= 0 && !_isIntact)
-            RouteTable.Break(this);
+        if ((_usesTally || (_concurrent ? Interlocked.Decrement(ref _blocks) : --_blocks) <= 0) && !_isIntact)
+            ((Combinator?)Owner)?.CloseIfVacant(this);
     }
 
     public void MarkBroken() => _isIntact = false;

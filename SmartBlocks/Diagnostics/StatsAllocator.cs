@@ -40,6 +40,8 @@ public sealed class StatsAllocator : Combinator
     /// <inheritdoc/>
     public override bool IsThreadSafe => ChildrenAreThreadSafe;
 
+    internal override long? Tally => Snapshot.LiveBytes;
+
     /// <inheritdoc/>
     protected override bool TryAllocateFromChild(Layout layout, bool zeroed, out Block<byte> block)
     {

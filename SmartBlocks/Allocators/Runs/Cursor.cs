@@ -16,12 +16,12 @@ internal unsafe struct Cursor
 
     /// <summary>Serves a request from the cursor of its class, if it has a class that is swept and a slot left.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static bool TryPop(Cursor* cursors, byte* classes, uint tag, Layout layout, out RawBlock block)
+    public static bool TryPop(Cursor* cursors, uint tag, Layout layout, out RawBlock block)
     {
         ulong key = SizeClasses.KeyOf(layout);
         if (key < SizeClasses.MaxSweptSize)
         {
-            Cursor* cursor = cursors + classes[key >> 4];
+            Cursor* cursor = cursors + SizeClasses.OfKey(key);
             ulong mask = cursor->Mask;
             if (mask != 0)
             {
@@ -38,9 +38,19 @@ internal unsafe struct Cursor
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Pop(ulong mask, Layout layout, uint tag, out RawBlock block)
     {
-        Debug.Assert(mask != 0 && mask == Mask && layout.Size <= SlotSize, "The cursor has a slot that fits.");
+        Debug.Assert(layout.Size <= SlotSize, "The slot fits.");
+        byte* slot = Pop(mask, out uint* cell);
+        RawBlock.Issue(out block, slot, layout, cell, tag);
+    }
+
+    /// <summary>Takes the lowest slot of <paramref name="mask"/>. The caller stamps its cell at once.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public byte* Pop(ulong mask, out uint* cell)
+    {
+        Debug.Assert(mask != 0 && mask == Mask, "The cursor has a slot.");
         Mask = mask & (mask - 1);
         long index = (uint)System.Numerics.BitOperations.TrailingZeroCount(mask);
-        RawBlock.Issue(out block, Slots + (index * SlotSize), layout, Cells + index, tag);
+        cell = Cells + index;
+        return Slots + (index * SlotSize);
     }
 }

@@ -20,7 +20,7 @@ internal sealed class Footprint(long maxCachedBytes)
     /// How much in empty runs is left alone when the slab grows. With none, a steady mix of sizes would trade chunks
     /// with the parent for ever.
     /// </summary>
-    public long Slack => (256 * 1024) + (_held / 16);
+    public long Slack => (256 * 1024) + (_held / 32);
 
     /// <summary>Whether taking this much more would pass the most ever held.</summary>
     public bool WouldPeak(long size) => size > _peak - _held;

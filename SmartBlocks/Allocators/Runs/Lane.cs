@@ -15,8 +15,9 @@ internal unsafe struct Lane
     // A lap passes over a strip with less than a sixteenth free.
     private const int VisitShare = 16;
 
-    // A lap that finds less than an eighth free earns an eighth more runs.
+    // A lap that finds less than an eighth free earns a sixteenth more runs.
     private const int SlackShare = 8;
+    private const int GrowthShare = 16;
 
     // The first is the next to be visited.
     private PageRing<Run> _ring;
@@ -69,7 +70,7 @@ internal unsafe struct Lane
                 continue;
             }
 
-            _earned = _found * SlackShare < _seen ? (_ring.Count / SlackShare) + 1 : 0;
+            _earned = _found * SlackShare < _seen ? (_ring.Count / GrowthShare) + 1 : 0;
             _leftInLap = _ring.Count;
             _found = _seen = 0;
         }
@@ -190,6 +191,7 @@ internal unsafe struct Lane
             cursor->Mask = mask;
             cursor->Slots = run->Slots + (first * cursor->SlotSize);
             cursor->Cells = run->Cells + first;
+            Sweep.Expect(first + length < run->SlotCount ? cursor->Cells + length : _ring.First->Cells);
             return true;
         }
 

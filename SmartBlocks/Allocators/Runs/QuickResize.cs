@@ -1,36 +1,45 @@
 namespace SmartBlocks.Runs;
 
 /// <summary>
-/// How the slab and the heap resize when a cursor can serve. No user code runs here. Each method ends by returning or by a
-/// tail call to the general path, so that the compiled code is straight and needs no frame.
+/// How the slab and the heap resize a quick block to a swept class. No user code runs here. Each method ends by
+/// returning or by a tail call, so that the compiled code is straight and needs no frame.
 /// </summary>
 internal static unsafe class QuickResize
 {
     // Up to here a resize copies in line, 16 bytes at a time; slots are multiples of that, so it cannot overrun.
     private const int InlineCopyLimit = 256;
 
-    /// <summary>Whether a block with memory has a class, and keeps it under the new layout.</summary>
+    /// <summary>Whether the block is quick, keeps an alignment that every slot has, and is to have a swept class.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static bool StaysInClass(byte* classes, in RawBlock block, Layout layout)
+    public static bool Applies(in RawBlock block, Layout layout) =>
+        (block.Tag & (Tags.KindMask | Tags.ShiftMask)) == (Tags.Quick | layout.Shift)
+        && layout.Shift <= 4
+        && (ulong)(layout.Size - 1) < SizeClasses.MaxSweptSize;
+
+    /// <summary>Gives a block that stays in its slot its new size and stamp.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static bool Stay(ref RawBlock block, long size, bool zeroed)
     {
-        ulong from = SizeClasses.KeyOf(block.Layout), to = SizeClasses.KeyOf(layout);
-        return (from | to) < SizeClasses.MaxSize && classes[from >> 4] == classes[to >> 4];
+        long kept = block.Size;
+        *block.Cell = block.Stamp += Stamps.Step;
+        block.Extent = (ulong)size << RawBlock.GenerationBits;
+        return !zeroed || ClearTail(ref block, kept);
     }
 
-    /// <summary>Resizes a block to another class, or serves one without memory.</summary>
+    /// <summary>Gives the block the next slot of a cursor that has one, and frees its old slot.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static bool Move(
-        Route home, Cursor* cursors, byte* classes, uint tag, ref RawBlock block, Layout layout, bool zeroed)
+    public static bool Move(Cursor* cursor, ref RawBlock block, long size, bool zeroed)
     {
         byte* from = block.Pointer;
         uint* cell = block.Cell;
-        long kept = Math.Min(block.Size, layout.Size);
-        if (!block.IsQuick || !Cursor.TryPop(cursors, classes, tag, layout, out block))
-            return Handles.Dispatch(home, ref block, layout, zeroed);
+        long kept = Math.Min(block.Size, size);
+        byte* to = block.Pointer = cursor->Pop(cursor->Mask, out uint* fresh);
+        block.Cell = fresh;
+        block.Stamp = Stamps.Next(fresh);
+        block.Extent = (ulong)size << RawBlock.GenerationBits;
         if (kept > InlineCopyLimit || zeroed)
             return FinishMove(ref block, from, cell, kept, zeroed);
 
-        byte* to = block.Pointer;
         long offset = 0;
         do
             *(Sixteen*)(to + offset) = *(Sixteen*)(from + offset);
@@ -44,8 +53,13 @@ internal static unsafe class QuickResize
     {
         Bytes.Copy(from, block.Pointer, kept);
         Stamps.Release(cell);
-        if (zeroed)
-            block.ClearFrom(kept);
+        return !zeroed || ClearTail(ref block, kept);
+    }
+
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private static bool ClearTail(ref RawBlock block, long kept)
+    {
+        block.ClearFrom(kept);
         return true;
     }
 

@@ -1,3 +1,5 @@
+using System.Numerics;
+
 namespace SmartBlocks.Runs;
 
 /// <summary>
@@ -6,8 +8,19 @@ namespace SmartBlocks.Runs;
 /// </summary>
 internal sealed unsafe class RunCache(Footprint footprint)
 {
+    // A block may get a chunk from this many classes, its own included. With exact fits, most chunks would lie idle.
+    private const int Reach = 8;
+
     // The newest of each class. Those under SizeClasses.None are worn or odd-sized, and only wait to be given back.
     private readonly Run*[] _newest = new Run*[SizeClasses.Count];
+
+    // When each class was last asked for, counted in runs taken. The least recent gives its runs back first, or
+    // what an earlier phase of the program left behind would keep out the sizes that are now in use.
+    private readonly long[] _lastWanted = new long[SizeClasses.Count];
+    private long _clock;
+
+    // A bit for each class that is not swept and has a run.
+    private ulong _stocked;
 
     // The part of the heap's bound that this shard has claimed, so that most calls touch nothing shared.
     private long _allowance;
@@ -21,6 +34,15 @@ internal sealed unsafe class RunCache(Footprint footprint)
     /// <summary>It may be called without the gate, as a hint.</summary>
     public bool Has(int chunkClass) => _newest[chunkClass] != null;
 
+    /// <summary>The smallest class with a run that suits one block of a class that is not swept, or else that one.</summary>
+    /// <remarks>It may be called without the gate, as a hint.</remarks>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public int NearestTo(int sizeClass)
+    {
+        uint near = (uint)(_stocked >> (sizeClass - SizeClasses.SweptCount)) & ((1u << Reach) - 1);
+        return sizeClass + (BitOperations.TrailingZeroCount(near) & 31);
+    }
+
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Add(Run* run, bool isWorn)
     {
@@ -33,6 +55,7 @@ internal sealed unsafe class RunCache(Footprint footprint)
         if (newest != null)
             newest->Page.Previous = &run->Page;
         newest = run;
+        _stocked |= BitOf(run->ChunkClass);
         Bytes += SizeClasses.SizeOf(run->ChunkClass);
     }
 
@@ -40,28 +63,25 @@ internal sealed unsafe class RunCache(Footprint footprint)
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Run* Take(int chunkClass)
     {
-        Run* run = _newest[chunkClass];
-        if (run == null)
-            return null;
-        _newest[chunkClass] = (Run*)run->Page.Next;
-        run->State = RunState.Loose;
-        Bytes -= SizeClasses.SizeOf(chunkClass);
-        if (_allowance - Bytes > 2 * footprint.ClaimUnit)
-            KeepAllowance(Bytes + footprint.ClaimUnit);
-        return run;
+        _lastWanted[chunkClass] = ++_clock;
+        return Pop(chunkClass);
     }
 
     /// <summary>Takes a run that is useless or past the bound, or any if <paramref name="all"/>; else null.</summary>
     public Run* TakeSurplus(bool all)
     {
         if (Has(SizeClasses.None))
-            return Take(SizeClasses.None);
+            return Pop(SizeClasses.None);
         if (!all && (Bytes <= _allowance || Bytes <= (_allowance += footprint.Claim(Bytes - _allowance))))
             return null;
-        int chunkClass = SizeClasses.Count - 1;
-        while (chunkClass > SizeClasses.None && !Has(chunkClass))
-            chunkClass--;
-        Run* run = Take(chunkClass);
+        int stalest = SizeClasses.None;
+        for (int chunkClass = SizeClasses.Count - 1; chunkClass > SizeClasses.None; chunkClass--)
+        {
+            if (Has(chunkClass) && (stalest == SizeClasses.None || _lastWanted[chunkClass] < _lastWanted[stalest]))
+                stalest = chunkClass;
+        }
+
+        Run* run = Pop(stalest);
         KeepAllowance(Bytes);
         return run;
     }
@@ -71,7 +91,7 @@ internal sealed unsafe class RunCache(Footprint footprint)
     {
         if (_newest[run->ChunkClass] == run)
         {
-            Take(run->ChunkClass);
+            Pop(run->ChunkClass);
             return;
         }
 
@@ -79,6 +99,25 @@ internal sealed unsafe class RunCache(Footprint footprint)
         if (run->Page.Next != null)
             run->Page.Next->Previous = run->Page.Previous;
         Bytes -= SizeClasses.SizeOf(run->ChunkClass);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static ulong BitOf(int chunkClass) =>
+        chunkClass < SizeClasses.SweptCount ? 0 : 1UL << (chunkClass - SizeClasses.SweptCount);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private Run* Pop(int chunkClass)
+    {
+        Run* run = _newest[chunkClass];
+        if (run == null)
+            return null;
+        _newest[chunkClass] = (Run*)run->Page.Next;
+        _stocked ^= BitOf(chunkClass) * (run->Page.Next == null ? 1u : 0);
+        run->State = RunState.Loose;
+        Bytes -= SizeClasses.SizeOf(chunkClass);
+        if (_allowance - Bytes > 2 * footprint.ClaimUnit)
+            KeepAllowance(Bytes + footprint.ClaimUnit);
+        return run;
     }
 
     private void KeepAllowance(long bytes)

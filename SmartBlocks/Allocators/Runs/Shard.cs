@@ -165,6 +165,10 @@ internal sealed unsafe class Shard
         return run;
     }
 
+    /// <summary>Takes a cached run for one block of a class that is not swept, or returns null.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public Run* TakeWhole(int sizeClass) => TakeCached(_cache!.NearestTo(sizeClass));
+
     /// <inheritdoc cref="RunCache.TakeSurplus"/>
     public Run* TakeSurplus(bool all)
     {

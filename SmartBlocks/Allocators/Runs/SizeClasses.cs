@@ -19,10 +19,8 @@ internal static unsafe class SizeClasses
     /// <summary>The classes below this one are swept.</summary>
     public const int SweptCount = 57;
 
-    /// <summary>
-    /// The class of each 16-byte step. Hot paths keep this pointer in a field, to skip the static's guard.
-    /// </summary>
-    public static readonly byte* Table = BuildTable();
+    // The class of each 16-byte step.
+    private static readonly byte* s_table = BuildTable();
 
     private static readonly int[] s_chunkClasses = [0, .. Enumerable.Range(1, SweptCount - 1).Select(ChooseChunk)];
 
@@ -36,7 +34,12 @@ internal static unsafe class SizeClasses
     public static int ChunkClassOf(int sizeClass) => sizeClass < SweptCount ? s_chunkClasses[sizeClass] : sizeClass;
 
     /// <summary>The class of a size from 1 to <see cref="MaxSize"/>.</summary>
-    public static int Of(long size) => Table[(size - 1) >> 4];
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static int Of(long size) => OfKey((ulong)size - 1);
+
+    /// <summary>The class of a key below <see cref="MaxSize"/>.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static byte OfKey(ulong key) => s_table[key >> 4];
 
     /// <summary>
     /// Below <see cref="MaxSize"/>, unless the layout is empty, too large or too strictly aligned for a class.
@@ -47,7 +50,7 @@ internal static unsafe class SizeClasses
 
     /// <summary>The class of a layout, or <see cref="None"/>.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static int Of(Layout layout) => KeyOf(layout) is var key and < MaxSize ? Table[key >> 4] : None;
+    public static int Of(Layout layout) => KeyOf(layout) is var key and < MaxSize ? OfKey(key) : None;
 
     private static byte* BuildTable()
     {

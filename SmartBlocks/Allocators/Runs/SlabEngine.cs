@@ -11,7 +11,6 @@ internal sealed unsafe partial class SlabEngine : IHolder<Run>, IHolder<uint>
     private readonly RunStore _store;
     private readonly Relay _unclassed;
     private readonly Footprint _footprint;
-    private readonly byte* _classes = SizeClasses.Table;
     private readonly bool _concurrent;
     private readonly uint _heardTag;
     private Shard?[] _shards = [];
@@ -63,8 +62,8 @@ internal sealed unsafe partial class SlabEngine : IHolder<Run>, IHolder<uint>
         if (key >= SizeClasses.MaxSize)
             return AllocateUnclassed(shard, layout, zeroed, out block);
         bool served = key < SizeClasses.MaxSweptSize
-            ? AllocateSwept(shard, _classes[key >> 4], layout, out block)
-            : AllocateWhole(shard, _classes[key >> 4], layout, out block);
+            ? AllocateSwept(shard, SizeClasses.OfKey(key), layout, out block)
+            : AllocateWhole(shard, SizeClasses.OfKey(key), layout, out block);
         if (zeroed)
             block.ClearFrom(0);
         return served;
@@ -74,7 +73,7 @@ internal sealed unsafe partial class SlabEngine : IHolder<Run>, IHolder<uint>
     public bool? TryResize(Shard shard, ref RawBlock block, Layout layout, bool zeroed)
     {
         int sizeClass = SizeClasses.Of(layout);
-        if (sizeClass != SizeClasses.Of(block.Layout))
+        if (!Suits(block.Cell, SizeClasses.Of(block.Layout), sizeClass))
             return null;
         if (sizeClass == SizeClasses.None)
             return layout.Size <= RawBlock.MaxSize && TryResizeUnclassed(shard, ref block, layout, zeroed);
@@ -82,13 +81,23 @@ internal sealed unsafe partial class SlabEngine : IHolder<Run>, IHolder<uint>
         return true;
     }
 
-    /// <summary>Frees for an fhandle. The block is stale before any user code runs, so nothing needs undoing.</summary>
+    /// <summary>The fhandle, for all that <see cref="QuickResize"/> leaves.</summary>
     [MethodImpl(MethodImplOptions.NoInlining)]
-    public bool Free(ref RawBlock variable)
+    public bool Handle(Route home, ref RawBlock block, Layout layout, bool zeroed)
     {
-        Layout layout = variable.Layout;
-        variable.MarkDisposed();
-        Free(variable.Cell, layout);
+        Layout old = block.Layout;
+        if (layout.Size == 0)
+        {
+            // The block is stale before any user code runs, so nothing needs undoing.
+            block.MarkDisposed();
+            Free(block.Cell, old);
+            return true;
+        }
+
+        ulong from = SizeClasses.KeyOf(old), to = SizeClasses.KeyOf(layout);
+        if ((from | to) >= SizeClasses.MaxSize || !Suits(block.Cell, SizeClasses.OfKey(from), SizeClasses.OfKey(to)))
+            return Handles.Dispatch(home, ref block, layout, zeroed);
+        block.Restamp(block.Pointer, layout, zeroed);
         return true;
     }
 
@@ -131,6 +140,11 @@ internal sealed unsafe partial class SlabEngine : IHolder<Run>, IHolder<uint>
         }
     }
 
+    /// <summary>Whether a block can change its class and stay. One with a run of its own can grow to fill that.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static bool Suits(uint* cell, int from, int to) =>
+        from == to || (from >= SizeClasses.SweptCount && to > from && to <= Run.Of(cell)->ChunkClass);
+
     private bool AllocateSwept(Shard shard, int sizeClass, Layout layout, out RawBlock block)
     {
         Cursor* cursor = shard.Cursors + sizeClass;
@@ -149,7 +163,7 @@ internal sealed unsafe partial class SlabEngine : IHolder<Run>, IHolder<uint>
 
     private bool AllocateWhole(Shard shard, int sizeClass, Layout layout, out RawBlock block)
     {
-        Run* run = shard.TakeCached(sizeClass);
+        Run* run = shard.TakeWhole(sizeClass);
         if (run == null && (run = Obtain(shard, sizeClass)) == null)
             return RawBlock.Refuse(out block);
         run->Shard = shard.Index;

@@ -1,5 +1,6 @@
 #if NET
 using System.Runtime.Intrinsics;
+using System.Runtime.Intrinsics.X86;
 #endif
 
 namespace SmartBlocks.Runs;
@@ -20,6 +21,21 @@ internal static unsafe class Sweep
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static ulong All(int count) => ulong.MaxValue >> (64 - count);
+
+    /// <summary>Starts to fetch a strip that is likely to be swept next.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static void Expect(uint* cells)
+    {
+#if NET
+        if (Sse.IsSupported)
+        {
+            Sse.Prefetch0(cells);
+            Sse.Prefetch0(cells + 16);
+            Sse.Prefetch0(cells + 32);
+            Sse.Prefetch0(cells + 48);
+        }
+#endif
+    }
 
     /// <summary>The form for runtimes without vectors.</summary>
     public static ulong ScanEach(uint* cells, int count, uint ceiling)
