@@ -54,6 +54,10 @@ public abstract unsafe class Combinator : Allocator
     /// <inheritdoc/>
     public override string ToString() => $"{GetType().Name}({string.Join(", ", _children.AsEnumerable())})";
 
+    internal override bool ServeQuickly(Layout layout, out RawBlock block) =>
+        layout.Size == 0 || IsDisposed ? ServeSlowly(layout, out block) : Allocate(layout, zeroed: false, out block);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     internal sealed override bool Allocate(Layout layout, bool zeroed, out RawBlock block)
     {
         Unsafe.SkipInit(out block);

@@ -27,6 +27,9 @@ public sealed unsafe class SystemAllocator : Allocator
 
     internal override Supply Supply => Supply.Ample;
 
+    internal override bool ServeQuickly(Layout layout, out RawBlock block) =>
+        layout.Size == 0 ? ServeSlowly(layout, out block) : Allocate(layout, zeroed: false, out block);
+
     internal override bool Allocate(Layout layout, bool zeroed, out RawBlock block)
     {
         byte* start = layout.Size <= RawBlock.MaxSize ? CRuntime.Allocate(GrossSize(layout), zeroed) : null;

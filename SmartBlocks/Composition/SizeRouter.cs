@@ -120,7 +120,7 @@ public abstract unsafe class SizeRouter : Combinator, IAllocator
     [MethodImpl(MethodImplOptions.NoInlining)]
     private bool ServeAndLearn(Layout layout, out RawBlock block)
     {
-        if (!ServeSlowly(layout, out block))
+        if (!base.ServeQuickly(layout, out block))
             return false;
         ulong band = (ulong)layout.LastByte >> BandShift;
         if (band < BandCount && _shortcuts[band] is null && !IsDisposed)
