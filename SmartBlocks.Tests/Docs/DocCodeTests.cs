@@ -32,12 +32,21 @@ public partial class DocCodeTests
 
     [TestMethod]
     [DynamicData(nameof(Pages))]
-    public void EveryLinkLeadsToAFile(string page)
+    public void EveryLinkLeadsToAFileAndItsHeading(string page)
     {
         string path = Path.Combine(Root, page);
         foreach (Match match in Link().Matches(File.ReadAllText(path)))
-            Assert.IsTrue(Path.Exists(Path.Combine(Path.GetDirectoryName(path), match.Groups[1].Value)), match.Value);
+        {
+            string file = match.Groups[1].Value, anchor = match.Groups[2].Value;
+            string target = file.Length == 0 ? path : Path.Combine(Path.GetDirectoryName(path), file);
+            Assert.IsTrue(Path.Exists(target), match.Value);
+            if (anchor.Length != 0)
+                Assert.Contains(anchor, File.ReadLines(target).Where(line => line.StartsWith('#')).Select(AnchorOf));
+        }
     }
+
+    private static string AnchorOf(string heading) => string.Concat(
+        heading.TrimStart('#', ' ').ToLowerInvariant().Replace(' ', '-').Where(c => c == '-' || char.IsLetterOrDigit(c)));
 
     private static string Normalize(string code) => string.Join(
         '\n',
@@ -55,7 +64,7 @@ public partial class DocCodeTests
     [GeneratedRegex("```csharp\r?\n(.*?)```", RegexOptions.Singleline)]
     private static partial Regex Example();
 
-    [GeneratedRegex(@"\]\((?!https?:|#)([^)#\s]+)[^)\s]*\)")]
+    [GeneratedRegex(@"\]\((?!https?:)([^)#\s]*)#?([^)\s]*)\)")]
     private static partial Regex Link();
 
     [GeneratedRegex(@"^using [\w.]+;$")]

@@ -66,6 +66,8 @@ namespace System.Numerics
 
         public static int TrailingZeroCount(uint value) => PopCount(~value & (value - 1));
 
+        public static int LeadingZeroCount(ulong value) => value == 0 ? 64 : 63 - Log2(value);
+
         public static int Log2(ulong value)
         {
             for (int shift = 1; shift < 64; shift <<= 1)

@@ -12,6 +12,9 @@ internal struct Witnesses(long maxCachedBytes)
     private const int MostBytesApart = 64 * 1024;
     private const int LeastWeight = MostBytesApart / 256;
 
+    // In a large heap each block that outlasts the witnesses holds a run of its own, and their cost is lost in misses.
+    private const long CloserFrom = 128 << 20;
+
     private readonly int _spacing = (int)Math.Min(maxCachedBytes / 16, MostBytesApart);
 
     // These three are the allocating thread's alone.
@@ -36,7 +39,8 @@ internal struct Witnesses(long maxCachedBytes)
     {
         // The gaps vary, so that no pattern of blocks that are kept can single out the witnesses.
         _random = (_random * 1664525) + 1013904223;
-        _untilNext = (_spacing / 2) + (((_random >> 16) * _spacing) >> 16);
+        int spacing = _liveBytes < CloserFrom ? _spacing : _spacing / 4;
+        _untilNext = (spacing / 2) + (((_random >> 16) * spacing) >> 16);
         int bytes = (int)Math.Min(_unwitnessedBytes, int.MaxValue);
         _unwitnessedBytes = 0;
         _liveBytes += bytes;
