@@ -94,7 +94,9 @@ public abstract unsafe partial class Allocator
         _outstanding!.Recycle(block.Cell);
     }
 
-    /// <summary>Called in a bulk release of a block that was given to <see cref="DependOn"/>, or before its free.</summary>
+    /// <summary>
+    /// Called in a bulk release of a block that was given to <see cref="DependOn"/>, or before its free.
+    /// </summary>
     internal virtual void OnEvicted()
     {
         _outstanding?.Clear();
@@ -162,7 +164,9 @@ public abstract unsafe partial class Allocator
         OnMemoryLost();
     }
 
-    /// <summary>Calls the hook that frees a block, for size 0, or else resizes it. The block may come back stale.</summary>
+    /// <summary>
+    /// Calls the hook that frees a block, for size 0, or else resizes it. The block may come back stale.
+    /// </summary>
     private byte* CallHook(RawBlock block, Layout layout)
     {
         Outstanding* record = RecordTable<Outstanding>.RecordOf(block.Cell);

@@ -177,7 +177,9 @@ public abstract unsafe partial class Allocator : IAllocator, IDisposable
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     protected internal void ThrowIfDisposed() => ObjectDisposedException.ThrowIf(IsDisposed, this);
 
-    /// <summary>Called after Dispose, once no block is left on the allocator's own cells. It runs no user code.</summary>
+    /// <summary>
+    /// Called after Dispose, once no block is left on the allocator's own cells. It runs no user code.
+    /// </summary>
     private protected virtual void OnClosed()
     {
     }

@@ -69,7 +69,9 @@ public abstract unsafe class Combinator : Allocator
         return true;
     }
 
-    /// <summary>Resizes a block that came by <paramref name="route"/>, and follows whatever the hook makes of it.</summary>
+    /// <summary>
+    /// Resizes a block that came by <paramref name="route"/>, and follows whatever the hook makes of it.
+    /// </summary>
     internal virtual bool Reallocate(Route route, ref RawBlock block, Layout layout, bool zeroed)
     {
         RawBlock old = block.Copy(), inner = Unwrap(route, block);
@@ -120,7 +122,9 @@ public abstract unsafe class Combinator : Allocator
         }
     }
 
-    /// <summary>Called when a block has left a broken route. Once disposed, the other routes may wait for it too.</summary>
+    /// <summary>
+    /// Called when a block has left a broken route. Once disposed, the other routes may wait for it too.
+    /// </summary>
     internal void CloseIfVacant(Route route)
     {
         if (IsDisposed && Tally is 0)

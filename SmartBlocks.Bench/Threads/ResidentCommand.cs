@@ -17,7 +17,8 @@ internal static class ResidentCommand
         var random = new Random(1);
         List<Operation> spike = [];
         for (long live = 0; live < spikeBytes; live += spike[^1].Size)
-            spike.Add(new(OperationKind.Allocate, spike.Count, random.Next(MinSize, MaxSize + 1), Operation.DefaultShift));
+            spike.Add(new(
+                OperationKind.Allocate, spike.Count, random.Next(MinSize, MaxSize + 1), Operation.DefaultShift));
         Operation[] inOrder = [.. spike.Select(each => new Operation(OperationKind.Free, each.Slot, 0, each.Shift))];
         Operation[] shuffled = [.. inOrder];
         random.Shuffle(shuffled);

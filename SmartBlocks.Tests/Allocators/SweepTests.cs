@@ -102,7 +102,8 @@ public sealed class SweepTests : IDisposable
         Check.OnThreads(8, thread =>
         {
             Random random = new(thread);
-            Block<byte>[] blocks = [.. Enumerable.Range(0, 100_000).Select(_ => heap.Allocate<byte>(random.Next(1, 257)))];
+            Block<byte>[] blocks =
+                [.. Enumerable.Range(0, 100_000).Select(_ => heap.Allocate<byte>(random.Next(1, 257)))];
             random.Shuffle(blocks);
             Array.ForEach(blocks, block => block.Dispose());
             idle.SignalAndWait();
@@ -193,6 +194,36 @@ public sealed class SweepTests : IDisposable
         arena.AllocateAtLeast<byte>(1, long.MaxValue);
         Assert.IsFalse(slab.TryAllocate(1 << 20, out Block<byte> _));
         Check.Disjoint([slab.Filled(100, 1), slab.Filled(5000, 2)]);
+    }
+
+    [TestMethod]
+    public unsafe void ALargeBlockTakesAnIdleRunOfUpToTwiceItsSizeAndGrowsThere()
+    {
+        using SlabAllocator slab = new(_parent);
+        Block<byte> block = slab.Allocate<byte>(32 << 10);
+        nint idle = (nint)block.Pointer;
+        block.Dispose();
+        Assert.AreNotEqual(idle, (nint)slab.Allocate<byte>(16 << 10).Pointer);
+
+        block = slab.Filled(17 << 10, 1);
+        block.Resize(32 << 10);
+        Assert.AreEqual(idle, (nint)block.Pointer);
+        Assert.IsFalse(block[(17 << 10)..].Span.ContainsAnyExcept((byte)0));
+        block.Resize((32 << 10) + 1);
+        Assert.AreNotEqual(idle, (nint)block.Pointer);
+        Check.Intact(block, 1, 17 << 10);
+    }
+
+    [TestMethod]
+    public void RunsOfSizesNoLongerAskedForDoNotKeepOthersOutOfTheCache()
+    {
+        using SlabAllocator slab = new(_parent, maxCachedBytes: 1 << 20);
+        Block<byte>[] old = Fill(slab, 10_000, 100), large = Fill(slab, 100_000, 5);
+        Array.ForEach([.. old, .. large], block => block.Dispose());
+        long bought = _parent.Snapshot.Allocations;
+        for (int round = 0; round < 20; round++)
+            Array.ForEach(Fill(slab, 100_000, 5), block => block.Dispose());
+        Assert.IsLessThanOrEqualTo(bought + 5, _parent.Snapshot.Allocations);
     }
 
     private static Block<byte>[] Fill(IAllocator allocator, int size, int count) =>

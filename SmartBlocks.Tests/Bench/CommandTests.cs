@@ -149,7 +149,8 @@ public sealed class CommandTests
     [TestMethod]
     public void EverydayPrintsARatioAndRefusesJobsThatDisagreeOrDoNotExist()
     {
-        Assert.MatchesRegex(@"new arena.* new byte\[\] .*\dx", Run("everyday", "--only", "30 blocks", "--rounds=1").Output);
+        Assert.MatchesRegex(
+            @"new arena.* new byte\[\] .*\dx", Run("everyday", "--only", "30 blocks", "--rounds=1").Output);
         Assert.AreEqual(2, Run("everyday", "--only", "no such job").ExitCode);
         Assert.ThrowsExactly<CommandException>(() => EverydayCommand.Run(
             [new Job("wrong", "right", () => 1, () => 2)], new Options(), TextWriter.Null, TextWriter.Null));

@@ -93,5 +93,6 @@ internal sealed partial class Model
 
     private bool IsUnexpected(string fault) =>
         !_hostile || fault.StartsWith("Overrun", StringComparison.Ordinal)
-        || fault.StartsWith("Underrun", StringComparison.Ordinal) || fault.StartsWith("Write", StringComparison.Ordinal);
+        || fault.StartsWith("Underrun", StringComparison.Ordinal)
+        || fault.StartsWith("Write", StringComparison.Ordinal);
 }

@@ -41,6 +41,23 @@ public class OwnershipTests
     }
 
     [TestMethod]
+    [DataRow("statistics")]
+    [DataRow("budget")]
+    public void AWrapperOverTwoSourcesClosesWithItsLastBlock(string kind)
+    {
+        using Segregator inner = new(100, new SlabAllocator(), SystemAllocator.Shared);
+        Allocator wrapper = kind == "budget"
+            ? new LimitAllocator(inner, 1000, leaveOpen: true)
+            : new StatsAllocator(inner, leaveOpen: true);
+        Block<byte> small = wrapper.Filled(24, 1), large = wrapper.Filled(240, 2);
+        wrapper.Dispose();
+        small.Dispose();
+        Assert.IsFalse(wrapper.IsClosed);
+        large.Dispose();
+        Assert.IsTrue(wrapper.IsClosed);
+    }
+
+    [TestMethod]
     [DataRow("counting")]
     [DataRow("free list")]
     [DataRow("debug")]

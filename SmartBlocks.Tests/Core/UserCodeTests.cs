@@ -10,7 +10,8 @@ public sealed class UserCodeTests : IDisposable
 {
     private readonly StatsAllocator _ground = new(SystemAllocator.Shared);
 
-    public static IEnumerable<string> Holders => ["slab", "heap", "pool", "arena", "stack", "tlsf", "free list", "debug"];
+    public static IEnumerable<string> Holders =>
+        ["slab", "heap", "pool", "arena", "stack", "tlsf", "free list", "debug"];
 
     public void Dispose() => Assert.AreEqual(0, _ground.Snapshot.LiveBlocks);
 

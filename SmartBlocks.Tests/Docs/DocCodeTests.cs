@@ -45,8 +45,8 @@ public partial class DocCodeTests
         }
     }
 
-    private static string AnchorOf(string heading) => string.Concat(
-        heading.TrimStart('#', ' ').ToLowerInvariant().Replace(' ', '-').Where(c => c == '-' || char.IsLetterOrDigit(c)));
+    private static string AnchorOf(string heading) => string.Concat(heading.TrimStart('#', ' ').ToLowerInvariant()
+        .Replace(' ', '-').Where(c => c == '-' || char.IsLetterOrDigit(c)));
 
     private static string Normalize(string code) => string.Join(
         '\n',

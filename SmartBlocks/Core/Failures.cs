@@ -26,7 +26,9 @@ internal static class Failures
     /// <summary>Runs every step, even if some throw, and then rethrows the first exception.</summary>
     public static void RunAll(params Action[] steps) => ForEach(steps, static step => step());
 
-    /// <summary>Repeats a step until it returns false, even if it throws, and then rethrows the first exception.</summary>
+    /// <summary>
+    /// Repeats a step until it returns false, even if it throws, and then rethrows the first exception.
+    /// </summary>
     public static void Exhaust(Func<bool> step)
     {
         bool more = true;

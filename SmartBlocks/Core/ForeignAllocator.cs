@@ -1,6 +1,8 @@
 namespace SmartBlocks.Core;
 
-/// <summary>Gives a handle to a class that implements only <see cref="IAllocator"/>, so that it sees every free.</summary>
+/// <summary>
+/// Gives a handle to a class that implements only <see cref="IAllocator"/>, so that it sees every free.
+/// </summary>
 /// <remarks>
 /// Such a class forwards to an allocator that may since have been disposed or replaced, and that then refuses a block
 /// which is still alive. The block's own handle serves in that case.

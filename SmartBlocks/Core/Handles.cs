@@ -91,7 +91,9 @@ internal static unsafe class Handles
         return false;
     }
 
-    /// <summary>Frees a block and empties its variable: first, since the variable may lie in the block itself.</summary>
+    /// <summary>
+    /// Frees a block and empties its variable: first, since the variable may lie in the block itself.
+    /// </summary>
     private static bool Free(Route route, Allocator owner, ref RawBlock variable)
     {
         RawBlock block = variable.Copy();

@@ -2,7 +2,9 @@ using System.Numerics;
 
 namespace SmartBlocks.Core;
 
-/// <summary>Cells with a record each, for allocators that keep something per block. A cell leads to its record.</summary>
+/// <summary>
+/// Cells with a record each, for allocators that keep something per block. A cell leads to its record.
+/// </summary>
 internal sealed unsafe class RecordTable<T>(Allocator owner, bool concurrent, PageTraits traits = PageTraits.None)
     : CellTable(owner, sizeof(T), concurrent, traits)
     where T : unmanaged

@@ -85,9 +85,12 @@ internal sealed unsafe class Route : Watcher
     public bool IsIntact => _isIntact;
 
     /// <summary>Whether the route counts, and none of its blocks is out.</summary>
-    public bool IsVacant => Counts && (_usesTally ? ((Combinator?)Owner)?.Tally ?? 0 : Interlocked.Read(ref _blocks)) <= 0;
+    public bool IsVacant =>
+        Counts && (_usesTally ? ((Combinator?)Owner)?.Tally ?? 0 : Interlocked.Read(ref _blocks)) <= 0;
 
-    /// <summary>The part of this route that a block of the given generation came by, from its first open layer.</summary>
+    /// <summary>
+    /// The part of this route that a block of the given generation came by, from its first open layer.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Route For(ushort generation, out Allocator owner)
     {

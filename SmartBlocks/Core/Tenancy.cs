@@ -1,6 +1,8 @@
 namespace SmartBlocks.Core;
 
-/// <summary>The blocks that an allocator stands in without owning them. Their owners may free them at any time.</summary>
+/// <summary>
+/// The blocks that an allocator stands in without owning them. Their owners may free them at any time.
+/// </summary>
 internal sealed unsafe class Tenancy(Allocator tenant) : Watcher
 {
     private readonly List<RawBlock> _blocks = [];

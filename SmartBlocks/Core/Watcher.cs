@@ -1,6 +1,8 @@
 namespace SmartBlocks.Core;
 
-/// <summary>Something that holds or counts another allocator's blocks, and hears when one is released in bulk.</summary>
+/// <summary>
+/// Something that holds or counts another allocator's blocks, and hears when one is released in bulk.
+/// </summary>
 /// <remarks>Native memory cannot hold a reference, so it names a watcher by a key that no other ever has.</remarks>
 internal abstract unsafe class Watcher
 {

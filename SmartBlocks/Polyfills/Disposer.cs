@@ -1,6 +1,8 @@
 namespace SmartBlocks.Core;
 
-/// <summary>Calls Dispose on a struct that is not known to be disposable, without garbage and without reflection.</summary>
+/// <summary>
+/// Calls Dispose on a struct that is not known to be disposable, without garbage and without reflection.
+/// </summary>
 internal static class Disposer<T> where T : unmanaged
 {
 #if NET && !DEBUG

@@ -16,9 +16,16 @@ else if (args.Length == 1 && args[0] == "--plant-stale-read")
     VirtualMemory.ReadStaleMemory();
     return 0;
 }
+#if !NET
+else if (args.Length == 1 && args[0] is ("--unload-domains" or "--fill-caches"))
+{
+    (args[0] == "--fill-caches" ? Domains.FillCaches : (Action)Domains.LoadAndUnload)();
+    return 0;
+}
+#endif
 else if (args.Length != 0)
 {
-    Console.Error.WriteLine("Usage: Tour [--plant-leak | --plant-stale-read]");
+    Console.Error.WriteLine("Usage: Tour [--plant-leak | --plant-stale-read | --unload-domains (on Mono)]");
     return 2;
 }
 

@@ -32,7 +32,9 @@ internal static unsafe class VirtualMemory
         Span<int> span = block.Span;
         block.Dispose();
         Console.WriteLine("Reading a stale span.");
+#pragma warning disable SB0002 // This is the planted mistake.
         Console.WriteLine($"Survived, and read {span[0]}.");
+#pragma warning restore SB0002
     }
 
     private static void ResizePages(int alignment)
@@ -68,8 +70,9 @@ internal static unsafe class VirtualMemory
             blocks[i] = heap.Allocate<long>(8);
         Array.ForEach(blocks, block => block.Dispose());
         heap.Trim();
-        for (int i = 0; i < blocks.Length; i++)
-            heap.Allocate<long>(8);
+        using Block<Block<long>> again = heap.Allocate<Block<long>>(blocks.Length);
+        foreach (ref Block<long> block in again)
+            block = heap.Allocate<long>(8);
         Check.That(!Array.Exists(blocks, block => block.IsAlive), "pages that went back to the system revive no block");
     }
 

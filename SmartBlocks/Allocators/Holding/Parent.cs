@@ -99,7 +99,9 @@ internal sealed unsafe class Parent<T> : Watcher where T : unmanaged
         Failures.ForEach(blocks ?? [], Give);
     }
 
-    /// <summary>Frees the last blocks, all of them even if the parent throws for one, and refuses to take more.</summary>
+    /// <summary>
+    /// Frees the last blocks, all of them even if the parent throws for one, and refuses to take more.
+    /// </summary>
     public void Close(Span<RawBlock> blocks)
     {
         IsClosed = true;

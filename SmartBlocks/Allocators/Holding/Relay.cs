@@ -15,7 +15,8 @@ internal sealed unsafe class Relay : IHolder<uint>
     /// <param name="parent">Where the blocks come from.</param>
     /// <param name="concurrent">Whether several threads will call.</param>
     /// <param name="traits">Those of the owner's cell pages.</param>
-    public Relay(Allocator owner, IHolder<uint> holder, IAllocator? parent, bool concurrent, PageTraits traits = default)
+    public Relay(
+        Allocator owner, IHolder<uint> holder, IAllocator? parent, bool concurrent, PageTraits traits = default)
     {
         _owner = owner;
         _holder = holder;

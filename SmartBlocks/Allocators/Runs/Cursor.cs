@@ -14,7 +14,9 @@ internal unsafe struct Cursor
     /// <summary>Cursors for every class that are all empty, for a thread without any or a disposed allocator.</summary>
     public static Cursor* None { get; } = (Cursor*)Bookkeeping.Allocate(SizeClasses.SweptCount * sizeof(Cursor));
 
-    /// <summary>Serves a request from the cursor of its class, if it has a class that is swept and a slot left.</summary>
+    /// <summary>
+    /// Serves a request from the cursor of its class, if it has a class that is swept and a slot left.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static bool TryPop(Cursor* cursors, uint tag, Layout layout, out RawBlock block)
     {

@@ -9,7 +9,9 @@ internal static unsafe class QuickResize
     // Up to here a resize copies in line, 16 bytes at a time; slots are multiples of that, so it cannot overrun.
     private const int InlineCopyLimit = 256;
 
-    /// <summary>Whether the block is quick, keeps an alignment that every slot has, and is to have a swept class.</summary>
+    /// <summary>
+    /// Whether the block is quick, keeps an alignment that every slot has, and is to have a swept class.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static bool Applies(in RawBlock block, Layout layout) =>
         (block.Tag & (Tags.KindMask | Tags.ShiftMask)) == (Tags.Quick | layout.Shift)

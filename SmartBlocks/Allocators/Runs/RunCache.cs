@@ -14,9 +14,9 @@ internal sealed unsafe class RunCache(Footprint footprint)
     // The newest of each class. Those under SizeClasses.None are worn or odd-sized, and only wait to be given back.
     private readonly Run*[] _newest = new Run*[SizeClasses.Count];
 
-    // When each class was last asked for, counted in runs taken. The least recent gives its runs back first, or
+    // When each class last got a run, counted in runs added. The least recent gives its runs back first, or
     // what an earlier phase of the program left behind would keep out the sizes that are now in use.
-    private readonly long[] _lastWanted = new long[SizeClasses.Count];
+    private readonly long[] _lastAdded = new long[SizeClasses.Count];
     private long _clock;
 
     // A bit for each class that is not swept and has a run.
@@ -34,7 +34,9 @@ internal sealed unsafe class RunCache(Footprint footprint)
     /// <summary>It may be called without the gate, as a hint.</summary>
     public bool Has(int chunkClass) => _newest[chunkClass] != null;
 
-    /// <summary>The smallest class with a run that suits one block of a class that is not swept, or else that one.</summary>
+    /// <summary>
+    /// The smallest class with a run that suits one block of a class that is not swept, or else that one.
+    /// </summary>
     /// <remarks>It may be called without the gate, as a hint.</remarks>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public int NearestTo(int sizeClass)
@@ -55,6 +57,7 @@ internal sealed unsafe class RunCache(Footprint footprint)
         if (newest != null)
             newest->Page.Previous = &run->Page;
         newest = run;
+        _lastAdded[run->ChunkClass] = ++_clock;
         _stocked |= BitOf(run->ChunkClass);
         Bytes += SizeClasses.SizeOf(run->ChunkClass);
     }
@@ -62,51 +65,6 @@ internal sealed unsafe class RunCache(Footprint footprint)
     /// <summary>Takes a run whose chunk has the size of the class, or returns null.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Run* Take(int chunkClass)
-    {
-        _lastWanted[chunkClass] = ++_clock;
-        return Pop(chunkClass);
-    }
-
-    /// <summary>Takes a run that is useless or past the bound, or any if <paramref name="all"/>; else null.</summary>
-    public Run* TakeSurplus(bool all)
-    {
-        if (Has(SizeClasses.None))
-            return Pop(SizeClasses.None);
-        if (!all && (Bytes <= _allowance || Bytes <= (_allowance += footprint.Claim(Bytes - _allowance))))
-            return null;
-        int stalest = SizeClasses.None;
-        for (int chunkClass = SizeClasses.Count - 1; chunkClass > SizeClasses.None; chunkClass--)
-        {
-            if (Has(chunkClass) && (stalest == SizeClasses.None || _lastWanted[chunkClass] < _lastWanted[stalest]))
-                stalest = chunkClass;
-        }
-
-        Run* run = Pop(stalest);
-        KeepAllowance(Bytes);
-        return run;
-    }
-
-    /// <summary>Unlinks a run whose chunk the parent has taken back.</summary>
-    public void Remove(Run* run)
-    {
-        if (_newest[run->ChunkClass] == run)
-        {
-            Pop(run->ChunkClass);
-            return;
-        }
-
-        run->Page.Previous->Next = run->Page.Next;
-        if (run->Page.Next != null)
-            run->Page.Next->Previous = run->Page.Previous;
-        Bytes -= SizeClasses.SizeOf(run->ChunkClass);
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static ulong BitOf(int chunkClass) =>
-        chunkClass < SizeClasses.SweptCount ? 0 : 1UL << (chunkClass - SizeClasses.SweptCount);
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private Run* Pop(int chunkClass)
     {
         Run* run = _newest[chunkClass];
         if (run == null)
@@ -119,6 +77,44 @@ internal sealed unsafe class RunCache(Footprint footprint)
             KeepAllowance(Bytes + footprint.ClaimUnit);
         return run;
     }
+
+    /// <summary>Takes a run that is useless or past the bound, or any if <paramref name="all"/>; else null.</summary>
+    public Run* TakeSurplus(bool all)
+    {
+        if (Has(SizeClasses.None))
+            return Take(SizeClasses.None);
+        if (!all && (Bytes <= _allowance || Bytes <= (_allowance += footprint.Claim(Bytes - _allowance))))
+            return null;
+        int stalest = SizeClasses.None;
+        for (int chunkClass = SizeClasses.Count - 1; chunkClass > SizeClasses.None; chunkClass--)
+        {
+            if (Has(chunkClass) && (stalest == SizeClasses.None || _lastAdded[chunkClass] < _lastAdded[stalest]))
+                stalest = chunkClass;
+        }
+
+        Run* run = Take(stalest);
+        KeepAllowance(Bytes);
+        return run;
+    }
+
+    /// <summary>Unlinks a run whose chunk the parent has taken back.</summary>
+    public void Remove(Run* run)
+    {
+        if (_newest[run->ChunkClass] == run)
+        {
+            Take(run->ChunkClass);
+            return;
+        }
+
+        run->Page.Previous->Next = run->Page.Next;
+        if (run->Page.Next != null)
+            run->Page.Next->Previous = run->Page.Previous;
+        Bytes -= SizeClasses.SizeOf(run->ChunkClass);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static ulong BitOf(int chunkClass) =>
+        chunkClass < SizeClasses.SweptCount ? 0 : 1UL << (chunkClass - SizeClasses.SweptCount);
 
     private void KeepAllowance(long bytes)
     {

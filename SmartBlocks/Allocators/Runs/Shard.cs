@@ -80,7 +80,9 @@ internal sealed unsafe class Shard
         Exit();
     }
 
-    /// <summary>Takes out a run with room, for the shard <paramref name="borrower"/> to adopt; or returns null.</summary>
+    /// <summary>
+    /// Takes out a run with room, for the shard <paramref name="borrower"/> to adopt; or returns null.
+    /// </summary>
     public Run* TryLend(int sizeClass, int borrower, int looks)
     {
         Enter();
@@ -107,7 +109,9 @@ internal sealed unsafe class Shard
         _witnesses.IsDueAfter(BitOperations.PopCount(cursor->Mask), cursor->SlotSize)
         && TryAppointNow(cursor->Cells + BitOperations.TrailingZeroCount(cursor->Mask), shards);
 
-    /// <summary>Frees a block of a swept run whose free matters, unless the run has just gone to another shard.</summary>
+    /// <summary>
+    /// Frees a block of a swept run whose free matters, unless the run has just gone to another shard.
+    /// </summary>
     /// <param name="cell">The block's cell.</param>
     /// <param name="shards">How many shards share the bound on empty runs.</param>
     /// <param name="hasSurplus">Whether the cache must now give runs back.</param>
@@ -188,7 +192,9 @@ internal sealed unsafe class Shard
         Exit();
     }
 
-    /// <summary>Takes the cursors off their runs. Only the shard's thread may, or another once that has ended.</summary>
+    /// <summary>
+    /// Takes the cursors off their runs. Only the shard's thread may, or another once that has ended.
+    /// </summary>
     public void Unclaim()
     {
         Enter();
@@ -222,7 +228,9 @@ internal sealed unsafe class Shard
         }
     }
 
-    /// <summary>Frees the cursors. Only <see cref="TakeSurplus"/> may be called afterwards, and finds nothing.</summary>
+    /// <summary>
+    /// Frees the cursors. Only <see cref="TakeSurplus"/> may be called afterwards, and finds nothing.
+    /// </summary>
     public void Destroy()
     {
         Bookkeeping.Free(Cursors, _lanes.Length * sizeof(Cursor));

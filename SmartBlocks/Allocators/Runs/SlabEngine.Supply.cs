@@ -36,7 +36,9 @@ internal sealed unsafe partial class SlabEngine
         return true;
     }
 
-    /// <summary>Takes over a run of another thread's that has room, so that free memory serves whoever needs it.</summary>
+    /// <summary>
+    /// Takes over a run of another thread's that has room, so that free memory serves whoever needs it.
+    /// </summary>
     private bool TryBorrow(Shard shard, int sizeClass)
     {
         Shard?[] shards = Shards;
@@ -60,7 +62,9 @@ internal sealed unsafe partial class SlabEngine
         return false;
     }
 
-    /// <summary>An empty, loose run for a class, from any cache or the parent; or null. It may be a short one.</summary>
+    /// <summary>
+    /// An empty, loose run for a class, from any cache or the parent; or null. It may be a short one.
+    /// </summary>
     private Run* Obtain(Shard shard, int sizeClass)
     {
         int chunkClass = SizeClasses.ChunkClassOf(sizeClass), size = SizeClasses.SizeOf(sizeClass);
@@ -137,7 +141,9 @@ internal sealed unsafe partial class SlabEngine
         return true;
     }
 
-    /// <summary>After a refusal, gives the parent all empty runs, if that can help. Says whether to ask again.</summary>
+    /// <summary>
+    /// After a refusal, gives the parent all empty runs, if that can help. Says whether to ask again.
+    /// </summary>
     private bool TryRelieveParent(Shard shard)
     {
         if ((_store.Parent.Supply & Supply.OneWay) != 0)

@@ -37,7 +37,8 @@ internal sealed unsafe partial class SlabEngine : IHolder<Run>, IHolder<uint>
     public string Describe(string name) => _store.Parent.Suffix.Length == 0 ? name : $"{name}(parent: {_store.Parent})";
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public Shard? ShardAt(int index) => Shards is var shards && (uint)index < (uint)shards.Length ? shards[index] : null;
+    public Shard? ShardAt(int index) =>
+        Shards is var shards && (uint)index < (uint)shards.Length ? shards[index] : null;
 
     /// <summary>Callers must exclude each other.</summary>
     public Shard AddShard(int index)
@@ -140,7 +141,9 @@ internal sealed unsafe partial class SlabEngine : IHolder<Run>, IHolder<uint>
         }
     }
 
-    /// <summary>Whether a block can change its class and stay. One with a run of its own can grow to fill that.</summary>
+    /// <summary>
+    /// Whether a block can change its class and stay. One with a run of its own can grow to fill that.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static bool Suits(uint* cell, int from, int to) =>
         from == to || (from >= SizeClasses.SweptCount && to > from && to <= Run.Of(cell)->ChunkClass);

@@ -91,7 +91,8 @@ internal sealed unsafe class TlsfIndex
 
     // The size is compared with the room before it is added, so it cannot overflow.
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public bool Fits(Layout layout, byte* start, byte* end) => layout.Size <= end - start && EndOf(start, layout) <= end;
+    public bool Fits(Layout layout, byte* start, byte* end) =>
+        layout.Size <= end - start && EndOf(start, layout) <= end;
 
     public TlsfRun* StartingAt(byte* address) => *LinkToStart(address);
 
