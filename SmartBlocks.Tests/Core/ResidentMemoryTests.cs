@@ -14,10 +14,12 @@ public class ResidentMemoryTests
 {
     private const int Spike = 256 << 20;
 
+    // Without tiers, since the optimizing compiler would take several MiB when it first runs, during the spike.
     [TestMethod]
     [DataRow("1024")]
     [DataRow("48")]
-    public void ASpikeOfSmallBlocksGoesBack(string size) => ChildProcess.Succeed(SpikeAndMeasure, size);
+    public void ASpikeOfSmallBlocksGoesBack(string size) =>
+        ChildProcess.Run(SpikeAndMeasure, [size], ("DOTNET_TieredCompilation", "0")).Succeeded();
 
     [TestMethod]
     public void AContextThatUsedTheLibraryUnloadsAndItsMemoryGoesBack() => ChildProcess.Succeed(LoadAndUnload);
@@ -91,6 +93,27 @@ public class ResidentMemoryTests
 
         heap.Trim();
         Assert.AreEqual((0, 0), (heap.UsedBytes, heap.IdleBytes));
+    }
+
+    [TestMethod]
+    public unsafe void FreedNeighboursServeALargerPiece()
+    {
+        const int Piece = 7 * PageSegment.UnitSize, Merged = 30;
+        PageHeap heap = new(staysMapped: false);
+        nint[] pieces = [.. Enumerable.Range(0, 2 * PageSegment.Size / Piece).Select(_ => (nint)heap.Allocate(Piece))];
+        for (int first = 0; first < 64; first++)
+        {
+            int[] order = [.. Enumerable.Range(first * Merged, Merged)];
+            new Random(first).Shuffle(order);
+            if (PageSegment.Of((void*)pieces[order.Min()]) != PageSegment.Of((void*)pieces[order.Max()]))
+                continue;
+            Array.ForEach(order, index => heap.Free((void*)pieces[index], Piece));
+            Assert.AreEqual(pieces[first * Merged], (nint)heap.Allocate(Merged * Piece));
+        }
+
+        Array.ForEach(pieces, piece => heap.Free((void*)piece, Piece));
+        heap.Trim();
+        Assert.AreEqual(0, heap.UsedBytes);
     }
 
     [TestMethod]
