@@ -148,6 +148,17 @@ public readonly unsafe partial struct DynamicString
     /// <summary>Compares the bytes.</summary>
     public static bool operator >=(DynamicString left, DynamicString right) => left.CompareTo(right) >= 0;
 
+    /// <summary>A new string with the same bytes, in the same allocator. The caller owns it.</summary>
+    /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
+    public DynamicString Clone()
+    {
+        // The allocator may free the memory that this variable lies in.
+        DynamicString self = this;
+        using var copy = Pending.Of(WithCapacity(self.Allocator, self.Count));
+        copy.Value.Append(self);
+        return copy.HandOn();
+    }
+
     /// <summary>Part of <see cref="Span"/>; the way into a string that is too long for one span.</summary>
     public Span<byte> Window(long start, int length) => Sequence<byte>.Window(_handle, start, length);
 

@@ -45,6 +45,22 @@ public static unsafe class TextKeyExtensions
         return Table<DynamicString, TValue>.TryRead(entry, out value);
     }
 
+    /// <summary>The key's value, or <paramref name="defaultValue"/> if it is missing.</summary>
+    public static TValue GetValueOrDefault<TValue>(
+        this DynamicMap<DynamicString, TValue> map, scoped ReadOnlySpan<byte> key, TValue defaultValue = default)
+        where TValue : unmanaged
+    {
+        return map.TryGetValue(key, out TValue value) ? value : defaultValue;
+    }
+
+    /// <summary>The key's value, or <paramref name="defaultValue"/> if it is missing.</summary>
+    public static TValue GetValueOrDefault<TValue>(
+        this DynamicMap<DynamicString, TValue> map, scoped ReadOnlySpan<char> key, TValue defaultValue = default)
+        where TValue : unmanaged
+    {
+        return map.TryGetValue(key, out TValue value) ? value : defaultValue;
+    }
+
     /// <summary>The key's value by reference, or a null reference.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static ref TValue GetValueRefOrNullRef<TValue>(

@@ -5,7 +5,9 @@ internal static unsafe class Fail
 {
     [DoesNotReturn]
     public static void Default() =>
-        throw new InvalidOperationException("The container is a default value with no allocator. Create it with New.");
+        throw new InvalidOperationException(
+            "The container is a default value with no allocator. Create it with New. If it was read from JSON, where "
+            + "it was null or missing, test IsAlive first.");
 
     [DoesNotReturn]
     public static void Disposed(Kind kind = Kind.Container) => throw Stale(kind);

@@ -47,17 +47,20 @@ public sealed class JsonDocTests
 
                 builder.Services.AddHttpContextAccessor().AddOptions<JsonOptions>().Configure<IHttpContextAccessor>(
                     (json, http) => json.SerializerOptions.UseAllocator(
-                        () => http.HttpContext.RequestServices.GetRequiredService<RequestArena>()));
+                        () => http.HttpContext!.RequestServices.GetRequiredService<RequestArena>()));
             },
             app =>
             {
-                app.MapPost("/sum", (DynamicList<int> numbers) => numbers.Sum());
+                app.MapPost("/sum", (DynamicList<int> numbers) =>
+                    numbers.IsAlive ? Results.Ok(numbers.Sum()) : Results.BadRequest());
             });
 
         using HttpResponseMessage good = await server.Client.PostAsJsonAsync("/sum", Enumerable.Repeat(3, 50_000));
         using HttpResponseMessage bad = await server.Client.PostAsJsonAsync("/sum", new object[] { 1, "x" });
         Assert.AreEqual("150000", await good.Content.ReadAsStringAsync());
         Assert.AreEqual(HttpStatusCode.BadRequest, bad.StatusCode);
+        using HttpResponseMessage none = await server.Client.PostAsJsonAsync<int[]>("/sum", null);
+        Assert.AreEqual(HttpStatusCode.BadRequest, none.StatusCode);
         Assert.IsGreaterThan(200_000, server.Chunks.Snapshot.TotalBytes);
     }
 }
