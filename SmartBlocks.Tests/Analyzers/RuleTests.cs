@@ -50,6 +50,19 @@ public class RuleTests
     }
 
     [TestMethod]
+    public void AMessageNamesAnImpliedThis()
+    {
+        Diagnostic warning = Compiler.Analyze(Compiler.Create("""
+            class Names(IAllocator alloc, DynamicList<DynamicString> all)
+            {
+                void Keep(DynamicString name) => all.Add(name);
+                void Read() { using var name = DynamicString.New(alloc); Keep(name); }
+            }
+            """)).Single();
+        Assert.Contains("stored in 'this'", warning.GetMessage(System.Globalization.CultureInfo.InvariantCulture));
+    }
+
+    [TestMethod]
     public void ALongRingOfCallsIsFollowed() => Compiler.AssertWarnsAsMarked($$"""
         class Ring
         {

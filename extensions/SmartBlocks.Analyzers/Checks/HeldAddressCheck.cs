@@ -9,11 +9,12 @@ internal sealed class HeldAddressCheck(Subject subject) : Check(subject)
     public override void Run()
     {
         HashSet<IOperation>? reported = null;
-        foreach (IOperation access in Body.Calls)
+        for (int index = 0; index < Body.Calls.Count; index++)
         {
+            IOperation access = Body.Calls[index];
             if ((access.Callee()!.RefKind != RefKind.None || access.Type.IsView())
                 && Views.HolderOf(access) is { } holder && reported?.Contains(holder) != true
-                && CheckOperands(access, holder))
+                && CheckOperands(access, holder, index + 1))
             {
                 (reported ??= []).Add(holder);
             }
@@ -26,15 +27,18 @@ internal sealed class HeldAddressCheck(Subject subject) : Check(subject)
         }
     }
 
-    private bool CheckOperands(IOperation access, IOperation holder)
+    private bool CheckOperands(IOperation access, IOperation holder, int next)
     {
         // A view that has been kept in a variable is the next rule's concern.
         if (access.Receiver() is ILocalReferenceOperation local && local.Type.IsView())
             return false;
         View? view = null;
-        foreach (IOperation call in holder.Descendants())
+
+        // The calls are listed in the order of the tree, so the holder's later operands come right after the access.
+        for (; next < Body.Calls.Count && holder.Contains(Body.Calls[next]); next++)
         {
-            if (call.Callee() is null || !access.Precedes(call) || call.Function() != holder.Function())
+            IOperation call = Body.Calls[next];
+            if (!access.Precedes(call) || call.Function() != holder.Function())
                 continue;
             view ??= Trace(access);
             if (view is null)

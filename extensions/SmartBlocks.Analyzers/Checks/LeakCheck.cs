@@ -42,14 +42,10 @@ internal sealed class LeakCheck(Subject subject) : Check(subject)
     {
         List<IOperation> releases = local.Uses.FindAll(use => Facts.Fates.Of(use).Releases
             || Facts.Fates.OfClosure(use) is { Outcome: Outcome.Returned } or { Into: not null });
-        Location name = local.Symbol.Locations[0];
-        SyntaxNode? declarator = local.Only?.At is IVariableDeclaratorOperation { Symbol.Type: var type } declared
-            && type.IsDisposable() && !local.Uses.Exists(NeedsWritableVariable)
-            && releases.TrueForAll(use => Facts.Fates.Of(use).At.Callee()?.Name == "Dispose") ? declared.Syntax : null;
         if (releases.Count == 0)
         {
             if (!IsFreedInBulk(creation) && _reported.Add(local))
-                Report(Rules.NeverDisposed, name, Fix.AddUsing, declarator, local.Symbol.Name);
+                ReportLocal(Rules.NeverDisposed, local, releases, local.Symbol.Name);
         }
         else if (binding is IVariableDeclaratorOperation && FindExit(local, binding, releases) is { } exit
             && !IsFreedInBulk(creation))
@@ -57,8 +53,17 @@ internal sealed class LeakCheck(Subject subject) : Check(subject)
             if (local.IsBoundAt(exit))
                 Report(Rules.Overwritten, exit, local.Symbol.Name, "Dispose the old value first");
             else
-                Report(Rules.LeakOnExit, name, Fix.AddUsing, declarator, local.Symbol.Name, Describe(exit));
+                ReportLocal(Rules.LeakOnExit, local, releases, local.Symbol.Name, Describe(exit));
         }
+    }
+
+    private void ReportLocal(
+        DiagnosticDescriptor rule, Variable local, List<IOperation> releases, params object[] words)
+    {
+        SyntaxNode? declarator = local.Only?.At is IVariableDeclaratorOperation { Symbol.Type: var type } declared
+            && type.IsDisposable() && !local.Uses.Exists(NeedsWritableVariable)
+            && releases.TrueForAll(use => Facts.Fates.Of(use).At.Callee()?.Name == "Dispose") ? declared.Syntax : null;
+        Report(rule, local.Symbol.Locations[0], Fix.AddUsing, declarator, words);
     }
 
     // An exit counts only if no release can come before it. Otherwise a flag might be keeping track.
@@ -118,7 +123,12 @@ internal sealed class LeakCheck(Subject subject) : Check(subject)
         release.Ancestors().FirstOrDefault(outer => outer.Parent == block)
             is IReturnOperation or IExpressionStatementOperation
         && !Body.Jumps.Concat(Body.Returns).Concat(Body.Throws).Concat(Body.Calls).Any(step =>
-            binding.Precedes(step) && step.Precedes(release) && (step.Callee() is null || Facts.Effects.MayFail(step)));
+            binding.Precedes(step) && step.Precedes(release)
+            && (step.Callee() is null ? !StaysInLoopAfter(binding, step) : Facts.Effects.MayFail(step)));
+
+    private static bool StaysInLoopAfter(IOperation binding, IOperation jump) =>
+        jump is IBranchOperation { BranchKind: BranchKind.Break or BranchKind.Continue }
+        && jump.Ancestors().Any(outer => outer is ILoopOperation && binding.Precedes(outer));
 
     private static bool IsInHandler(IOperation operation, IOperation? within = null) =>
         operation.Ancestors().TakeWhile(outer => outer != within).Any(outer =>

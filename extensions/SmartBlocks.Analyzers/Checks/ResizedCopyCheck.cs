@@ -46,7 +46,7 @@ internal sealed class ResizedCopyCheck(Subject subject) : Check(subject)
             bool canPassByRef = variable is IParameterReferenceOperation && advice == ByRef;
             Report(Rules.ResizedCopy, call.Syntax.GetLocation(), Fix.PassByRef,
                 canPassByRef ? variable.Symbol()!.Declaration() : null,
-                variable is IInstanceReferenceOperation ? "this" : variable.Text(), what, advice);
+                variable.Text(), what, advice);
         }
     }
 

@@ -73,6 +73,8 @@ internal sealed class Effects
 
     private Change? Direct(IOperation call, IMethodSymbol method)
     {
+        if (method.MethodKind == MethodKind.PropertyGet)
+            return null;
         IOperation? target = call.Receiver();
         if (!method.IsLibrary() && target?.Type.IsLibrary() != true)
             return null;

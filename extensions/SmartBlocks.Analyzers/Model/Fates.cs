@@ -230,6 +230,21 @@ internal sealed class Fates
             }
         }
 
-        return all;
+        return all == (Outcome.Stored | Outcome.Disposed) && ordinal != This && KeepsOrDisposes(uses)
+            ? Outcome.Stored
+            : all;
+    }
+
+    // A function that disposes a value only where it has not stored it takes the value over, as one that always stores.
+    private bool KeepsOrDisposes(IEnumerable<IOperation> uses)
+    {
+        List<Fate> fates = [.. uses.Select(Of).Where(fate => fate.Releases)];
+        HashSet<IOperation> disposals =
+            [.. fates.Where(fate => fate.Outcome == Outcome.Disposed).Select(fate => fate.At)];
+        return fates.TrueForAll(fate => fate.Part is null)
+            && disposals.All(disposal => disposal is IInvocationOperation
+                && !disposal.Ancestors().Any(outer => outer is ITryOperation))
+            && !fates.Exists(fate => fate.Outcome == Outcome.Stored
+                && _facts.Code.FlowAround(fate.At).After(fate.At, _ => false).Any(disposals.Contains));
     }
 }

@@ -42,7 +42,7 @@ internal static class Library
         && !type.GetMembers("Dispose").IsEmpty;
 
     public static bool IsAllocator(this ITypeSymbol? type) =>
-        type is not null
+        type is { SpecialType: SpecialType.None }
         && (type.Is("IAllocator") || type.Is("ScratchScope") || type.AllInterfaces.Any(face => face.Is("IAllocator")));
 
     /// <summary>An allocator that releases everything at once, so that its blocks need no Dispose.</summary>
@@ -50,14 +50,8 @@ internal static class Library
         type.IsLibrary() && (type!.Name.Contains("Arena") || type.Name is "ScratchScope" or "StackAllocator");
 
     /// <summary>Whether the method's name, with or without Try, starts with the word or words given.</summary>
-    public static bool HasVerb(this IMethodSymbol method, string verb)
-    {
-        string name = method.Name;
-        int start = name.StartsWith("Try", StringComparison.Ordinal) ? 3 : 0;
-        int end = start + verb.Length;
-        return string.CompareOrdinal(name, start, verb, 0, verb.Length) == 0
-            && (name.Length == end || char.IsUpper(name[end]));
-    }
+    public static bool HasVerb(this IMethodSymbol method, string verb) =>
+        HasVerb(method.Name, VerbStart(method.Name), verb);
 
     public static bool Adds(this IMethodSymbol method) => method.HasVerb(s_adding);
 
@@ -99,12 +93,23 @@ internal static class Library
 
     private static bool HasVerb(this IMethodSymbol method, string[] verbs)
     {
+        string name = method.Name;
+        int start = VerbStart(name);
         foreach (string verb in verbs)
         {
-            if (method.HasVerb(verb))
+            if (HasVerb(name, start, verb))
                 return true;
         }
 
         return false;
+    }
+
+    private static int VerbStart(string name) => name.StartsWith("Try", StringComparison.Ordinal) ? 3 : 0;
+
+    private static bool HasVerb(string name, int start, string verb)
+    {
+        int end = start + verb.Length;
+        return string.CompareOrdinal(name, start, verb, 0, verb.Length) == 0
+            && (name.Length == end || char.IsUpper(name[end]));
     }
 }

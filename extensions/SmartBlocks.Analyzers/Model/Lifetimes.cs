@@ -20,7 +20,7 @@ internal sealed class Lifetimes
                 binding.Value ?? binding.Loop?.Collection ?? (binding.Out is null ? null : binding.At))),
             ISymbol symbol => facts.Inflows.Of(symbol).ToList() is not [_, ..] values ? false
                 : symbol is IParameterSymbol ? All(values) : Any(values),
-            _ => Any(facts.Code.BodyOf((IOperation)key).ResultsOf((IOperation)key)),
+            _ => Any(OutputsOf((IOperation)key)),
         }, null);
     }
 
@@ -124,6 +124,15 @@ internal sealed class Lifetimes
             _ => verdict ?? (value.Inputs().Any(IsRelevant) ? null : false),
         };
         return inside ?? verdict;
+    }
+
+    private IEnumerable<IOperation> OutputsOf(IOperation function)
+    {
+        Body body = _facts.Code.BodyOf(function);
+        return body.ResultsOf(function).Concat(body.Assignments
+            .Where(assignment => assignment.Target.Symbol() is IParameterSymbol { RefKind: RefKind.Out } parameter
+                && Code.Declares(function, parameter))
+            .Select(assignment => assignment.Value).Where(IsRelevant));
     }
 
     private bool IsRelevant(IOperation value) =>

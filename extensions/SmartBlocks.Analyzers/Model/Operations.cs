@@ -1,3 +1,4 @@
+using System.Collections.Immutable;
 using Microsoft.CodeAnalysis.CSharp.Syntax;
 
 namespace SmartBlocks.Analyzers.Model;
@@ -30,12 +31,12 @@ internal static class Operations
         _ => null,
     })?.Bare();
 
-    public static IEnumerable<IArgumentOperation> Arguments(this IOperation call) => call switch
+    public static ImmutableArray<IArgumentOperation> Arguments(this IOperation call) => call switch
     {
         IInvocationOperation invocation => invocation.Arguments,
         IObjectCreationOperation creation => creation.Arguments,
         IPropertyReferenceOperation property => property.Arguments,
-        _ => Enumerable.Empty<IArgumentOperation>(),
+        _ => ImmutableArray<IArgumentOperation>.Empty,
     };
 
     /// <summary>What a call passes to the parameter at a position.</summary>
@@ -45,7 +46,7 @@ internal static class Operations
         ICompoundAssignmentOperation compound => ordinal == 0 ? compound.Target : compound.Value,
         IUnaryOperation unary => unary.Operand,
         IConversionOperation conversion => conversion.Operand,
-        _ => call.Arguments().FirstOrDefault(argument => argument.Parameter?.Ordinal == ordinal)?.Value,
+        _ => call.ArgumentAt(ordinal),
     };
 
     /// <summary>The receiver, the arguments and the values in an object initializer.</summary>
@@ -138,6 +139,10 @@ internal static class Operations
     public static string Text(this IOperation operation)
     {
         const int Longest = 48;
+
+        // An implied this has the syntax of the member that follows it.
+        if (operation is IInstanceReferenceOperation { ReferenceKind: InstanceReferenceKind.ContainingTypeInstance })
+            return "this";
         SyntaxNode syntax = operation.Syntax is RefExpressionSyntax reference ? reference.Expression : operation.Syntax;
         string text = string.Join(" ", syntax.ToString().Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries));
         return text.Length <= Longest ? text : text.Substring(0, Longest - 3) + "...";
@@ -145,4 +150,15 @@ internal static class Operations
 
     public static int Line(this IOperation operation) =>
         operation.Syntax.GetLocation().GetLineSpan().StartLinePosition.Line + 1;
+
+    private static IOperation? ArgumentAt(this IOperation call, int ordinal)
+    {
+        foreach (IArgumentOperation argument in call.Arguments())
+        {
+            if (argument.Parameter?.Ordinal == ordinal)
+                return argument.Value;
+        }
+
+        return null;
+    }
 }

@@ -6,6 +6,7 @@ internal sealed class Origins
     private readonly Facts _facts;
     private readonly Memo<IOperation, bool?> _returnsNew;
     private readonly Memo<Variable, bool> _holdsNew;
+    private readonly Memo<Variable, bool> _setsNew;
     private readonly Memo<IMethodSymbol, bool> _initializesNew;
 
     public Origins(Facts facts)
@@ -13,6 +14,7 @@ internal sealed class Origins
         _facts = facts;
         _returnsNew = new(ReturnsNew, null);
         _holdsNew = new(HoldsNew, false);
+        _setsNew = new(SetsNew, false);
         _initializesNew = new(constructor => InitialValues(constructor.ContainingType).Any(IsNew), false);
     }
 
@@ -29,8 +31,7 @@ internal sealed class Origins
     public bool IsNew(Binding binding) => binding switch
     {
         { Value: { } value } => IsNew(value),
-        { Out: { } parameter } => _facts.Owners.Holds(parameter.Type) && parameter.IsLibrary()
-            && Gives(binding.At.Callee()!, parameter.OriginalDefinition.Type, parameter.Type),
+        { Out: { } parameter } => _facts.Owners.Holds(parameter.Type) && GivesThrough(binding.At, parameter),
         _ => false,
     };
 
@@ -65,8 +66,40 @@ internal sealed class Origins
     // A block that is taken out of a container may well be a slice, so it does not count.
     private static bool Gives(IMethodSymbol method, ITypeSymbol declared, ITypeSymbol actual) =>
         declared is ITypeParameterSymbol
-            ? method.Name == "HandOn" || method.Takes() && !actual.IsBlock() && actual.IsDisposable()
+            ? method.Name == "HandOn"
+                || (method.Takes() || method.Name == "Remove" && method.ContainingType.IsMap())
+                && !actual.IsBlock() && actual.IsDisposable()
             : !method.Lends() && !method.Chains();
+
+    private bool GivesThrough(IOperation call, IParameterSymbol parameter) => parameter.IsLibrary()
+        ? Gives(call.Callee()!, parameter.OriginalDefinition.Type, parameter.Type)
+        : call.Callee() is { IsVirtual: false, IsOverride: false } && _facts.Code.FunctionOf(call) is { } function
+            && _facts.Code.ParameterOf(function, parameter.Ordinal) is { } result && _setsNew[result];
+
+    // An out parameter that only gets new values, and is kept nowhere else. A Try method may dispose it on failure.
+    private bool SetsNew(Variable result)
+    {
+        bool mayFail = result.Symbol.ContainingSymbol
+            is IMethodSymbol { ReturnType.SpecialType: SpecialType.System_Boolean };
+        List<IOperation> values = [];
+        foreach (IOperation use in result.Uses)
+        {
+            if (use.Parent is ISimpleAssignmentOperation { Parent: IExpressionStatementOperation } assignment
+                && assignment.Target == use)
+            {
+                values.Add(assignment.Value);
+            }
+            else if (use.Assignment() is not null
+                || use.Parent is IArgumentOperation { Parameter.RefKind: RefKind.Ref or RefKind.Out }
+                || _facts.Fates.Of(use).Outcome is not Outcome.Read and var outcome
+                && !(mayFail && outcome == Outcome.Disposed))
+            {
+                return false;
+            }
+        }
+
+        return Agree(values) == true;
+    }
 
     // Null for a value that says nothing either way: a default, or a recursive call.
     private bool? Judge(IOperation value)

@@ -27,7 +27,8 @@ internal sealed class Places
         _ => null,
     };
 
-    public Place Of(Variable local) => _aliases[local] ?? new Place(null, local.Symbol);
+    public Place Of(Variable local) =>
+        (local is { Only.Value: not null, UsingScope: null } ? _aliases[local] : null) ?? new Place(null, local.Symbol);
 
     /// <summary>A place in the function that a call runs, as its caller would name it.</summary>
     public Place? Translate(Place? place, IOperation call, IOperation function)
@@ -80,7 +81,7 @@ internal sealed class Places
 
     // A copy names the same thing as its original, for as long as the original is not assigned.
     private Place? Alias(Variable local) =>
-        local.Only?.Value is { } value && local.UsingScope is null && Of(value) is { } original
+        local.Only?.Value is { } value && Of(value) is { } original
         && !original.Symbols.Any(_code.BodyOf(value).Written.Contains)
             ? original
             : null;
