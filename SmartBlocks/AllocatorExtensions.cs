@@ -42,6 +42,8 @@ public static class AllocatorExtensions
             return known.Serve(layout, zeroed: true, out block.Raw);
         if (!allocator.TryAllocate(layout, out block))
             return false;
+        if (block.Raw.Size < layout.Size || block.Raw.IsStale)
+            Reject(allocator, layout, block.Raw.Copy());
         if (zeroed)
         {
             unsafe
@@ -81,6 +83,11 @@ public static class AllocatorExtensions
             Throw.OutOfMemory(allocator, layout);
         return new Block<T>(in block.Raw);
     }
+
+    // Anyone can implement the interface, and the library writes to what it gets without further checks.
+    [DoesNotReturn]
+    private static void Reject(IAllocator allocator, Layout layout, RawBlock block) =>
+        throw block.GiveUpAsWrong(allocator, layout);
 
     private static ref Block<byte> Untyped<T>(ref Block<T> block) where T : unmanaged =>
         ref Unsafe.As<Block<T>, Block<byte>>(ref block);

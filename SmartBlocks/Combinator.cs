@@ -269,11 +269,8 @@ public abstract unsafe class Combinator : Allocator
 
     private void ThrowUnlessWhole(ref RawBlock block, Layout layout)
     {
-        if (block.Holds(layout))
-            return;
-        string got = block.CanFree ? block.Layout.ToString() : "a borrowed, empty or stale block";
-        block.Dispose();
-        throw new InvalidOperationException($"{this} was asked for {layout}, but returned {got}.");
+        if (!block.Holds(layout))
+            throw block.GiveUpAsWrong(this, layout);
     }
 
     private readonly struct BetweenChildren(Combinator owner) : IMover

@@ -99,7 +99,7 @@ internal readonly unsafe partial struct Handle
         IAllocator allocator = AllocatorOf(handle);
         bool served = spare.IsOwned
             ? spare.Raw.TryResize(layout, zeroed: false)
-            : allocator.TryAllocate(layout, out spare);
+            : allocator.TryAllocate(layout, zeroed: false, out spare);
         return served || !orThrow ? served : throw Fail.OutOfMemory(allocator, layout);
     }
 

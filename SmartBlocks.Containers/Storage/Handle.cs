@@ -53,7 +53,7 @@ internal readonly unsafe partial struct Handle
     public static Handle New(IAllocator allocator, Kind kind = Kind.Container)
     {
         ArgumentNullException.ThrowIfNull(allocator);
-        if (!allocator.TryAllocate(Layout.For<Header>(1, 0), out Block<byte> block))
+        if (!allocator.TryAllocate(Layout.For<Header>(1, 0), zeroed: false, out Block<byte> block))
             throw Fail.OutOfMemory(allocator, Layout.For<Header>(1, 0));
         return Start(block, kind);
     }
@@ -61,7 +61,7 @@ internal readonly unsafe partial struct Handle
     public static bool TryNew(IAllocator allocator, out Handle handle)
     {
         ArgumentNullException.ThrowIfNull(allocator);
-        bool served = allocator.TryAllocate(Layout.For<Header>(1, 0), out Block<byte> block);
+        bool served = allocator.TryAllocate(Layout.For<Header>(1, 0), zeroed: false, out Block<byte> block);
         handle = served ? Start(block, Kind.Container) : default;
         return served;
     }

@@ -81,6 +81,63 @@ public sealed class SweepTests : IDisposable
     }
 
     [TestMethod]
+    [DataRow(16, 1)]
+    [DataRow(64, 1)]
+    [DataRow(128, 3)]
+    [DataRow(2048, 1)]
+    public void EmptyRunsGoBackThoughEachBlockWasMadeBesideTemporaries(int size, int temporaries)
+    {
+        using SlabAllocator slab = new(_parent, maxCachedBytes: 1 << 20);
+        Block<byte>[] kept = new Block<byte>[(12 << 20) / Math.Max(size, 32)];
+        for (int i = 0; i < kept.Length; i++)
+        {
+            Block<byte> first = slab.AllocateUninitialized<byte>(size);
+            for (int more = 1; more < temporaries; more++)
+                slab.AllocateUninitialized<byte>(size).Dispose();
+            kept[i] = slab.AllocateUninitialized<byte>(size);
+            first.Dispose();
+        }
+
+        Array.ForEach(kept, block => block.Dispose());
+        Assert.IsLessThan(2 << 20, _parent.Snapshot.LiveBytes);
+    }
+
+    [TestMethod]
+    [DataRow(64, 63, 64)]
+    [DataRow(224, 2239, 2240)]
+    [DataRow(100_000, 93_000, 114_000)]
+    public void APoolThatIsSizedForItsLoadHardlyGrows(int slotsPerChunk, int live, int mostSlots)
+    {
+        using PoolAllocator pool = new(64, _parent, slotsPerChunk);
+        Block<byte>[] blocks = Fill(pool, 64, live);
+        Random random = new(1);
+        for (int step = 0; step < 100_000; step++)
+        {
+            ref Block<byte> block = ref blocks[random.Next(live)];
+            block.Dispose();
+            block = pool.Allocate<byte>(64);
+        }
+
+        Check.Disjoint(blocks);
+        Assert.IsLessThanOrEqualTo(64L * mostSlots, _parent.Snapshot.LiveBytes);
+    }
+
+    [TestMethod]
+    public void APoolOnAFullBudgetReplacesAChunkThatHasWornOut()
+    {
+        using LimitAllocator budget = new(_parent, 1 << 20, leaveOpen: true);
+        using PoolAllocator pool = new(1 << 20, budget);
+        for (int i = 0; i < 3; i++)
+        {
+            Block<byte> block = pool.Allocate<byte>(100);
+            Check.Age(ref block);
+            block.Dispose();
+        }
+
+        Assert.AreEqual(3, _parent.Snapshot.Allocations);
+    }
+
+    [TestMethod]
     public void RunsGoBackWhileManyBlocksStillLive()
     {
         using SlabAllocator slab = new(_parent, maxCachedBytes: 1 << 20);

@@ -30,6 +30,34 @@ public sealed class UserCodeTests : IDisposable
     }
 
     [TestMethod]
+    public void AnArenasSecondTrimFreesTheChunkWhoseFreeThrew()
+    {
+        using Hooked flaky = new(_ground);
+        using ArenaAllocator arena = new(1024, flaky);
+        arena.Filled(10, 0);
+        arena.Reset();
+        flaky.ThrowOnNextFree();
+        Assert.ThrowsExactly<IOException>(() => arena.Trim());
+        arena.Trim();
+        Assert.AreEqual(0, _ground.Snapshot.LiveBytes);
+    }
+
+    [TestMethod]
+    public void ABlockThatIsShorterThanWasAskedForIsNeverWrittenTo()
+    {
+        using PoolAllocator pool = new(16, _ground);
+        Block<byte> gap = pool.Filled(16, 0), neighbour = pool.Filled(16, 1);
+        gap.Dispose();
+        for (int i = 0; i < 300; i++)
+        {
+            Assert.ThrowsExactly<InvalidOperationException>(() => new Capped(pool).Allocate<byte>(32));
+            Assert.ThrowsExactly<InvalidOperationException>(() => DynamicList<int>.New(new Capped(pool)));
+        }
+
+        Check.Intact(neighbour, 1);
+    }
+
+    [TestMethod]
     public void ASecondDisposeFreesABlockOfBlocksAtItsTrueSize()
     {
         using StatsAllocator stats = new(new SlabAllocator(_ground));
@@ -263,6 +291,20 @@ public sealed class UserCodeTests : IDisposable
         "free list" => new FreeListAllocator(parent, 1, 64, leaveOpen: true),
         _ => new DebugAllocator(parent, leaveOpen: true),
     };
+
+    private sealed class Capped(PoolAllocator pool) : IAllocator
+    {
+        public bool IsThreadSafe => false;
+
+        public bool TryAllocate(Layout layout, out Block<byte> block) =>
+            pool.TryAllocate(new Layout(Math.Min(layout.Size, pool.BlockSize), layout.Alignment), out block);
+
+        public bool TryReallocate(ref Block<byte> block, Layout layout) => pool.TryReallocate(ref block, layout);
+
+        public void Deallocate(ref Block<byte> block) => pool.Deallocate(ref block);
+
+        public bool Owns(in Block<byte> block) => pool.Owns(in block);
+    }
 
     private sealed class Forwarder : IAllocator
     {

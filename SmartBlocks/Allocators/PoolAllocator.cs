@@ -18,6 +18,7 @@ public unsafe class PoolAllocator : Allocator, IAllocator, IHolder<Run>
     private readonly Shard _shard;
     private readonly Layout _slot;
     private readonly int _slotsPerChunk;
+    private readonly bool _isSized;
     private readonly uint _tag;
     private Cursor* _cursor;
 
@@ -26,7 +27,7 @@ public unsafe class PoolAllocator : Allocator, IAllocator, IHolder<Run>
     /// <param name="parent">Where chunks come from; null means the system allocator. It is not disposed.</param>
     /// <param name="slotsPerChunk">
     /// How many slots to take from the parent at a time; 0 means up to 224, within 64 KiB. Fewer are taken when the
-    /// parent refuses that many.
+    /// parent refuses that many, or while some slots are still free.
     /// </param>
     public PoolAllocator(long blockSize, IAllocator? parent = null, int slotsPerChunk = 0)
     {
@@ -38,7 +39,8 @@ public unsafe class PoolAllocator : Allocator, IAllocator, IHolder<Run>
 
         BlockSize = blockSize;
         _slot = new Layout(slotSize, (int)Math.Min(slotSize & -slotSize, Layout.MaxAlignment));
-        _slotsPerChunk = slotsPerChunk != 0
+        _isSized = slotsPerChunk != 0;
+        _slotsPerChunk = _isSized
             ? slotsPerChunk
             : (int)Math.Clamp(DefaultChunkSize / slotSize, 1, Run.MaxSlots);
         _store = new RunStore(this, this, parent, concurrent: false);
@@ -121,9 +123,29 @@ public unsafe class PoolAllocator : Allocator, IAllocator, IHolder<Run>
 
     private bool TryGrow()
     {
-        Run* run = _store.TryBuy(_slot, _slotsPerChunk, orFewer: true);
-        if (run == null)
-            return _cursor->Mask != 0 || _shard.TryRefill(0);
+        // A lane grows while a few slots are still free. A user who set the chunk's size may have sized it for the
+        // load: so a small pool then uses those slots instead, and a large one takes only part of a chunk.
+        ref Lane lane = ref _shard.OnlyLane;
+        int count = _slotsPerChunk;
+        long step = (long)lane.Count * Run.MaxSlots / Lane.GrowthShare;
+        if (_isSized && !_store.IsTight && step <= Math.Max(count, Run.MaxSlots)
+            && lane.TryScour(_cursor, parks: false))
+        {
+            if (step <= Run.MaxSlots)
+                return true;
+            count = (int)step;
+        }
+
+        Run* run;
+        while ((run = _store.TryBuy(_slot, count, orFewer: true)) == null)
+        {
+            if (_cursor->Mask != 0 || _shard.TryRefill(0))
+                return true;
+            if ((run = lane.TakeWornOut()) == null)
+                return false;
+            _store.Sell(run);
+        }
+
         _shard.Adopt(0, run);
         return true;
     }

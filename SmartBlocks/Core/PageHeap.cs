@@ -1,5 +1,3 @@
-using System.Numerics;
-
 namespace SmartBlocks.Core;
 
 /// <summary>
@@ -17,8 +15,8 @@ internal sealed unsafe class PageHeap(bool staysMapped, int notesBytes = 0)
     // A segment that was unmapped leaves a 0.
     private readonly List<nint> _segments = [];
 
-    // For each power of two, the first segment that may have room for that many units.
-    private readonly int[] _firstFit = new int[BitOperations.Log2(PageSegment.MaxUnits) + 1];
+    // For each number of units, the first segment that may have room.
+    private readonly int[] _firstFit = new int[PageSegment.MaxUnits + 1];
 
     private Gate _gate;
     private Retention _retention;
@@ -47,8 +45,7 @@ internal sealed unsafe class PageHeap(bool staysMapped, int notesBytes = 0)
         Debug.Assert(size is > 0 and <= MaxSize, "Larger pieces come from elsewhere.");
         int units = UnitsOf(size);
         using Gate.Pass pass = _gate.Hold();
-        int order = BitOperations.Log2((uint)units);
-        for (int index = _firstFit[order]; ; index++)
+        for (ref int index = ref _firstFit[units]; ; index++)
         {
             if (index == _segments.Count)
                 _segments.Add(0);
@@ -58,12 +55,7 @@ internal sealed unsafe class PageHeap(bool staysMapped, int notesBytes = 0)
             int idleBefore = segment->IdleUnits;
             byte* start = segment->TryTake(units);
             if (start == null)
-            {
-                if (index == _firstFit[order] && segment->LongestFree < 1 << order)
-                    _firstFit[order]++;
                 continue;
-            }
-
             int reused = idleBefore - segment->IdleUnits;
             _usedBytes += units * PageSegment.UnitSize;
             _idleBytes -= reused * PageSegment.UnitSize;
@@ -77,11 +69,12 @@ internal sealed unsafe class PageHeap(bool staysMapped, int notesBytes = 0)
         int units = UnitsOf(size);
         PageSegment* segment = PageSegment.Of(start);
         using Gate.Pass pass = _gate.Hold();
+        int longest = segment->LongestFree;
         segment->Give(start, units);
         _usedBytes -= units * PageSegment.UnitSize;
         _idleBytes += units * PageSegment.UnitSize;
-        for (int order = 0; order < _firstFit.Length && 1 << order <= segment->LongestFree; order++)
-            _firstFit[order] = Math.Min(_firstFit[order], segment->Index);
+        while (++longest <= Math.Min(segment->LongestFree, PageSegment.MaxUnits))
+            _firstFit[longest] = Math.Min(_firstFit[longest], segment->Index);
         if (_idleBytes <= Retention.Always)
             return;
         if (_idleBytes > _retention.Limit || Unloading.HasBegun)

@@ -181,6 +181,14 @@ internal unsafe struct RawBlock
     /// <summary>Whether this is what a request for <paramref name="layout"/> must get.</summary>
     public readonly bool Holds(Layout layout) => CanFree && Size == layout.Size && Shift >= layout.Shift;
 
+    /// <summary>Frees a block that is not what its allocator was asked for, and returns the error to throw.</summary>
+    public InvalidOperationException GiveUpAsWrong(IAllocator allocator, Layout layout)
+    {
+        string got = CanFree ? Layout.ToString() : "a borrowed, empty or stale block";
+        Dispose();
+        return new InvalidOperationException($"{allocator} was asked for {layout}, but returned {got}.");
+    }
+
     /// <summary>Gives a block with memory another handle. It stays quick only if no layer must see its free.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void SetRoute(Route route)

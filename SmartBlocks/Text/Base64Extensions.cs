@@ -95,7 +95,7 @@ public static class Base64Extensions
             return Outcome.Invalid;
         int padding = text.EndsWith("=="u8) ? 2 : text.EndsWith("="u8) ? 1 : 0;
         layout = Layout.For<byte>(text.Length / 4 * 3 - padding, 0);
-        if (!allocator.TryAllocate(layout, out data))
+        if (!allocator.TryAllocate(layout, zeroed: false, out data))
             return Outcome.OutOfMemory;
         if (Base64.DecodeFromUtf8(text, data.Span, out _, out _) == OperationStatus.Done)
             return Outcome.Done;

@@ -31,11 +31,10 @@ public sealed unsafe partial class ArenaAllocator
     {
         ThrowIfDisposed();
         ArgumentOutOfRangeException.ThrowIfNegative(keepBytes);
-        if (ReservedBytes <= keepBytes)
-            return;
-        _cells.Trim();
+        if (ReservedBytes > keepBytes)
+            _cells.Trim();
         _chunks.Trim(keepBytes);
-        if (_region is null)
+        if (_region is null || ReservedBytes <= keepBytes)
             return;
         _region.Trim(_cursor, keepBytes);
         _end = _region.End;

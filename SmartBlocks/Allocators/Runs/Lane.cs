@@ -9,15 +9,17 @@ namespace SmartBlocks.Runs;
 /// <remarks><see cref="TryStay"/> touches only the claimed run. All else needs the shard's gate.</remarks>
 internal unsafe struct Lane
 {
+    /// <summary>A lap that finds too little earns a sixteenth more runs.</summary>
+    public const int GrowthShare = 16;
+
     // A cursor stays on a strip while a quarter is free, which keeps churn in the processor's cache.
     private const int StayShare = 4;
 
     // A lap passes over a strip with less than a sixteenth free.
     private const int VisitShare = 16;
 
-    // A lap that finds less than an eighth free earns a sixteenth more runs.
+    // A lap that finds less than an eighth free has found too little.
     private const int SlackShare = 8;
-    private const int GrowthShare = 16;
 
     // The first is the next to be visited.
     private PageRing<Run> _ring;
@@ -139,6 +141,22 @@ internal unsafe struct Lane
             Run* run = _nextToLend != null ? _nextToLend : _ring.First;
             _nextToLend = PageRing<Run>.After(run);
             if (run != Claimed && run->CountUsable() >= (anyFree ? 1 : (run->SlotCount + 1) / 2))
+            {
+                Remove(run, RunState.Loose);
+                return run;
+            }
+        }
+
+        return null;
+    }
+
+    /// <summary>Takes out a run that has a chunk to itself and whose cells have all retired; or returns null.</summary>
+    public Run* TakeWornOut()
+    {
+        Run* run = _ring.First;
+        for (int left = _ring.Count; left > 0; left--, run = PageRing<Run>.After(run))
+        {
+            if (run != Claimed && run->Chunk.Size != 0 && run->Sibling == null && run->IsWornOut)
             {
                 Remove(run, RunState.Loose);
                 return run;

@@ -70,6 +70,8 @@ internal unsafe struct Run
         }
     }
 
+    public readonly bool IsWornOut => IsEmpty && CountUsable() == 0;
+
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Run* Of(uint* cell) => (Run*)CellPage.Of(cell);
 

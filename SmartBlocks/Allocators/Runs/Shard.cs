@@ -54,6 +54,9 @@ internal sealed unsafe class Shard
     /// <summary>Whether a run may have fallen empty since the last collection.</summary>
     public bool MayHaveEmptyRuns { get; private set; } = true;
 
+    /// <summary>The one lane of a pool, which has no gate to take.</summary>
+    public ref Lane OnlyLane => ref _lanes[0];
+
     /// <summary>A hint, read without the gate.</summary>
     public long CachedBytes => _cache!.Bytes;
 
@@ -106,8 +109,7 @@ internal sealed unsafe class Shard
     /// <summary>After a refill, makes the cursor's next block a witness if one is due, and says so.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public bool TryAppoint(Cursor* cursor, int shards) =>
-        _witnesses.IsDueAfter(BitOperations.PopCount(cursor->Mask), cursor->SlotSize)
-        && TryAppointNow(cursor->Cells + BitOperations.TrailingZeroCount(cursor->Mask), shards);
+        _witnesses.IsDueAfter(BitOperations.PopCount(cursor->Mask), cursor->SlotSize) && TryAppointNow(cursor, shards);
 
     /// <summary>
     /// Frees a block of a swept run whose free matters, unless the run has just gone to another shard.
@@ -247,10 +249,11 @@ internal sealed unsafe class Shard
         return refilled;
     }
 
-    private bool TryAppointNow(uint* cell, int shards)
+    private bool TryAppointNow(Cursor* cursor, int shards)
     {
+        uint* cell = cursor->Cells + BitOperations.TrailingZeroCount(cursor->Mask);
         Run* run = Run.Of(cell);
-        if (run->Witness != null)
+        if (run->Witness != null || _witnesses.TryCut(cursor))
             return false;
         Enter();
         run->Witness = cell;

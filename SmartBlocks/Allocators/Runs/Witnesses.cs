@@ -1,3 +1,5 @@
+using System.Numerics;
+
 namespace SmartBlocks.Runs;
 
 /// <summary>
@@ -5,7 +7,7 @@ namespace SmartBlocks.Runs;
 /// the last. When the witnesses say that much has been freed, it is time to look for empty runs.
 /// </summary>
 /// <param name="maxCachedBytes">The bound on empty runs, which the witnesses keep to within a quarter.</param>
-internal struct Witnesses(long maxCachedBytes)
+internal unsafe struct Witnesses(long maxCachedBytes)
 {
     // A witness every 64 KiB, and at least every 256 blocks: few enough to cost nothing, and enough that the blocks
     // which outlast the last witness hold few runs.
@@ -17,8 +19,9 @@ internal struct Witnesses(long maxCachedBytes)
 
     private readonly int _spacing = (int)Math.Min(maxCachedBytes / 16, MostBytesApart);
 
-    // These three are the allocating thread's alone.
+    // These four are the allocating thread's alone.
     private uint _random = 1;
+    private bool _hasCut;
     private long _untilNext;
     private long _unwitnessedBytes;
 
@@ -34,13 +37,29 @@ internal struct Witnesses(long maxCachedBytes)
         return (_untilNext -= slots * Math.Max(slotSize, LeastWeight)) < 0;
     }
 
+    /// <summary>
+    /// Before each witness, cuts a refill short at random, and says so. The witness is the first block of the next
+    /// refill, which a loop would otherwise reach at the same step each time, such as at a temporary.
+    /// </summary>
+    public bool TryCut(Cursor* cursor)
+    {
+        if (!(_hasCut = !_hasCut))
+            return false;
+        int first = BitOperations.TrailingZeroCount(cursor->Mask);
+        ulong kept = Sweep.All(first + 1 + Draw(((BitOperations.Log2(cursor->Mask) - first) / 2) + 1));
+
+        // The rest is counted when the next sweep finds it again.
+        _unwitnessedBytes -= BitOperations.PopCount(cursor->Mask & ~kept) * cursor->SlotSize;
+        cursor->Mask &= kept;
+        return true;
+    }
+
     /// <summary>Returns the bytes that a new witness stands for.</summary>
     public int Appoint(int shards)
     {
         // The gaps vary, so that no pattern of blocks that are kept can single out the witnesses.
-        _random = (_random * 1664525) + 1013904223;
         int spacing = _liveBytes < CloserFrom ? _spacing : _spacing / 4;
-        _untilNext = (spacing / 2) + (((_random >> 16) * spacing) >> 16);
+        _untilNext = (spacing / 2) + Draw(spacing);
         int bytes = (int)Math.Min(_unwitnessedBytes, int.MaxValue);
         _unwitnessedBytes = 0;
         _liveBytes += bytes;
@@ -67,6 +86,8 @@ internal struct Witnesses(long maxCachedBytes)
         _collectAt = _liveBytes == 0 ? -1 : Math.Max(_liveBytes / 2, _liveBytes - Step(shards));
         return true;
     }
+
+    private int Draw(int limit) => (int)((((_random = (_random * 1664525) + 1013904223) >> 16) * limit) >> 16);
 
     // A collection looks at every run, so the step grows with the heap.
     private readonly long Step(int shards) => Math.Max(maxCachedBytes / 4 / shards, _liveBytes / 8);
