@@ -31,6 +31,24 @@ internal sealed class DisposeCheck(Facts facts, INamedTypeSymbol type, Action<Di
                 report(Diagnostic.Create(
                     Rules.FieldNotDisposed, member.Symbol.Locations[0], type.Name, member.Symbol.Name));
             }
+            else if (member.Type is INamedTypeSymbol container && container.IsHandle())
+            {
+                foreach (ITypeSymbol element in container.TypeArguments)
+                    CheckDeserialized(member.Symbol, element);
+            }
+        }
+    }
+
+    // A container that no code fills comes from a deserializer, so ElementCheck has no creation to look at.
+    private void CheckDeserialized(ISymbol container, ITypeSymbol element)
+    {
+        if (facts.Owners.Holds(element) && !element.IsDisposable() && element.IsSource() && !element.IsTupleType
+            && !facts.Inflows.Of(container).Any()
+            && facts.Owners.HeldBy(element).FirstOrDefault(member => !facts.Inflows.Of(member.Symbol).Any()
+                && !facts.Inflows.IsCalledOn(member.Symbol, "Dispose")) is { } held)
+        {
+            report(Diagnostic.Create(
+                Rules.ElementNotDisposable, container.Locations[0], element.Name, held.Symbol.Name));
         }
     }
 
