@@ -1,3 +1,4 @@
+using System.Runtime.ExceptionServices;
 using System.Runtime.InteropServices;
 using SmartBlocks.Containers.Hashing;
 
@@ -101,8 +102,33 @@ public readonly unsafe partial struct DynamicSet<T>
             set.EnsureCapacity(set.Count + missing);
         }
 
+        if (Traits<T>.IsDisposable)
+        {
+            TakeAllOwned(set, all);
+            return;
+        }
+
         foreach (T item in all)
-            Take(set, item);
+            set.Add(item);
+    }
+
+    // One item's failure must not leave those after it without an owner.
+    private static void TakeAllOwned(DynamicSet<T> set, Span<T> items)
+    {
+        ExceptionDispatchInfo? failure = null;
+        foreach (T item in items)
+        {
+            try
+            {
+                TakeOwned(set, item);
+            }
+            catch (Exception exception)
+            {
+                failure ??= ExceptionDispatchInfo.Capture(exception);
+            }
+        }
+
+        failure?.Throw();
     }
 
     // The caller cannot tell which of many items were left out, so they are disposed here.

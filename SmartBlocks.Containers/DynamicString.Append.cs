@@ -76,6 +76,7 @@ public readonly unsafe partial struct DynamicString
     {
         // The allocator may free the memory that this variable lies in.
         DynamicString self = this;
+        text = Utf8Tail.Apart(self._handle, text);
         Utf8Tail.Reserve(self._handle, text, Environment.NewLine.Length);
         self.Append(text);
         self.AppendLine();

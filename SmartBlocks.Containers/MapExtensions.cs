@@ -1,3 +1,6 @@
+using System.Runtime.ExceptionServices;
+using SmartBlocks.Containers.Hashing;
+
 namespace SmartBlocks.Containers;
 
 /// <summary>Fills a map from an <see cref="IEnumerable{T}"/>.</summary>
@@ -16,16 +19,36 @@ public static class MapExtensions
         ArgumentNullException.ThrowIfNull(entries);
         map.EnsureCapacity(map.Count + ((entries as ICollection<KeyValuePair<TKey, TValue>>)?.Count ?? 0));
         foreach ((TKey key, TValue value) in entries)
+            Take(map, key, value);
+    }
+
+    // A duplicate may be the very key or value that the map holds, which must stay alive.
+    private static unsafe void Take<TKey, TValue>(DynamicMap<TKey, TValue> map, TKey key, TValue value)
+        where TKey : unmanaged
+        where TValue : unmanaged
+    {
+        bool holdsKey = false, holdsValue = false;
+        try
         {
-            try
+            byte* entry = Table<TKey, TValue>.FindOrAdd(map.Handle, key, orThrow: true, out bool exists);
+            if (exists)
             {
-                map.Add(key, value);
+                holdsKey = Owned.AreSame(*Table<TKey, TValue>.KeyOf(entry), key);
+                holdsValue = Owned.AreSame(*Table<TKey, TValue>.ValueOf(entry), value);
+                Fail.DuplicateKey(key);
             }
-            catch
-            {
-                new OwnedPair<TKey, TValue>(key, value).Dispose();
-                throw;
-            }
+
+            *Table<TKey, TValue>.ValueOf(entry) = value;
+        }
+        catch
+        {
+            ExceptionDispatchInfo? failure = null;
+            if (!holdsKey)
+                Owned.Dispose(key, ref failure);
+            if (!holdsValue)
+                Owned.Dispose(value, ref failure);
+            failure?.Throw();
+            throw;
         }
     }
 }

@@ -67,7 +67,7 @@ public static class PriorityQueueExtensions
             before = queue.Count;
             queue.EnqueueRange(list.Span);
         }
-        catch when (list.IsAlive && queue.IsAlive)
+        catch when (list.IsAlive && (before == 0 || queue.IsAlive))
         {
             // The queue took some only if the source had added to it meanwhile.
             Failures.ForEach(list.Skip(before == 0 ? 0 : (int)(queue.Count - before)), Discard);

@@ -134,7 +134,7 @@ internal readonly unsafe partial struct Handle
         finally
         {
             if (!handle.TryPutBack(taken))
-                taken.Buffer.Dispose();
+                FreeOrphan(taken.Buffer);
         }
     }
 
@@ -188,7 +188,21 @@ internal readonly unsafe partial struct Handle
         }
         finally
         {
-            header.Buffer.Dispose();
+            FreeOrphan(header.Buffer);
+        }
+    }
+
+    /// <summary>Frees a buffer that no container holds any more, so that nobody else could try again.</summary>
+    private static void FreeOrphan(Block<byte> buffer)
+    {
+        try
+        {
+            buffer.Dispose();
+        }
+        catch when (buffer.IsAlive)
+        {
+            buffer.Dispose();
+            throw;
         }
     }
 

@@ -1,3 +1,4 @@
+using System.Runtime.InteropServices;
 using System.Text;
 
 namespace SmartBlocks.Containers.Storage;
@@ -129,6 +130,14 @@ internal static unsafe class Utf8Tail
             Sequence<byte>.TryReserve(handle, header->Count + LengthOf(text) + spare, orThrow: true);
     }
 
+    /// <summary>The text, or a copy if it lies in the string's own buffer, which growth may free.</summary>
+    public static ReadOnlySpan<char> Apart(Handle handle, ReadOnlySpan<char> text)
+    {
+        Header* header = handle.Open(out byte* bytes);
+        long offset = (byte*)Unsafe.AsPointer(ref MemoryMarshal.GetReference(text)) - bytes;
+        return (ulong)offset < (ulong)header->Capacity ? text.ToArray() : text;
+    }
+
     public static int LengthOf(ReadOnlySpan<char> text) => text.IsEmpty ? 0 : Encoding.UTF8.GetByteCount(text);
 
     /// <summary>The high surrogate that the text ends with, or 0.</summary>
@@ -154,6 +163,7 @@ internal static unsafe class Utf8Tail
             return true;
 
         // A character takes at most three bytes, so with that much room the text need not be measured first.
+        text = Apart(handle, text);
         Header* header = handle.Open();
         long room = 3L * text.Length;
         if (room > Math.Min(header->Capacity - header->Count, int.MaxValue))
