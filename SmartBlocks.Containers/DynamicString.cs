@@ -261,7 +261,7 @@ public readonly unsafe partial struct DynamicString
     public override bool Equals(object? obj) => obj is DynamicString other && Equals(other);
 
     /// <summary>A hash of the bytes, which differs from one process to the next.</summary>
-    public override int GetHashCode() => (int)ContentHash;
+    public override int GetHashCode() => _handle.IsDefault ? 0 : (int)ContentHash;
 
     /// <summary>Compares byte by byte, which is the order of code points.</summary>
     public int CompareTo(DynamicString other)

@@ -97,7 +97,9 @@ internal sealed class SetConverter<T> : ArrayConverter<DynamicSet<T>, T> where T
 {
     protected override DynamicSet<T> New(IAllocator allocator) => DynamicSet<T>.New(allocator);
 
-    protected override bool Add(DynamicSet<T> container, T item) => container.Add(item);
+    protected override bool Add(DynamicSet<T> container, T item) => item is IJsonConvertible { IsNull: true }
+        ? throw new JsonException("An element of a set cannot be null.")
+        : container.Add(item);
 }
 
 internal sealed class BitSetConverter : ArrayConverter<DynamicBitSet, bool>

@@ -36,6 +36,8 @@ internal sealed class PriorityQueueConverter<TElement, TPriority>
                 priority = Next(ref reader) ? priorities.Read(ref reader, scope) : throw NotAPair();
                 if (Next(ref reader))
                     throw NotAPair();
+                if (priority.Value is IJsonConvertible { IsNull: true })
+                    throw new JsonException("A priority cannot be null.");
                 value.Enqueue(element, priority.Value);
             }
             catch

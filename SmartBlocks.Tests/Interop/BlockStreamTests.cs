@@ -1,5 +1,6 @@
 using System.IO.Compression;
 using System.Text.Json;
+using SmartBlocks.Diagnostics;
 using SmartBlocks.Interop;
 
 namespace SmartBlocks.Tests.Interop;
@@ -7,6 +8,20 @@ namespace SmartBlocks.Tests.Interop;
 [TestClass]
 public sealed class BlockStreamTests
 {
+    [TestMethod]
+    public void ADestinationThatWritesBackToTheStreamGetsTheRightBytes()
+    {
+        byte[] data = new byte[1 << 20];
+        new Random(1).NextBytes(data);
+        using DebugAllocator debug = new(SystemAllocator.Shared);
+        using BlockStream stream = new(debug);
+        stream.Write(data);
+        using MemoryStream copy = new();
+        using WritingBack destination = new(stream, copy);
+        stream.WriteTo(destination);
+        Assert.IsTrue(copy.ToArray().AsSpan().SequenceEqual(data));
+    }
+
     [TestMethod]
     public void MatchesMemoryStreamOnRandomOperations()
     {
@@ -226,6 +241,17 @@ public sealed class BlockStreamTests
             using MemoryStream rest = new();
             stream.CopyTo(rest);
             return Convert.ToHexString(rest.ToArray());
+        }
+    }
+
+    private sealed class WritingBack(Stream source, Stream copy) : MemoryStream
+    {
+        public override void Write(byte[] buffer, int offset, int count) => Write(buffer.AsSpan(offset, count));
+
+        public override void Write(ReadOnlySpan<byte> buffer)
+        {
+            source.WriteByte(0);
+            copy.Write(buffer);
         }
     }
 }

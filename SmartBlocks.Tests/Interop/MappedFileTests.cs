@@ -24,6 +24,11 @@ public sealed class MappedFileTests : IDisposable
     }
 
     [TestMethod]
+    [OSCondition(OperatingSystems.Linux)]
+    public void AFileWithContentsButNoLengthIsRefused() =>
+        Assert.ThrowsExactly<IOException>(() => MappedFile.OpenRead<byte>("/proc/self/status"));
+
+    [TestMethod]
     public void DisposeUnmapsAndMakesCopiesStale()
     {
         Write(1, 2, 3);

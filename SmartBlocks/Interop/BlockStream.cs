@@ -326,14 +326,25 @@ public sealed class BlockStream : Stream
             Bytes.Clear(_block.Raw.Pointer + _length, Math.Min(zeroesTo, capacity) - _length);
     }
 
-    // In pieces, because a stream that only takes arrays copies each piece to one.
+    // Through an array, because the destination may write back to this stream, and so move the block.
     private void WriteRange(Stream stream, long start, long end)
     {
-        do
+        byte[] buffer = ArrayPool<byte>.Shared.Rent((int)Math.Clamp(end - start, 1, CopyBytes));
+        try
         {
-            stream.Write(_block.Window(start, (int)Math.Min(CopyBytes, end - start)));
+            do
+            {
+                int count = (int)Math.Min(buffer.Length, end - start);
+                ThrowIfGone();
+                _block.Window(start, count).CopyTo(buffer);
+                stream.Write(buffer, 0, count);
+            }
+            while ((start += buffer.Length) < end);
         }
-        while ((start += CopyBytes) < end);
+        finally
+        {
+            ArrayPool<byte>.Shared.Return(buffer);
+        }
     }
 
     // Through an array, because the block may move or be freed while a write is under way.

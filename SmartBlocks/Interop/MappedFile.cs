@@ -97,6 +97,8 @@ public static unsafe class MappedFile
             if (!file.CanSeek)
                 throw new IOException($"'{file.Name}' cannot be mapped, because it is not a regular file.");
             long size = file.Length;
+            if (size == 0 && file.ReadByte() >= 0)
+                throw new IOException($"'{file.Name}' cannot be mapped, because it has contents but no length.");
             if (size % sizeof(T) != 0)
             {
                 throw new InvalidDataException(

@@ -9,7 +9,8 @@ namespace SmartBlocks.Json;
 /// The serializer buffers a converter's whole value first, so this holds for streams too.
 /// </summary>
 internal sealed class RootConverter(
-    Type type, JsonSerializerOptions inner, Func<IAllocator> allocator, bool allowsDuplicates) : JsonConverter<object>
+    Type type, Type writtenAs, JsonSerializerOptions inner, Func<IAllocator> allocator, bool allowsDuplicates)
+    : JsonConverter<object>
 {
     public override bool HandleNull => true;
 
@@ -34,6 +35,6 @@ internal sealed class RootConverter(
     }
 
     public override void Write(Utf8JsonWriter writer, object? value, JsonSerializerOptions options) =>
-        JsonSerializer.Serialize(writer, value, inner.GetTypeInfo(type));
+        JsonSerializer.Serialize(writer, value, inner.GetTypeInfo(writtenAs));
 }
 #endif

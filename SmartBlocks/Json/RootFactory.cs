@@ -45,7 +45,8 @@ internal sealed class RootFactory : JsonConverterFactory, IJsonTypeInfoResolver
             : Type.GetTypeCode(typeToConvert) == TypeCode.Object && typeToConvert != typeof(object);
 
     public override JsonConverter CreateConverter(Type typeToConvert, JsonSerializerOptions options) =>
-        new RootConverter(typeToConvert, Inner(options), _allocator, options.AllowDuplicateProperties);
+        new RootConverter(
+            typeToConvert, FamilyOf(typeToConvert), Inner(options), _allocator, options.AllowDuplicateProperties);
 
     [UnconditionalSuppressMessage("Trimming", "IL2026", Justification = OnlyWithReflection)]
     [UnconditionalSuppressMessage("AOT", "IL3050", Justification = OnlyWithReflection)]
@@ -83,11 +84,28 @@ internal sealed class RootFactory : JsonConverterFactory, IJsonTypeInfoResolver
         }
     }
 
+    /// <summary>
+    /// The nearest base class that names a type in a <c>JsonDerivedType</c>, or else the type itself.
+    /// </summary>
+    private Type FamilyOf(Type type)
+    {
+        for (Type? parent = type.BaseType; parent is not null; parent = parent.BaseType)
+        {
+            if (type.IsClass && _contracts.Value.TryGetTypeInfo(parent, out JsonTypeInfo? contract)
+                && contract.PolymorphismOptions?.DerivedTypes.Any(derived => derived.DerivedType == type) == true)
+            {
+                return parent;
+            }
+        }
+
+        return type;
+    }
+
     /// <summary>Whether reading a type can make a block or container.</summary>
     private bool Holds(Type root)
     {
         HashSet<Type> seen = [];
-        Stack<Type> pending = new([root]);
+        Stack<Type> pending = new([root, FamilyOf(root)]);
         bool holds = false;
         while (pending.TryPop(out Type? type))
         {
