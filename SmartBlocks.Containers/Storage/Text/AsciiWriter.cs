@@ -1,5 +1,4 @@
 using System.Buffers.Binary;
-using System.Numerics;
 using System.Runtime.InteropServices;
 
 namespace SmartBlocks.Containers.Storage;
@@ -91,11 +90,12 @@ internal static class AsciiWriter
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static int WriteSmall(uint value, ref byte to)
     {
-        // Leading zeroes are the low bytes. The extra bit keeps the last digit, for the value 0.
-        ulong digits = DigitsOf(value);
-        int skipped = BitOperations.TrailingZeroCount(digits | (1UL << 56)) & 56;
-        Store(digits >> skipped, ref to);
-        return 8 - (skipped >> 3);
+        // By branches, so that what is appended next need not wait for the digits. Leading zeroes are the low bytes.
+        int length = value < 10_000
+            ? value < 100 ? value < 10 ? 1 : 2 : value < 1_000 ? 3 : 4
+            : value < 1_000_000 ? value < 100_000 ? 5 : 6 : value < 10_000_000 ? 7 : 8;
+        Store(DigitsOf(value) >> (64 - (8 * length)), ref to);
+        return length;
     }
 
     /// <summary>The eight digits of a value below 10^8, one in each byte, the first in the lowest.</summary>
