@@ -48,7 +48,8 @@ internal static partial class Program
         }
     }
 
-    private static int Main(string[] args) => Run(args, Console.Out, Console.Error);
+    private static int Main(string[] args) =>
+        (args is ["everyday", ..] ? RoomyCollector.Relaunch(args) : null) ?? Run(args, Console.Out, Console.Error);
 
     private static int Dispatch(string[] args, TextWriter output, TextWriter progress)
     {

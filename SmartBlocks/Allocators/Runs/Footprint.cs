@@ -22,7 +22,7 @@ internal sealed class Footprint(long maxCachedBytes)
     /// </summary>
     public long Slack => (256 * 1024) + (_held / 32);
 
-    /// <summary>Whether taking this much more would pass the most ever held.</summary>
+    /// <summary>Whether taking this much more would pass the most held since the last reset.</summary>
     public bool WouldPeak(long size) => size > _peak - _held;
 
     /// <summary>Counts memory taken from the parent, or given back if negative.</summary>

@@ -191,7 +191,11 @@ internal sealed unsafe partial class SlabEngine
     private void Shed(Shard? shard)
     {
         for (Run* run; shard is not null && (run = shard.TakeSurplus(all: false)) != null;)
+        {
+            // An old spike must not excuse later growth while empty runs lie idle.
             Sell(run);
+            _footprint.ResetPeak();
+        }
     }
 
     private long Sell(Run* run)

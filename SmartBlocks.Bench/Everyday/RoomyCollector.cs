@@ -1,0 +1,26 @@
+using System.Diagnostics;
+
+namespace SmartBlocks.Bench.Everyday;
+
+/// <summary>
+/// Puts the garbage collector at its best for the everyday jobs: what a job builds dies young, and the pages that it
+/// used stay mapped for the next. The runtime reads these settings only when a process starts.
+/// </summary>
+internal static class RoomyCollector
+{
+    private const string YoungestSize = "DOTNET_GCgen0size";
+
+    /// <summary>Runs the command again with the settings, and returns its exit code; or null if they are set.</summary>
+    public static int? Relaunch(string[] args)
+    {
+        if (Environment.GetEnvironmentVariable(YoungestSize) is not null || Environment.ProcessPath is not { } path)
+            return null;
+        bool hosted = Path.GetFileNameWithoutExtension(path) == "dotnet";
+        ProcessStartInfo start = new(path, hosted ? [Environment.GetCommandLineArgs()[0], .. args] : args);
+        start.Environment[YoungestSize] = $"{64 << 20:x}";
+        start.Environment["DOTNET_GCRetainVM"] = "1";
+        using Process child = Process.Start(start)!;
+        child.WaitForExit();
+        return child.ExitCode;
+    }
+}
