@@ -88,11 +88,7 @@ public abstract unsafe class SizeRouter : Combinator, IAllocator
         }
 
         block.SetRoute(shortcut);
-        Bytes.Copy(from, block.Pointer, kept);
-        Stamps.Release(cell);
-        if (zeroed)
-            block.ClearFrom(kept);
-        return true;
+        return Mover.FinishQuick(ref block, from, cell, kept, zeroed);
     }
 
     private static bool ReallocateInSource(Route route, ref RawBlock block, Layout layout, bool zeroed)

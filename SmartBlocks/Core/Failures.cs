@@ -31,7 +31,19 @@ internal static class Failures
     /// </summary>
     public static void Exhaust(Func<bool> step)
     {
-        bool more = true;
-        ForEach(Enumerable.Range(0, int.MaxValue).TakeWhile(_ => more), _ => more = step());
+        ExceptionDispatchInfo? failure = null;
+        for (bool more = true; more;)
+        {
+            try
+            {
+                more = step();
+            }
+            catch (Exception exception)
+            {
+                failure ??= ExceptionDispatchInfo.Capture(exception);
+            }
+        }
+
+        failure?.Throw();
     }
 }

@@ -48,6 +48,20 @@ internal static unsafe class Mover
         return true;
     }
 
+    /// <summary>
+    /// Ends the move of a quick block whose variable already names its new slot. No user code runs. It returns true, so
+    /// that an fhandle can end in a tail call to it.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    public static bool FinishQuick(ref RawBlock block, byte* from, uint* oldCell, long kept, bool zeroed)
+    {
+        Bytes.Copy(from, block.Pointer, kept);
+        Stamps.Release(oldCell);
+        if (zeroed)
+            block.ClearFrom(kept);
+        return true;
+    }
+
     /// <summary>Allocating may have made the old block stale, as when a ring buffer wraps.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static void CopyOrGiveUp<TMover>(TMover mover, in RawBlock old, in RawBlock fresh)

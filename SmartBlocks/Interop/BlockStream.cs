@@ -326,6 +326,17 @@ public sealed class BlockStream : Stream
             Bytes.Clear(_block.Raw.Pointer + _length, Math.Min(zeroesTo, capacity) - _length);
     }
 
+    /// <summary>
+    /// Copies as much of a range as fits, and returns its length. The last write may have closed the stream.
+    /// </summary>
+    private int CopyPiece(byte[] buffer, long start, long end)
+    {
+        int count = (int)Math.Min(buffer.Length, end - start);
+        ThrowIfGone();
+        _block.Window(start, count).CopyTo(buffer);
+        return count;
+    }
+
     // Through an array, because the destination may write back to this stream, and so move the block.
     private void WriteRange(Stream stream, long start, long end)
     {
@@ -334,9 +345,7 @@ public sealed class BlockStream : Stream
         {
             do
             {
-                int count = (int)Math.Min(buffer.Length, end - start);
-                ThrowIfGone();
-                _block.Window(start, count).CopyTo(buffer);
+                int count = CopyPiece(buffer, start, end);
                 stream.Write(buffer, 0, count);
             }
             while ((start += buffer.Length) < end);
@@ -355,9 +364,7 @@ public sealed class BlockStream : Stream
         {
             for (; start < end; start += buffer.Length)
             {
-                int count = (int)Math.Min(buffer.Length, end - start);
-                ThrowIfGone();
-                _block.Window(start, count).CopyTo(buffer);
+                int count = CopyPiece(buffer, start, end);
                 await stream.WriteAsync(buffer.AsMemory(0, count), token).ConfigureAwait(false);
             }
         }

@@ -40,7 +40,7 @@ internal static unsafe class QuickResize
         block.Stamp = Stamps.Next(fresh);
         block.Extent = (ulong)size << RawBlock.GenerationBits;
         if (kept > InlineCopyLimit || zeroed)
-            return FinishMove(ref block, from, cell, kept, zeroed);
+            return Mover.FinishQuick(ref block, from, cell, kept, zeroed);
 
         long offset = 0;
         do
@@ -48,14 +48,6 @@ internal static unsafe class QuickResize
         while ((offset += sizeof(Sixteen)) < kept);
         Stamps.Release(cell);
         return true;
-    }
-
-    [MethodImpl(MethodImplOptions.NoInlining)]
-    private static bool FinishMove(ref RawBlock block, byte* from, uint* cell, long kept, bool zeroed)
-    {
-        Bytes.Copy(from, block.Pointer, kept);
-        Stamps.Release(cell);
-        return !zeroed || ClearTail(ref block, kept);
     }
 
     [MethodImpl(MethodImplOptions.NoInlining)]

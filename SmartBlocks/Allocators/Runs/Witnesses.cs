@@ -57,7 +57,7 @@ internal unsafe struct Witnesses(long maxCachedBytes)
     /// <summary>Returns the bytes that a new witness stands for.</summary>
     public int Appoint(int shards)
     {
-        // The gaps vary, so that no pattern of blocks that are kept can single out the witnesses.
+        // The gaps vary, so that no long pattern of blocks singles out the witnesses. TryCut does so for short ones.
         int spacing = _liveBytes < CloserFrom ? _spacing : _spacing / 4;
         _untilNext = (spacing / 2) + Draw(spacing);
         int bytes = (int)Math.Min(_unwitnessedBytes, int.MaxValue);
