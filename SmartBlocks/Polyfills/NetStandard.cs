@@ -1,5 +1,5 @@
 #if !NET
-// Members that netstandard2.1 lacks, under their .NET names. Both libraries compile this file.
+// Members that netstandard2.1 lacks, under their .NET names.
 namespace System
 {
     internal static class NetStandardExtensions
