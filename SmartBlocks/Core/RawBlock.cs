@@ -100,6 +100,7 @@ internal unsafe struct RawBlock
     }
 
     /// <summary>Frees the block. Does nothing if it is stale, borrowed or default.</summary>
+    /// <remarks>The JIT runs the end of a <c>using</c> in line only if it is short, so the rest is a call.</remarks>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Dispose()
     {
@@ -111,13 +112,9 @@ internal unsafe struct RawBlock
             MarkDisposed();
             Volatile.Write(ref *cell, stamp + Stamps.Free);
         }
-        else if (IsPlain)
-        {
-            Handles.Invoke(ref this, default, zeroed: false);
-        }
         else if (cell != null)
         {
-            DisposeUnusual();
+            DisposeByHandle();
         }
     }
 
@@ -238,11 +235,17 @@ internal unsafe struct RawBlock
     }
 
     [MethodImpl(MethodImplOptions.NoInlining)]
+    private void DisposeByHandle()
+    {
+        if (IsPlain)
+            Handles.Invoke(ref this, default, zeroed: false);
+        else if (!IsBorrowed)
+            DisposeUnusual();
+    }
+
+    [MethodImpl(MethodImplOptions.NoInlining)]
     private void DisposeUnusual()
     {
-        if (IsBorrowed)
-            return;
-
         if (!HoldsMemory)
         {
             // The cell is the allocator's, so only this variable can be marked.
