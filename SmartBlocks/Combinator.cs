@@ -54,6 +54,7 @@ public abstract unsafe class Combinator : Allocator
     /// <inheritdoc/>
     public override string ToString() => $"{GetType().Name}({string.Join(", ", _children.AsEnumerable())})";
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     internal override bool ServeQuickly(Layout layout, out RawBlock block) =>
         layout.Size == 0 || IsDisposed ? ServeSlowly(layout, out block) : Allocate(layout, zeroed: false, out block);
 

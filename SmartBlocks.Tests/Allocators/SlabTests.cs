@@ -43,6 +43,22 @@ public sealed class SlabTests : IDisposable
     }
 
     [TestMethod]
+    public unsafe void ALargeIdlePageServesANewBlockButNotOneThatMoves()
+    {
+        using SlabAllocator slab = new(_parent);
+        using Block<byte> moving = slab.Filled(9_000, 1);
+        Block<byte> large = slab.Allocate<byte>(30_000);
+        nint idle = (nint)large.Pointer;
+        large.Dispose();
+
+        moving.Resize(17_000);
+        using Block<byte> fresh = slab.Allocate<byte>(17_000);
+        Assert.AreNotEqual(idle, (nint)moving.Pointer);
+        Assert.AreEqual(idle, (nint)fresh.Pointer);
+        Check.Intact(moving.Slice(0, 9_000), 1);
+    }
+
+    [TestMethod]
     public void EmptyPagesGoBackPastTheCacheAndTrimReturnsTheRest()
     {
         using SlabAllocator slab = new(_parent, maxCachedBytes: 100_000);

@@ -23,6 +23,24 @@ public class StatsAndFailureTests
     }
 
     [TestMethod]
+    [DataRow(100)]
+    [DataRow(14_000)]
+    public void FreesUnderATallyStillReachTheSlabAndCountOnce(int size)
+    {
+        using StatsAllocator parent = new(SystemAllocator.Shared);
+        using SlabAllocator slab = new(parent, maxCachedBytes: 100_000);
+        using StatsAllocator stats = new(slab, leaveOpen: true);
+        List<Block<byte>> blocks = [.. Enumerable.Range(0, 3_000_000 / size).Select(i => stats.Filled(size, i))];
+        blocks[1..].ForEach(block => block.Dispose());
+        Assert.IsLessThan(300_000, parent.Snapshot.LiveBytes);
+        Assert.AreEqual(size, stats.Snapshot.LiveBytes);
+        Check.Intact(blocks[0], 0);
+
+        slab.Dispose();
+        Assert.AreEqual((0, blocks.Count), (stats.Snapshot.LiveBytes, stats.Snapshot.Deallocations));
+    }
+
+    [TestMethod]
     public void CountersAreExactUnderThreads()
     {
         using StatsAllocator stats = new(HeapAllocator.Shared);

@@ -86,11 +86,14 @@ public sealed unsafe class HeapAllocator : Allocator, IAllocator
     internal override bool ServeQuickly(Layout layout, out RawBlock block) =>
         Cursor.TryPop(MyCursors, _tag, layout, out block) || ServeFromEngine(layout, out block);
 
+    internal override bool TryServeAtOnce(Layout layout, ref RawBlock block) =>
+        Cursor.TryPop(MyCursors, _tag, layout, out block);
+
     internal override bool Allocate(Layout layout, bool zeroed, out RawBlock block) =>
         _engine.Allocate(MyShard, layout, zeroed, out block);
 
     internal override bool Reallocate(ref RawBlock block, Layout layout, bool zeroed) =>
-        _engine.TryResize(MyShard, ref block, layout, zeroed) ?? Relocate(ref block, layout, zeroed);
+        _engine.TryResize(MyShard, ref block, layout, zeroed);
 
     internal override void Free(in RawBlock block) => _engine.Free(block.Cell, block.Layout);
 

@@ -50,11 +50,14 @@ public sealed unsafe class SlabAllocator : Allocator, IAllocator
     internal override bool ServeQuickly(Layout layout, out RawBlock block) =>
         Cursor.TryPop(_cursors, _tag, layout, out block) || ServeFromEngine(layout, out block);
 
+    internal override bool TryServeAtOnce(Layout layout, ref RawBlock block) =>
+        Cursor.TryPop(_cursors, _tag, layout, out block);
+
     internal override bool Allocate(Layout layout, bool zeroed, out RawBlock block) =>
         _engine.Allocate(_shard, layout, zeroed, out block);
 
     internal override bool Reallocate(ref RawBlock block, Layout layout, bool zeroed) =>
-        _engine.TryResize(_shard, ref block, layout, zeroed) ?? Relocate(ref block, layout, zeroed);
+        _engine.TryResize(_shard, ref block, layout, zeroed);
 
     internal override void Free(in RawBlock block) => _engine.Free(block.Cell, block.Layout);
 

@@ -4,7 +4,7 @@ namespace SmartBlocks;
 /// A budget: refuses what would take the live bytes past a limit. Exact under threads; thread-safe if its inner is.
 /// </summary>
 /// <remarks>It counts the sizes asked for. To bound what an allocator reserves, make this its parent.</remarks>
-public sealed class LimitAllocator : Combinator
+public sealed unsafe class LimitAllocator : Combinator, IAllocator
 {
     private readonly Allocator _inner;
     private long _liveBytes;
@@ -22,19 +22,28 @@ public sealed class LimitAllocator : Combinator
     public long MaxBytes { get; }
 
     /// <summary>The total size of the live blocks, and of the requests under way.</summary>
-    public long LiveBytes => Interlocked.Read(ref _liveBytes);
+    public long LiveBytes => Volatile.Read(ref _liveBytes);
 
     /// <inheritdoc/>
     public override bool IsThreadSafe => ChildrenAreThreadSafe;
 
     internal override long? Tally => LiveBytes;
 
+    internal override void* FHandle => (delegate*<Route, ref RawBlock, Layout, bool, bool>)&Handle;
+
     internal override Supply Supply => base.Supply | Supply.Bounded;
 
     /// <inheritdoc/>
     public override string ToString() => $"LimitAllocator({_inner}, maxBytes: {MaxBytes})";
 
+    bool IAllocator.TryAllocate(Layout layout, out Block<byte> block) => ServeQuickly(layout, out block.Raw);
+
+    // A copy for this class, with its hook in line. It is too long to go into callers.
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    internal override bool ServeQuickly(Layout layout, out RawBlock block) => base.ServeQuickly(layout, out block);
+
     /// <inheritdoc/>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     protected override bool TryAllocateFromChild(Layout layout, bool zeroed, out Block<byte> block)
     {
         if (!TryCharge(layout.Size))
@@ -78,6 +87,9 @@ public sealed class LimitAllocator : Combinator
     /// <inheritdoc/>
     protected override void OnReclaimed(long size) => Refund(size);
 
+    private static bool Handle(Route route, ref RawBlock block, Layout layout, bool zeroed) =>
+        Handles.DispatchTallied<Counter>(route, ref block, layout, zeroed);
+
     // The test and the charge are one atomic step, taken before the inner is asked: so no race can pass the limit.
     private bool TryCharge(long size)
     {
@@ -94,5 +106,10 @@ public sealed class LimitAllocator : Combinator
     {
         if (size != 0)
             Interlocked.Add(ref _liveBytes, -size);
+    }
+
+    private readonly struct Counter : ITally
+    {
+        public void CountOut(Allocator wrapper, long size) => Unsafe.As<LimitAllocator>(wrapper).Refund(size);
     }
 }

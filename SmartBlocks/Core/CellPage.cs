@@ -12,6 +12,9 @@ internal enum PageTraits : byte
 
     /// <summary>The owner wants to hear when a stale copy is disposed.</summary>
     Traced = 2,
+
+    /// <summary>The owner issues quick blocks on these cells, but for the page's witness.</summary>
+    Quick = 4,
 }
 
 /// <summary>
@@ -29,6 +32,9 @@ internal unsafe struct CellPage
 
     public Watch.Sheet* Sheets;
 
+    /// <summary>Among quick blocks, the cell of one whose free must be heard; or null.</summary>
+    public uint* Witness;
+
     /// <summary>The handle index of the allocator that holds the page.</summary>
     public uint Owner;
 
@@ -41,6 +47,10 @@ internal unsafe struct CellPage
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static int IndexOf(uint* cell) => (((int)cell & (Size - 1)) - HeaderSize) >> 2;
+
+    /// <summary>Whether a live block's source needs nothing of its free but the release of its cell.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static bool IsQuick(uint* cell) => Of(cell)->Has(PageTraits.Quick) && Of(cell)->Witness != cell;
 
     public readonly bool Has(PageTraits trait) => (Traits & trait) != 0;
 

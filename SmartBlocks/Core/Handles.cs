@@ -1,5 +1,11 @@
 namespace SmartBlocks.Core;
 
+/// <summary>How a wrapper counts a block out. It is a struct, so that the call is compiled in line.</summary>
+internal interface ITally
+{
+    void CountOut(Allocator wrapper, long size);
+}
+
 /// <summary>
 /// The fhandles. Like <c>lua_Alloc</c>, one allocates for a block without memory, frees for size 0, and otherwise
 /// reallocates. Its state is the block's <see cref="Route"/>.
@@ -54,6 +60,29 @@ internal static unsafe class Handles
         {
             t_calls = (nint)call.Outer;
         }
+    }
+
+    /// <summary>
+    /// The fhandle of a wrapper that only keeps a tally. Where no layer below needs to hear a free, the wrapper
+    /// counts the block out as it does a reclaimed one, and releases the cell itself. No user code runs on that way.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static bool DispatchTallied<TTally>(Route entry, ref RawBlock block, Layout layout, bool zeroed)
+        where TTally : struct, ITally
+    {
+        uint* cell = block.Cell;
+        if (layout.Size != 0 || block.Generation != entry.Generation || entry.Inner!.SeesFrees
+            || !CellPage.IsQuick(cell) || entry.Owner is not { } owner)
+        {
+            return Dispatch(entry, ref block, layout, zeroed);
+        }
+
+        default(TTally).CountOut(owner, block.Size);
+        block.MarkDisposed();
+        Watch.Remove(entry, cell);
+        Stamps.Release(cell);
+        entry.Leave();
+        return true;
     }
 
     public static void ThrowIfInHook(in RawBlock block)

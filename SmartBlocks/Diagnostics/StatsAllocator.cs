@@ -5,7 +5,7 @@ namespace SmartBlocks;
 /// Bytes are counted in after the inner allocator has served them, and out before it gets them back. So the peak is
 /// never one that the inner allocator did not have.
 /// </remarks>
-public sealed class StatsAllocator : Combinator
+public sealed unsafe class StatsAllocator : Combinator, IAllocator
 {
     private readonly Allocator _inner;
 
@@ -42,7 +42,16 @@ public sealed class StatsAllocator : Combinator
 
     internal override long? Tally => Snapshot.LiveBytes;
 
+    internal override void* FHandle => (delegate*<Route, ref RawBlock, Layout, bool, bool>)&Handle;
+
+    bool IAllocator.TryAllocate(Layout layout, out Block<byte> block) => ServeQuickly(layout, out block.Raw);
+
+    // A copy for this class, with its hook in line. It is too long to go into callers.
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    internal override bool ServeQuickly(Layout layout, out RawBlock block) => base.ServeQuickly(layout, out block);
+
     /// <inheritdoc/>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     protected override bool TryAllocateFromChild(Layout layout, bool zeroed, out Block<byte> block)
     {
         bool served = _inner.Serve(layout, zeroed, out block.Raw);
@@ -97,6 +106,9 @@ public sealed class StatsAllocator : Combinator
     /// <inheritdoc/>
     protected override void OnReclaimed(long size) => Count(ref _deallocations, 1, -size);
 
+    private static bool Handle(Route route, ref RawBlock block, Layout layout, bool zeroed) =>
+        Handles.DispatchTallied<Counter>(route, ref block, layout, zeroed);
+
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private void Count(ref long counter, int calls, long liveBytes, long servedBytes = 0)
     {
@@ -106,5 +118,10 @@ public sealed class StatsAllocator : Combinator
         if ((_liveBytes += liveBytes) > _peakBytes)
             _peakBytes = _liveBytes;
         _gate.Exit();
+    }
+
+    private readonly struct Counter : ITally
+    {
+        public void CountOut(Allocator wrapper, long size) => Unsafe.As<StatsAllocator>(wrapper).OnReclaimed(size);
     }
 }

@@ -18,8 +18,8 @@ internal unsafe struct Lane
     // A lap passes over a strip with less than a sixteenth free.
     private const int VisitShare = 16;
 
-    // A lap that finds less than an eighth free has found too little.
-    private const int SlackShare = 8;
+    // A lap that finds less than a ninth free has found too little.
+    private const int SlackShare = 9;
 
     // The first is the next to be visited.
     private PageRing<Run> _ring;

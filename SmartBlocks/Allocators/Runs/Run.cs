@@ -29,9 +29,6 @@ internal unsafe struct Run
     public byte* Slots;
     public uint* Cells;
 
-    /// <summary>The cell of the block whose free stands for many, or null; see <see cref="Witnesses"/>.</summary>
-    public uint* Witness;
-
     /// <summary>The index of the shard whose gate guards the run.</summary>
     public int Shard;
 

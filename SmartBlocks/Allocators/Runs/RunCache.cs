@@ -8,9 +8,6 @@ namespace SmartBlocks.Runs;
 /// </summary>
 internal sealed unsafe class RunCache(Footprint footprint)
 {
-    // A block may get a chunk from this many classes, its own included. With exact fits, most chunks would lie idle.
-    private const int Reach = 8;
-
     // The newest of each class. Those under SizeClasses.None are worn or odd-sized, and only wait to be given back.
     private readonly Run*[] _newest = new Run*[SizeClasses.Count];
 
@@ -35,20 +32,20 @@ internal sealed unsafe class RunCache(Footprint footprint)
     public bool Has(int chunkClass) => _newest[chunkClass] != null;
 
     /// <summary>
-    /// The smallest class with a run that suits one block of a class that is not swept, or else that one.
+    /// The first of <paramref name="reach"/> classes, from one that is not swept, that has a run; or else that one.
     /// </summary>
     /// <remarks>It may be called without the gate, as a hint.</remarks>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public int NearestTo(int sizeClass)
+    public int NearestTo(int sizeClass, int reach)
     {
-        uint near = (uint)(_stocked >> (sizeClass - SizeClasses.SweptCount)) & ((1u << Reach) - 1);
+        uint near = (uint)(_stocked >> (sizeClass - SizeClasses.SweptCount)) & ((1u << reach) - 1);
         return sizeClass + (BitOperations.TrailingZeroCount(near) & 31);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Add(Run* run, bool isWorn)
     {
-        Debug.Assert(run->State == RunState.Loose && run->Witness == null, "The run is empty and in no list.");
+        Debug.Assert(run->State == RunState.Loose && run->Page.Witness == null, "It is empty and in no list.");
         if (isWorn)
             run->ChunkClass = SizeClasses.None;
         ref Run* newest = ref _newest[run->ChunkClass];

@@ -4,7 +4,6 @@ namespace SmartBlocks.Runs;
 internal sealed unsafe class RunStore
 {
     private readonly Allocator _owner;
-    private readonly PageTraits _traits;
     private Gate _gate;
     private Run* _newest;
 
@@ -15,12 +14,12 @@ internal sealed unsafe class RunStore
     public RunStore(Allocator owner, IHolder<Run> holder, IAllocator? parent, bool concurrent)
     {
         _owner = owner;
-        _traits = owner.IsShared ? PageTraits.Permanent : PageTraits.None;
         Parent = new Parent<Run>(owner, holder, parent, concurrent);
 
         // Proving that nothing is free takes a sweep of every run, which is too slow where refusals are common.
         HearsAll = (Parent.Supply & Supply.Bounded) != 0;
         Tag = HearsAll ? owner.Home.Tag : owner.Home.Tag | Tags.Quick;
+        Traits = (owner.IsShared ? PageTraits.Permanent : default) | (HearsAll ? default : PageTraits.Quick);
     }
 
     public Parent<Run> Parent { get; }
@@ -30,6 +29,9 @@ internal sealed unsafe class RunStore
 
     /// <summary>The tag of the blocks that a cursor issues.</summary>
     public uint Tag { get; }
+
+    /// <summary>The traits of a run that a cursor may be on.</summary>
+    public PageTraits Traits { get; }
 
     /// <summary>Whether the parent refused the last request, so that no free slot may be passed over.</summary>
     public bool IsTight { get; private set; }
@@ -50,7 +52,7 @@ internal sealed unsafe class RunStore
         Run** link = &first;
         for (int done = 0; done < count; done += (*link)->SlotCount, link = &(*link)->Sibling)
         {
-            if ((*link = (Run*)CellPagePool.Rent(_owner.Home.Slot.Index, _traits)) == null)
+            if ((*link = (Run*)CellPagePool.Rent(_owner.Home.Slot.Index, Traits)) == null)
                 break;
             (*link)->Slots = chunk.Pointer + (done * slot.Size);
             (*link)->Format(Math.Min(count - done, Run.MaxSlots));

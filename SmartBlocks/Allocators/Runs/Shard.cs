@@ -93,9 +93,9 @@ internal sealed unsafe class Shard
         if (run != null)
         {
             // The witness is let go: its free is still heard, and counts for nothing.
-            if (run->Witness != null)
+            if (run->Page.Witness != null)
                 _witnesses.Remove(run->WitnessedBytes);
-            run->Witness = null;
+            run->Page.Witness = null;
             Volatile.Write(ref run->Shard, borrower);
         }
 
@@ -125,9 +125,9 @@ internal sealed unsafe class Shard
         if (mine)
         {
             ref Lane lane = ref _lanes[run->SizeClass];
-            if (run->Witness == cell)
+            if (run->Page.Witness == cell)
             {
-                run->Witness = null;
+                run->Page.Witness = null;
                 OwesCollection |= _witnesses.Hear(run->WitnessedBytes, shards);
             }
 
@@ -173,7 +173,7 @@ internal sealed unsafe class Shard
 
     /// <summary>Takes a cached run for one block of a class that is not swept, or returns null.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public Run* TakeWhole(int sizeClass) => TakeCached(_cache!.NearestTo(sizeClass));
+    public Run* TakeWhole(int sizeClass, int reach) => TakeCached(_cache!.NearestTo(sizeClass, reach));
 
     /// <inheritdoc cref="RunCache.TakeSurplus"/>
     public Run* TakeSurplus(bool all)
@@ -217,7 +217,7 @@ internal sealed unsafe class Shard
     {
         for (; run != null; run = run->Sibling)
         {
-            if (run->Witness != null)
+            if (run->Page.Witness != null)
                 _witnesses.Remove(run->WitnessedBytes);
             if (run->State == RunState.Cached)
                 _cache!.Remove(run);
@@ -253,10 +253,10 @@ internal sealed unsafe class Shard
     {
         uint* cell = cursor->Cells + BitOperations.TrailingZeroCount(cursor->Mask);
         Run* run = Run.Of(cell);
-        if (run->Witness != null || _witnesses.TryCut(cursor))
+        if (run->Page.Witness != null || _witnesses.TryCut(cursor))
             return false;
         Enter();
-        run->Witness = cell;
+        run->Page.Witness = cell;
         run->WitnessedBytes = _witnesses.Appoint(shards);
         Exit();
         return true;

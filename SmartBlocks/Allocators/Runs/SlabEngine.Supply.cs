@@ -31,6 +31,7 @@ internal sealed unsafe partial class SlabEngine
             return true;
         if (run == null && (run = Obtain(shard, sizeClass)) == null)
             return shard.Cursors[sizeClass].Mask != 0 || shard.TryRefill(sizeClass) || TryBorrow(shard, sizeClass);
+        run->Page.Traits = _store.Traits;
         run->Format((int)Math.Min(run->Chunk.Size / SizeClasses.SizeOf(sizeClass), Run.MaxSlots));
         shard.Adopt(sizeClass, run);
         return true;
@@ -121,7 +122,7 @@ internal sealed unsafe partial class SlabEngine
         // A collection looks at every run, so it waits for growth in proportion. A race only moves it.
         if (owed || (_untilCollection -= size) < 0)
         {
-            _untilCollection = _footprint.Held / 16;
+            _untilCollection = _footprint.Held / 32;
             foreach (Shard? other in Shards)
                 other?.Collect();
             foreach (Shard? other in Shards)

@@ -8,6 +8,11 @@ internal sealed unsafe partial class SlabEngine : IHolder<Run>, IHolder<uint>
 {
     public const long DefaultMaxCachedBytes = 16 * 1024 * 1024;
 
+    // With exact fits, a steady mix of sizes would keep trading chunks with the parent. A move costs a copy, which
+    // dwarfs that, so it can afford to waste less.
+    private const int NewReach = 8;
+    private const int MoveReach = 2;
+
     private readonly RunStore _store;
     private readonly Relay _unclassed;
     private readonly Footprint _footprint;
@@ -56,26 +61,27 @@ internal sealed unsafe partial class SlabEngine : IHolder<Run>, IHolder<uint>
     }
 
     /// <summary>Serves any request whose size is not 0.</summary>
+    /// <remarks>A block with a run of its own gets one from the next <c>reach</c> classes, if one is cached.</remarks>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public bool Allocate(Shard shard, Layout layout, bool zeroed, out RawBlock block)
+    public bool Allocate(Shard shard, Layout layout, bool zeroed, out RawBlock block, int reach = NewReach)
     {
         ulong key = SizeClasses.KeyOf(layout);
         if (key >= SizeClasses.MaxSize)
             return AllocateUnclassed(shard, layout, zeroed, out block);
         bool served = key < SizeClasses.MaxSweptSize
             ? AllocateSwept(shard, SizeClasses.OfKey(key), layout, out block)
-            : AllocateWhole(shard, SizeClasses.OfKey(key), layout, out block);
+            : AllocateWhole(shard, SizeClasses.OfKey(key), reach, layout, out block);
         if (zeroed)
             block.ClearFrom(0);
         return served;
     }
 
-    /// <summary>Resizes within a class, or between sizes that have none. Null means that the block must move.</summary>
-    public bool? TryResize(Shard shard, ref RawBlock block, Layout layout, bool zeroed)
+    /// <summary>Resizes within a class, or between sizes that have none, or else moves the block.</summary>
+    public bool TryResize(Shard shard, ref RawBlock block, Layout layout, bool zeroed)
     {
         int sizeClass = SizeClasses.Of(layout);
         if (!Suits(block.Cell, SizeClasses.Of(block.Layout), sizeClass))
-            return null;
+            return Mover.TryMove(new Snugly(this, shard), ref block, layout, zeroed);
         if (sizeClass == SizeClasses.None)
             return layout.Size <= RawBlock.MaxSize && TryResizeUnclassed(shard, ref block, layout, zeroed);
         block.Restamp(block.Pointer, layout, zeroed);
@@ -108,10 +114,10 @@ internal sealed unsafe partial class SlabEngine : IHolder<Run>, IHolder<uint>
         ulong key = SizeClasses.KeyOf(layout);
         if (key >= SizeClasses.MaxSweptSize)
             FreeLarge(cell, key < SizeClasses.MaxSize);
-        else if (_store.HearsAll || Run.Of(cell)->Witness == cell)
-            Hear(cell);
-        else
+        else if (CellPage.IsQuick(cell))
             Stamps.Release(cell);
+        else
+            Hear(cell);
     }
 
     void IHolder<Run>.OnLost(Run* key)
@@ -164,13 +170,14 @@ internal sealed unsafe partial class SlabEngine : IHolder<Run>, IHolder<uint>
         return true;
     }
 
-    private bool AllocateWhole(Shard shard, int sizeClass, Layout layout, out RawBlock block)
+    private bool AllocateWhole(Shard shard, int sizeClass, int reach, Layout layout, out RawBlock block)
     {
-        Run* run = shard.TakeWhole(sizeClass);
+        Run* run = shard.TakeWhole(sizeClass, reach);
         if (run == null && (run = Obtain(shard, sizeClass)) == null)
             return RawBlock.Refuse(out block);
         run->Shard = shard.Index;
         run->SlotCount = 1;
+        run->Page.Traits &= ~PageTraits.Quick;
         RawBlock.Issue(out block, run->Slots, layout, run->Cells, _heardTag);
         return true;
     }
@@ -237,5 +244,13 @@ internal sealed unsafe partial class SlabEngine : IHolder<Run>, IHolder<uint>
         while (!shard.TryHear(cell, _shardCount, out hasSurplus));
         if (hasSurplus)
             Shed(shard);
+    }
+
+    private readonly struct Snugly(SlabEngine engine, Shard shard) : IMover
+    {
+        public bool TryAllocate(Layout layout, bool zeroed, out RawBlock fresh) =>
+            engine.Allocate(shard, layout, zeroed, out fresh, MoveReach);
+
+        public void Free(RawBlock block) => engine.Free(block.Cell, block.Layout);
     }
 }
