@@ -33,7 +33,42 @@ internal readonly unsafe partial struct Handle
     /// Resizes the buffer with its contents, or allocates the first, and sets the capacity. An allocator that calls
     /// back meanwhile can only dispose the container; any other use throws. If it throws, the capacity has not grown.
     /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static bool TryResizeBuffer<TArrangement>(
+        in Handle handle, Layout layout, long capacity, bool zeroed, bool orThrow)
+        where TArrangement : unmanaged, IArrangement =>
+        (!zeroed && handle.TryGrowAtOnce(layout, capacity))
+        || TryResizeLocked<TArrangement>(handle, layout, capacity, zeroed, orThrow);
+
+    /// <summary>Gives the buffer of an empty container back.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void ReleaseBuffer() => ReleaseBuffer(this);
+
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    public static void Clear<TArrangement>(Handle handle) where TArrangement : unmanaged, IArrangement
+    {
+        Header* header = handle.Open();
+        if (default(TArrangement).OwnsElements)
+        {
+            ClearOwned<TArrangement>(handle);
+            return;
+        }
+
+        default(TArrangement).Empty(ref *header);
+        header->Count = 0;
+        header->Version++;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static void Dispose<TArrangement>(in Handle handle) where TArrangement : unmanaged, IArrangement
+    {
+        if (default(TArrangement).OwnsElements)
+            FreeOwned<TArrangement>(handle);
+        else
+            Free(handle.Copy());
+    }
+
+    private static bool TryResizeLocked<TArrangement>(
         Handle handle, Layout layout, long capacity, bool zeroed, bool orThrow)
         where TArrangement : unmanaged, IArrangement
     {
@@ -64,34 +99,6 @@ internal readonly unsafe partial struct Handle
         if (!served && orThrow)
             throw Fail.OutOfMemory(AllocatorOf(handle), layout);
         return served;
-    }
-
-    /// <summary>Gives the buffer of an empty container back.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public void ReleaseBuffer() => ReleaseBuffer(this);
-
-    [MethodImpl(MethodImplOptions.NoInlining)]
-    public static void Clear<TArrangement>(Handle handle) where TArrangement : unmanaged, IArrangement
-    {
-        Header* header = handle.Open();
-        if (default(TArrangement).OwnsElements)
-        {
-            ClearOwned<TArrangement>(handle);
-            return;
-        }
-
-        default(TArrangement).Empty(ref *header);
-        header->Count = 0;
-        header->Version++;
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static void Dispose<TArrangement>(Handle handle) where TArrangement : unmanaged, IArrangement
-    {
-        if (default(TArrangement).OwnsElements)
-            FreeOwned<TArrangement>(handle);
-        else
-            Free(handle);
     }
 
     private static bool TryResizeSpare(Handle handle, ref Block<byte> spare, Layout layout, bool orThrow)
@@ -139,7 +146,14 @@ internal readonly unsafe partial struct Handle
     }
 
     [MethodImpl(MethodImplOptions.NoInlining)]
-    private static void Free(Handle handle)
+    private static void Free(in Handle handle)
+    {
+        if (!handle.TryFreeAtOnce())
+            FreeLocked(handle);
+    }
+
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private static void FreeLocked(Handle handle)
     {
         if (!handle._block.IsAlive)
             return;

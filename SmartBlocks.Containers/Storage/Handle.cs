@@ -8,8 +8,8 @@ namespace SmartBlocks.Containers.Storage;
 /// buffer must not be used: after the buffer was released in bulk, while the allocator is resizing it, and during
 /// disposal.
 /// <para>
-/// It is not generic, so a struct can hold a container of itself. Methods that are not inlined are static and take it
-/// by value: that keeps the caller's copy in registers, and it may lie in memory that a callback frees.
+/// It is not generic, so a struct can hold a container of itself. Methods that are not inlined are static and take a
+/// copy of it: that keeps the caller's copy in registers, and it may lie in memory that a callback frees.
 /// </para>
 /// </remarks>
 internal readonly unsafe partial struct Handle
@@ -22,6 +22,9 @@ internal readonly unsafe partial struct Handle
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private Handle(in Block<byte> block, Kind kind) => _block = new Block<byte>(block.Raw.WithSize((long)kind));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private Handle(in RawBlock block) => _block = new Block<byte>(in block);
 
     public bool IsDefault
     {
@@ -100,6 +103,13 @@ internal readonly unsafe partial struct Handle
     /// <summary>The same container, under the name that messages are to give it.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Handle As(Kind kind) => _block.Raw.Size == (long)kind ? this : Rename(_block, kind);
+
+    /// <summary>
+    /// What to pass as an <c>in</c> argument where the call is frequent. Passing by value would stall, as it loads 16
+    /// bytes at a time from narrower stores.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public Handle Copy() => new(in _block.Raw);
 
     /// <summary>The header, after checking that it and its buffer may be used.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -72,7 +72,7 @@ internal readonly unsafe partial struct Sequence<T> : IArrangement where T : unm
         Header* header = handle.Open(out byte* buffer);
         long count = header->Count;
         if (count >= header->Capacity)
-            return TryGrowAndAdd(handle, item, orThrow);
+            return TryGrowAndAdd(handle.Copy(), item, orThrow);
         header->Count = count + 1;
         ((T*)buffer)[count] = item;
         return true;
@@ -302,7 +302,7 @@ internal readonly unsafe partial struct Sequence<T> : IArrangement where T : unm
     }
 
     [MethodImpl(MethodImplOptions.NoInlining)]
-    private static bool TryGrowAndAdd(Handle handle, T item, bool orThrow)
+    private static bool TryGrowAndAdd(in Handle handle, T item, bool orThrow)
     {
         Header* header = handle.Open();
         if (!TryReserve(handle, header->Count + 1, orThrow))
