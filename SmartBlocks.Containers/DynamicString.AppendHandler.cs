@@ -107,6 +107,16 @@ public readonly partial struct DynamicString
                 return;
             }
 
+            if (!Utf8Format.CanWrite(value))
+            {
+                AppendFormatted(
+                    value is IFormattable formattable
+                        ? formattable.ToString(format, CultureInfo.InvariantCulture)
+                        : value?.ToString(),
+                    alignment);
+                return;
+            }
+
             int start = _buffer.Length, written;
             Span<byte> room = _buffer.Reserve(32);
             while (!Utf8Format.TryWrite(value, format, room, out written))

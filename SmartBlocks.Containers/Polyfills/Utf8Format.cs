@@ -1,8 +1,6 @@
-using System.Globalization;
 #if NET
+using System.Globalization;
 using System.Text.Unicode;
-#else
-using System.Text;
 #endif
 
 namespace SmartBlocks.Containers.Storage;
@@ -37,21 +35,35 @@ internal static class Utf8Format
         return false;
     }
 
-    /// <summary>Returns false when <paramref name="destination"/> is too short.</summary>
+    /// <summary>Whether the value can format itself into a span. If not, it has only a string to give.</summary>
+    public static bool CanWrite<T>(T value) =>
+#if NET
+        value is IUtf8SpanFormattable or ISpanFormattable;
+#else
+        false;
+#endif
+
+    /// <summary>
+    /// Writes a value that <see cref="CanWrite"/> accepts. False when <paramref name="destination"/> is too short.
+    /// </summary>
     public static bool TryWrite<T>(T value, string? format, Span<byte> destination, out int written)
     {
 #if NET
         Utf8.TryWriteInterpolatedStringHandler handler = new(
             0, 1, destination, CultureInfo.InvariantCulture, out _);
         handler.AppendFormatted(value, format);
-        return Utf8.TryWrite(destination, ref handler, out written);
-#else
-        ReadOnlySpan<char> text = value is IFormattable formattable
-            ? formattable.ToString(format, CultureInfo.InvariantCulture)
-            : value?.ToString();
-        bool fits = Encoding.UTF8.GetByteCount(text) <= destination.Length;
-        written = fits && !text.IsEmpty ? Encoding.UTF8.GetBytes(text, destination) : 0;
+        bool fits = Utf8.TryWrite(destination, ref handler, out written);
+
+        // The runtime passes the value's own count on unchecked.
+        if ((uint)written > (uint)destination.Length)
+        {
+            throw new FormatException(
+                $"{value?.GetType().Name}.TryFormat reported {written} bytes written into {destination.Length}.");
+        }
+
         return fits;
+#else
+        throw new NotSupportedException();
 #endif
     }
 }

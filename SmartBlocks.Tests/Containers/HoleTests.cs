@@ -36,4 +36,50 @@ public sealed class HoleTests
         text.Append($"{7:D300}");
         Assert.AreEqual($"{7:D300}", text.ToString());
     }
+
+    [TestMethod]
+    [DataRow(-1)]
+    [DataRow(129)]
+    public void AValueThatMiscountsItsBytesIsRefused(int written)
+    {
+        using var text = DynamicString.New(HeapAllocator.Shared, "kept");
+        Assert.ThrowsExactly<FormatException>(() => text.Append($"a{new Miscounting(written)}"));
+        Assert.ThrowsExactly<FormatException>(() => text.AppendJoin(',', new[] { new Miscounting(written) }));
+        Assert.AreEqual("kept", text.ToString());
+    }
+
+    [TestMethod]
+    public void AValueIsAskedForItsStringOnce()
+    {
+        using var text = DynamicString.New(HeapAllocator.Shared);
+        Wordy plain = new(), formattable = new FormattableWordy();
+        text.Append($"{plain,1001}{formattable,-1003:xy}{(object)null,2}");
+        Assert.AreEqual((1, 1), (plain.Calls, formattable.Calls));
+        Assert.AreEqual($"{plain,1001}{formattable,-1003:xy}  ", text.ToString());
+    }
+
+    private readonly struct Miscounting(int written) : IUtf8SpanFormattable
+    {
+        public bool TryFormat(Span<byte> to, out int bytesWritten, ReadOnlySpan<char> format, IFormatProvider provider)
+        {
+            bytesWritten = written;
+            return true;
+        }
+    }
+
+    private class Wordy
+    {
+        public int Calls { get; private set; }
+
+        public override string ToString()
+        {
+            Calls++;
+            return new string('é', 1000);
+        }
+    }
+
+    private sealed class FormattableWordy : Wordy, IFormattable
+    {
+        public string ToString(string format, IFormatProvider formatProvider) => ToString() + format;
+    }
 }
