@@ -53,7 +53,8 @@ public readonly unsafe partial struct DynamicSet<T>
     /// <inheritdoc cref="From(IAllocator, T[], IEqualityComparer{T})"/>
     public static DynamicSet<T> From(IAllocator allocator, ReadOnlySpan<T> items, IEqualityComparer<T>? comparer = null)
     {
-        DynamicSet<T> set = WithCapacity(allocator, items.Length, comparer);
+        if (!TryWithCapacity(allocator, items.Length, out DynamicSet<T> set, comparer))
+            set = New(allocator, comparer);
         try
         {
             set.AddRange(items);
@@ -99,7 +100,8 @@ public readonly unsafe partial struct DynamicSet<T>
             long missing = 0;
             foreach (T item in all)
                 missing += set.Contains(item) ? 0 : 1;
-            set.EnsureCapacity(set.Count + missing);
+            if (!set.TryEnsureCapacity(set.Count + missing))
+                MakeRoomForDistinct(set, all);
         }
 
         if (Traits<T>.IsDisposable)
@@ -110,6 +112,26 @@ public readonly unsafe partial struct DynamicSet<T>
 
         foreach (T item in all)
             set.Add(item);
+    }
+
+    // Counting equal items once takes a temporary set, so it is done only when room for them all was refused.
+    private static void MakeRoomForDistinct(DynamicSet<T> set, Span<T> items)
+    {
+        DynamicSet<T> missing = New(HeapAllocator.Shared, set.Comparer);
+        try
+        {
+            foreach (T item in items)
+            {
+                if (!set.Contains(item))
+                    missing.Add(item);
+            }
+
+            set.EnsureCapacity(set.Count + missing.Count);
+        }
+        finally
+        {
+            Table<T, NoValue>.Abandon(missing._handle);
+        }
     }
 
     // One item's failure must not leave those after it without an owner.

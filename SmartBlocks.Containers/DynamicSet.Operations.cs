@@ -211,7 +211,10 @@ public readonly unsafe partial struct DynamicSet<T>
         long missing = 0;
         foreach (T item in other)
             missing += set.Contains(item) ? 0 : 1;
-        set.EnsureCapacity(set.Count + missing);
+        if (AreAlike(set, other))
+            set.EnsureCapacity(set.Count + missing);
+        else if (!set.TryEnsureCapacity(set.Count + missing))
+            MakeRoomForDistinct(set, other.ToArray());
     }
 
     /// <summary>Whether both sets have the same equality. It throws if either is dead.</summary>

@@ -12,6 +12,33 @@ public sealed class SetOperationTests
         EqualityComparer<int>.Create((x, y) => x % 10 == y % 10, x => x % 10);
 
     [TestMethod]
+    public void DuplicatesNeedNoRoom()
+    {
+        using var budget = new LimitAllocator(s_allocator, 1024, leaveOpen: true);
+        int[] items = [.. Enumerable.Range(0, 1000)];
+        using var all = DynamicSet<int>.From(s_allocator, items);
+        using DynamicSet<int> built = DynamicSet<int>.From(budget, items, s_lastDigit),
+            added = DynamicSet<int>.New(budget, s_lastDigit),
+            united = DynamicSet<int>.New(budget, s_lastDigit);
+        added.AddRange(items);
+        united.UnionWith(all);
+        Assert.AreEqual((10, 10, 10), (built.Count, added.Count, united.Count));
+    }
+
+    [TestMethod]
+    public void CountingDuplicatesDisposesNothing()
+    {
+        Tracked.Reset();
+        using var budget = new LimitAllocator(s_allocator, 1024, leaveOpen: true);
+        using var set = DynamicSet<Tracked>.New(budget);
+        Tracked[] distinct = [.. Enumerable.Range(1, 1000).Select(id => new Tracked(id))];
+        Assert.ThrowsExactly<InsufficientMemoryException>(() => set.AddRange(distinct));
+        set.AddRange(Enumerable.Repeat(distinct[0], 1000).ToArray());
+        Assert.AreEqual(1, set.Count);
+        Tracked.AssertDisposed();
+    }
+
+    [TestMethod]
     public void EveryOperationAgreesWithTheTwinForEveryKindOfOperand()
     {
         var random = new Random(1);
