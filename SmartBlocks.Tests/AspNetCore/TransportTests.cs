@@ -345,6 +345,53 @@ public sealed class TransportTests
     }
 
     [TestMethod]
+    [DynamicData(nameof(Wires), typeof(TestServer))]
+    public async Task ARefusalAtAnyPointLeavesNoBuffer(Wire wire)
+    {
+        for (int request = 0; request < 24; request++)
+        {
+            await using TestServer server = await Start(
+                wire,
+                (builder, buffers) => builder.WebHost.UseKestrelCore().ConfigureKestrel(Listen(wire))
+                    .UseBlockMemoryPool(new FailingAllocator(buffers, request, leaveOpen: true)),
+                app => app.Run(Echo));
+            server.ExpectsErrors = true;
+            server.Client.DefaultRequestHeaders.TransferEncodingChunked = wire < Wire.Http2;
+            try
+            {
+                Assert.HasCount(40_000, await server.Post("/", new byte[40_000]));
+            }
+            catch (HttpRequestException)
+            {
+                await Eventually(() => server.Errors.OfType<InsufficientMemoryException>().Any());
+            }
+        }
+    }
+
+    // Kestrel then drops the pipe that it decodes the chunks into.
+    [TestMethod]
+    public async Task AResetDuringAChunkedUploadLeavesNoBuffer()
+    {
+        await using TestServer server = await Start(Wire.Http1, async context =>
+        {
+            ReadResult read = await context.Request.BodyReader.ReadAsync();
+            context.Request.BodyReader.AdvanceTo(read.Buffer.Start, read.Buffer.End);
+            context.Response.ContentLength = 0;
+        });
+
+        for (int round = 0; round < 50; round++)
+        {
+            using Socket socket = new(SocketType.Stream, ProtocolType.Tcp);
+            await socket.ConnectAsync(IPAddress.Loopback, server.Port);
+            await socket.SendAsync(Encoding.ASCII.GetBytes(
+                "POST / HTTP/1.1\r\nHost: x\r\nTransfer-Encoding: chunked\r\n\r\n" +
+                string.Concat(Enumerable.Repeat($"2000\r\n{new string('a', 0x2000)}\r\n", 2))));
+            await socket.ReceiveAsync(new byte[1]);
+            socket.Close(timeout: 0);
+        }
+    }
+
+    [TestMethod]
     public async Task CarriesAWebSocket()
     {
         await using TestServer server = await Start(

@@ -15,6 +15,7 @@ namespace SmartBlocks.AspNetCore.Transport;
 internal sealed partial class BlockConnection : DefaultConnectionContext, IMemoryPoolFeature, IConnectionSocketFeature
 {
     private readonly BlockTransport _transport;
+    private readonly LeasePool _leases;
     private readonly Pipe _input;
     private readonly Pipe _output;
     private readonly CancellationTokenSource _closed = new();
@@ -28,7 +29,8 @@ internal sealed partial class BlockConnection : DefaultConnectionContext, IMemor
     {
         (_transport, Socket) = (transport, socket);
         (LocalEndPoint, RemoteEndPoint) = (socket.LocalEndPoint, socket.RemoteEndPoint);
-        (_input, _output) = (new Pipe(transport.Input), new Pipe(transport.Output));
+        PagePool pages = new(transport.Pool, OnNoBuffer);
+        (_input, _output, _leases) = (transport.NewInput(pages), transport.NewOutput(pages), new LeasePool(pages));
         Transport = new Duplex(_input.Reader, _output.Writer);
         ConnectionClosed = _closed.Token;
         Features.Set<IMemoryPoolFeature>(this);
@@ -39,7 +41,7 @@ internal sealed partial class BlockConnection : DefaultConnectionContext, IMemor
 
     public Socket Socket { get; }
 
-    public MemoryPool<byte> MemoryPool => _transport.Pool;
+    public MemoryPool<byte> MemoryPool => _leases;
 
     public override void Abort(ConnectionAbortedException abortReason)
     {
@@ -54,6 +56,7 @@ internal sealed partial class BlockConnection : DefaultConnectionContext, IMemor
         await _output.Writer.CompleteAsync().ConfigureAwait(false);
         await _sending.ConfigureAwait(false);
         await _receiving.ConfigureAwait(false);
+        _leases.FreeAbandoned();
         _closed.Dispose();
         await base.DisposeAsync().ConfigureAwait(false);
     }
@@ -137,6 +140,9 @@ internal sealed partial class BlockConnection : DefaultConnectionContext, IMemor
             LogFailure(_transport.Logger, ConnectionId, exception);
         return exception;
     }
+
+    private void OnNoBuffer(Exception exception) =>
+        Close(new ConnectionAbortedException("The allocator has no buffer for the connection.", Explain(exception)));
 
     private void Close(Exception? failure)
     {

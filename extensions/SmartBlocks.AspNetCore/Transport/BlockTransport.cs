@@ -5,6 +5,7 @@ using System.Net.Sockets;
 using Microsoft.AspNetCore.Connections;
 using Microsoft.AspNetCore.Server.Kestrel.Transport.Sockets;
 using Microsoft.Extensions.Logging;
+using SmartBlocks.Interop;
 
 namespace SmartBlocks.AspNetCore.Transport;
 
@@ -12,27 +13,21 @@ namespace SmartBlocks.AspNetCore.Transport;
 /// A socket transport whose pipes are in native memory. Kestrel's own cannot be given such a pool, because it sends
 /// several buffers at once and needs arrays for that. TLS and HTTP/2 take their pool from the connection.
 /// </summary>
-internal sealed class BlockTransport : IConnectionListenerFactory, IConnectionListenerFactorySelector
+internal sealed class BlockTransport(IAllocator allocator, SocketTransportOptions options, ILogger logger)
+    : IConnectionListenerFactory, IConnectionListenerFactorySelector
 {
     // Each segment costs a system call to send, so these are larger than the pool's least.
     private const int OutputSegmentBytes = 32 * 1024;
 
-    public BlockTransport(IAllocator allocator, SocketTransportOptions options, ILogger logger)
-    {
-        (Options, Logger, Pool) = (options, logger, new PagePool(allocator));
-        Input = PipeOf(options.MaxReadBufferSize ?? 0, PagePool.PageBytes);
-        Output = PipeOf(options.MaxWriteBufferSize ?? 0, OutputSegmentBytes);
-    }
+    public SocketTransportOptions Options => options;
 
-    public SocketTransportOptions Options { get; }
+    public ILogger Logger => logger;
 
-    public ILogger Logger { get; }
+    public MemoryPool<byte> Pool { get; } = new BlockMemoryPool<byte>(allocator);
 
-    public MemoryPool<byte> Pool { get; }
+    public Pipe NewInput(PagePool pool) => PipeOf(pool, Options.MaxReadBufferSize ?? 0, PagePool.PageBytes);
 
-    public PipeOptions Input { get; }
-
-    public PipeOptions Output { get; }
+    public Pipe NewOutput(PagePool pool) => PipeOf(pool, Options.MaxWriteBufferSize ?? 0, OutputSegmentBytes);
 
     public bool CanBind(EndPoint endpoint) => endpoint is IPEndPoint or UnixDomainSocketEndPoint or FileHandleEndPoint;
 
@@ -54,10 +49,11 @@ internal sealed class BlockTransport : IConnectionListenerFactory, IConnectionLi
         }
     }
 
-    private PipeOptions PipeOf(long maxBytes, int segmentBytes)
+    private Pipe PipeOf(PagePool pool, long maxBytes, int segmentBytes)
     {
         PipeScheduler scheduler =
             Options.UnsafePreferInlineScheduling ? PipeScheduler.Inline : PipeScheduler.ThreadPool;
-        return new(Pool, scheduler, scheduler, maxBytes, maxBytes / 2, segmentBytes, useSynchronizationContext: false);
+        return new(new PipeOptions(
+            pool, scheduler, scheduler, maxBytes, maxBytes / 2, segmentBytes, useSynchronizationContext: false));
     }
 }

@@ -1,18 +1,34 @@
 using System.Buffers;
-using SmartBlocks.Interop;
 
 namespace SmartBlocks.AspNetCore.Transport;
 
-/// <summary>Never lends less than a page, as code that was written against Kestrel's own pool may assume.</summary>
-internal sealed class PagePool(IAllocator allocator) : MemoryPool<byte>
+/// <summary>
+/// The buffers of one connection. Kestrel was written against its own pool, so like that one this never lends less than
+/// a page and never throws: an exception would make Kestrel skip its wait for the requests that are still running.
+/// </summary>
+/// <param name="blocks">The transport's pool.</param>
+/// <param name="fail">Ends the connection when that pool has no buffer. Managed ones serve until it has ended.</param>
+internal sealed class PagePool(MemoryPool<byte> blocks, Action<Exception> fail) : MemoryPool<byte>
 {
     public const int PageBytes = 4096;
 
-    private readonly BlockMemoryPool<byte> _blocks = new(allocator);
+    public override int MaxBufferSize => blocks.MaxBufferSize;
 
-    public override int MaxBufferSize => _blocks.MaxBufferSize;
+    public override IMemoryOwner<byte> Rent(int minBufferSize = -1)
+    {
+        int size = Math.Max(minBufferSize, PageBytes);
+        try
+        {
+            return blocks.Rent(size);
+        }
+        catch (Exception exception)
+        {
+            fail(exception);
+            return Shared.Rent(size);
+        }
+    }
 
-    public override IMemoryOwner<byte> Rent(int minBufferSize = -1) => _blocks.Rent(Math.Max(minBufferSize, PageBytes));
-
-    protected override void Dispose(bool disposing) => _blocks.Dispose();
+    protected override void Dispose(bool disposing)
+    {
+    }
 }
