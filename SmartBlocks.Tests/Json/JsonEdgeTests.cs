@@ -36,9 +36,42 @@ public sealed class JsonEdgeTests : IDisposable
             JsonSerializer.Serialize(new object[] { new Round(2), new Cornered(sides) }, _options));
     }
 
+    [TestMethod]
+    public void AFailureDisposesABlockInAnElementOnce()
+    {
+        Assert.ThrowsExactly<JsonException>(() => Read<DynamicList<Row>>("""[{"Cells":[1]},2]"""));
+        Assert.ThrowsExactly<JsonException>(
+            () => Read<DynamicMap<int, Row>>("""{"1":{"Cells":[1]},"1":{"Cells":[2]},"2":3}"""));
+        _debug.CheckLeaks();
+    }
+
+    [TestMethod]
+    public void AStringIsAKeyAsAnObject()
+    {
+        using DynamicString key = Read<DynamicString>("\"a\"");
+        Assert.AreEqual("""{"a":1}""", JsonSerializer.Serialize(new Dictionary<object, int> { [key] = 1 }, _options));
+        Assert.ThrowsExactly<NotSupportedException>(
+            () => JsonSerializer.Serialize(new Dictionary<object, int> { [new Named(key)] = 1 }, _options));
+    }
+
+    [TestMethod]
+    public void ABadStringNamesItsContainerWhereNumbersMayBeQuoted()
+    {
+        JsonSerializerOptions web = new JsonSerializerOptions(JsonSerializerDefaults.Web).UseAllocator(_debug);
+        JsonException error = Assert.ThrowsExactly<JsonException>(
+            () => JsonSerializer.Deserialize<Row>("""{"cells":["1","x"]}""", web));
+        Assert.AreEqual("$.cells", error.Path);
+        Assert.Contains("$.cells", error.Message);
+    }
+
     private T Read<T>(string json) => JsonSerializer.Deserialize<T>(json, _options);
 
     private record struct Named(DynamicString Name);
+
+    private record struct Row(Block<int> Cells) : IDisposable
+    {
+        public readonly void Dispose() => Cells.Dispose();
+    }
 
     [JsonDerivedType(typeof(Round), "round")]
     [JsonDerivedType(typeof(Cornered), "cornered")]

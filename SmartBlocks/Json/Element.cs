@@ -17,7 +17,7 @@ internal sealed class Element<T> where T : unmanaged
     // Null where a user's converter is declared for a wider type.
     private readonly JsonConverter<T>? _converter;
 
-    // A converter that is called directly ignores the options' number handling.
+    // A built-in converter that is called directly ignores the options' number handling.
     private readonly bool _readsQuotedNumbers;
     private readonly bool _writesQuotedNumbers;
 
@@ -28,7 +28,8 @@ internal sealed class Element<T> where T : unmanaged
             ? (JsonTypeInfo<T>)known
             : JsonMetadataServices.CreateValueInfo<T>(options, UnlistedTypes.ConverterOf<T>(options));
         _converter = _contract.Converter as JsonConverter<T>;
-        bool plain = _contract.Kind == JsonTypeInfoKind.None && _converter is not IOwnerConverter<T>;
+        bool plain = _contract.Kind == JsonTypeInfoKind.None
+            && _contract.Converter.GetType().Assembly == typeof(JsonConverter).Assembly;
         _readsQuotedNumbers = plain && options.NumberHandling != JsonNumberHandling.Strict;
         _writesQuotedNumbers = plain && (options.NumberHandling & MayWriteStrings) != 0;
     }
@@ -49,7 +50,7 @@ internal sealed class Element<T> where T : unmanaged
         if (_converter is IOwnerConverter<T> owner)
             return owner.ReadOwned(ref reader, scope, _options);
         return _converter is null || (_readsQuotedNumbers && reader.TokenType == JsonTokenType.String)
-            ? JsonSerializer.Deserialize(ref reader, _contract)
+            ? ReadBySerializer(ref reader)
             : _converter.Read(ref reader, typeof(T), _options);
     }
 
@@ -68,5 +69,18 @@ internal sealed class Element<T> where T : unmanaged
     }
 
     public void WriteKey(Utf8JsonWriter writer, T key) => KeyConverter.WriteAsPropertyName(writer, key, _options);
+
+    private T ReadBySerializer(ref Utf8JsonReader reader)
+    {
+        try
+        {
+            return JsonSerializer.Deserialize(ref reader, _contract);
+        }
+        catch (JsonException exception)
+        {
+            // Its path starts at the element. The outer call fills in one that is missing, and a message too.
+            throw new JsonException(_converter is null ? exception.Message : null, exception);
+        }
+    }
 }
 #endif

@@ -30,6 +30,8 @@ internal interface IJsonConvertible : IDisposable
     /// <summary>Whether this is the default value, as against a live or a stale one.</summary>
     bool IsNull { get; }
 
+    bool IsAlive { get; }
+
     JsonConverter CreateConverter();
 }
 #endif

@@ -11,7 +11,7 @@ internal sealed class ReadScope : IDisposable
     private static ReadScope? t_current;
 
     private readonly ReadScope? _outer = t_current;
-    private readonly List<IDisposable> _made = [];
+    private readonly List<IJsonConvertible> _made = [];
 
     public ReadScope(IAllocator allocator, bool allowsDuplicates)
     {
@@ -29,16 +29,20 @@ internal sealed class ReadScope : IDisposable
     /// <summary>How many values are recorded; a mark for <see cref="FreeSince"/>.</summary>
     public int Count => _made.Count;
 
-    public void Record(IDisposable value) => _made.Add(value);
+    public void Record(IJsonConvertible value) => _made.Add(value);
 
-    /// <summary>Disposes what was recorded after a mark. What its owner has disposed already is stale.</summary>
+    /// <summary>Disposes what was recorded after a mark, but for what its owner has disposed already.</summary>
     public void FreeSince(int mark)
     {
         if (mark == _made.Count)
             return;
-        List<IDisposable> doomed = _made[mark..];
+        List<IJsonConvertible> doomed = _made[mark..];
         _made.RemoveRange(mark, doomed.Count);
-        Failures.ForEach(doomed, value => value.Dispose());
+        Failures.ForEach(doomed, value =>
+        {
+            if (value.IsAlive)
+                value.Dispose();
+        });
     }
 
     /// <summary>Hands all on to the caller, which may be a user's converter within another deserialisation.</summary>

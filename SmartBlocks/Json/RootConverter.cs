@@ -1,6 +1,7 @@
 #if NET
 using System.Text.Json;
 using System.Text.Json.Serialization;
+using System.Text.Json.Serialization.Metadata;
 
 namespace SmartBlocks.Json;
 
@@ -36,5 +37,9 @@ internal sealed class RootConverter(
 
     public override void Write(Utf8JsonWriter writer, object? value, JsonSerializerOptions options) =>
         JsonSerializer.Serialize(writer, value, inner.GetTypeInfo(writtenAs));
+
+    // The inherited method would look the key's type up in the outer options, and so come back here without end.
+    public override void WriteAsPropertyName(Utf8JsonWriter writer, object value, JsonSerializerOptions options) =>
+        JsonMetadataServices.ObjectConverter.WriteAsPropertyName(writer, value, inner);
 }
 #endif
