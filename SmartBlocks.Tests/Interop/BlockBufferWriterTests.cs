@@ -2,12 +2,30 @@ using System.Buffers;
 using System.Text.Json;
 using SmartBlocks.Diagnostics;
 using SmartBlocks.Interop;
+using SmartBlocks.Tests.Contract;
 
 namespace SmartBlocks.Tests.Interop;
 
 [TestClass]
 public sealed class BlockBufferWriterTests
 {
+    [TestMethod]
+    public void AGrowthThatThrowsAfterTheMoveKeepsTheBlock()
+    {
+        using StatsAllocator stats = new(HeapAllocator.Shared);
+        using Hooked hooked = new(stats);
+        using (BlockBufferWriter<byte> writer = new(hooked))
+        {
+            writer.GetMemory().Span[0] = 7;
+            writer.Advance(1);
+            hooked.ThrowOnce(Moment.AfterResize);
+            Assert.ThrowsExactly<IOException>(() => writer.GetMemory(10_000));
+            Assert.AreEqual(7, writer.WrittenMemory.Span[0]);
+        }
+
+        Assert.AreEqual(0, stats.Snapshot.LiveBlocks);
+    }
+
     [TestMethod]
     public void Utf8JsonWriterWritesWhatItWritesToAnArray()
     {

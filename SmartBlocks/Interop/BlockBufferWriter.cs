@@ -145,9 +145,18 @@ public sealed class BlockBufferWriter<T> : IBufferWriter<T>, IDisposable where T
         long wanted = Math.Min(BufferGrowth.Next<T>(Capacity), int.MaxValue);
         if (_manager is not { IsPinned: true })
         {
-            // The resize makes the old manager's copy of the block stale.
-            Resize(ref _block, needed, wanted);
-            _manager = null;
+            Block<T> before = _block;
+            try
+            {
+                Resize(ref _block, needed, wanted);
+            }
+            finally
+            {
+                // A resize makes the manager's copy of the block stale, even if the allocator then throws.
+                if (before.IsEmpty || !before.IsAlive)
+                    _manager = null;
+            }
+
             return;
         }
 
