@@ -142,6 +142,11 @@ public abstract unsafe partial class Allocator : IAllocator, IDisposable
     /// </summary>
     internal virtual RawBlock Underlying(in RawBlock block) => default;
 
+    /// <summary>Called on a block's source before the block is replaced without a reallocation.</summary>
+    internal virtual void ThrowIfImmovable(byte* pointer)
+    {
+    }
+
     /// <summary>Called for a stale copy of a block whose cell is on a traced page.</summary>
     internal virtual void OnStaleDispose(in RawBlock block)
     {

@@ -125,6 +125,20 @@ public sealed class MappedFileTests : IDisposable
     }
 
     [TestMethod]
+    public void AWritableFileWithAnArenaInItCannotBeResizedEither()
+    {
+        using (Block<int> block = MappedFile.Create<int>(Data, 2))
+        {
+            using var arena = ArenaAllocator.Over(block.Cast<byte>());
+            NamesTheFile<InvalidOperationException>(() => block.Resize(3));
+            arena.AllocateValue(4);
+            block[1] = 5;
+        }
+
+        Assert.IsTrue(Read() is [4, 5]);
+    }
+
+    [TestMethod]
     public void AnEmptyFileIsAnEmptyBlock()
     {
         using Block<int> created = MappedFile.Create<int>(Data, 0), read = MappedFile.OpenRead<int>(Data);

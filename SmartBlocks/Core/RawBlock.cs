@@ -281,6 +281,8 @@ internal unsafe struct RawBlock
         // The block is or becomes empty, has a tenant, or has no stamp left to take: replace it.
         if (HoldsMemory)
             Handles.ThrowIfInHook(this);
+        if (HoldsMemory && layout.Size != 0)
+            Handles.RouteOf(this, out _).Source.ThrowIfImmovable(Pointer);
         return Mover.TryMove(new Beside(this), ref this, layout, zeroed);
     }
 

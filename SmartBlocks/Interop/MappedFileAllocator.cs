@@ -44,6 +44,16 @@ internal sealed unsafe class MappedFileAllocator : Allocator
 
     public override string ToString() => nameof(MappedFile);
 
+    // Moving the contents to ordinary memory would silently keep later writes from the file.
+    internal override void ThrowIfImmovable(byte* pointer)
+    {
+        lock (_backing)
+        {
+            if (_backing[(nint)pointer] is FileView { IsWritable: true } view)
+                throw CannotResize($"'{view.Path}'");
+        }
+    }
+
     protected override void* AllocateCore(Layout layout)
     {
         if (this == EmptyFiles)
@@ -55,15 +65,10 @@ internal sealed unsafe class MappedFileAllocator : Allocator
         return view.Start;
     }
 
-    // Moving the contents to ordinary memory would silently keep later writes from the file.
     protected override void* ReallocateCore(void* pointer, Layout oldLayout, Layout newLayout)
     {
-        lock (_backing)
-        {
-            if (_backing[(nint)pointer] is FileView { IsWritable: true } view)
-                throw CannotResize($"'{view.Path}'");
-            return null;
-        }
+        ThrowIfImmovable((byte*)pointer);
+        return null;
     }
 
     protected override void DeallocateCore(void* pointer, Layout layout)
