@@ -1,7 +1,7 @@
 namespace SmartBlocks.Containers.Storage;
 
 /// <summary>Throw helpers, which keep message building out of inlined code.</summary>
-internal static unsafe class Fail
+internal static unsafe partial class Fail
 {
     [DoesNotReturn]
     public static void Default() =>
