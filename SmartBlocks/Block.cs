@@ -48,7 +48,7 @@ public unsafe partial struct Block<T> : IDisposable where T : unmanaged
     /// <summary>Whether the block is alive and not borrowed, so that <see cref="Dispose"/> frees it.</summary>
     public readonly bool IsOwned => Raw.IsOwned;
 
-    /// <summary>Whether the block came from <see cref="Slice"/> or <see cref="Borrow"/>.</summary>
+    /// <summary>Whether the block came from <see cref="Slice(long, long)"/> or <see cref="Borrow"/>.</summary>
     public readonly bool IsBorrowed => Raw.IsBorrowed;
 
     /// <summary>False for a stale block and for the default value; otherwise true.</summary>
@@ -135,6 +135,9 @@ public unsafe partial struct Block<T> : IDisposable where T : unmanaged
         CheckRange(start, length);
         return new Block<T>(Raw.Slice(start * sizeof(T), Layout.Array<T>(length)));
     }
+
+    /// <summary>A borrowed view of the block from <paramref name="start"/> on, which goes stale with it.</summary>
+    public readonly Block<T> Slice(long start) => Slice(start, Length - start);
 
     /// <summary>
     /// The same block under another element type. Disposing either frees it, as a block of that type.

@@ -25,6 +25,26 @@ internal static unsafe class BitWords
             left[at] = default(TOperator).Apply(left[at], right[at]);
     }
 
+    /// <summary>Combines the bits from one index up to a greater one with ones, and all others with zeroes.</summary>
+    public static void CombineWithOnes<TOperator>(ulong* words, long start, long end)
+        where TOperator : struct, IBitOperator
+    {
+        Debug.Assert(start < end, "An empty range has no last word.");
+        ulong* word = words + (start >> 6), last = words + ((end - 1) >> 6);
+        ulong ones = ulong.MaxValue << (int)start;
+        if (word != last)
+        {
+            *word = default(TOperator).Apply(*word, ones);
+            ones = ulong.MaxValue;
+            for (word++; Vector.IsHardwareAccelerated && word + Lanes <= last; word += Lanes)
+                Unsafe.WriteUnaligned(word, default(TOperator).Apply(Load(word), new Vector<ulong>(ones)));
+            for (; word < last; word++)
+                *word = default(TOperator).Apply(*word, ones);
+        }
+
+        *last = default(TOperator).Apply(*last, ones & (ulong.MaxValue >> (int)-end));
+    }
+
     /// <summary>The first word in which the result has a bit set, or <paramref name="count"/>.</summary>
     public static long FindAny<TOperator>(ulong* left, ulong* right, long count) where TOperator : struct, IBitOperator
     {

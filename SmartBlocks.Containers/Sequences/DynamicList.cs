@@ -71,6 +71,14 @@ public readonly unsafe partial struct DynamicList<T> : IReadOnlyList<T>, IDispos
         get => ref *Sequence<T>.At(_handle, index);
     }
 
+    /// <summary>Part of <see cref="Span"/>. Nothing is copied, and later use of the span is unchecked.</summary>
+    /// <param name="range">The part, as in <c>list[1..^1]</c>.</param>
+    /// <param name="expression">Filled in by the compiler, for the exception's message.</param>
+    /// <exception cref="ArgumentOutOfRangeException">The range does not lie within the list.</exception>
+    // An optional parameter makes this overload lose a tie, so that list[default] is an element.
+    public Span<T> this[Range range, [CallerArgumentExpression(nameof(range))] string? expression = null] =>
+        Sequence<T>.Slice(_handle, range, expression);
+
     T IReadOnlyList<T>.this[int index] => this[index];
 
     /// <summary>Creates an empty list.</summary>
@@ -116,7 +124,15 @@ public readonly unsafe partial struct DynamicList<T> : IReadOnlyList<T>, IDispos
     public static DynamicList<T> New(IAllocator allocator, long count) => new(Sequence<T>.Zeroed(allocator, count));
 
     /// <summary>Part of <see cref="Span"/>; the way into a list that is too long for one span.</summary>
-    public Span<T> Window(long start, int length) => Sequence<T>.Window(_handle, start, length);
+    public Span<T> Window(long start, int length) => Sequence<T>.Slice(_handle, start, length);
+
+    /// <summary>Part of <see cref="Span"/>. Nothing is copied, and later use of the span is unchecked.</summary>
+    /// <exception cref="ArgumentOutOfRangeException">The part does not lie within the list.</exception>
+    /// <exception cref="InvalidOperationException">It is longer than a span can be.</exception>
+    public Span<T> Slice(long start, long length) => Sequence<T>.Slice(_handle, start, length);
+
+    /// <inheritdoc cref="Slice(long, long)"/>
+    public Span<T> Slice(long start) => Slice(start, Count - start);
 
     /// <summary>Reads the element at <paramref name="index"/>.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

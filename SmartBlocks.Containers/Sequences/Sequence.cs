@@ -56,14 +56,23 @@ internal readonly unsafe partial struct Sequence<T> : IArrangement where T : unm
         return new Span<T>(buffer, Fail.UnlessInt32(header->Count));
     }
 
-    public static Span<T> Window(Handle handle, long start, int length)
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Span<T> Slice(scoped in Handle handle, long start, long length)
     {
-        Header* header = handle.Open(out byte* buffer);
-        ArgumentOutOfRangeException.ThrowIfNegative(start);
-        ArgumentOutOfRangeException.ThrowIfGreaterThan(start, header->Count);
-        ArgumentOutOfRangeException.ThrowIfNegative(length);
-        ArgumentOutOfRangeException.ThrowIfGreaterThan(length, header->Count - start);
-        return new Span<T>((T*)buffer + start, length);
+        long count = handle.Open(out byte* buffer)->Count;
+        if ((ulong)start > (ulong)count || (ulong)length > (ulong)(count - start))
+            Fail.BadSlice(start, length, count);
+        return new Span<T>((T*)buffer + start, Fail.UnlessInt32(length));
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Span<T> Slice(scoped in Handle handle, Range range, string? expression)
+    {
+        long count = handle.Open(out byte* buffer)->Count;
+        long start = OffsetOf(range.Start, count), end = OffsetOf(range.End, count);
+        if ((ulong)end > (ulong)count || (ulong)start > (ulong)end)
+            Fail.BadRange(range, expression, count);
+        return new Span<T>((T*)buffer + start, Fail.UnlessInt32(end - start));
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -6,8 +6,8 @@ internal static unsafe partial class Fail
     [DoesNotReturn]
     public static void Default() =>
         throw new InvalidOperationException(
-            "The container is a default value with no allocator. Create it with New. If it was read from JSON, where "
-            + "it was null or missing, test IsAlive first.");
+            "The container is a default value with no allocator. Create it with New or From, not with brackets. If it "
+            + "was read from JSON, where it was null or missing, test IsAlive first.");
 
     [DoesNotReturn]
     public static void Disposed(Kind kind = Kind.Container) => throw Stale(kind);
@@ -30,6 +30,17 @@ internal static unsafe partial class Fail
     [DoesNotReturn]
     public static void BadIndex(long index, long count) =>
         throw new ArgumentOutOfRangeException(nameof(index), index, $"The container has {count} elements.");
+
+    [DoesNotReturn]
+    public static void BadSlice(long start, long length, long count) =>
+        throw new ArgumentOutOfRangeException(
+            (ulong)start > (ulong)count ? nameof(start) : nameof(length),
+            $"{length} elements from index {start} do not lie within {count}.");
+
+    [DoesNotReturn]
+    public static void BadRange(Range range, string? expression, long count) =>
+        throw new ArgumentOutOfRangeException(
+            nameof(range), range, $"The range {expression ?? range.ToString()} is not within {count} elements.");
 
     [DoesNotReturn]
     public static void TooLong(long count) =>

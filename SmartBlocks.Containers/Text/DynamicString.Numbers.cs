@@ -3,6 +3,7 @@ using System.ComponentModel;
 namespace SmartBlocks.Containers;
 
 // The optional format also leaves an argument that converts both to a number and to text with the overload for text.
+// Each signed type has its own overload, since a wider one would show more digits of a negative number in "X" and "B".
 public readonly partial struct DynamicString
 {
     /// <summary>Appends a number in the invariant culture.</summary>
@@ -23,6 +24,28 @@ public readonly partial struct DynamicString
     /// <summary>Like <see cref="Append(long, string)"/>, but returns false when out of memory.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public bool TryAppend(long value, string? format = null) => AppendInteger(value, format, orThrow: false);
+
+    /// <inheritdoc cref="Append(int, string)"/>
+    public void Append(short value, string? format = null) =>
+        Utf8Tail.TryAppendValue(_handle, value, format, orThrow: true);
+
+    /// <summary>Like <see cref="Append(short, string)"/>, but returns false when out of memory.</summary>
+    public bool TryAppend(short value, string? format = null) =>
+        Utf8Tail.TryAppendValue(_handle, value, format, orThrow: false);
+
+    /// <inheritdoc cref="Append(int, string)"/>
+    public void Append(sbyte value, string? format = null) =>
+        Utf8Tail.TryAppendValue(_handle, value, format, orThrow: true);
+
+    /// <summary>Like <see cref="Append(sbyte, string)"/>, but returns false when out of memory.</summary>
+    public bool TryAppend(sbyte value, string? format = null) =>
+        Utf8Tail.TryAppendValue(_handle, value, format, orThrow: false);
+
+    /// <inheritdoc cref="Append(int, string)"/>
+    public void Append(nint value, string? format = null) => AppendNative(value, format, orThrow: true);
+
+    /// <summary>Like <see cref="Append(nint, string)"/>, but returns false when out of memory.</summary>
+    public bool TryAppend(nint value, string? format = null) => AppendNative(value, format, orThrow: false);
 
     /// <inheritdoc cref="Append(int, string)"/>
     public void Append(ulong value, string? format = null) =>
@@ -61,6 +84,11 @@ public readonly partial struct DynamicString
     [Obsolete("This is LINQ's Append, and changes nothing. Pass (int)value for its digits, or a span for the byte.")]
     [EditorBrowsable(EditorBrowsableState.Never)]
     public IEnumerable<byte> Append(byte element) => Enumerable.Append(this, element);
+
+    private bool AppendNative(nint value, string? format, bool orThrow) =>
+        IntPtr.Size == 4
+            ? Utf8Tail.TryAppendValue(_handle, (int)value, format, orThrow)
+            : Utf8Tail.TryAppendValue(_handle, (long)value, format, orThrow);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private bool AppendInteger(int value, string? format, bool orThrow) =>

@@ -1,5 +1,4 @@
 using System.Collections;
-using System.Text;
 using SmartBlocks.Containers.Hashing;
 
 namespace SmartBlocks.Containers;
@@ -16,8 +15,6 @@ namespace SmartBlocks.Containers;
 public readonly unsafe partial struct DynamicString
     : IReadOnlyList<byte>, IEquatable<DynamicString>, IComparable<DynamicString>, IDisposable
 {
-    private const int Chunk = 1 << 30;
-
     private readonly Handle _handle;
 
     private DynamicString(Handle handle) => _handle = handle.As(Kind.DynamicString);
@@ -67,7 +64,7 @@ public readonly unsafe partial struct DynamicString
     }
 
     private string DebuggerText =>
-        IsAlive ? Encoding.UTF8.GetString(Window(0, (int)Math.Min(Count, 10_000))) : _handle.Describe("DynamicString");
+        IsAlive ? ToString(0, (int)Math.Min(Count, 10_000)) : _handle.Describe("DynamicString");
 
     /// <summary>The byte at <paramref name="index"/>, by reference.</summary>
     public ref byte this[long index]
@@ -89,6 +86,14 @@ public readonly unsafe partial struct DynamicString
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         get => ref *Sequence<byte>.At(_handle, index);
     }
+
+    /// <summary>Part of <see cref="Span"/>. Nothing is copied, and later use of the span is unchecked.</summary>
+    /// <param name="range">The part, as in <c>text[1..^1]</c>.</param>
+    /// <param name="expression">Filled in by the compiler, for the exception's message.</param>
+    /// <exception cref="ArgumentOutOfRangeException">The range does not lie within the text.</exception>
+    // An optional parameter makes this overload lose a tie, so that text[default] is an element.
+    public Span<byte> this[Range range, [CallerArgumentExpression(nameof(range))] string? expression = null] =>
+        Sequence<byte>.Slice(_handle, range, expression);
 
     byte IReadOnlyList<byte>.this[int index] => this[index];
 
@@ -130,24 +135,6 @@ public readonly unsafe partial struct DynamicString
         return created;
     }
 
-    /// <summary>Compares the bytes.</summary>
-    public static bool operator ==(DynamicString left, DynamicString right) => left.Equals(right);
-
-    /// <summary>Compares the bytes.</summary>
-    public static bool operator !=(DynamicString left, DynamicString right) => !left.Equals(right);
-
-    /// <summary>Compares the bytes.</summary>
-    public static bool operator <(DynamicString left, DynamicString right) => left.CompareTo(right) < 0;
-
-    /// <summary>Compares the bytes.</summary>
-    public static bool operator <=(DynamicString left, DynamicString right) => left.CompareTo(right) <= 0;
-
-    /// <summary>Compares the bytes.</summary>
-    public static bool operator >(DynamicString left, DynamicString right) => left.CompareTo(right) > 0;
-
-    /// <summary>Compares the bytes.</summary>
-    public static bool operator >=(DynamicString left, DynamicString right) => left.CompareTo(right) >= 0;
-
     /// <summary>A new string with the same bytes, in the same allocator. The caller owns it.</summary>
     /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
     public DynamicString Clone()
@@ -160,7 +147,15 @@ public readonly unsafe partial struct DynamicString
     }
 
     /// <summary>Part of <see cref="Span"/>; the way into a string that is too long for one span.</summary>
-    public Span<byte> Window(long start, int length) => Sequence<byte>.Window(_handle, start, length);
+    public Span<byte> Window(long start, int length) => Sequence<byte>.Slice(_handle, start, length);
+
+    /// <summary>Part of <see cref="Span"/>. Nothing is copied, and later use of the span is unchecked.</summary>
+    /// <exception cref="ArgumentOutOfRangeException">The part does not lie within the text.</exception>
+    /// <exception cref="InvalidOperationException">It is longer than a span can be.</exception>
+    public Span<byte> Slice(long start, long length) => Sequence<byte>.Slice(_handle, start, length);
+
+    /// <inheritdoc cref="Slice(long, long)"/>
+    public Span<byte> Slice(long start) => Slice(start, Count - start);
 
     /// <summary>Inserts bytes before the byte at <paramref name="index"/>.</summary>
     /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
@@ -233,59 +228,14 @@ public readonly unsafe partial struct DynamicString
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Dispose() => Handle.Dispose<Sequence<byte>>(_handle);
 
-    /// <summary>Whether the bytes are those of <paramref name="utf8"/>.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public bool Equals(ReadOnlySpan<byte> utf8) =>
-        _handle.Open(out byte* bytes)->Count == utf8.Length && utf8.SequenceEqual(new Span<byte>(bytes, utf8.Length));
-
-    /// <summary>Whether the bytes are <paramref name="text"/> in UTF-8.</summary>
-    public bool Equals(ReadOnlySpan<char> text)
-    {
-        // A UTF-16 character takes one to three bytes.
-        if (Count < text.Length || Count > 3L * text.Length)
-            return false;
-        using var utf8 = new Utf8Buffer(text);
-        return Equals(utf8.Span);
-    }
-
-    /// <summary>Whether the bytes are <paramref name="text"/> in UTF-8. Null equals nothing.</summary>
-    public bool Equals(string? text) => text is not null && Equals(text.AsSpan());
-
-    /// <summary>Whether the bytes are the same. A default value equals only another.</summary>
-    public bool Equals(DynamicString other) =>
-        _handle.IsDefault || other._handle.IsDefault
-            ? _handle.IsDefault == other._handle.IsDefault
-            : Count == other.Count && CompareTo(other) == 0;
-
-    /// <inheritdoc/>
-    public override bool Equals(object? obj) => obj is DynamicString other && Equals(other);
-
-    /// <summary>A hash of the bytes, which differs from one process to the next.</summary>
-    public override int GetHashCode() => _handle.IsDefault ? 0 : (int)ContentHash;
-
-    /// <summary>Compares byte by byte, which is the order of code points.</summary>
-    public int CompareTo(DynamicString other)
-    {
-        long shared = Math.Min(Count, other.Count);
-        for (long start = 0; start < shared; start += Chunk)
-        {
-            int length = (int)Math.Min(Chunk, shared - start);
-            int order = Window(start, length).SequenceCompareTo(other.Window(start, length));
-            if (order != 0)
-                return order;
-        }
-
-        return Count.CompareTo(other.Count);
-    }
-
     /// <summary>The text as a new <see cref="string"/>.</summary>
-    public override string ToString() => Encoding.UTF8.GetString(Span);
+    public override string ToString() => AsciiText.Decode(Span);
 
     /// <summary>
     /// The text of <paramref name="length"/> bytes from <paramref name="start"/> on. Part of a character is U+FFFD.
     /// </summary>
     /// <exception cref="ArgumentOutOfRangeException">They do not all lie in the string.</exception>
-    public string ToString(long start, int length) => Encoding.UTF8.GetString(Window(start, length));
+    public string ToString(long start, int length) => AsciiText.Decode(Window(start, length));
 
     /// <summary>Enumerates the bytes, without allocating.</summary>
     public DynamicList<byte>.Enumerator GetEnumerator() => new(_handle);

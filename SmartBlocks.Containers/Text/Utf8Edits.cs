@@ -99,7 +99,7 @@ internal static unsafe class Utf8Edits
     }
 
     /// <summary>The first occurrence, or null. Windows overlap, so that none is cut in two.</summary>
-    private static byte* Find(byte* start, byte* end, Span<byte> value)
+    public static byte* Find(byte* start, byte* end, ReadOnlySpan<byte> value)
     {
         for (; end - start >= value.Length; start += int.MaxValue - value.Length + 1)
         {

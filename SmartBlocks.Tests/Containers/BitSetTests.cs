@@ -10,6 +10,34 @@ public sealed class BitSetTests
     private static readonly IAllocator s_allocator = SystemAllocator.Shared;
 
     [TestMethod]
+    public void ARangeChangesItsBitsAndNoOthers()
+    {
+        var random = new Random(1);
+        bool[] model = new bool[700];
+        using var bits = DynamicBitSet.New(SystemAllocator.Shared, model.Length);
+        for (int round = 0; round < 1200; round++)
+        {
+            int Edge() => random.Next(2) == 0 ? 64 * random.Next(11) : random.Next(model.Length + 1);
+            int one = Edge(), other = Edge(), start = Math.Min(one, other), count = Math.Abs(one - other);
+            switch (round % 4)
+            {
+                case 0: bits.SetRange(start, count); break;
+                case 1: bits.SetRange(start, count, false); break;
+                case 2: bits.ClearRange(start, count); break;
+                default: bits.FlipRange(start, count); break;
+            }
+
+            foreach (ref bool bit in model.AsSpan(start, count))
+                bit = round % 4 == 0 || (round % 4 == 3 && !bit);
+            Assert.IsTrue(bits.ToArray().SequenceEqual(model) && bits.PopCount() == model.AsSpan().Count(true));
+        }
+
+        Assert.ThrowsExactly<ArgumentOutOfRangeException>(() => bits.SetRange(-1, 1));
+        Assert.ThrowsExactly<ArgumentOutOfRangeException>(() => bits.ClearRange(700, 1));
+        Assert.ThrowsExactly<ArgumentOutOfRangeException>(() => bits.FlipRange(1, long.MaxValue));
+    }
+
+    [TestMethod]
     public void BehavesAsItsTwin()
     {
         var random = new Random(1);

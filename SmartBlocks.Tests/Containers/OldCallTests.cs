@@ -56,6 +56,19 @@ public sealed class OldCallTests
         Assert.AreEqual("a", text.ToString());
     }
 
+    [TestMethod]
+    public void DefaultAndNullCompareAsBefore()
+    {
+        using var text = DynamicString.New(s_allocator);
+        DynamicString none = default;
+        DynamicString? absent = null, present = text;
+        Assert.IsTrue(none == default && default == none && text != default && default != text);
+        Assert.IsFalse(none == null || null == none || text == null || none == "");
+        Assert.IsTrue(absent == null && present != null && text == present && absent != text);
+        text.Append('\0');
+        Assert.IsTrue(text.Contains(default) && text.Contains((byte)0) && text[default] == 0);
+    }
+
     private readonly struct Both
     {
         public static implicit operator string(Both _) => "text";

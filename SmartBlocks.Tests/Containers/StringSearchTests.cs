@@ -1,0 +1,64 @@
+using System.Text;
+using SmartBlocks.Containers;
+
+namespace SmartBlocks.Tests.Containers;
+
+[TestClass]
+public sealed class StringSearchTests
+{
+    private static readonly IAllocator s_allocator = SystemAllocator.Shared;
+
+    [TestMethod]
+    public void SearchesAndComparisonsAgreeWithAString()
+    {
+        var random = new Random(1);
+        string Some(int most) => string.Concat(random.GetItems(["a", "a", "b", "é", "日", "🪙"], random.Next(most)));
+        for (int round = 0; round < 3000; round++)
+        {
+            string whole = Some(round % 50 == 0 ? 300 : 6), part = round % 10 == 0 ? whole : Some(3), skipped = Some(3);
+            using DynamicString text = DynamicString.New(s_allocator, whole), other = DynamicString.New(s_allocator);
+            byte[] utf8 = Encoding.UTF8.GetBytes(part);
+            other.Append(utf8);
+            int index = whole.IndexOf(part, StringComparison.Ordinal);
+            long offset = index < 0 ? -1 : Encoding.UTF8.GetByteCount(whole[..index]);
+            var expected = (
+                whole.StartsWith(part, StringComparison.Ordinal), whole.EndsWith(part, StringComparison.Ordinal),
+                index >= 0, offset);
+            Assert.AreEqual(
+                expected, (text.StartsWith(part), text.EndsWith(part), text.Contains(part), text.IndexOf(part)));
+            Assert.AreEqual(
+                expected, (text.StartsWith(utf8), text.EndsWith(utf8), text.Contains(utf8), text.IndexOf(utf8)));
+            if (part is [char c])
+                Assert.AreEqual(expected, (text.StartsWith(c), text.EndsWith(c), text.Contains(c), text.IndexOf(c)));
+
+            bool same = whole == part;
+            Assert.AreEqual((same, same, !same, !same), (text == part, part == text, text != part, part != text));
+            Assert.AreEqual((same, same), (text == other, text.CompareTo(other) == 0));
+            Assert.AreEqual(whole, text.ToString());
+
+            text.Insert(0, skipped);
+            long start = Encoding.UTF8.GetByteCount(skipped);
+            Assert.AreEqual(index < 0 ? -1 : start + offset, text.IndexOf(part.AsSpan(), start));
+        }
+    }
+
+    [TestMethod]
+    public void BadArgumentsAreRefused()
+    {
+        var text = DynamicString.New(s_allocator, "ab");
+        Assert.ThrowsExactly<ArgumentNullException>(() => text.StartsWith((string)null));
+        Assert.ThrowsExactly<ArgumentOutOfRangeException>(() => text.IndexOf('a', 3));
+        Assert.ThrowsExactly<ArgumentOutOfRangeException>(() => text.IndexOf("a", -1));
+        text.Dispose();
+        Assert.ThrowsExactly<ObjectDisposedException>(() => text.Contains(""));
+        Assert.ThrowsExactly<ObjectDisposedException>(() => text == "ab");
+    }
+
+    [TestMethod]
+    public void BytesThatAreNotUtf8EqualNoString()
+    {
+        using var text = DynamicString.New(s_allocator, [(byte)0xE9]);
+        Assert.IsFalse(text == "é");
+        Assert.AreEqual("\uFFFD", text.ToString());
+    }
+}
