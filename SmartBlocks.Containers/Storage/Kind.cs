@@ -13,4 +13,7 @@ internal enum Kind
     DynamicPriorityQueue,
     DynamicBitSet,
     Box,
+    DynamicSlotMap,
+    DynamicSortedMap,
+    DynamicSortedSet,
 }

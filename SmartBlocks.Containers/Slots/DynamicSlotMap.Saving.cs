@@ -1,0 +1,74 @@
+using System.Buffers.Binary;
+using System.Runtime.InteropServices;
+using SmartBlocks.Containers.Slots;
+
+namespace SmartBlocks.Containers;
+
+public readonly unsafe partial struct DynamicSlotMap<T>
+{
+    // Saved keys are little-endian: this mark, the floor, the numbers of full and of vacant slots, and their keys.
+    private const uint SavedMark = 'S' | ('L' << 8) | ('M' << 16) | ('1' << 24);
+    private const int SavedHeader = 16;
+
+    /// <summary>Makes a map again from its saved keys and its values. If it throws, the values stay yours.</summary>
+    /// <remarks>Every key means what it did in the saved map, and later keys come out the same too.</remarks>
+    /// <param name="allocator">Where the new map lives.</param>
+    /// <param name="keys">What <see cref="SaveKeys"/> returned.</param>
+    /// <param name="values">The values, in the order of <see cref="Values"/> at that time.</param>
+    /// <exception cref="ArgumentException">The keys are damaged, or are for another number of values.</exception>
+    /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
+    public static DynamicSlotMap<T> Load(IAllocator allocator, ReadOnlySpan<byte> keys, ReadOnlySpan<T> values)
+    {
+        if (keys.Length < SavedHeader || BinaryPrimitives.ReadUInt32LittleEndian(keys) != SavedMark)
+            throw Fail.BadSavedKeys("they do not begin with its mark");
+        long full = BinaryPrimitives.ReadUInt32LittleEndian(keys[8..]);
+        long count = full + BinaryPrimitives.ReadUInt32LittleEndian(keys[12..]);
+        if (keys.Length != SavedHeader + (count * sizeof(ulong)))
+            throw Fail.BadSavedKeys($"{keys.Length} bytes are not the length for {count} slots");
+        if (full != values.Length)
+            throw new ArgumentException($"The keys are for {full} values, not {values.Length}.", nameof(values));
+
+        Span<ulong> all = new ulong[count];
+        for (int i = 0; i < all.Length; i++)
+            all[i] = BinaryPrimitives.ReadUInt64LittleEndian(keys[(SavedHeader + (i * sizeof(ulong)))..]);
+        DynamicSlotMap<T> map = New(allocator);
+        try
+        {
+            SlotStore<T>.Restore(
+                map._handle,
+                BinaryPrimitives.ReadUInt32LittleEndian(keys[4..]),
+                all[..values.Length],
+                all[values.Length..],
+                MemoryMarshal.CreateSpan(ref MemoryMarshal.GetReference(values), values.Length));
+            return map;
+        }
+        catch
+        {
+            map.Dispose();
+            throw;
+        }
+    }
+
+    /// <summary>All that <see cref="Load"/> needs besides the values: 16 bytes, and 8 for each slot used.</summary>
+    public byte[] SaveKeys()
+    {
+        ulong[] vacant = SlotStore<T>.VacantKeys(_handle);
+        byte[] saved = new byte[Fail.UnlessInt32(SavedHeader + ((Count + vacant.Length) * sizeof(ulong)))];
+        BinaryPrimitives.WriteUInt32LittleEndian(saved, SavedMark);
+        BinaryPrimitives.WriteUInt32LittleEndian(saved.AsSpan(4), SlotStore<T>.FloorOf(_handle));
+        BinaryPrimitives.WriteUInt32LittleEndian(saved.AsSpan(8), (uint)Count);
+        BinaryPrimitives.WriteUInt32LittleEndian(saved.AsSpan(12), (uint)vacant.Length);
+        int end = SavedHeader;
+        foreach (SlotKey<T> key in Keys)
+            Write(key.ToBits());
+        foreach (ulong key in vacant)
+            Write(key);
+        return saved;
+
+        void Write(ulong key)
+        {
+            BinaryPrimitives.WriteUInt64LittleEndian(saved.AsSpan(end), key);
+            end += sizeof(ulong);
+        }
+    }
+}

@@ -1,0 +1,32 @@
+namespace SmartBlocks.Containers.Slots;
+
+/// <summary>The start of a slot map's buffer. A table of pages follows, then the live bits, then the blocks.</summary>
+internal unsafe struct SlotDirectory
+{
+    /// <summary>Ends the list of vacant slots.</summary>
+    public const int None = int.MaxValue;
+
+    public PageList Pages;
+    public ulong* Words;
+
+    /// <summary>How many slots this directory could describe.</summary>
+    public int Room;
+
+    /// <summary>How many slots the pages have.</summary>
+    public int Slots;
+
+    /// <summary>The slots below this have had a key, also if a Clear has since put them out of use.</summary>
+    public int Touched;
+
+    /// <summary>The vacant slot that is filled next.</summary>
+    public int FirstVacant;
+
+    /// <summary>The generation of a new slot. It is above that of every slot that was trimmed away.</summary>
+    public uint Floor;
+
+    public readonly LiveBits Live
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => new(Words, Room);
+    }
+}
