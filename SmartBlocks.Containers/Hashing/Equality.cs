@@ -8,7 +8,7 @@ internal static class Equality<T> where T : unmanaged
     {
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         get => !Traits<T>.IsScalar && typeof(T) != typeof(TimeSpan) && typeof(T) != typeof(DateTime)
-            && typeof(T) != typeof(Guid) && typeof(T) != typeof(DynamicString);
+            && typeof(T) != typeof(Guid) && typeof(T) != typeof(DynamicString) && typeof(T) != typeof(Utf8String);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -16,6 +16,10 @@ internal static class Equality<T> where T : unmanaged
     {
         if (Traits<T>.IsInteger)
             return Bits(left) == Bits(right);
+        if (typeof(T) == typeof(Guid))
+            return ((Word(left, 0) ^ Word(right, 0)) | (Word(left, 1) ^ Word(right, 1))) == 0;
+        if (typeof(T) == typeof(Utf8String))
+            return Unsafe.As<T, Utf8String>(ref left).Equals(Unsafe.As<T, Utf8String>(ref right));
         return Traits<T>.IsEquatable
             ? EqualityComparer<T>.Default.Equals(left, right)
             : PlainStruct<T>.AreEqual(left, right);
@@ -32,13 +36,17 @@ internal static class Equality<T> where T : unmanaged
         if (typeof(T) == typeof(DateTime))
             return Hash.Of((ulong)Unsafe.As<T, DateTime>(ref value).Ticks);
         if (typeof(T) == typeof(Guid))
-            return HashOfBytes(value);
+            return Hash.Of(Word(value, 0), Word(value, 1));
+        if (typeof(T) == typeof(Utf8String))
+            return Unsafe.As<T, Utf8String>(ref value).ContentHash;
         if (typeof(T) == typeof(DynamicString))
             return Unsafe.As<T, DynamicString>(ref value).ContentHash;
         return Traits<T>.IsEquatable ? Hash.Of((uint)value.GetHashCode()) : PlainStruct<T>.HashOf(value);
     }
 
-    private static unsafe ulong HashOfBytes(T value) => Hash.Of((byte*)&value, sizeof(T));
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static ulong Word(T value, int index) =>
+        Unsafe.ReadUnaligned<ulong>(ref Unsafe.Add(ref Unsafe.As<T, byte>(ref value), index * sizeof(ulong)));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static ulong Bits(T value) =>

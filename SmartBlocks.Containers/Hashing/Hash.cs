@@ -19,23 +19,22 @@ internal static unsafe class Hash
     public static ulong Of(ShortText text) => Seeded(text, s_seed);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static ulong Of(ulong first, ulong second) => Finish(Fold(first ^ s_seed, second ^ (s_seed * Spreader)));
+
+    [MethodImpl(MethodImplOptions.NoInlining)]
     public static ulong Of(byte* bytes, long length) => Seeded(bytes, length, s_seed);
+
+    /// <summary>The same, for text that is known to be too long for a <see cref="ShortText"/>.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static ulong OfLong(byte* bytes, long length) => SeededLong(bytes, length, s_seed);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static ulong Seeded(ulong value, ulong seed) => Finish(Fold(value ^ seed, Golden));
 
-    public static ulong Seeded(byte* bytes, long length, ulong seed)
-    {
-        if (length <= ShortText.MaxLength)
-            return Seeded(ShortText.Of(ref *bytes, (int)length), seed);
-
-        // The last 16 bytes may overlap those before them.
-        ulong state = seed * Spreader;
-        byte* last = bytes + length - 16;
-        for (; bytes < last; bytes += 16)
-            state = Absorb(bytes, state, seed);
-        return Finish(Absorb(last, state, seed) + (ulong)length);
-    }
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static ulong Seeded(byte* bytes, long length, ulong seed) => length <= ShortText.MaxLength
+        ? Seeded(ShortText.Of(ref *bytes, (int)length), seed)
+        : SeededLong(bytes, length, seed);
 
     /// <summary>
     /// The bits of a number, with one pattern for both zeroes and one for every NaN, as Equals has it.
@@ -54,8 +53,20 @@ internal static unsafe class Hash
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static ulong Seeded(ShortText text, ulong seed) =>
-        Finish(Fold(text.First ^ seed, text.Second ^ (seed * Spreader)) + (uint)text.Length);
+    private static ulong Seeded(ShortText text, ulong seed) => Finish(
+        Fold(text.A ^ seed, text.B ^ (seed * Spreader))
+        + Fold(text.C ^ (seed * Golden), text.D ^ (seed * Golden * Spreader)));
+
+    // Two lanes take 16 bytes each in turn. The last 32 may overlap those before them.
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static ulong SeededLong(byte* bytes, long length, ulong seed)
+    {
+        ulong even = seed * Spreader, odd = seed * Golden;
+        byte* last = bytes + length - 32;
+        for (; bytes < last; bytes += 32)
+            (even, odd) = (Absorb(bytes, even, seed), Absorb(bytes + 16, odd, seed));
+        return Finish(Absorb(last, even, seed) + Absorb(last + 16, odd, seed) + (ulong)length);
+    }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static ulong Absorb(byte* bytes, ulong state, ulong seed) =>

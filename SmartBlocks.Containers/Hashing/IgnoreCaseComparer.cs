@@ -14,6 +14,15 @@ internal sealed unsafe class IgnoreCaseComparer : TextComparer
     private const ulong HighBits = 0x80 * Ones;
     private const int StackChars = 256;
 
+    /// <summary>Text that is all ASCII, in upper case.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static ShortText ToUpper(ShortText ascii) =>
+        new(ToUpper(ascii.A), ToUpper(ascii.B), ToUpper(ascii.C), ToUpper(ascii.D));
+
+    /// <summary>The hash code of short ASCII text that is in upper case already.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static int HashCodeOf(ShortText upper) => (int)Hash.Of(upper);
+
     public override bool Equals(ReadOnlySpan<byte> x, ReadOnlySpan<byte> y)
     {
         fixed (byte* left = &MemoryMarshal.GetReference(x), right = &MemoryMarshal.GetReference(y))
@@ -34,15 +43,22 @@ internal sealed unsafe class IgnoreCaseComparer : TextComparer
 
     public override int GetHashCode(ReadOnlySpan<byte> utf8)
     {
+        if (utf8.Length <= ShortText.MaxLength)
+        {
+            var packed = ShortText.Of(ref MemoryMarshal.GetReference(utf8), utf8.Length);
+            return packed.IsAscii ? HashCodeOf(ToUpper(packed)) : HashAsUtf16(utf8);
+        }
+
         ulong hash = Hash.Of((ulong)utf8.Length);
         fixed (byte* text = &MemoryMarshal.GetReference(utf8))
         {
-            for (long at = 0; at < utf8.Length; at += 8)
+            for (long at = 0; at < utf8.Length; at += 16)
             {
-                ulong word = Word(text + at, utf8.Length - at);
-                if ((word & HighBits) != 0)
+                byte* piece = text + Math.Min(at, utf8.Length - 16);
+                ulong first = Word(piece, 8), second = Word(piece + 8, 8);
+                if (((first | second) & HighBits) != 0)
                     return HashAsUtf16(utf8);
-                hash = Hash.Of(hash ^ ToUpper(word));
+                hash = Hash.Of(ToUpper(first), hash ^ ToUpper(second));
             }
         }
 

@@ -36,25 +36,3 @@ internal readonly struct ComparerProbe<TKey>(TKey wanted, IEqualityComparer<TKey
 
     public bool Matches(in TKey key) => comparer.Equals(key, wanted);
 }
-
-/// <summary>Pinned UTF-8 that stands for a string with the same content.</summary>
-internal readonly unsafe struct TextProbe(byte* text, int length) : IProbe<DynamicString>
-{
-    public bool RunsUserCode => false;
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public ulong GetHash() => Hash.Of(text, length);
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public bool Matches(in DynamicString key) => key.Equals(new ReadOnlySpan<byte>(text, length));
-}
-
-/// <summary>Pinned UTF-8 that stands for any string that a comparer takes to be the same.</summary>
-internal readonly unsafe struct TextComparerProbe(byte* text, int length, TextComparer comparer) : IProbe<DynamicString>
-{
-    public bool RunsUserCode => true;
-
-    public ulong GetHash() => Hash.Of((uint)comparer.GetHashCode(new ReadOnlySpan<byte>(text, length)));
-
-    public bool Matches(in DynamicString key) => comparer.Equals(key.Span, new ReadOnlySpan<byte>(text, length));
-}

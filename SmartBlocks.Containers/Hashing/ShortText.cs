@@ -1,88 +1,137 @@
+using System.Buffers.Binary;
 using System.Runtime.InteropServices;
+#if NET
+using System.Runtime.Intrinsics;
+#endif
 
 namespace SmartBlocks.Containers.Hashing;
 
-/// <summary>Up to 16 bytes of text in two registers, so that a word is hashed and compared without a loop.</summary>
+/// <summary>Up to 31 bytes of text in four registers, so that it is hashed and compared without a loop.</summary>
 /// <remarks>
-/// From four bytes on it is read as four pieces of four, which overlap as need be. With the length, they tell it from
-/// all other text.
+/// Read as little-endian words, it is the text, then zeroes, then the length in the last byte. That is also what a
+/// <see cref="Utf8String"/> without a block holds.
 /// </remarks>
-internal readonly struct ShortText(ulong first, ulong second, int length) : IProbe<DynamicString>
+internal readonly struct ShortText(ulong a, ulong b, ulong c, ulong d)
 {
-    public const int MaxLength = 16;
+    public const int MaxLength = 31;
 
-    public readonly ulong First = first;
-    public readonly ulong Second = second;
-    public readonly int Length = length;
+    public readonly ulong A = a, B = b, C = c, D = d;
 
-    public bool RunsUserCode => false;
+    public int Length
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => (int)(D >> 56);
+    }
+
+    public bool IsAscii
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => ((A | B | C | D) & 0x8080_8080_8080_8080) == 0;
+    }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static ShortText Of(ref byte text, int length)
-    {
-        nint last = (nint)(uint)length - 4, step = (nint)(((uint)length >> 3) << 2);
-        ulong first = 0, second = 0;
-        if (length >= 4)
-        {
-            first = Four(ref text, 0) | (Four(ref text, step) << 32);
-            second = Four(ref text, last - step) | (Four(ref text, last) << 32);
-        }
-        else if (length != 0)
-        {
-            first = Three(text, Unsafe.Add(ref text, length >> 1), Unsafe.Add(ref text, length - 1));
-        }
-
-        return new(first, second, length);
-    }
+    public static ShortText Of(ref byte text, int length) => Pack(ref text, (uint)length, out _);
 
     /// <summary>The same as for the UTF-8 of <paramref name="chars"/>, if they are few and all ASCII.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static bool TryFromAscii(ReadOnlySpan<char> chars, out ShortText packed)
     {
-        ref char text = ref MemoryMarshal.GetReference(chars);
-        int length = chars.Length;
-        ulong first = 0, second = 0, all = length == 0 ? 0 : ulong.MaxValue;
-        if (length is >= 4 and <= MaxLength)
+        if (chars.Length > MaxLength || !BitConverter.IsLittleEndian)
         {
-            nint last = (nint)(uint)length - 4, step = (nint)(((uint)length >> 3) << 2);
-            ulong a = Four(ref text, 0), b = Four(ref text, step);
-            ulong c = Four(ref text, last - step), d = Four(ref text, last);
-            all = a | b | c | d;
-            first = Narrow(a) | (Narrow(b) << 32);
-            second = Narrow(c) | (Narrow(d) << 32);
-        }
-        else if (length is > 0 and < 4)
-        {
-            uint a = text, b = Unsafe.Add(ref text, length >> 1), c = Unsafe.Add(ref text, length - 1);
-            all = a | b | c;
-            first = Three(a, b, c);
-        }
-
-        packed = new(first, second, length);
-        return (all & 0xFF80_FF80_FF80_FF80) == 0;
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public ulong GetHash() => Hash.Of(this);
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public bool Matches(in DynamicString key)
-    {
-        if (key.Count != Length)
+            packed = default;
             return false;
-        ShortText other = Of(ref MemoryMarshal.GetReference(key.Span), Length);
-        return ((other.First ^ First) | (other.Second ^ Second)) == 0;
+        }
+
+        packed = Pack(ref MemoryMarshal.GetReference(chars), (uint)chars.Length, out ulong seen);
+        return (seen & 0xFF80_FF80_FF80_FF80) == 0;
+    }
+
+    /// <summary>Converts between a word in memory and its little-endian value, either way.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static ulong Little(ulong word) =>
+        BitConverter.IsLittleEndian ? word : BinaryPrimitives.ReverseEndianness(word);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public bool IsSameAs(ShortText other) => ((A ^ other.A) | (B ^ other.B) | (C ^ other.C) | (D ^ other.D)) == 0;
+
+    /// <summary>Compares byte by byte. Where only trailing zeroes differ, the length decides.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public int CompareTo(ShortText other)
+    {
+        ulong left = A, right = other.A;
+        if (left == right)
+            (left, right) = B != other.B ? (B, other.B) : C != other.C ? (C, other.C) : (D, other.D);
+        (left, right) = (BinaryPrimitives.ReverseEndianness(left), BinaryPrimitives.ReverseEndianness(right));
+        return (left > right ? 1 : 0) - (left < right ? 1 : 0);
+    }
+
+    // It reads nothing outside the text: pieces overlap instead. Characters are narrowed, and gathered in `seen`.
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static ShortText Pack<TUnit>(ref TUnit text, long length, out ulong seen)
+    {
+        Debug.Assert(length is >= 0 and <= MaxLength, "The last byte is the length's.");
+        ulong a = 0, b = 0, c = 0, d = 0;
+        int unused = (int)(-8 * length);
+        seen = 0;
+        if ((ulong)(length - 4) <= 12)
+        {
+            // Without a branch at 8, since the lengths of words lie on both sides of it at random.
+            long over = length - 8, under = over & (over >> 63), second = 4 + under;
+            ulong head = Fours(ref text, 0, second, ref seen);
+            a = (uint)head | (head >> 32 << (int)(8 * second));
+            b = (Fours(ref text, over - under, length - 4, ref seen) >> unused) & (ulong)(-over >> 63);
+        }
+        else if (length > 16)
+        {
+            a = Eight(ref text, 0, ref seen);
+            b = Eight(ref text, 8, ref seen);
+            c = Eight(ref text, length - 8, ref seen) >> unused;
+            if (length > 24)
+                (c, d) = (Eight(ref text, 16, ref seen), c);
+        }
+        else if (length != 0)
+        {
+            ulong first = One(ref text, 0), middle = One(ref text, length >> 1), last = One(ref text, length - 1);
+            seen = first | middle | last;
+            a = first | (middle << (int)(8 * (length >> 1))) | (last << (int)(8 * (length - 1)));
+        }
+
+        return new(a, b, c, d | ((ulong)length << 56));
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static ulong Three(uint first, uint middle, uint last) => first | (middle << 8) | (last << 16);
+    private static ulong One<TUnit>(ref TUnit text, long at) =>
+        typeof(TUnit) == typeof(byte) ? Read<TUnit, byte>(ref text, at) : Read<TUnit, ushort>(ref text, at);
+
+    /// <summary>Four units from each of two places, as eight bytes.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static ulong Fours<TUnit>(ref TUnit text, long first, long second, ref ulong seen)
+    {
+        if (typeof(TUnit) == typeof(byte))
+        {
+            ulong one = Read<TUnit, uint>(ref text, first), other = Read<TUnit, uint>(ref text, second);
+            return BitConverter.IsLittleEndian ? one | (other << 32) : Little(other | (one << 32));
+        }
+
+        ulong low = Read<TUnit, ulong>(ref text, first), high = Read<TUnit, ulong>(ref text, second);
+        seen |= low | high;
+#if NET
+        if (Vector128.IsHardwareAccelerated)
+        {
+            Vector128<ushort> chars = Vector128.Create(low, high).AsUInt16();
+            return Vector128.Narrow(chars, chars).AsUInt64().ToScalar();
+        }
+#endif
+        return Narrow(low) | (Narrow(high) << 32);
+    }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static ulong Four(ref byte text, nint at) => Unsafe.ReadUnaligned<uint>(ref Unsafe.Add(ref text, at));
+    private static ulong Eight<TUnit>(ref TUnit text, long at, ref ulong seen) =>
+        typeof(TUnit) == typeof(byte) ? Little(Read<TUnit, ulong>(ref text, at)) : Fours(ref text, at, at + 4, ref seen);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static ulong Four(ref char text, nint at) =>
-        Unsafe.ReadUnaligned<ulong>(ref Unsafe.As<char, byte>(ref Unsafe.Add(ref text, at)));
+    private static TWord Read<TUnit, TWord>(ref TUnit text, long at) =>
+        Unsafe.ReadUnaligned<TWord>(ref Unsafe.As<TUnit, byte>(ref Unsafe.Add(ref text, (nint)at)));
 
     /// <summary>Four characters below 256, as four bytes.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

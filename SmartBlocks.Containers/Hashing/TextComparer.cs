@@ -1,10 +1,10 @@
 namespace SmartBlocks.Containers;
 
 /// <summary>
-/// An equality for <see cref="DynamicString"/> keys. It works on their bytes, so a span can stand for a key in a map
-/// or set that uses it.
+/// An equality for <see cref="Utf8String"/> and <see cref="DynamicString"/> keys. It works on their bytes, so a span
+/// can stand for a key in a map or set that uses it.
 /// </summary>
-public abstract class TextComparer : IEqualityComparer<DynamicString>
+public abstract class TextComparer : IEqualityComparer<DynamicString>, IEqualityComparer<Utf8String>
 {
     /// <summary>Ignores case as <see cref="StringComparer.OrdinalIgnoreCase"/> does, in every script.</summary>
     /// <remarks>Text that is not valid UTF-8 equals only the very same bytes.</remarks>
@@ -21,4 +21,10 @@ public abstract class TextComparer : IEqualityComparer<DynamicString>
 
     /// <inheritdoc/>
     public int GetHashCode(DynamicString obj) => GetHashCode(obj.Span);
+
+    /// <inheritdoc/>
+    public bool Equals(Utf8String x, Utf8String y) => Equals(x.Span, y.Span);
+
+    /// <inheritdoc/>
+    public int GetHashCode(Utf8String obj) => GetHashCode(obj.Span);
 }

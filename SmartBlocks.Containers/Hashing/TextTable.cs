@@ -1,5 +1,4 @@
 using System.Runtime.InteropServices;
-using System.Text;
 
 namespace SmartBlocks.Containers.Hashing;
 
@@ -12,95 +11,193 @@ internal enum Access
     TryAdd,
 }
 
-/// <summary>Searches a table of strings by a span. A key that is added is a copy, with a zeroed value.</summary>
-internal static unsafe class TextTable<TValue> where TValue : unmanaged
+/// <summary>Searches a table of either kind of string by a span, whose units are bytes or characters.</summary>
+/// <remarks>
+/// A key that is added is a copy, with a zeroed value. The handle that comes in must be the caller's own copy.
+/// </remarks>
+internal static unsafe class TextTable<TKey, TValue> where TKey : unmanaged where TValue : unmanaged
 {
-    private const int StackChars = 256;
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Outcome Reach<TUnit>(in Handle handle, ReadOnlySpan<TUnit> key, Access access) =>
+        typeof(TUnit) == typeof(byte)
+            ? ReachBytes(handle, Cast<TUnit, byte>(key), access)
+            : ReachChars(handle, Cast<TUnit, char>(key), access);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static bool TryGet<TUnit>(in Handle handle, ReadOnlySpan<TUnit> key, out TValue value) =>
+        Table<TKey, TValue>.TryRead(Reach(handle, key, Access.Find).Entry, out value);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static ref TValue GetOrAdd<TUnit>(scoped in Handle handle, scoped ReadOnlySpan<TUnit> key) =>
+        ref *Table<TKey, TValue>.ValueOf(Reach(handle, key, Access.Add).Entry);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static ref TValue ValueOrNullRef<TUnit>(
+        scoped in Handle handle, scoped ReadOnlySpan<TUnit> key, Access access, out bool exists)
+    {
+        Outcome outcome = Reach(handle, key, access);
+        exists = outcome.Exists;
+        return ref Unsafe.AsRef<TValue>(outcome.Entry == null ? null : Table<TKey, TValue>.ValueOf(outcome.Entry));
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static void Add<TUnit>(in Handle handle, ReadOnlySpan<TUnit> key, TValue value)
+    {
+        Outcome outcome = Reach(handle, key, Access.Add);
+        if (outcome.Exists)
+            Fail.DuplicateKey(*Table<TKey, TValue>.KeyOf(outcome.Entry));
+        *Table<TKey, TValue>.ValueOf(outcome.Entry) = value;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static bool TryAdd<TUnit>(in Handle handle, ReadOnlySpan<TUnit> key, TValue value, out bool exists)
+    {
+        Outcome outcome = Reach(handle, key, Access.TryAdd);
+        exists = outcome.Exists;
+        if (exists || outcome.Entry == null)
+            return false;
+        if (typeof(TValue) != typeof(NoValue))
+            *Table<TKey, TValue>.ValueOf(outcome.Entry) = value;
+        return true;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static bool Set<TUnit>(in Handle handle, ReadOnlySpan<TUnit> key, TValue value, Access access)
+    {
+        Outcome outcome = Reach(handle, key, access);
+        if (outcome.Exists)
+            Owned.Overwrite(Table<TKey, TValue>.ValueOf(outcome.Entry), value);
+        else if (outcome.Entry != null)
+            *Table<TKey, TValue>.ValueOf(outcome.Entry) = value;
+        return outcome.Entry != null;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static bool Remove<TUnit>(in Handle handle, ReadOnlySpan<TUnit> key) =>
+        Table<TKey, TValue>.Discard(Reach(handle, key, Access.Detach).Entry);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static bool Remove<TUnit>(in Handle handle, ReadOnlySpan<TUnit> key, out TValue value) =>
+        Table<TKey, TValue>.Discard(Reach(handle, key, Access.Detach).Entry, out value);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static ReadOnlySpan<TSame> Cast<TUnit, TSame>(ReadOnlySpan<TUnit> key) =>
+        MemoryMarshal.CreateReadOnlySpan(ref Unsafe.As<TUnit, TSame>(ref MemoryMarshal.GetReference(key)), key.Length);
 
     [MethodImpl(MethodImplOptions.NoInlining)]
-    public static Outcome Reach(Handle handle, ReadOnlySpan<byte> key, Access access)
+    private static Outcome ReachBytes(in Handle handle, ReadOnlySpan<byte> key, Access access)
     {
-        if (key.Length > ShortText.MaxLength || Comparers.NumberOf(handle.Open()) != 0)
-            return ReachInGeneral(handle, key, access);
-        ShortText text = ShortText.Of(ref MemoryMarshal.GetReference(key), key.Length);
-        byte* entry = Table<DynamicString, TValue>.Search(handle, text, access == Access.Detach, out ulong hash);
-        return entry != null ? new(entry, exists: true) : Missing(handle, key, hash, access);
+        if (Comparers.NumberOf(handle.Open()) != 0)
+            return ReachByComparer(handle, key, access);
+        return key.Length <= ShortText.MaxLength
+            ? ReachShort(handle, ShortText.Of(ref MemoryMarshal.GetReference(key), key.Length), access)
+            : ReachLong(handle, key, access);
     }
 
     [MethodImpl(MethodImplOptions.NoInlining)]
-    public static Outcome Reach(Handle handle, ReadOnlySpan<char> key, Access access)
+    private static Outcome ReachChars(in Handle handle, ReadOnlySpan<char> key, Access access)
     {
-        if (Comparers.NumberOf(handle.Open()) == 0 && ShortText.TryFromAscii(key, out ShortText text))
-        {
-            byte* entry = Table<DynamicString, TValue>.Search(handle, text, access == Access.Detach, out _);
-            if (entry != null || access < Access.Add)
-                return new(entry, entry != null);
-        }
-
-        return EncodeAndReach(handle, key, access);
+        int comparer = Comparers.NumberOf(handle.Open());
+        if (comparer > Comparers.IgnoreCase || !ShortText.TryFromAscii(key, out ShortText text))
+            return EncodeAndReach(handle, key, access);
+        return comparer == 0 ? ReachShort(handle, text, access) : ReachIgnoringCase(handle, text, access);
     }
 
     [MethodImpl(MethodImplOptions.NoInlining)]
-    private static Outcome EncodeAndReach(Handle handle, ReadOnlySpan<char> key, Access access)
+    private static Outcome EncodeAndReach(in Handle handle, ReadOnlySpan<char> key, Access access)
     {
-        if (key.Length > StackChars)
-        {
-            using var pooled = new Utf8Buffer(key);
-            return Reach(handle, pooled.Span, access);
-        }
+        byte* room = stackalloc byte[EncodedText.Room];
+        if (key.Length <= EncodedText.MaxChars)
+            return ReachBytes(handle, new(room, EncodedText.Encode(key, room)), access);
+        using var pooled = new EncodedText(key, room);
+        return ReachBytes(handle, pooled.Span, access);
+    }
 
-        Span<byte> room = stackalloc byte[3 * StackChars];
-        return Reach(handle, room[..(key.IsEmpty ? 0 : Encoding.UTF8.GetBytes(key, room))], access);
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Outcome ReachShort(in Handle handle, ShortText text, Access access)
+    {
+        byte* entry = Search(handle, new ShortProbe<TKey>(text), access, out ulong hash);
+        return entry != null || access < Access.Add ? new(entry, entry != null) : Add(handle, text, hash, access);
     }
 
     [MethodImpl(MethodImplOptions.NoInlining)]
-    private static Outcome ReachInGeneral(Handle handle, ReadOnlySpan<byte> key, Access access)
+    private static Outcome ReachIgnoringCase(in Handle handle, ShortText ascii, Access access)
     {
-        bool remove = access == Access.Detach;
+        byte* entry = Search(handle, new UpperProbe<TKey>(IgnoreCaseComparer.ToUpper(ascii)), access, out ulong hash);
+        return entry != null || access < Access.Add ? new(entry, entry != null) : Add(handle, ascii, hash, access);
+    }
+
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private static Outcome ReachLong(in Handle handle, ReadOnlySpan<byte> key, Access access)
+    {
         fixed (byte* text = &MemoryMarshal.GetReference(key))
         {
-            ulong hash;
-            byte* entry = Comparers.Of<object>(handle.Open()) switch
-            {
-                null => Table<DynamicString, TValue>.Search(handle, new TextProbe(text, key.Length), remove, out hash),
-                TextComparer comparer => Table<DynamicString, TValue>.Search(
-                    handle, new TextComparerProbe(text, key.Length, comparer), remove, out hash),
-                object other => throw new InvalidOperationException(
-                    $"{other.GetType().Name} cannot compare a key with a span. Derive it from {nameof(TextComparer)}."),
-            };
-            return entry != null ? new(entry, exists: true) : Missing(handle, key, hash, access);
+            byte* entry = Search(handle, new LongProbe<TKey>(text, key.Length), access, out ulong hash);
+            return entry != null || access < Access.Add ? new(entry, entry != null) : Add(handle, key, hash, access);
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private static Outcome ReachByComparer(in Handle handle, ReadOnlySpan<byte> key, Access access)
+    {
+        Header* header = handle.Open();
+        if (Comparers.NumberOf(header) == Comparers.IgnoreCase && key.Length <= ShortText.MaxLength
+            && ShortText.Of(ref MemoryMarshal.GetReference(key), key.Length) is { IsAscii: true } ascii)
+        {
+            return ReachIgnoringCase(handle, ascii, access);
+        }
+
+        if (Comparers.Of<object>(header) is not TextComparer comparer)
+            throw Fail.NotForText(Comparers.Of<object>(header)!);
+        fixed (byte* text = &MemoryMarshal.GetReference(key))
+        {
+            TextComparerProbe<TKey> probe = new(text, key.Length, comparer);
+            byte* entry = Search(handle, probe, access, out ulong hash);
+            return entry != null || access < Access.Add ? new(entry, entry != null) : Add(handle, key, hash, access);
         }
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static Outcome Missing(in Handle handle, ReadOnlySpan<byte> key, ulong hash, Access access) =>
-        new(access < Access.Add ? null : Add(handle, key, hash, orThrow: access == Access.Add), exists: false);
+    private static byte* Search<TProbe>(in Handle handle, TProbe probe, Access access, out ulong hash)
+        where TProbe : struct, IProbe<TKey> =>
+        Table<TKey, TValue>.Search(handle, probe, access == Access.Detach, out hash);
 
     [MethodImpl(MethodImplOptions.NoInlining)]
-    private static byte* Add(Handle handle, ReadOnlySpan<byte> key, ulong hash, bool orThrow)
+    private static Outcome Add(in Handle handle, ShortText text, ulong hash, Access access)
+    {
+        var inline = new Utf8String(text);
+        if (!TextKey<TKey>.IsUtf8String || (Allocator.AnyIsDebugged && Allocator.IsDebugged(handle.Allocator)))
+            return Add(handle, inline.Span, hash, access);
+        return Store(handle, Unsafe.As<Utf8String, TKey>(ref inline), hash, access);
+    }
+
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private static Outcome Add(in Handle handle, ReadOnlySpan<byte> key, ulong hash, Access access)
     {
         var guard = new Guard(handle);
-        DynamicString copy;
-        if (orThrow)
-            copy = DynamicString.WithCapacity(handle.Allocator, key.Length);
-        else if (!DynamicString.TryWithCapacity(handle.Allocator, key.Length, out copy))
-            return null;
+        if (!TextKey<TKey>.TryCopy(handle.Allocator, key, orThrow: access == Access.Add, out TKey copy))
+            return default;
 
-        byte* entry = null;
+        Outcome outcome = default;
         try
         {
             // The allocator may have added this very key meanwhile.
             guard.Check(out _);
-            copy.Append(key);
-            entry = Table<DynamicString, TValue>.Add(handle, copy, hash, orThrow);
-            if (entry != null && typeof(TValue) != typeof(NoValue))
-                *Table<DynamicString, TValue>.ValueOf(entry) = default;
-            return entry;
+            return outcome = Store(handle, copy, hash, access);
         }
         finally
         {
-            if (entry == null)
-                copy.Dispose();
+            if (outcome.Entry == null)
+                Owned.Dispose(copy);
         }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Outcome Store(in Handle handle, TKey key, ulong hash, Access access)
+    {
+        byte* entry = Table<TKey, TValue>.Add(handle, key, hash, orThrow: access == Access.Add);
+        if (entry != null && typeof(TValue) != typeof(NoValue))
+            *Table<TKey, TValue>.ValueOf(entry) = default;
+        return new(entry, exists: false);
     }
 }

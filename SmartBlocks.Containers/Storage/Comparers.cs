@@ -8,10 +8,10 @@ namespace SmartBlocks.Containers.Storage;
 /// </remarks>
 internal static unsafe class Comparers
 {
-    private const int MaxSlots = 1 << 24;
+    /// <summary>It is common and holds nothing, so all its containers share one slot, and take no lock.</summary>
+    public const int IgnoreCase = 1;
 
-    // It is common and holds nothing, so all its containers share one slot, and take no lock.
-    private const int IgnoreCase = 1;
+    private const int MaxSlots = 1 << 24;
     private const int FirstSlot = 2;
 
     private static readonly Stack<int> s_free = new();

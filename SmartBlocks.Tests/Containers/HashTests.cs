@@ -51,7 +51,7 @@ public sealed unsafe class HashTests
     public void EveryByteOfATextCounts()
     {
         HashSet<ulong> hashes = [];
-        for (int length = 0; length <= 50; length++)
+        for (int length = 0; length <= 100; length++)
         {
             for (int at = -1; at < length; at++)
             {
@@ -62,24 +62,27 @@ public sealed unsafe class HashTests
     }
 
     [TestMethod]
-    public void ShortTextMatchesOnlyItself()
+    public void ShortTextIsItsBytesThenZeroesThenItsLength()
     {
         for (int length = 0; length <= ShortText.MaxLength; length++)
         {
-            string text = "abcdefghijklmnop"[..length];
-            using var key = DynamicString.New(SystemAllocator.Shared, text);
-            Assert.IsTrue(ShortText.TryFromAscii(text, out ShortText packed) && packed.Matches(key));
+            const string Letters = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJ";
+            string text = Letters[..length];
+            byte[] source = Encoding.UTF8.GetBytes(Letters), expected = new byte[32];
+            source.AsSpan(0, length).CopyTo(expected);
+            expected[31] = (byte)length;
+            Assert.IsTrue(ShortText.TryFromAscii(Letters.AsSpan(0, length), out ShortText packed));
+            CollectionAssert.AreEqual(expected, new Span<byte>(&packed, 32).ToArray());
+            Assert.IsTrue(packed.IsSameAs(ShortText.Of(ref source[0], length)));
             for (int at = 0; at < length; at++)
             {
                 string With(int character) => text[..at] + (char)character + text[(at + 1)..];
-                Assert.IsTrue(ShortText.TryFromAscii(With('?'), out packed) && !packed.Matches(key));
+                Assert.IsTrue(ShortText.TryFromAscii(With('?'), out ShortText other) && !other.IsSameAs(packed));
                 Assert.IsFalse(ShortText.TryFromAscii(With(0x80), out _) || ShortText.TryFromAscii(With(0x161), out _));
             }
         }
 
-        using var four = DynamicString.New(SystemAllocator.Shared, "aaaa");
-        Assert.IsTrue(ShortText.TryFromAscii("aaaaa", out ShortText five) && !five.Matches(four));
-        Assert.IsFalse(ShortText.TryFromAscii(new string('a', 17), out _));
+        Assert.IsFalse(ShortText.TryFromAscii(new string('a', 32), out _));
     }
 
     [TestMethod]

@@ -50,12 +50,13 @@ public sealed unsafe partial class DebugAllocator : Allocator, IHolder<uint>
         _captureCallSites = captureCallSites;
         _quarantineBytes = quarantineBytes;
         _report = report;
+        AnyIsDebugged = true;
     }
 
     /// <inheritdoc/>
     public override bool IsThreadSafe { get; }
 
-    internal override Supply Supply => _blocks.Parent.Supply;
+    internal override Supply Supply => _blocks.Parent.Supply | Supply.Debugged;
 
     /// <summary>Checks all guards and the quarantine, and reports each fault that has not been reported yet.</summary>
     /// <exception cref="InvalidOperationException">There are faults; the message is the report.</exception>

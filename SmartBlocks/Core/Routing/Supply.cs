@@ -12,4 +12,7 @@ internal enum Supply
 
     /// <summary>A freed block may not serve again before a rewind, so giving one back gains nothing.</summary>
     OneWay = 2,
+
+    /// <summary>It comes through a debug allocator, so a value that could do without a block should take one.</summary>
+    Debugged = 4,
 }
