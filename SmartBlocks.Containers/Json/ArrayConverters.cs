@@ -11,6 +11,10 @@ internal abstract class ArrayConverter<TContainer, T> : OwnerConverter<TContaine
 {
     private Element<T>? _element;
 
+    public override Type Twin => typeof(IList<T>);
+
+    public override object View(TContainer value) => CollectionView.Of(value);
+
     protected abstract TContainer New(IAllocator allocator);
 
     /// <summary>Stores an element, or returns false if it is not wanted.</summary>
@@ -20,7 +24,7 @@ internal abstract class ArrayConverter<TContainer, T> : OwnerConverter<TContaine
         ref TContainer value, ref Utf8JsonReader reader, ReadScope scope, JsonSerializerOptions options)
     {
         Expect(reader, JsonTokenType.StartArray);
-        Element<T> element = Element<T>.For(options, ref _element);
+        Element<T> element = ElementFor(options);
         value = New(scope.Allocator);
         while (Next(ref reader))
         {
@@ -42,55 +46,17 @@ internal abstract class ArrayConverter<TContainer, T> : OwnerConverter<TContaine
         }
     }
 
-    protected sealed override void WriteContents(Utf8JsonWriter writer, TContainer value, JsonSerializerOptions options)
-    {
-        Element<T> element = Element<T>.For(options, ref _element);
-        writer.WriteStartArray();
-        foreach (T item in value)
-            element.Write(writer, item);
-        writer.WriteEndArray();
-    }
-}
+    protected sealed override void ReadPreserved(
+        ref TContainer value,
+        ref Utf8JsonReader reader,
+        References references,
+        ReadScope scope,
+        JsonSerializerOptions options) => ReadPreservedArray(ref value, ref reader, references, scope, options);
 
-internal sealed class ListConverter<T> : ArrayConverter<DynamicList<T>, T> where T : unmanaged
-{
-    protected override DynamicList<T> New(IAllocator allocator) => DynamicList<T>.New(allocator);
+    protected override void WriteContents(Utf8JsonWriter writer, TContainer value, JsonSerializerOptions options) =>
+        ElementFor(options).WriteArray(writer, value.GetEnumerator());
 
-    protected override bool Add(DynamicList<T> container, T item)
-    {
-        container.Add(item);
-        return true;
-    }
-}
-
-internal sealed class QueueConverter<T> : ArrayConverter<DynamicQueue<T>, T> where T : unmanaged
-{
-    protected override DynamicQueue<T> New(IAllocator allocator) => DynamicQueue<T>.New(allocator);
-
-    protected override bool Add(DynamicQueue<T> container, T item)
-    {
-        container.Enqueue(item);
-        return true;
-    }
-}
-
-internal sealed class StackConverter<T> : ArrayConverter<DynamicStack<T>, T> where T : unmanaged
-{
-    protected override DynamicStack<T> New(IAllocator allocator) => DynamicStack<T>.New(allocator);
-
-    protected override bool Add(DynamicStack<T> container, T item)
-    {
-        container.Push(item);
-        return true;
-    }
-
-    // The top is written first, so it must end on top again.
-    protected override void ReadInto(
-        ref DynamicStack<T> value, ref Utf8JsonReader reader, ReadScope scope, JsonSerializerOptions options)
-    {
-        base.ReadInto(ref value, ref reader, scope, options);
-        value.Span.Reverse();
-    }
+    protected Element<T> ElementFor(JsonSerializerOptions options) => Element<T>.For(options, ref _element);
 }
 
 internal sealed class SetConverter<T> : ArrayConverter<DynamicSet<T>, T> where T : unmanaged
@@ -100,6 +66,9 @@ internal sealed class SetConverter<T> : ArrayConverter<DynamicSet<T>, T> where T
     protected override bool Add(DynamicSet<T> container, T item) => item is IJsonConvertible { IsNull: true }
         ? throw new JsonException("An element of a set cannot be null.")
         : container.Add(item);
+
+    protected override void WriteContents(Utf8JsonWriter writer, DynamicSet<T> value, JsonSerializerOptions options) =>
+        ElementFor(options).WriteArray(writer, value.GetEnumerator());
 }
 
 internal sealed class BitSetConverter : ArrayConverter<DynamicBitSet, bool>
@@ -111,5 +80,8 @@ internal sealed class BitSetConverter : ArrayConverter<DynamicBitSet, bool>
         container.Add(item);
         return true;
     }
+
+    protected override void WriteContents(Utf8JsonWriter writer, DynamicBitSet value, JsonSerializerOptions options) =>
+        ElementFor(options).WriteArray(writer, value.GetEnumerator());
 }
 #endif

@@ -9,6 +9,12 @@ internal sealed class BoxConverter<T> : OwnerConverter<Box<T>> where T : unmanag
 {
     private Element<T>? _element;
 
+    public override Type Twin => typeof(T?);
+
+    protected override bool IsOptional => true;
+
+    public override object View(Box<T> value) => value.Value;
+
     protected override void ReadInto(
         ref Box<T> value, ref Utf8JsonReader reader, ReadScope scope, JsonSerializerOptions options)
     {

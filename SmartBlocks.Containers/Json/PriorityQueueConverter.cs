@@ -16,6 +16,11 @@ internal sealed class PriorityQueueConverter<TElement, TPriority>
     private Element<TElement>? _elements;
     private Element<TPriority>? _priorities;
 
+    public override Type Twin => typeof(IList<object[]>);
+
+    public override object View(DynamicPriorityQueue<TElement, TPriority> value) =>
+        new CollectionView(value.UnorderedItems, value.Count);
+
     protected override void ReadInto(
         ref DynamicPriorityQueue<TElement, TPriority> value,
         ref Utf8JsonReader reader,

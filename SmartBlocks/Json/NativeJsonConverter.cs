@@ -13,12 +13,17 @@ namespace SmartBlocks.Json;
 public sealed class NativeJsonConverter : JsonConverterFactory
 {
     /// <inheritdoc/>
-    public override bool CanConvert(Type typeToConvert) => typeof(IJsonConvertible).IsAssignableFrom(typeToConvert);
+    public override bool CanConvert(Type typeToConvert) => Converts(typeToConvert);
 
     /// <inheritdoc/>
-    [UnconditionalSuppressMessage("Trimming", "IL2067", Justification = "A default struct needs no constructor.")]
     public override JsonConverter CreateConverter(Type typeToConvert, JsonSerializerOptions options) =>
-        ((IJsonConvertible)RuntimeHelpers.GetUninitializedObject(typeToConvert)).CreateConverter();
+        For(typeToConvert);
+
+    internal static bool Converts(Type type) => typeof(IJsonConvertible).IsAssignableFrom(type);
+
+    [UnconditionalSuppressMessage("Trimming", "IL2067", Justification = "A default struct needs no constructor.")]
+    internal static JsonConverter For(Type type) =>
+        ((IJsonConvertible)RuntimeHelpers.GetUninitializedObject(type)).CreateConverter();
 }
 
 /// <summary>

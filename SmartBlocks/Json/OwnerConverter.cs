@@ -4,8 +4,23 @@ using System.Text.Json.Serialization;
 
 namespace SmartBlocks.Json;
 
+/// <summary>What is known of a block or container where its type is not.</summary>
+internal interface IOwnerConverter
+{
+    /// <summary>The standard type with the same JSON. Its elements may be containers still.</summary>
+    Type Twin { get; }
+
+    /// <summary>A live value as validation would see its twin: a string, a collection, or what a box holds.</summary>
+    object View(object value);
+
+    object? ReadBoxed(ref Utf8JsonReader reader, JsonSerializerOptions options);
+
+    /// <summary>Makes a new converter that of one member, with the rules that hold for that member.</summary>
+    void ServeMember(bool refusesNull, JsonNumberHandling? numbers);
+}
+
 /// <summary>How a container reads elements that are blocks or containers themselves.</summary>
-internal interface IOwnerConverter<T>
+internal interface IOwnerConverter<T> : IOwnerConverter
 {
     /// <summary>Whether a value can also be read from a property's name.</summary>
     bool IsText { get; }
@@ -17,25 +32,46 @@ internal interface IOwnerConverter<T>
 /// <summary>The converter of a block or container. Its default value stands for JSON's null.</summary>
 internal abstract class OwnerConverter<T> : JsonConverter<T>, IOwnerConverter<T> where T : unmanaged, IJsonConvertible
 {
+    private bool _refusesNull;
+    private JsonNumberHandling? _numbers;
+    private JsonSerializerOptions? _withNumbers;
+
     public virtual bool IsText => false;
 
-    public sealed override T Read(ref Utf8JsonReader reader, Type typeToConvert, JsonSerializerOptions options) =>
-        reader.TokenType == JsonTokenType.Null ? default : ReadRecorded(ref reader, options);
+    public virtual Type Twin => typeof(object);
+
+    /// <summary>Whether the twin is a <see cref="Nullable{T}"/>, which no rule keeps from being null.</summary>
+    protected virtual bool IsOptional => false;
+
+    public virtual object View(T value) => value;
+
+    public sealed override T Read(ref Utf8JsonReader reader, Type typeToConvert, JsonSerializerOptions options)
+    {
+        if (reader.TokenType != JsonTokenType.Null)
+            return ReadRecorded(ref reader, ForMember(options));
+        if (_refusesNull || (reader.CurrentDepth == 0 && !IsOptional && JsonArena.Of(options) is { NeedsRoot: true }))
+            throw NullRefused();
+        return default;
+    }
 
     public sealed override void Write(Utf8JsonWriter writer, T value, JsonSerializerOptions options)
     {
-        if (value.IsNull)
-            writer.WriteNullValue();
+        if (!value.IsNull)
+            WriteContents(writer, value, ForMember(options));
+        else if (_refusesNull)
+            throw NullRefused();
         else
-            WriteContents(writer, value, options);
+            writer.WriteNullValue();
     }
 
-    public T ReadOwned(ref Utf8JsonReader reader, ReadScope scope, JsonSerializerOptions options)
+    public virtual T ReadOwned(ref Utf8JsonReader reader, ReadScope scope, JsonSerializerOptions options)
     {
         T value = default;
         try
         {
-            if (reader.TokenType != JsonTokenType.Null)
+            if (reader.TokenType == JsonTokenType.StartObject && scope.References is { } references)
+                ReadPreserved(ref value, ref reader, references, scope, options);
+            else if (reader.TokenType != JsonTokenType.Null)
                 ReadInto(ref value, ref reader, scope, options);
             return value;
         }
@@ -45,6 +81,14 @@ internal abstract class OwnerConverter<T> : JsonConverter<T>, IOwnerConverter<T>
             throw;
         }
     }
+
+    object IOwnerConverter.View(object value) => View((T)value);
+
+    object? IOwnerConverter.ReadBoxed(ref Utf8JsonReader reader, JsonSerializerOptions options) =>
+        Read(ref reader, typeof(T), options);
+
+    void IOwnerConverter.ServeMember(bool refusesNull, JsonNumberHandling? numbers) =>
+        (_refusesNull, _numbers) = (refusesNull && !IsOptional, numbers);
 
     /// <summary>Throws the exception that the serializer completes with the type and the path.</summary>
     protected static void Expect(in Utf8JsonReader reader, JsonTokenType token)
@@ -64,18 +108,71 @@ internal abstract class OwnerConverter<T> : JsonConverter<T>, IOwnerConverter<T>
     /// <summary>Reads a value for the serializer, which will not dispose it.</summary>
     protected T ReadRecorded(ref Utf8JsonReader reader, JsonSerializerOptions options)
     {
-        ReadScope scope = ReadScope.Current ?? throw new InvalidOperationException(
+        if (ReadScope.Current is { } scope)
+        {
+            T value = ReadOwned(ref reader, scope, options);
+            scope.Record(value);
+            return value;
+        }
+
+        JsonArena arena = JsonArena.Of(options) ?? throw new InvalidOperationException(
             $"A {typeof(T).Name.Split('`')[0]} cannot be deserialised, because the JsonSerializerOptions name no " +
             "allocator. Call options.UseAllocator(allocator), from the namespace SmartBlocks.Json.");
-        T value = ReadOwned(ref reader, scope, options);
-        scope.Record(value);
-        return value;
+        using ReadScope own = arena.Enter(options);
+        return ReadOwned(ref reader, own, options);
     }
 
     /// <summary>Assigns <paramref name="value"/> as soon as it exists, so that a failure can dispose it.</summary>
     protected abstract void ReadInto(
         ref T value, ref Utf8JsonReader reader, ReadScope scope, JsonSerializerOptions options);
 
+    /// <summary>Reads from an object that may hold metadata, which only a collection's twin understands.</summary>
+    protected virtual void ReadPreserved(
+        ref T value,
+        ref Utf8JsonReader reader,
+        References references,
+        ReadScope scope,
+        JsonSerializerOptions options) => ReadInto(ref value, ref reader, scope, options);
+
+    /// <summary>Reads an array from <c>{"$id":"1","$values":[]}</c>, or finds the one that a <c>$ref</c> names.</summary>
+    protected void ReadPreservedArray(
+        ref T value, ref Utf8JsonReader reader, References references, ReadScope scope, JsonSerializerOptions options)
+    {
+        if (references.TryFollow(ref reader, ref value))
+            return;
+        string? id = null;
+        while (Next(ref reader))
+        {
+            if (References.TryReadId(ref reader, ref id))
+                continue;
+            if (!reader.ValueTextEquals("$values"u8) || !value.IsNull
+                || (id is null && !options.AllowOutOfOrderMetadataProperties))
+            {
+                throw NotPreserved();
+            }
+
+            reader.Read();
+            ReadInto(ref value, ref reader, scope, options);
+        }
+
+        references.Add(id is null || value.IsNull ? throw NotPreserved() : id, value);
+
+        static JsonException NotPreserved() => new("A preserved array must be an '$id' and then its '$values'.");
+    }
+
     protected abstract void WriteContents(Utf8JsonWriter writer, T value, JsonSerializerOptions options);
+
+    private static JsonException NullRefused() =>
+        new($"This {typeof(T).Name.Split('`')[0]} cannot be null. To allow that, declare it with a '?'.");
+
+    private JsonSerializerOptions ForMember(JsonSerializerOptions options) =>
+        _numbers is null ? options : _withNumbers ?? AddNumbers(options);
+
+    private JsonSerializerOptions AddNumbers(JsonSerializerOptions options)
+    {
+        JsonSerializerOptions copy = new(options) { NumberHandling = _numbers!.Value };
+        copy.MakeReadOnly();
+        return _withNumbers = copy;
+    }
 }
 #endif

@@ -11,11 +11,12 @@ internal sealed class ReadScope : IDisposable
     private static ReadScope? t_current;
 
     private readonly ReadScope? _outer = t_current;
-    private readonly List<IJsonConvertible> _made = [];
+    private readonly bool _records;
+    private List<IJsonConvertible>? _made;
 
-    public ReadScope(IAllocator allocator, bool allowsDuplicates)
+    public ReadScope(IAllocator allocator, bool allowsDuplicates, References? references, bool records = true)
     {
-        (Allocator, AllowsDuplicates) = (allocator, allowsDuplicates);
+        (Allocator, AllowsDuplicates, References, _records) = (allocator, allowsDuplicates, references, records);
         t_current = this;
     }
 
@@ -26,15 +27,22 @@ internal sealed class ReadScope : IDisposable
     /// <summary>Whether the caller's options let a key appear twice.</summary>
     public bool AllowsDuplicates { get; }
 
-    /// <summary>How many values are recorded; a mark for <see cref="FreeSince"/>.</summary>
-    public int Count => _made.Count;
+    /// <summary>Null unless the options preserve references.</summary>
+    public References? References { get; }
 
-    public void Record(IJsonConvertible value) => _made.Add(value);
+    /// <summary>How many values are recorded; a mark for <see cref="FreeSince"/>.</summary>
+    public int Count => _made?.Count ?? 0;
+
+    public void Record<T>(T value) where T : IJsonConvertible
+    {
+        if (_records)
+            (_made ??= []).Add(value);
+    }
 
     /// <summary>Disposes what was recorded after a mark, but for what its owner has disposed already.</summary>
     public void FreeSince(int mark)
     {
-        if (mark == _made.Count)
+        if (_made is null || mark == _made.Count)
             return;
         List<IJsonConvertible> doomed = _made[mark..];
         _made.RemoveRange(mark, doomed.Count);
@@ -48,8 +56,9 @@ internal sealed class ReadScope : IDisposable
     /// <summary>Hands all on to the caller, which may be a user's converter within another deserialisation.</summary>
     public void Keep()
     {
-        _outer?._made.AddRange(_made);
-        _made.Clear();
+        if (_outer is not null)
+            _made?.ForEach(_outer.Record);
+        _made = null;
     }
 
     public void Dispose()

@@ -1,0 +1,56 @@
+#if NET
+using System.Text.Json;
+using System.Text.Json.Serialization;
+
+namespace SmartBlocks.Json;
+
+/// <summary>
+/// Names an allocator that frees in bulk. A failed call then needs no clearing up, so no <see cref="RootConverter"/>
+/// stands around a model, and the serializer streams and describes it as any other.
+/// </summary>
+/// <remarks>It converts nothing. It is among the converters because a copy of the options keeps those.</remarks>
+/// <param name="arena">Gives the arena of the current call.</param>
+/// <param name="needsRoot">Whether a document that is just <c>null</c> is refused as a container.</param>
+internal sealed class JsonArena(Func<IAllocator> arena, bool needsRoot) : JsonConverterFactory
+{
+    private readonly ConditionalWeakTable<IAllocator, References> _references = [];
+
+    public bool NeedsRoot => needsRoot;
+
+    public static JsonArena? Of(JsonSerializerOptions options)
+    {
+        IList<JsonConverter> converters = options.Converters;
+        for (int i = converters.Count - 1; i >= 0; i--)
+        {
+            if (converters[i] is JsonArena found)
+                return found;
+        }
+
+        return null;
+    }
+
+    /// <summary>Returns false, and changes nothing, if the options name an allocator already.</summary>
+    public bool TryAddTo(JsonSerializerOptions options)
+    {
+        if (options.IsReadOnly || options.Converters.Any(converter => converter is RootFactory or JsonArena))
+            return false;
+        options.Converters.Add(this);
+        RootFactory.EnsureResolver(options);
+        MemberRules.AddTo(options);
+        return true;
+    }
+
+    public ReadScope Enter(JsonSerializerOptions options)
+    {
+        IAllocator allocator = arena();
+        References? references = References.AreRead(options)
+            ? _references.GetValue(allocator, _ => new References(spansDocuments: true))
+            : null;
+        return new ReadScope(allocator, options.AllowDuplicateProperties, references, records: false);
+    }
+
+    public override bool CanConvert(Type typeToConvert) => false;
+
+    public override JsonConverter? CreateConverter(Type typeToConvert, JsonSerializerOptions options) => null;
+}
+#endif
