@@ -6,6 +6,8 @@ namespace SmartBlocks.Bench;
 /// <summary>The arguments of every command but micro.</summary>
 internal sealed class Options
 {
+    private const int MaxScale = 10;
+
     public List<string> Files { get; } = [];
 
     public string[]? Only { get; private set; }
@@ -13,6 +15,8 @@ internal sealed class Options
     public int? Rounds { get; private set; }
 
     public double? Seconds { get; private set; }
+
+    public double Scale { get; private set; } = 1;
 
     public long MaxBytes { get; private set; } = WorkloadBuilder.DefaultMaxBytes;
 
@@ -52,6 +56,12 @@ internal sealed class Options
             ? number
             : throw CommandException.Usage($"{name} needs a whole number above 0, not '{value}'");
 
+    private static double Positive(string name, string value) =>
+        double.TryParse(value, NumberStyles.Float, CultureInfo.InvariantCulture, out double number) &&
+        number > 0 && double.IsFinite(number)
+            ? number
+            : throw CommandException.Usage($"{name} needs a number above 0, such as 2.5, not '{value}'");
+
     private void Set(string name, string value)
     {
         switch (name)
@@ -66,11 +76,12 @@ internal sealed class Options
                 Rounds = Whole(name, value);
                 break;
             case "--seconds":
-                bool parsed = double.TryParse(
-                    value, NumberStyles.Float, CultureInfo.InvariantCulture, out double seconds);
-                Seconds = parsed && seconds > 0 && double.IsFinite(seconds)
-                    ? seconds
-                    : throw CommandException.Usage($"{name} needs a number above 0, such as 2.5, not '{value}'");
+                Seconds = Positive(name, value);
+                break;
+            case "--scale":
+                Scale = Positive(name, value);
+                if (Scale > MaxScale)
+                    throw CommandException.Usage($"{name} can be at most {MaxScale}, not '{value}'");
                 break;
             case "--max-memory":
                 MaxBytes = (long)Whole(name, value) << 20;

@@ -4,6 +4,7 @@ using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using SmartBlocks.Bench.Everyday;
 using SmartBlocks.Bench.Replay;
+using SmartBlocks.Bench.Survey;
 using SmartBlocks.Bench.Threads;
 using SmartBlocks.Bench.Workloads;
 
@@ -19,17 +20,22 @@ internal static partial class Program
           threads            two-thread scaling, producer and consumer, and memory held after Trim
           resident           the resident size after a spike of 1 GiB is freed; it takes --only
           everyday           whole jobs, written the plain way, beside the same job on the GC or malloc
+          survey             every operation of every container beside its twin, the worst first
           micro [ARGUMENTS]  the BenchmarkDotNet cases, such as: micro --filter '*Arena*'
 
-        Options of replay, shapes, threads and everyday:
+        Options of replay, shapes, threads, everyday and survey:
           --only NAME,NAME   run these allocators alone; for everyday, the jobs whose names hold one of these words
           --seconds S        time rounds for about S seconds, but at least three of them
           --rounds N         time N rounds
 
         Options of replay and shapes:
-          --check            run the untimed check alone (everyday too)
+          --check            run the untimed check alone (everyday and survey too)
           --chart FILE.png   draw the ratios to NativeMemory
           --max-memory MIB   the most that a trace may need (replay; default: an eighth of the machine's memory)
+
+        Options of survey:
+          --only WORDS,WORDS the rows whose names hold all the words of one of these, such as 'map Guid,JSON read'
+          --scale F          multiply the sizes by F
 
         Allocators:
         """;
@@ -49,7 +55,8 @@ internal static partial class Program
     }
 
     private static int Main(string[] args) =>
-        (args is ["everyday", ..] ? RoomyCollector.Relaunch(args) : null) ?? Run(args, Console.Out, Console.Error);
+        (args is ["everyday" or "survey", ..] ? RoomyCollector.Relaunch(args) : null) ??
+        Run(args, Console.Out, Console.Error);
 
     private static int Dispatch(string[] args, TextWriter output, TextWriter progress)
     {
@@ -90,6 +97,11 @@ internal static partial class Program
                 Job[] jobs = Jobs.Select(options.Only);
                 DescribeMachine(output);
                 EverydayCommand.Run(jobs, options, output, progress);
+                return 0;
+            case ["survey", .. var rest]:
+                options = Options.Parse(rest, [.. timing, "--check", "--scale"]);
+                DescribeMachine(output);
+                SurveyCommand.Run(Rows.All(), options, output, progress);
                 return 0;
             default:
                 throw CommandException.Usage($"unknown command '{args[0]}'");

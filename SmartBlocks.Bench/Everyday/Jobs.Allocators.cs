@@ -1,3 +1,4 @@
+using System.Buffers;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 
@@ -7,8 +8,9 @@ internal static partial class Jobs
 {
     private const int TreeDepth = 17;
     private const int Repeats = 100;
+    private const int Page = 4 << 10, Huge = 40 << 20;
 
-    static partial void AddAllocatorJobs(List<Job> jobs)
+    private static void AddAllocatorJobs(List<Job> jobs)
     {
         IAllocator heap = HeapAllocator.Shared;
         StatsAllocator stats = new(heap);
@@ -22,6 +24,9 @@ internal static partial class Jobs
             new("tree of 131,071 nodes: heap", "classes", () => TreeOnHeap(heap), TreeOfClasses),
             new("tree of 131,071 nodes: arena", "classes", () => TreeOnArena(arena), TreeOfClasses),
             new("new arena, 30 blocks, Dispose", "new byte[]", () => ShortLivedArena(heap), Arrays),
+            new("100 x take and return 4 KiB: heap", "ArrayPool", () => TakePages(heap), RentPages),
+            new("100 x Scratch.Begin and 4 KiB", "ArrayPool", ScratchPages, RentPages),
+            new("take, fill and return 40 MiB: heap", "ArrayPool", () => TakeAndFill(heap), RentAndFill),
         ]);
     }
 
@@ -49,6 +54,61 @@ internal static partial class Jobs
             NativeMemory.Free(block);
         }
 
+        return sum;
+    }
+
+    // A pool does not clear what it hands out, so the heap is not asked to either.
+    private static long TakePages(IAllocator heap)
+    {
+        long sum = 0;
+        for (int i = 0; i < Repeats; i++)
+        {
+            using Block<byte> block = heap.AllocateUninitialized<byte>(Page);
+            sum += block[i] = (byte)i;
+        }
+
+        return sum;
+    }
+
+    private static long ScratchPages()
+    {
+        long sum = 0;
+        for (int i = 0; i < Repeats; i++)
+        {
+            using var scratch = Scratch.Begin();
+            Block<byte> block = scratch.Allocator.AllocateUninitialized<byte>(Page);
+            sum += block[i] = (byte)i;
+        }
+
+        return sum;
+    }
+
+    private static long RentPages()
+    {
+        long sum = 0;
+        for (int i = 0; i < Repeats; i++)
+        {
+            byte[] array = ArrayPool<byte>.Shared.Rent(Page);
+            sum += array[i] = (byte)i;
+            ArrayPool<byte>.Shared.Return(array);
+        }
+
+        return sum;
+    }
+
+    private static long TakeAndFill(IAllocator heap)
+    {
+        using Block<byte> block = heap.AllocateUninitialized<byte>(Huge);
+        block.Span.Fill(7);
+        return block[0] + block[Huge - 1];
+    }
+
+    private static long RentAndFill()
+    {
+        byte[] array = ArrayPool<byte>.Shared.Rent(Huge);
+        array.AsSpan(0, Huge).Fill(7);
+        long sum = array[0] + array[Huge - 1];
+        ArrayPool<byte>.Shared.Return(array);
         return sum;
     }
 

@@ -8,8 +8,7 @@ internal static partial class Jobs
     {
         List<Job> jobs = [];
         AddAllocatorJobs(jobs);
-        AddSequenceJobs(jobs);
-        AddTableJobs(jobs);
+        AddContainerJobs(jobs);
         if (words?.FirstOrDefault(word => !jobs.Exists(job => Holds(job, word))) is { } unknown)
             throw CommandException.Usage($"no job has '{unknown}' in its name");
         return [.. jobs.Where(job => words?.Any(word => Holds(job, word)) ?? true)];
@@ -17,10 +16,4 @@ internal static partial class Jobs
 
     private static bool Holds(Job job, string word) =>
         $"{job.Group} {job.Name}".Contains(word, StringComparison.OrdinalIgnoreCase);
-
-    static partial void AddAllocatorJobs(List<Job> jobs);
-
-    static partial void AddSequenceJobs(List<Job> jobs);
-
-    static partial void AddTableJobs(List<Job> jobs);
 }

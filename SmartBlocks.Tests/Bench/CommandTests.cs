@@ -76,6 +76,8 @@ public sealed class CommandTests
     [DataRow("replay --chart x.jpg", "ends in .png")]
     [DataRow("replay --chart x.png --check", "needs timings")]
     [DataRow("replay --chart x.png --only Slab", "ratios to NativeMemory")]
+    [DataRow("survey --only map,nothing", "no row has 'nothing'")]
+    [DataRow("survey --scale 11", "at most 10")]
     public void BadArgumentsGetExitCodeTwo(string arguments, string cause)
     {
         (int exitCode, _, string progress) = Run(arguments.Split(' '));
@@ -164,7 +166,7 @@ public sealed class CommandTests
         Assert.AreEqual(2, Regex.Count(output.ToString(), @"Heap +(in order|shuffled)( +-?\d+\.\d){3}"));
     }
 
-    private static (int ExitCode, string Output, string Progress) Run(params string[] args)
+    internal static (int ExitCode, string Output, string Progress) Run(params string[] args)
     {
         StringWriter output = new(), progress = new();
         return (Program.Run(args, output, progress), output.ToString(), progress.ToString());
