@@ -8,4 +8,13 @@ internal readonly unsafe partial struct Handle
         OpenToChangeBuffer();
         return Allocator;
     }
+
+    /// <summary>Leaves an empty container without a buffer, and hands that to the caller. It runs no user code.</summary>
+    public Block<byte> TakeBuffer()
+    {
+        Header* header = Open();
+        Block<byte> buffer = Untie();
+        MakeEmpty(header);
+        return buffer;
+    }
 }

@@ -1,0 +1,157 @@
+using System.Collections;
+using SmartBlocks.Containers.Ordered;
+
+namespace SmartBlocks.Containers;
+
+public readonly unsafe partial struct DynamicSortedMap<TKey, TValue>
+{
+    /// <summary>The keys, in order.</summary>
+    public KeyCollection Keys => new(_handle);
+
+    /// <summary>The values, in the order of their keys.</summary>
+    public ValueCollection Values => new(_handle);
+
+    IEnumerable<TKey> IReadOnlyDictionary<TKey, TValue>.Keys => Keys;
+
+    IEnumerable<TValue> IReadOnlyDictionary<TKey, TValue>.Values => Values;
+
+    /// <summary>Enumerates the entries in order, without allocating.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public Enumerator GetEnumerator() => new(new(_handle));
+
+    IEnumerator<KeyValuePair<TKey, TValue>> IEnumerable<KeyValuePair<TKey, TValue>>.GetEnumerator() => GetEnumerator();
+
+    IEnumerator IEnumerable.GetEnumerator() => GetEnumerator();
+
+    /// <summary>Throws once the container has gained or lost a key, been cleared or resized, or died.</summary>
+    public struct Enumerator : IEnumerator<KeyValuePair<TKey, TValue>>
+    {
+        private TreeCursor<TKey, TValue> _cursor;
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        internal Enumerator(TreeCursor<TKey, TValue> cursor) => _cursor = cursor;
+
+        /// <inheritdoc/>
+        public readonly KeyValuePair<TKey, TValue> Current
+        {
+            [MethodImpl(MethodImplOptions.AggressiveInlining)]
+            get => EntryAt(_cursor.Place);
+        }
+
+        readonly object IEnumerator.Current => Current;
+
+        /// <inheritdoc/>
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public bool MoveNext() => _cursor.MoveNext();
+
+        /// <inheritdoc/>
+        public void Reset() => _cursor.Reset();
+
+        /// <inheritdoc/>
+        public readonly void Dispose()
+        {
+        }
+    }
+
+    /// <summary>A live view of a map's keys.</summary>
+    public readonly struct KeyCollection : IReadOnlyCollection<TKey>
+    {
+        private readonly Handle _handle;
+
+        internal KeyCollection(Handle handle) => _handle = handle;
+
+        /// <summary>The number of keys.</summary>
+        public long Count => _handle.Open()->Count;
+
+        int IReadOnlyCollection<TKey>.Count => checked((int)Count);
+
+        /// <summary>Enumerates the keys, without allocating.</summary>
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public Enumerator GetEnumerator() => new(new(_handle));
+
+        IEnumerator<TKey> IEnumerable<TKey>.GetEnumerator() => GetEnumerator();
+
+        IEnumerator IEnumerable.GetEnumerator() => GetEnumerator();
+
+        /// <summary>Throws once the container has gained or lost a key, been cleared or resized, or died.</summary>
+        public struct Enumerator : IEnumerator<TKey>
+        {
+            private TreeCursor<TKey, TValue> _cursor;
+
+            [MethodImpl(MethodImplOptions.AggressiveInlining)]
+            internal Enumerator(TreeCursor<TKey, TValue> cursor) => _cursor = cursor;
+
+            /// <inheritdoc/>
+            public readonly TKey Current
+            {
+                [MethodImpl(MethodImplOptions.AggressiveInlining)]
+                get => *Tree<TKey, TValue>.KeyAt(_cursor.Place);
+            }
+
+            readonly object IEnumerator.Current => Current;
+
+            /// <inheritdoc/>
+            [MethodImpl(MethodImplOptions.AggressiveInlining)]
+            public bool MoveNext() => _cursor.MoveNext();
+
+            /// <inheritdoc/>
+            public void Reset() => _cursor.Reset();
+
+            /// <inheritdoc/>
+            public readonly void Dispose()
+            {
+            }
+        }
+    }
+
+    /// <summary>A live view of a map's values.</summary>
+    public readonly struct ValueCollection : IReadOnlyCollection<TValue>
+    {
+        private readonly Handle _handle;
+
+        internal ValueCollection(Handle handle) => _handle = handle;
+
+        /// <summary>The number of values.</summary>
+        public long Count => _handle.Open()->Count;
+
+        int IReadOnlyCollection<TValue>.Count => checked((int)Count);
+
+        /// <summary>Enumerates the values, without allocating.</summary>
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public Enumerator GetEnumerator() => new(new(_handle));
+
+        IEnumerator<TValue> IEnumerable<TValue>.GetEnumerator() => GetEnumerator();
+
+        IEnumerator IEnumerable.GetEnumerator() => GetEnumerator();
+
+        /// <summary>Throws once the container has gained or lost a key, been cleared or resized, or died.</summary>
+        public struct Enumerator : IEnumerator<TValue>
+        {
+            private TreeCursor<TKey, TValue> _cursor;
+
+            [MethodImpl(MethodImplOptions.AggressiveInlining)]
+            internal Enumerator(TreeCursor<TKey, TValue> cursor) => _cursor = cursor;
+
+            /// <inheritdoc/>
+            public readonly TValue Current
+            {
+                [MethodImpl(MethodImplOptions.AggressiveInlining)]
+                get => *Tree<TKey, TValue>.ValueAt(_cursor.Place);
+            }
+
+            readonly object IEnumerator.Current => Current;
+
+            /// <inheritdoc/>
+            [MethodImpl(MethodImplOptions.AggressiveInlining)]
+            public bool MoveNext() => _cursor.MoveNext();
+
+            /// <inheritdoc/>
+            public void Reset() => _cursor.Reset();
+
+            /// <inheritdoc/>
+            public readonly void Dispose()
+            {
+            }
+        }
+    }
+}

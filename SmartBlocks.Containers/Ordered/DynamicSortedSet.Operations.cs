@@ -1,0 +1,301 @@
+using SmartBlocks.Containers.Hashing;
+using SmartBlocks.Containers.Ordered;
+
+namespace SmartBlocks.Containers;
+
+// Each operation goes by this set's order. It has a form for another sorted set, which makes no garbage and walks both
+// side by side if they have the same order, and one for any sequence.
+public readonly unsafe partial struct DynamicSortedSet<T>
+#if NET
+    : IReadOnlySet<T>
+#endif
+{
+    /// <summary>Adds the elements of <paramref name="other"/>.</summary>
+    /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
+    /// <exception cref="NotSupportedException">The elements are disposable, and would have two owners.</exception>
+    public void UnionWith(DynamicSortedSet<T> other) => Merge(this, other, removeShared: false);
+
+    /// <summary>Adds the elements of <paramref name="other"/>.</summary>
+    /// <exception cref="InsufficientMemoryException">The allocator refused; earlier elements are in.</exception>
+    /// <exception cref="NotSupportedException">The elements are disposable, and would have two owners.</exception>
+    public void UnionWith(IEnumerable<T> other)
+    {
+        Handle handle = Checked(other)._handle;
+        ThrowIfElementsAreOwned();
+        foreach (T item in other)
+            Tree<T, NoValue>.FindOrAppend(handle, item);
+    }
+
+    /// <summary>Keeps the elements that are in just one of the two.</summary>
+    /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
+    /// <exception cref="NotSupportedException">The elements are disposable, and would have two owners.</exception>
+    public void SymmetricExceptWith(DynamicSortedSet<T> other) => Merge(this, other, removeShared: true);
+
+    /// <inheritdoc cref="SymmetricExceptWith(DynamicSortedSet{T})"/>
+    public void SymmetricExceptWith(IEnumerable<T> other)
+    {
+        DynamicSortedSet<T> set = Checked(other);
+        ThrowIfElementsAreOwned();
+        using DynamicSortedSet<T> distinct = From(HeapAllocator.Shared, other, set.Comparer);
+        Merge(set, distinct, removeShared: true);
+    }
+
+    /// <summary>Removes the elements that are not in <paramref name="other"/>.</summary>
+    public void IntersectWith(DynamicSortedSet<T> other)
+    {
+        if (AreAlike(this, other))
+            RemoveBy(this, other, contained: false);
+        else
+            IntersectWith((IEnumerable<T>)other);
+    }
+
+    /// <summary>Removes the elements that are not in <paramref name="other"/>.</summary>
+    public void IntersectWith(IEnumerable<T> other)
+    {
+        DynamicSortedSet<T> set = Checked(other);
+        using var found = new Borrowed(set.Comparer);
+        FindAll(set, other, found.Set, stopAtStranger: false);
+        RemoveBy(set, found.Set, contained: false);
+    }
+
+    /// <summary>Removes the elements that are in <paramref name="other"/>.</summary>
+    public void ExceptWith(DynamicSortedSet<T> other)
+    {
+        DynamicSortedSet<T> set = this;
+        if (AreAlike(set, other) && set.Count <= other.Count)
+        {
+            RemoveBy(set, other, contained: true);
+            return;
+        }
+
+        foreach (T item in other)
+            set.Remove(item);
+    }
+
+    /// <summary>Removes the elements that are in <paramref name="other"/>.</summary>
+    public void ExceptWith(IEnumerable<T> other)
+    {
+        DynamicSortedSet<T> set = Checked(other);
+        if (other is DynamicSortedSet<T> sorted)
+        {
+            set.ExceptWith(sorted);
+            return;
+        }
+
+        foreach (T item in other)
+            set.Remove(item);
+    }
+
+    /// <summary>Whether every element is in <paramref name="other"/>.</summary>
+    public bool IsSubsetOf(DynamicSortedSet<T> other) =>
+        AreAlike(this, other) ? IsWithin(this, other, spare: 0) : IsSubsetOf((IEnumerable<T>)other);
+
+    /// <summary>Whether every element is in <paramref name="other"/>.</summary>
+    public bool IsSubsetOf(IEnumerable<T> other) =>
+        IsAlike(other, out DynamicSortedSet<T> alike) ? IsSubsetOf(alike) : Match(this, other, false).HasAll;
+
+    /// <summary>Whether every element is in <paramref name="other"/>, which has more.</summary>
+    public bool IsProperSubsetOf(DynamicSortedSet<T> other) =>
+        AreAlike(this, other) ? IsWithin(this, other, spare: 1) : IsProperSubsetOf((IEnumerable<T>)other);
+
+    /// <summary>Whether every element is in <paramref name="other"/>, which has more.</summary>
+    public bool IsProperSubsetOf(IEnumerable<T> other) =>
+        IsAlike(other, out DynamicSortedSet<T> alike)
+            ? IsProperSubsetOf(alike)
+            : Match(this, other, false) is (true, true);
+
+    /// <summary>Whether every element of <paramref name="other"/> is in this set.</summary>
+    public bool IsSupersetOf(DynamicSortedSet<T> other) =>
+        AreAlike(this, other) ? IsWithin(other, this, spare: 0) : IsSupersetOf((IEnumerable<T>)other);
+
+    /// <summary>Whether every element of <paramref name="other"/> is in this set.</summary>
+    public bool IsSupersetOf(IEnumerable<T> other) =>
+        IsAlike(other, out DynamicSortedSet<T> alike) ? IsSupersetOf(alike) : !HasAny(other, this, contained: false);
+
+    /// <summary>Whether every element of <paramref name="other"/> is in this set, which has more.</summary>
+    public bool IsProperSupersetOf(DynamicSortedSet<T> other) =>
+        AreAlike(this, other) ? IsWithin(other, this, spare: 1) : IsProperSupersetOf((IEnumerable<T>)other);
+
+    /// <summary>Whether every element of <paramref name="other"/> is in this set, which has more.</summary>
+    public bool IsProperSupersetOf(IEnumerable<T> other) =>
+        IsAlike(other, out DynamicSortedSet<T> alike)
+            ? IsProperSupersetOf(alike)
+            : Match(this, other, true) is (false, false);
+
+    /// <summary>Whether an element is in both.</summary>
+    public bool Overlaps(DynamicSortedSet<T> other) =>
+        AreAlike(this, other) ? Meet(this, other) : Overlaps((IEnumerable<T>)other);
+
+    /// <summary>Whether an element is in both.</summary>
+    public bool Overlaps(IEnumerable<T> other) =>
+        IsAlike(other, out DynamicSortedSet<T> alike) ? Overlaps(alike) : HasAny(other, this, contained: true);
+
+    /// <summary>Whether both have the same elements.</summary>
+    public bool SetEquals(DynamicSortedSet<T> other) =>
+        AreAlike(this, other) ? Count == other.Count && IsSubsetOf(other) : SetEquals((IEnumerable<T>)other);
+
+    /// <summary>Whether both have the same elements.</summary>
+    public bool SetEquals(IEnumerable<T> other) =>
+        IsAlike(other, out DynamicSortedSet<T> alike) ? SetEquals(alike) : Match(this, other, true) is (true, false);
+
+    private static void ThrowIfElementsAreOwned()
+    {
+        if (Traits<T>.IsDisposable)
+            throw Fail.TwoOwners(typeof(T));
+    }
+
+    /// <summary>Whether both sets have the same order. It throws if either is dead.</summary>
+    private static bool AreAlike(DynamicSortedSet<T> set, DynamicSortedSet<T> other) =>
+        Equals(Comparers.Of<object>(set._handle.Open()), Comparers.Of<object>(other._handle.Open()));
+
+    private static bool AreOne(DynamicSortedSet<T> set, DynamicSortedSet<T> other) =>
+        set._handle.Open() == other._handle.Open();
+
+    private static void Merge(DynamicSortedSet<T> set, DynamicSortedSet<T> other, bool removeShared)
+    {
+        ThrowIfElementsAreOwned();
+        if (AreOne(set, other))
+        {
+            if (removeShared)
+                set.Clear();
+            return;
+        }
+
+        if (!AreAlike(set, other))
+        {
+            using DynamicSortedSet<T> sorted = From(HeapAllocator.Shared, other, set.Comparer);
+            Merge(set, sorted, removeShared);
+            return;
+        }
+
+        long missing = 0;
+        var follower = new Follower(set);
+        foreach (T item in other)
+            missing += follower.Reach(item) ? 0 : 1;
+        Tree<T, NoValue>.TryReserveMore(set._handle, missing, orThrow: true);
+
+        // Nothing but this loop changes the set, since each comparison checks that.
+        Place place = default;
+        foreach (T item in other)
+        {
+            place = Tree<T, NoValue>.Seek(set._handle, place, item);
+            if (place.Found && removeShared)
+            {
+                place = Tree<T, NoValue>.Detach(set._handle.Open(), place);
+                continue;
+            }
+
+            place = Tree<T, NoValue>.AddUnlessFound(set._handle, place, item);
+            place = new(place.Leaf, place.Index + 1);
+        }
+    }
+
+    private static void RemoveBy(DynamicSortedSet<T> set, DynamicSortedSet<T> other, bool contained)
+    {
+        if (AreOne(set, other))
+        {
+            if (contained)
+                set.Clear();
+            return;
+        }
+
+        var follower = new Follower(other);
+        for (Place place = Tree<T, NoValue>.First(set._handle.Open()); place.Leaf != null;)
+        {
+            var guard = new Guard(set._handle);
+            bool remove = follower.Reach(ElementAt(place)) == contained;
+            guard.CheckVersion(out _);
+            place = remove ? Tree<T, NoValue>.DiscardAndStep(set._handle, place) : place.After;
+        }
+    }
+
+    private static bool IsWithin(DynamicSortedSet<T> set, DynamicSortedSet<T> other, int spare) =>
+        set.Count + spare <= other.Count && !HasAny(set, other, contained: false);
+
+    private static bool Meet(DynamicSortedSet<T> set, DynamicSortedSet<T> other) =>
+        set.Count <= other.Count ? HasAny(set, other, contained: true) : HasAny(other, set, contained: true);
+
+    /// <summary>Whether one of the items is in a set of the same order, or missing from it.</summary>
+    private static bool HasAny(DynamicSortedSet<T> items, DynamicSortedSet<T> set, bool contained)
+    {
+        var follower = new Follower(set);
+        foreach (T item in items)
+        {
+            if (follower.Reach(item) == contained)
+                return true;
+        }
+
+        return false;
+    }
+
+    /// <summary>Whether one of the items is in the set, or missing from it.</summary>
+    private static bool HasAny(IEnumerable<T> items, DynamicSortedSet<T> set, bool contained)
+    {
+        foreach (T item in items)
+        {
+            if (set.Contains(item) == contained)
+                return true;
+        }
+
+        return false;
+    }
+
+    /// <summary>Whether the items match all the elements, and whether one is a stranger, which matches none.</summary>
+    private static (bool HasAll, bool HasStranger) Match(
+        DynamicSortedSet<T> set, IEnumerable<T> items, bool stopAtStranger)
+    {
+        using var found = new Borrowed(set.Comparer);
+        bool stranger = FindAll(set, items, found.Set, stopAtStranger);
+        return (found.Set.Count == set.Count, stranger);
+    }
+
+    /// <summary>Collects the elements that the items match, and tells whether there was a stranger.</summary>
+    private static bool FindAll(
+        DynamicSortedSet<T> set, IEnumerable<T> items, DynamicSortedSet<T> found, bool stopAtStranger)
+    {
+        var guard = new Guard(set._handle);
+        bool stranger = false;
+        foreach (T item in items)
+        {
+            if (set.TryGetValue(item, out T element))
+                Tree<T, NoValue>.FindOrAppend(found._handle, element);
+            else
+                stranger = true;
+            if (stranger && stopAtStranger)
+                break;
+        }
+
+        guard.CheckVersion(out _);
+        return stranger;
+    }
+
+    /// <summary>A copy of this set, since user code may free the memory that the original lies in.</summary>
+    private DynamicSortedSet<T> Checked(IEnumerable<T> other)
+    {
+        ArgumentNullException.ThrowIfNull(other);
+        _handle.Open();
+        return this;
+    }
+
+    private bool IsAlike(IEnumerable<T> other, out DynamicSortedSet<T> alike)
+    {
+        Checked(other);
+        alike = other is DynamicSortedSet<T> sorted ? sorted : default;
+        return other is DynamicSortedSet<T> && AreAlike(this, alike);
+    }
+
+    /// <summary>Looks up ascending items in a set that must not change, each from where the last was.</summary>
+    private struct Follower(DynamicSortedSet<T> set)
+    {
+        private readonly Guard _guard = new(set._handle);
+        private Place _place;
+
+        public bool Reach(T item)
+        {
+            _guard.CheckVersion(out _);
+            Place place = Tree<T, NoValue>.Seek(set._handle, _place, item);
+            _place = new(place.Leaf, place.Index + (place.Found ? 1 : 0));
+            return place.Found;
+        }
+    }
+}

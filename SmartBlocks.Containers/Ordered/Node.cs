@@ -1,0 +1,47 @@
+namespace SmartBlocks.Containers.Ordered;
+
+/// <summary>The start of a node of a B+ tree. Its keys follow, and then a leaf's values or a branch's children.</summary>
+internal unsafe struct Node
+{
+    public Node* Parent;
+
+    /// <summary>A leaf's neighbours in order. <see cref="Next"/> also links the free nodes.</summary>
+    public Node* Next, Previous;
+
+    /// <summary>The number of keys, which is 0 in a free node. A branch has one child more.</summary>
+    public int Count;
+
+    /// <summary>How many entries a leaf has room for.</summary>
+    public ushort Capacity;
+
+    /// <summary>0 for a leaf.</summary>
+    public byte Height;
+}
+
+/// <summary>Where an entry is, or would go. It is returned in two registers.</summary>
+internal readonly unsafe struct Place(Node* leaf, int index, bool found = false)
+{
+    /// <summary>Null in an empty tree, and beyond either end.</summary>
+    public readonly Node* Leaf = leaf;
+    public readonly int Index = index;
+
+    /// <summary>Whether the key that was searched for was there.</summary>
+    public readonly bool Found = found;
+
+    /// <summary>The first entry from here on.</summary>
+    public Place Entry => Leaf != null && Index == Leaf->Count ? new(Leaf->Next, 0) : this;
+
+    /// <summary>The entry after this one.</summary>
+    public Place After => new Place(Leaf, Index + 1).Entry;
+
+    /// <summary>The first entry after the key that was searched for.</summary>
+    public Place Above => Found ? After : Entry;
+
+    /// <summary>The last entry before this place.</summary>
+    public Place Below => Index > 0 ? new(Leaf, Index - 1) : LastOf(Leaf == null ? null : Leaf->Previous);
+
+    /// <summary>The last entry up to the key that was searched for.</summary>
+    public Place Floor => Found ? this : Below;
+
+    public static Place LastOf(Node* leaf) => leaf == null ? default : new(leaf, leaf->Count - 1);
+}

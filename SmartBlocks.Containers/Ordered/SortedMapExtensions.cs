@@ -1,0 +1,49 @@
+using System.Runtime.ExceptionServices;
+using SmartBlocks.Containers.Ordered;
+
+namespace SmartBlocks.Containers;
+
+/// <summary>Fills a sorted map from an <see cref="IEnumerable{T}"/>.</summary>
+/// <remarks>As a member it would make a call with an array ambiguous before C# 14.</remarks>
+public static class SortedMapExtensions
+{
+    /// <summary>Adds entries one by one.</summary>
+    /// <remarks>If it fails, the earlier ones are in, and the one that it could not add is disposed.</remarks>
+    /// <exception cref="ArgumentException">A key is already there.</exception>
+    /// <exception cref="InsufficientMemoryException">The allocator refused.</exception>
+    public static unsafe void AddRange<TKey, TValue>(
+        this DynamicSortedMap<TKey, TValue> map, IEnumerable<KeyValuePair<TKey, TValue>> entries)
+        where TKey : unmanaged
+        where TValue : unmanaged
+    {
+        ArgumentNullException.ThrowIfNull(entries);
+        map.Handle.Open();
+        foreach ((TKey key, TValue value) in entries)
+        {
+            // A duplicate may be the very key or value that the map holds, which must stay alive.
+            bool holdsKey = false, holdsValue = false;
+            try
+            {
+                Place place = Tree<TKey, TValue>.FindOrAppend(map.Handle, key);
+                if (place.Found)
+                {
+                    holdsKey = Owned.AreSame(*Tree<TKey, TValue>.KeyAt(place), key);
+                    holdsValue = Owned.AreSame(*Tree<TKey, TValue>.ValueAt(place), value);
+                    Fail.DuplicateKey(key);
+                }
+
+                *Tree<TKey, TValue>.ValueAt(place) = value;
+            }
+            catch
+            {
+                ExceptionDispatchInfo? failure = null;
+                if (!holdsKey)
+                    Owned.Dispose(key, ref failure);
+                if (!holdsValue)
+                    Owned.Dispose(value, ref failure);
+                failure?.Throw();
+                throw;
+            }
+        }
+    }
+}
