@@ -7,7 +7,8 @@ namespace SmartBlocks.Bench.Survey;
 /// <param name="Open">Sets up both sides for any number of elements.</param>
 internal sealed record Row(Type Container, string Name, int[] Sizes, Func<int, Pair> Open)
 {
-    public string Subject => Name[..Name.IndexOf(':')];
+    /// <summary>The name's start, by which the results are summed up. All JSON counts as one subject.</summary>
+    public string Subject => Name[..Name.IndexOf(':')].Split(" of ")[0];
 }
 
 /// <summary>The part of the table that is about one container.</summary>

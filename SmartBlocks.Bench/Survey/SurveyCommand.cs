@@ -32,7 +32,7 @@ internal static class SurveyCommand
                 double seconds = Math.Max(FewestSeconds, Math.Min(left, SecondsForARow * trials.Length));
                 foreach (int round in Schedule.Rounds(options, seconds, progress))
                     Array.ForEach(trials, trial => trial.Sample(round));
-                Array.ForEach(trials, trial => trial.Check());
+                Array.ForEach(trials, trial => trial.CheckContents());
                 Write(trials, output);
             }
         }

@@ -9,9 +9,9 @@ internal sealed class Trial(Row row, int size) : IDisposable
     private const int CallsForATier = 40;
     private const double NanosecondsForBoth = 2e6;
 
-    // A row that takes longer than this is timed once a round, and in the first rounds only.
-    private const double Heavy = 50e6;
-    private const int HeavyRounds = 5;
+    // A row whose two calls take longer than this is timed once a round, and only until it has had its share.
+    private const double Heavy = 50e6, HeavyShare = 1e9;
+    private const int FewestRounds = 3;
 
     private readonly Lazy<Pair> _pair = new(() => row.Open(size));
     private double _nanoseconds;
@@ -30,6 +30,11 @@ internal sealed class Trial(Row row, int size) : IDisposable
     public void Check()
     {
         Time(calls: 1, oursFirst: true);
+        CheckContents();
+    }
+
+    public void CheckContents()
+    {
         if (_pair.Value.HoldTheSame?.Invoke() == false)
             throw new CommandException($"{Name}: the container and its twin hold different things");
     }
@@ -48,7 +53,7 @@ internal sealed class Trial(Row row, int size) : IDisposable
     public void Sample(int round)
     {
         bool heavy = _nanoseconds >= Heavy;
-        if (heavy && round >= HeavyRounds)
+        if (heavy && round >= Math.Max(FewestRounds, HeavyShare / _nanoseconds))
             return;
         int calls = Calls();
         (double Ours, double Twin) first = Time(calls, oursFirst: round % 2 == 0);

@@ -6,7 +6,7 @@ namespace SmartBlocks.Bench.Survey;
 // Maps and sets whose keys are DynamicStrings, against those whose keys are strings.
 internal static partial class Rows
 {
-    private static void AddTextKeys(List<Row> rows)
+    private static void AddBuilderKeys(List<Row> rows)
     {
         Section section = new(rows, "DynamicString keys", typeof(DynamicString));
         BuilderKeys(section.Of(Kinds.Words, Tiny, Large));

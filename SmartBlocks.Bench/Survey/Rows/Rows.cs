@@ -25,7 +25,11 @@ internal static partial class Rows
         AddMaps(rows);
         AddSets(rows);
         AddSlotMaps(rows);
-        AddTextKeys(rows);
+        AddSortedMaps(rows);
+        AddSortedSets(rows);
+        AddStrings(rows);
+        AddStringKeys(rows);
+        AddBuilderKeys(rows);
         AddBuilders(rows);
         AddJson(rows);
         return rows;
