@@ -22,6 +22,8 @@ internal sealed class Options
 
     public string? Chart { get; private set; }
 
+    public string? Side { get; private set; }
+
     public bool CheckOnly { get; private set; }
 
     /// <param name="args">What follows the command.</param>
@@ -82,6 +84,11 @@ internal sealed class Options
                 Scale = Positive(name, value);
                 if (Scale > MaxScale)
                     throw CommandException.Usage($"{name} can be at most {MaxScale}, not '{value}'");
+                break;
+            case "--side":
+                Side = value is "ours" or "twin"
+                    ? value
+                    : throw CommandException.Usage($"{name} needs 'ours' or 'twin', not '{value}'");
                 break;
             case "--max-memory":
                 MaxBytes = (long)Whole(name, value) << 20;

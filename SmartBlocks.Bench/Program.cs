@@ -3,6 +3,7 @@ using System.Reflection;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using SmartBlocks.Bench.Everyday;
+using SmartBlocks.Bench.Programs;
 using SmartBlocks.Bench.Replay;
 using SmartBlocks.Bench.Survey;
 using SmartBlocks.Bench.Threads;
@@ -21,6 +22,7 @@ internal static partial class Program
           resident           the resident size after a spike of 1 GiB is freed; it takes --only
           everyday           whole jobs, written the plain way, beside the same job on the GC or malloc
           survey             every operation of every container beside its twin, the worst first
+          programs           four samples at full size beside their twins: time, memory and pauses
           micro [ARGUMENTS]  the BenchmarkDotNet cases, such as: micro --filter '*Arena*'
 
         Options of replay, shapes, threads, everyday and survey:
@@ -36,6 +38,13 @@ internal static partial class Program
         Options of survey:
           --only WORDS,WORDS the rows whose names hold all the words of one of these, such as 'map Guid,JSON read'
           --scale F          multiply the sizes by F
+
+        Options of programs:
+          --only WORD,WORD   the programs whose names hold one of these: cache, latency, stations, json or world
+          --scale F          multiply the sizes by F
+          --rounds N         run each side N times, and take the medians
+          --chart FILE.png   draw the cache's latencies
+          --side ours|twin   run one side of one program in this process, as for a profiler
 
         Allocators:
         """;
@@ -103,6 +112,13 @@ internal static partial class Program
                 DescribeMachine(output);
                 SurveyCommand.Run(Rows.All(), options, output, progress);
                 return 0;
+            case ["programs", .. var rest]:
+                options = Options.Parse(rest, "--only", "--scale", "--rounds", "--chart", "--side");
+                if (options.Side is null)
+                    ComparePrograms(options, output, progress);
+                else
+                    ProgramsCommand.RunSide(options, output);
+                return 0;
             default:
                 throw CommandException.Usage($"unknown command '{args[0]}'");
         }
@@ -132,6 +148,22 @@ internal static partial class Program
             draw!(results, options.Chart);
     }
 
+    private static void ComparePrograms(Options options, TextWriter output, TextWriter progress)
+    {
+        Action<Comparison, string>? draw = null;
+        FindChart(ref draw);
+        if (options.Chart is not null && draw is null)
+            throw new CommandException("the Native AOT build draws no charts");
+        WholeProgram[] programs = ProgramsCommand.Select(options);
+        if (options.Chart is not null && !programs.Contains(WholeProgram.Paced))
+            throw CommandException.Usage($"--chart draws {WholeProgram.Paced.Name}, so --only must name it");
+
+        DescribeMachine(output);
+        Comparison[] results = ProgramsCommand.Run(programs, options, output, progress);
+        if (options.Chart is not null)
+            draw!(results.Single(result => result.Program == WholeProgram.Paced), options.Chart);
+    }
+
     private static Workload[] ReadTraces(Options options, TextWriter progress)
     {
         string[] shipped = ["sqlite", "python", "gcc"];
@@ -156,8 +188,10 @@ internal static partial class Program
             output.WriteLine("This is a Debug build, so the timings mean nothing. Run it with -c Release.");
     }
 
-    // These two have bodies in Micro/ and Charts/, which the Native AOT build leaves out.
+    // These have bodies in Micro/ and Charts/, which the Native AOT build leaves out.
     static partial void RunMicro(string[] args, ref int? exitCode);
 
     static partial void FindChart(ref Action<Results, string>? draw);
+
+    static partial void FindChart(ref Action<Comparison, string>? draw);
 }

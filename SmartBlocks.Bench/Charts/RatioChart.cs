@@ -1,5 +1,4 @@
 using ScottPlot;
-using SkiaSharp;
 using SmartBlocks.Bench.Replay;
 using SmartBlocks.Bench.Workloads;
 
@@ -8,7 +7,6 @@ namespace SmartBlocks.Bench.Charts;
 /// <summary>Draws each contender's speed against NativeMemory: a group of bars per workload, and the mean.</summary>
 internal static class RatioChart
 {
-    private static readonly string[] s_fonts = ["Segoe UI", "Helvetica", "DejaVu Sans"];
     private static readonly string[] s_peerColors = ["#D0D0D0", "#555555", "#999999"];
     private static readonly string[] s_ownColors = ["#0072B2", "#D55E00", "#009E73", "#E69F00", "#CC79A7", "#56B4E9"];
 
@@ -19,8 +17,7 @@ internal static class RatioChart
         int stride = contenders.Length + 1;
         double highest = 1;
 
-        Fonts.Default = s_fonts.FirstOrDefault(SKFontManager.Default.FontFamilies.Contains) ?? Fonts.Default;
-        using var plot = new Plot();
+        using Plot plot = Canvas.NewPlot();
         foreach ((int place, Contender contender) in contenders.Index())
         {
             Color color = ColorOf(contender);
@@ -52,16 +49,7 @@ internal static class RatioChart
         plot.Grid.XAxisStyle.IsVisible = false;
         plot.Title("Speed against NativeMemory (dashed line); higher is better");
         plot.YLabel("times as fast");
-        plot.Legend.Orientation = Orientation.Horizontal;
-        plot.ShowLegend(Edge.Bottom);
-        try
-        {
-            plot.SavePng(path, Math.Clamp(100 + (30 * stride * groups.Length), 720, 8_000), 520);
-        }
-        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
-        {
-            throw new CommandException($"{path}: {error.Message}");
-        }
+        Canvas.Save(plot, path, Math.Clamp(100 + (30 * stride * groups.Length), 720, 8_000), 520);
     }
 
     // By place among all contenders, so that a colour means the same in every chart.

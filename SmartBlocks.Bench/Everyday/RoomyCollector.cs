@@ -3,7 +3,7 @@ using System.Diagnostics;
 namespace SmartBlocks.Bench.Everyday;
 
 /// <summary>
-/// Puts the garbage collector at its best for the everyday jobs: what a job builds dies young, and the pages that it
+/// Puts the garbage collector at its best for short jobs: what a job builds dies young, and the pages that it
 /// used stay mapped for the next. The runtime reads these settings only when a process starts.
 /// </summary>
 internal static class RoomyCollector
@@ -13,10 +13,9 @@ internal static class RoomyCollector
     /// <summary>Runs the command again with the settings, and returns its exit code; or null if they are set.</summary>
     public static int? Relaunch(string[] args)
     {
-        if (Environment.GetEnvironmentVariable(YoungestSize) is not null || Environment.ProcessPath is not { } path)
+        if (Environment.GetEnvironmentVariable(YoungestSize) is not null)
             return null;
-        bool hosted = Path.GetFileNameWithoutExtension(path) == "dotnet";
-        ProcessStartInfo start = new(path, hosted ? [Environment.GetCommandLineArgs()[0], .. args] : args);
+        ProcessStartInfo start = Self.StartInfo(args);
         start.Environment[YoungestSize] = $"{64 << 20:x}";
         start.Environment["DOTNET_GCRetainVM"] = "1";
         using Process child = Process.Start(start)!;

@@ -78,6 +78,10 @@ public sealed class CommandTests
     [DataRow("replay --chart x.png --only Slab", "ratios to NativeMemory")]
     [DataRow("survey --only map,nothing", "no row has 'nothing'")]
     [DataRow("survey --scale 11", "at most 10")]
+    [DataRow("programs --only nothing", "no program has 'nothing'")]
+    [DataRow("programs --side mine", "needs 'ours' or 'twin'")]
+    [DataRow("programs --side ours", "runs one program")]
+    [DataRow("programs --only world --chart x.png", "draws cache-latency")]
     public void BadArgumentsGetExitCodeTwo(string arguments, string cause)
     {
         (int exitCode, _, string progress) = Run(arguments.Split(' '));

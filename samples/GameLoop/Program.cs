@@ -1,37 +1,39 @@
-// A game loop with entities in a pool, a map from ids to entities, and an arena that is reset every frame.
+// A game loop that makes no garbage: creatures in a slot map, a spatial hash to find them, and a leaderboard.
 using GameLoop;
 using SmartBlocks;
 
-const int Population = 500;
-const int WarmUpFrames = 200;
-const int Frames = 600;
+const int Population = 2_000;
+const int Frames = 200;
 
-using var memory = new StatsAllocator(SystemAllocator.Shared);
-bool passed;
-using (var world = new World(memory))
+using var memory = new StatsAllocator(HeapAllocator.Shared);
+Rank[] leaders = new Rank[10], expected = new Rank[10];
+bool agree;
+long garbage;
+using (var world = new NativeWorld(memory, Population))
 {
-    Play(world, WarmUpFrames);
-    long requests = memory.Snapshot.Allocations;
-    long garbage = GC.GetAllocatedBytesForCurrentThread();
-    Play(world, Frames);
-    garbage = GC.GetAllocatedBytesForCurrentThread() - garbage;
-    requests = memory.Snapshot.Allocations - requests;
-
-    Console.WriteLine($"{world.Spawned} spawned, {world.Deaths} died, {world.TargetsLost} stale targets noticed");
-    Console.WriteLine($"{memory.Snapshot.PeakBytes} native bytes at the peak, {world.FrameBytes} in the busiest frame");
-    Console.WriteLine($"last {Frames} frames: {garbage} GC bytes, {requests} requests to the system");
-    passed = world.Population == world.Spawned - world.Deaths && world.TargetsLost > 0 && garbage == 0;
+    using var twin = new ManagedWorld(Population);
+    garbage = Play(world, leaders);
+    long twinGarbage = Play(twin, expected);
+    agree = world.Deaths == twin.Deaths && leaders.SequenceEqual(expected);
+    Console.WriteLine($"{world.Deaths} died, and creature {leaders[0].Id} leads with {leaders[0].Score} points");
+    Console.WriteLine($"the standard collections give {(agree ? "the same game" : "another game")}");
+    Console.WriteLine($"the last {Frames} frames made {garbage} bytes of garbage, and {twinGarbage} on those");
 }
 
-Console.WriteLine($"{memory.Snapshot.LiveBytes} bytes left after Dispose");
-return passed && memory.Snapshot.LiveBytes == 0 ? 0 : 1;
+Console.WriteLine($"{memory.Snapshot.PeakBytes} native bytes at the peak, {memory.Snapshot.LiveBytes} left at the end");
+return agree && leaders[0].Score > 0 && garbage == 0 && memory.Snapshot.LiveBytes == 0 ? 0 : 1;
 
-static void Play(World world, int frames)
+// Returns the garbage that is made once the game has settled.
+static long Play(IWorld world, Span<Rank> leaders)
 {
-    for (int frame = 0; frame < frames; frame++)
+    long before = 0;
+    for (int frame = -Frames; frame < Frames; frame++)
     {
-        while (world.Population < Population)
-            world.Spawn();
+        if (frame == 0)
+            before = GC.GetAllocatedBytesForCurrentThread();
         world.Step();
+        world.CopyLeaders(leaders);
     }
+
+    return GC.GetAllocatedBytesForCurrentThread() - before;
 }

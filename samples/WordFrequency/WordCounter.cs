@@ -9,9 +9,9 @@ internal sealed class WordCounter : IDisposable
     // The map and its keys last as long as the counter; the tokens of a piece only until it is counted.
     private readonly ArenaAllocator _vocabulary = new();
     private readonly ArenaAllocator _piece = new();
-    private readonly DynamicMap<DynamicString, long> _counts;
+    private readonly DynamicMap<Utf8String, long> _counts;
 
-    public WordCounter() => _counts = DynamicMap<DynamicString, long>.New(_vocabulary);
+    public WordCounter() => _counts = DynamicMap<Utf8String, long>.New(_vocabulary);
 
     public long Total { get; private set; }
 
