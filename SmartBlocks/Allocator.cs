@@ -47,7 +47,7 @@ public abstract unsafe partial class Allocator : IAllocator, IDisposable
 
     /// <inheritdoc/>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public bool TryAllocate(Layout layout, out Block<byte> block) => ServeQuickly(layout, out block.Raw);
+    public bool TryAllocate(Layout layout, out Block<byte> block) => Serve(layout, zeroed: false, out block.Raw);
 
     /// <inheritdoc/>
     public bool TryReallocate(ref Block<byte> block, Layout layout)
@@ -97,44 +97,28 @@ public abstract unsafe partial class Allocator : IAllocator, IDisposable
     /// <summary>The allocator's name and settings, and those of its children.</summary>
     public override string ToString() => GetType().Name;
 
-    /// <summary>Serves any request.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    internal bool Serve(Layout layout, bool zeroed, out RawBlock block) =>
-        zeroed ? ServeSlowly(layout, out block, zeroed) : ServeQuickly(layout, out block);
-
     /// <summary>
-    /// Serves any request for unspecified bytes. An allocator with a fast path overrides this, and also implements the
-    /// interface with it, so that a call through either costs one dispatch.
+    /// The one way in, for any request. An allocator with a fast path implements the interface with it again, so that
+    /// its own <see cref="TryServeAtOnce"/> is compiled in line.
     /// </summary>
-    internal virtual bool ServeQuickly(Layout layout, out RawBlock block) => ServeSlowly(layout, out block);
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    internal bool Serve(Layout layout, bool zeroed, out RawBlock block)
+    {
+        Unsafe.SkipInit(out block);
+        return (!zeroed && TryServeAtOnce(layout, ref block)) || CheckAndAllocate(layout, zeroed, out block);
+    }
 
     /// <summary>
-    /// Serves a request only if that takes no call to a parent, and so runs no user code. False leaves the block alone.
+    /// Serves unspecified bytes from memory that is at hand, and so runs no user code. It declines an empty request,
+    /// and all once disposed. False leaves the block alone.
     /// </summary>
     internal virtual bool TryServeAtOnce(Layout layout, ref RawBlock block) => false;
 
-    /// <summary>The general way in: handles a disposed allocator and an empty request.</summary>
-    [MethodImpl(MethodImplOptions.NoInlining)]
-    internal bool ServeSlowly(Layout layout, out RawBlock block, bool zeroed = false)
-    {
-        ThrowIfDisposed();
-        if (layout.Size != 0)
-            return Allocate(layout, zeroed, out block);
-        block = EmptyBlock(layout);
-        return true;
-    }
-
     internal RawBlock EmptyBlock(Layout layout)
     {
-        if (_lifeCell == 0)
-        {
-            // The exchange is a full fence, and lets one of several first callers install its cell.
-            uint* cell = SharedCells.TakeStamped();
-            if (Interlocked.CompareExchange(ref _lifeCell, (nint)cell, IntPtr.Zero) != IntPtr.Zero)
-                SharedCells.Return(cell);
-        }
-
-        return RawBlock.Empty((uint*)_lifeCell, Home.Tag, layout);
+        if (!TryMakeEmpty(layout, out RawBlock block))
+            Throw.OutOfBookkeeping(CellPage.Size);
+        return block;
     }
 
     /// <summary>
@@ -192,6 +176,30 @@ public abstract unsafe partial class Allocator : IAllocator, IDisposable
     /// <summary>Reallocates by allocating, copying and freeing.</summary>
     private protected bool Relocate(ref RawBlock block, Layout layout, bool zeroed) =>
         Mover.TryMove(new Within(this), ref block, layout, zeroed);
+
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private bool CheckAndAllocate(Layout layout, bool zeroed, out RawBlock block) =>
+        layout.Size != 0 && !IsDisposed ? Allocate(layout, zeroed, out block) : TryMakeEmpty(layout, out block);
+
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private bool TryMakeEmpty(Layout layout, out RawBlock block)
+    {
+        ThrowIfDisposed();
+        if (_lifeCell == 0)
+        {
+            uint* cell = SharedCells.Take();
+            if (cell == null)
+                return RawBlock.Refuse(out block);
+            Stamps.Next(cell);
+
+            // The exchange is a full fence, and lets one of several first callers install its cell.
+            if (Interlocked.CompareExchange(ref _lifeCell, (nint)cell, IntPtr.Zero) != IntPtr.Zero)
+                SharedCells.Return(cell);
+        }
+
+        block = RawBlock.Empty((uint*)_lifeCell, Home.Tag, layout);
+        return true;
+    }
 
     private bool IsOnRouteOf(in RawBlock block)
     {

@@ -55,17 +55,18 @@ public abstract unsafe class Combinator : Allocator
     public override string ToString() => $"{GetType().Name}({string.Join(", ", _children.AsEnumerable())})";
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    internal override bool ServeQuickly(Layout layout, out RawBlock block) =>
-        layout.Size == 0 || IsDisposed ? ServeSlowly(layout, out block) : Allocate(layout, zeroed: false, out block);
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    internal sealed override bool Allocate(Layout layout, bool zeroed, out RawBlock block)
+    internal override bool Allocate(Layout layout, bool zeroed, out RawBlock block)
     {
         Unsafe.SkipInit(out block);
         if (!TryAllocateFromChild(layout, zeroed, out AsBlock(ref block)))
             return RawBlock.Refuse(out block);
         if (SeesFrees)
+        {
             ThrowUnlessWhole(ref block, layout);
+            if (!Watch.TryMakeRoom(block.Cell))
+                return GiveBack(ref block);
+        }
+
         Wrap(ref block);
         return true;
     }
@@ -75,6 +76,9 @@ public abstract unsafe class Combinator : Allocator
     /// </summary>
     internal virtual bool Reallocate(Route route, ref RawBlock block, Layout layout, bool zeroed)
     {
+        Watch.Promise promise = default;
+        if (SeesFrees && !Watch.Promise.TryMake(out promise))
+            return false;
         RawBlock old = block.Copy(), inner = Unwrap(route, block);
         bool served;
         try
@@ -83,6 +87,8 @@ public abstract unsafe class Combinator : Allocator
         }
         finally
         {
+            if (SeesFrees)
+                promise.Keep(old.IsAlive ? old : inner);
             if (old.IsAlive || !inner.CanFree)
             {
                 Resume(route, old);
@@ -266,6 +272,13 @@ public abstract unsafe class Combinator : Allocator
             _recent = recent = new Route?[2 * recent.Length];
         Volatile.Write(ref recent[index & (recent.Length - 1)], route);
         return route;
+    }
+
+    /// <summary>Undoes an allocation whose block cannot be watched.</summary>
+    private bool GiveBack(ref RawBlock block)
+    {
+        DeallocateInChild(ref AsBlock(ref block));
+        return RawBlock.Refuse(out block);
     }
 
     private void ThrowUnlessWhole(ref RawBlock block, Layout layout)

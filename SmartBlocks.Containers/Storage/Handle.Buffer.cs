@@ -77,6 +77,8 @@ internal readonly unsafe partial struct Handle
         Header taken = default;
         if (default(TArrangement).OwnsElements)
             taken = *header;
+        if (!Watch.Promise.TryMake(out Watch.Promise promise))
+            return orThrow ? throw Fail.OutOfMemory(AllocatorOf(handle), layout) : false;
 
         Block<byte> buffer = handle.Lock(Phase.Resizing);
         bool served = false;
@@ -89,6 +91,7 @@ internal readonly unsafe partial struct Handle
         }
         finally
         {
+            promise.Keep(buffer.Raw);
             if (handle._block.IsAlive)
                 handle.Unlock(buffer, layout, capacity, served);
             else
@@ -104,9 +107,21 @@ internal readonly unsafe partial struct Handle
     private static bool TryResizeSpare(Handle handle, ref Block<byte> spare, Layout layout, bool orThrow)
     {
         IAllocator allocator = AllocatorOf(handle);
-        bool served = spare.IsOwned
-            ? spare.Raw.TryResize(layout, zeroed: false)
-            : allocator.TryAllocate(layout, zeroed: false, out spare);
+        bool served = Watch.Promise.TryMake(out Watch.Promise promise);
+        if (served)
+        {
+            try
+            {
+                served = spare.IsOwned
+                    ? spare.Raw.TryResize(layout, zeroed: false)
+                    : allocator.TryAllocate(layout, zeroed: false, out spare);
+            }
+            finally
+            {
+                promise.Keep(spare.Raw);
+            }
+        }
+
         return served || !orThrow ? served : throw Fail.OutOfMemory(allocator, layout);
     }
 

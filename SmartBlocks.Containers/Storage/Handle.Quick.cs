@@ -19,6 +19,12 @@ internal readonly unsafe partial struct Handle
             return false;
         }
 
+        if (!Watch.TryMakeRoom(fresh.Cell))
+        {
+            fresh.Dispose();
+            return false;
+        }
+
         Watch.Tie(fresh, _block.Raw);
         if (buffer.Cell != null)
         {
@@ -35,7 +41,7 @@ internal readonly unsafe partial struct Handle
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private bool TryFreeAtOnce()
     {
-        if (!_block.Raw.IsQuick || *_block.Raw.Cell != _block.Raw.Stamp)
+        if (!_block.Raw.FreesQuickly || *_block.Raw.Cell != _block.Raw.Stamp)
             return false;
         ref RawBlock buffer = ref Unchecked->Buffer.Raw;
         if (!IsQuickOrNone(buffer))
@@ -48,7 +54,7 @@ internal readonly unsafe partial struct Handle
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static bool IsQuickOrNone(in RawBlock buffer) =>
-        buffer.Cell == null || (buffer.IsQuick && *buffer.Cell == buffer.Stamp);
+        buffer.Cell == null || (buffer.FreesQuickly && *buffer.Cell == buffer.Stamp);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private void ReleaseQuick(in RawBlock buffer)

@@ -105,18 +105,55 @@ public sealed class HeapTests : IDisposable
         Assert.AreEqual(0, _parent.Snapshot.LiveBlocks);
     }
 
-    /// <summary>Set SMARTBLOCKS_SOAK_SECONDS to repeat the rounds for that long.</summary>
     [TestMethod]
-    public void EightThreadsPassBlocksAroundAndEndWhileTheySurvive()
+    public void LargeBlocksThatOtherThreadsFreeAreNeverIssuedTwice()
     {
-        const int Steps = 15_000;
+        // Nothing but the cache's gate orders these threads, and all that they do goes through it.
+        using HeapAllocator heap = new(_parent);
+        Block<long>[] boxes = new Block<long>[64];
+        int[] busy = new int[boxes.Length];
+        Check.OnThreads(4, thread =>
+        {
+            for (long step = 0, at = thread; step < 150_000; step++, at = (at + 7) % boxes.Length)
+            {
+                if (Interlocked.Exchange(ref busy[at], 1) != 0)
+                    continue;
+                Assert.IsTrue(boxes[at].IsEmpty || boxes[at][0] == at);
+                boxes[at].Dispose();
+                (boxes[at] = heap.AllocateUninitialized<long>(1100))[0] = at;
+                Volatile.Write(ref busy[at], 0);
+            }
+        });
+        Array.ForEach(boxes, box => box.Dispose());
+        heap.Trim();
+        Assert.AreEqual(0, _parent.Snapshot.LiveBytes);
+    }
+
+    /// <summary>Set SMARTBLOCKS_SOAK_SECONDS to repeat the rounds of each row for that long.</summary>
+    [TestMethod]
+    [DataRow(1 << 20, 0, 2000)]
+    [DataRow(16 << 20, 0, 20)]
+    [DataRow(0, 0, 400)]
+    [DataRow(200_000, 2 << 20, 200)]
+    public void EightThreadsPassBlocksAroundAndEndWhileTheySurvive(int maxCachedBytes, int budget, int largeOneIn)
+    {
+        const int Steps = 6000;
         _ = int.TryParse(Environment.GetEnvironmentVariable("SMARTBLOCKS_SOAK_SECONDS"), out int seconds);
-        using HeapAllocator heap = new(_parent, maxCachedBytes: 1 << 20);
+        using LimitAllocator limit = new(_parent, budget, leaveOpen: true);
+        using HeapAllocator heap = new(budget == 0 ? _parent : limit, maxCachedBytes);
         Mailbox[] boxes = [.. Enumerable.Range(0, 4096).Select(_ => new Mailbox())];
         Stopwatch clock = Stopwatch.StartNew();
         int round = 0;
         for (; round < 4 || clock.Elapsed.TotalSeconds < seconds; round++)
-            Check.OnThreads(8, thread => Stress(heap, boxes, new Random((round * 8) + thread), Steps));
+        {
+            // Each of the eight is a chain of short threads, so that threads end while others run.
+            Check.OnThreads(8, thread =>
+            {
+                Random random = new((round * 8) + thread);
+                for (int link = 0; link < 4; link++)
+                    Check.OnThreads(1, _ => Stress(heap, boxes, random, Steps / 4, largeOneIn));
+            });
+        }
 
         foreach (Mailbox box in boxes)
             box.Swap(default, 0).Dispose();
@@ -124,30 +161,32 @@ public sealed class HeapTests : IDisposable
         Assert.AreEqual(0, _parent.Snapshot.LiveBytes);
         using Process process = Process.GetCurrentProcess();
         TestContext.WriteLine(
-            $"{8L * Steps * round} steps on {8 * round} threads; peak resident {process.PeakWorkingSet64 >> 20} MiB");
+            $"{8L * Steps * round} steps on {32 * round} threads; peak resident {process.PeakWorkingSet64 >> 20} MiB");
     }
 
     // One step allocates a block, swaps it for another thread's, checks that one, maybe resizes it, and frees it.
-    private static void Stress(HeapAllocator heap, Mailbox[] boxes, Random random, int steps)
+    private static void Stress(HeapAllocator heap, Mailbox[] boxes, Random random, int steps, int largeOneIn)
     {
-        int Size() =>
-            1 + random.Next(random.Next(2000) switch { 0 => 200_000, < 20 => 20_000, < 200 => 1500, _ => 200 });
+        int Size() => 1 + random.Next(random.Next(largeOneIn) == 0
+            ? 200_000 >> random.Next(4)
+            : random.Next(200) switch { < 2 => 20_000, < 20 => 1500, _ => 200 });
         for (int step = 0; step < steps; step++)
         {
             int seed = random.Next();
-            Block<byte> mine = heap.Filled(Size(), seed, 1 << random.Next(random.Next(20) == 0 ? 9 : 5));
+            heap.TryAllocate(Size(), out Block<byte> mine, 1 << random.Next(random.Next(20) == 0 ? 9 : 5));
+            Check.Fill(mine, seed);
             Block<byte> theirs = boxes[random.Next(boxes.Length)].Swap(mine, seed);
             Block<byte> copy = theirs;
             if (theirs.IsAlive && random.Next(4) == 0)
             {
                 Check.Fill(theirs, seed);
-                theirs.Resize(Size());
+                theirs.TryResize(Size());
                 Check.Intact(theirs, seed, copy.Length);
             }
 
             theirs.Dispose();
             Assert.IsFalse(copy.IsAlive);
-            if (random.Next(5000) == 0)
+            if (random.Next(2000) == 0)
                 heap.Trim();
         }
     }

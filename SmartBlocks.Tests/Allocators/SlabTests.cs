@@ -26,7 +26,7 @@ public sealed class SlabTests : IDisposable
                     || slot >= size + Math.Max(Math.Max(16, alignment), size / 8.0))
                     Assert.Fail($"{size}@{alignment} got a slot of {slot}.");
                 if (page / slot is < 1 or > CellPage.CellCount
-                    || sizeClass < SizeClasses.SweptCount != slot <= SizeClasses.MaxSweptSize)
+                    || sizeClass < SizeClasses.SmallCount != slot <= SizeClasses.MaxSmallSize)
                     Assert.Fail($"Slots of {slot} got a page of {page}.");
             }
         }

@@ -73,9 +73,7 @@ public sealed class SweepTests : IDisposable
         if (order == "shuffled")
             new Random(1).Shuffle(blocks);
         Array.ForEach(blocks, block => block.Dispose());
-
-        // The few blocks that outlast the last witness each leave a run unnoticed, if they die in no order.
-        Assert.IsLessThan(Cached + (order == "shuffled" ? 12 << 20 : 1 << 20), _parent.Snapshot.LiveBytes);
+        Assert.IsLessThan(Cached + 100_000, _parent.Snapshot.LiveBytes);
         heap.Trim();
         Assert.AreEqual(0, _parent.Snapshot.LiveBytes);
     }

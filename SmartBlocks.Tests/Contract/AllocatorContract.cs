@@ -4,7 +4,7 @@ namespace SmartBlocks.Tests.Contract;
 /// The rules that hold for every allocator and composition. A subclass builds its subject on the given parent, with
 /// room for 16 MiB, and says what it can serve. After each test, the parent must have got everything back.
 /// </summary>
-public abstract class AllocatorContract
+public abstract partial class AllocatorContract
 {
     private static readonly int[] s_sizes =
         [1, 7, 8, 16, 17, 24, 63, 64, 65, 255, 256, 257, 1000, 4096, 8193, 40_000, 140_000];

@@ -39,7 +39,7 @@ public sealed unsafe class PagesTests
     {
         byte* start = Pages.Map(2 * s_page, 1);
         Bytes.Fill(start, 2 * s_page, 7);
-        Pages.Discard(start, s_page);
+        Pages.Discard(start, s_page, staysReadable: true);
         Assert.IsTrue(Holds(start, s_page, 7) || Holds(start, s_page, 0));
         start[0] = 9;
         Assert.IsTrue(start[0] == 9 && Holds(start + s_page, s_page, 7));
@@ -99,7 +99,7 @@ public sealed unsafe class PagesTests
             Bytes.Fill(start, Size, 1);
             long full = Environment.WorkingSet;
             if (way == 0)
-                Pages.Discard(start, Size);
+                Pages.Discard(start, Size, staysReadable: true);
             else if (way == 1)
                 Pages.Decommit(start, Size);
             else

@@ -35,7 +35,7 @@ public class ResidentMemoryTests
             Assert.IsFalse(dead.Exists(block => block.IsAlive));
             dead.AddRange(blocks);
             pool.Dispose();
-            PageHeap.TrimAll();
+            Retention.TrimAll();
             Assert.IsFalse(dead.Exists(block => block.IsAlive));
             Assert.AreEqual(Bookkeeping.UsedBytes, Bookkeeping.ReservedBytes);
         }
@@ -70,67 +70,6 @@ public class ResidentMemoryTests
         for (int i = 0; i < 100_000; i++)
             tlsf.Allocate<byte>(80);
         Assert.IsLessThan(before + (tlsf.UsedBytes / 12), Bookkeeping.UsedBytes);
-    }
-
-    [TestMethod]
-    public unsafe void ThePageHeapHandsOutDisjointPiecesAndGivesAllBack()
-    {
-        PageHeap heap = new(staysMapped: false);
-        Random random = new(1);
-        Block<byte>[] pieces = new Block<byte>[400];
-        for (int step = 0; step < 3000 + pieces.Length; step++)
-        {
-            int index = step < 3000 ? random.Next(pieces.Length) : step - 3000;
-            Check.Intact(pieces[index], index);
-            if (pieces[index].IsAlive)
-                heap.Free(pieces[index].Pointer, pieces[index].Length);
-            int size = 1 + random.Next(PageHeap.MaxSize >> random.Next(8));
-            pieces[index] = step < 3000 ? Block<byte>.Borrow(heap.Allocate(size), size) : default;
-            Check.Fill(pieces[index], index);
-            if (step % 100 == 0)
-                heap.Trim();
-        }
-
-        heap.Trim();
-        Assert.AreEqual((0, 0), (heap.UsedBytes, heap.IdleBytes));
-    }
-
-    [TestMethod]
-    public unsafe void FreedNeighboursServeALargerPiece()
-    {
-        const int Piece = 7 * PageSegment.UnitSize, Merged = 30;
-        PageHeap heap = new(staysMapped: false);
-        nint[] pieces = [.. Enumerable.Range(0, 2 * PageSegment.Size / Piece).Select(_ => (nint)heap.Allocate(Piece))];
-        for (int first = 0; first < 64; first++)
-        {
-            int[] order = [.. Enumerable.Range(first * Merged, Merged)];
-            new Random(first).Shuffle(order);
-            if (PageSegment.Of((void*)pieces[order.Min()]) != PageSegment.Of((void*)pieces[order.Max()]))
-                continue;
-            Array.ForEach(order, index => heap.Free((void*)pieces[index], Piece));
-            Assert.AreEqual(pieces[first * Merged], (nint)heap.Allocate(Merged * Piece));
-        }
-
-        Array.ForEach(pieces, piece => heap.Free((void*)piece, Piece));
-        heap.Trim();
-        Assert.AreEqual(0, heap.UsedBytes);
-    }
-
-    [TestMethod]
-    public void OnlyARepeatedSpikeOfModestSizeEarnsTheRightToStayResident()
-    {
-        Retention modest = default, huge = default;
-        modest.OnTaken(50 << 20, idleBytes: 0);
-        Assert.AreEqual(Retention.Always, modest.Limit);
-        modest.OnPurged(50 << 20);
-        modest.OnTaken(60 << 20, idleBytes: 0);
-        Assert.AreEqual(Retention.Always + (50 << 20), modest.Limit);
-        modest.StartPeriod(50 << 20);
-        modest.OnTaken(0, idleBytes: 40 << 20);
-        Assert.IsFalse(modest.WasNeeded);
-        huge.OnPurged(1 << 30);
-        huge.OnTaken(1 << 30, idleBytes: 0);
-        Assert.AreEqual(Retention.Always, huge.Limit);
     }
 
     private static long Resident()

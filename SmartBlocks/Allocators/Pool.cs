@@ -28,7 +28,7 @@ public sealed unsafe class Pool<T> : PoolAllocator where T : unmanaged
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public bool TryCreate(in T value, out Block<T> block)
     {
-        if (!ServeQuickly(Layout.For<T>(1, 0), out block.Raw))
+        if (!Serve(Layout.For<T>(1, 0), zeroed: false, out block.Raw))
             return false;
         *(T*)block.Raw.Pointer = value;
         return true;

@@ -20,7 +20,7 @@ public unsafe class PoolAllocator : Allocator, IAllocator, IHolder<Run>
     private readonly int _slotsPerChunk;
     private readonly bool _isSized;
     private readonly uint _tag;
-    private Cursor* _cursor;
+    private Cursor* _cursor = Seat.None->Cursors;
 
     /// <summary>Creates a pool. It takes no memory until the first request.</summary>
     /// <param name="blockSize">The largest size that it serves.</param>
@@ -44,8 +44,7 @@ public unsafe class PoolAllocator : Allocator, IAllocator, IHolder<Run>
             ? slotsPerChunk
             : (int)Math.Clamp(DefaultChunkSize / slotSize, 1, Run.MaxSlots);
         _store = new RunStore(this, this, parent, concurrent: false);
-        _shard = new Shard(_store, slotSize);
-        _cursor = _shard.Cursors;
+        _shard = new Shard(_store, footprint: null, index: 0);
         _tag = _store.Tag;
     }
 
@@ -59,19 +58,12 @@ public unsafe class PoolAllocator : Allocator, IAllocator, IHolder<Run>
     public override string ToString() => $"PoolAllocator({BlockSize}{_store.Parent.Suffix})";
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    bool IAllocator.TryAllocate(Layout layout, out Block<byte> block) => ServeQuickly(layout, out block.Raw);
+    bool IAllocator.TryAllocate(Layout layout, out Block<byte> block) => Serve(layout, zeroed: false, out block.Raw);
 
     void IHolder<Run>.OnLost(Run* key)
     {
         _shard.Forget(key);
         _store.Drop(key);
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    internal sealed override bool ServeQuickly(Layout layout, out RawBlock block)
-    {
-        Unsafe.SkipInit(out block);
-        return TryServeAtOnce(layout, ref block) || ServeSlowly(layout, out block);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -87,7 +79,7 @@ public unsafe class PoolAllocator : Allocator, IAllocator, IHolder<Run>
 
     internal sealed override bool Allocate(Layout layout, bool zeroed, out RawBlock block)
     {
-        if (!Fits(layout) || (_cursor->Mask == 0 && !_shard.TryRefill(0) && !TryGrow()))
+        if (!Fits(layout) || (_cursor->Mask == 0 && !_cursor->TryStay() && !TryRefill()))
             return RawBlock.Refuse(out block);
         _cursor->Pop(_cursor->Mask, layout, _tag, out block);
         if (zeroed)
@@ -105,8 +97,8 @@ public unsafe class PoolAllocator : Allocator, IAllocator, IHolder<Run>
 
     internal sealed override void Free(in RawBlock block)
     {
-        if (Run.Of(block.Cell)->State == RunState.Parked)
-            _shard.TryHear(block.Cell, shards: 1, out _);
+        if (CellPage.IsWitness(block.Cell) || Run.Of(block.Cell)->State == RunState.Parked)
+            _shard.TryHear(block.Cell);
         else
             Stamps.Release(block.Cell);
     }
@@ -114,22 +106,36 @@ public unsafe class PoolAllocator : Allocator, IAllocator, IHolder<Run>
     /// <inheritdoc/>
     protected override void DisposeCore()
     {
-        _cursor = Cursor.None;
-        _shard.Destroy();
+        if (_cursor != Seat.None->Cursors)
+            Bookkeeping.Free(_cursor, sizeof(Cursor));
+        _cursor = Seat.None->Cursors;
         _store.Parent.Close(_store.Clear());
     }
 
     private bool Fits(Layout layout) => layout.Size <= BlockSize && layout.Shift <= _slot.Shift;
 
-    private bool TryGrow()
+    private bool TryRefill()
     {
+        if (_cursor == Seat.None->Cursors)
+        {
+            Cursor* cursor = (Cursor*)Bookkeeping.TryAllocate(sizeof(Cursor));
+            if (cursor == null)
+                return false;
+            (_cursor = cursor)->SlotSize = _slot.Size;
+        }
+
+        // A chunk of many runs takes that much longer to set up, so it is worth as long a search.
+        Search search = _store.Search;
+        search = search with { Looks = Math.Max(search.Looks, Search.Usual.Looks * (_slotsPerChunk / Run.MaxSlots)) };
+        if (_shard.TryRefill(_cursor, 0, search, _shard))
+            return true;
+
         // A lane grows while a few slots are still free. A user who set the chunk's size may have sized it for the
         // load: so a small pool then uses those slots instead, and a large one takes only part of a chunk.
-        ref Lane lane = ref _shard.OnlyLane;
         int count = _slotsPerChunk;
-        long step = (long)lane.Count * Run.MaxSlots / Lane.GrowthShare;
+        long step = (long)_shard.CountOf(0) * Run.MaxSlots / Search.Usual.Looks;
         if (_isSized && !_store.IsTight && step <= Math.Max(count, Run.MaxSlots)
-            && lane.TryScour(_cursor, parks: false))
+            && _shard.TryRefill(_cursor, 0, search with { Share = Run.StripLength }, _shard))
         {
             if (step <= Run.MaxSlots)
                 return true;
@@ -137,16 +143,17 @@ public unsafe class PoolAllocator : Allocator, IAllocator, IHolder<Run>
         }
 
         Run* run;
-        while ((run = _store.TryBuy(_slot, count, orFewer: true)) == null)
+        while ((run = _store.TryBuy(_slot, count)) == null)
         {
-            if (_cursor->Mask != 0 || _shard.TryRefill(0))
+            ThrowIfDisposed();
+            if (_shard.TryRefill(_cursor, 0, Search.Desperate, _shard))
                 return true;
-            if ((run = lane.TakeWornOut()) == null)
+            if ((run = _shard.TakeWornOut()) == null)
                 return false;
             _store.Sell(run);
         }
 
-        _shard.Adopt(0, run);
+        _shard.Adopt(_cursor, 0, run);
         return true;
     }
 }

@@ -9,9 +9,8 @@ namespace SmartBlocks;
 public sealed unsafe class SlabAllocator : Allocator, IAllocator
 {
     private readonly SlabEngine _engine;
-    private readonly Shard _shard;
     private readonly uint _tag;
-    private Cursor* _cursors;
+    private Seat* _seat = Seat.None;
 
     /// <summary>Creates a slab. It takes no memory from its parent until the first request.</summary>
     /// <param name="parent">
@@ -24,8 +23,6 @@ public sealed unsafe class SlabAllocator : Allocator, IAllocator
     public SlabAllocator(IAllocator? parent = null, long maxCachedBytes = SlabEngine.DefaultMaxCachedBytes)
     {
         _engine = new SlabEngine(this, parent, maxCachedBytes, concurrent: false);
-        _shard = _engine.AddShard(0);
-        _cursors = _shard.Cursors;
         _tag = _engine.Tag;
     }
 
@@ -37,34 +34,33 @@ public sealed unsafe class SlabAllocator : Allocator, IAllocator
     public void Trim()
     {
         ThrowIfDisposed();
-        _engine.Trim(_shard);
+        _engine.Trim(_seat);
     }
 
     /// <inheritdoc/>
     public override string ToString() => _engine.Describe(nameof(SlabAllocator));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    bool IAllocator.TryAllocate(Layout layout, out Block<byte> block) => ServeQuickly(layout, out block.Raw);
+    bool IAllocator.TryAllocate(Layout layout, out Block<byte> block) => Serve(layout, zeroed: false, out block.Raw);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    internal override bool ServeQuickly(Layout layout, out RawBlock block) =>
-        Cursor.TryPop(_cursors, _tag, layout, out block) || ServeFromEngine(layout, out block);
-
     internal override bool TryServeAtOnce(Layout layout, ref RawBlock block) =>
-        Cursor.TryPop(_cursors, _tag, layout, out block);
+        Seat.TryPop(_seat, _tag, layout, ref block);
 
     internal override bool Allocate(Layout layout, bool zeroed, out RawBlock block) =>
-        _engine.Allocate(_shard, layout, zeroed, out block);
+        _seat != Seat.None || TryEnroll()
+            ? _engine.Allocate(_seat, layout, zeroed, out block)
+            : RawBlock.Refuse(out block);
 
     internal override bool Reallocate(ref RawBlock block, Layout layout, bool zeroed) =>
-        _engine.TryResize(_shard, ref block, layout, zeroed);
+        _engine.TryResize(_seat, ref block, layout, zeroed);
 
     internal override void Free(in RawBlock block) => _engine.Free(block.Cell, block.Layout);
 
     /// <inheritdoc/>
     protected override void DisposeCore()
     {
-        _cursors = Cursor.None;
+        _seat = Seat.None;
         _engine.Dispose();
     }
 
@@ -73,17 +69,19 @@ public sealed unsafe class SlabAllocator : Allocator, IAllocator
         SlabAllocator slab = Unsafe.As<SlabAllocator>(home.Source);
         if (!QuickResize.Applies(block, layout))
             return slab._engine.Handle(home, ref block, layout, zeroed);
-        int sizeClass = SizeClasses.Of(layout.Size);
-        if (sizeClass == SizeClasses.Of(block.Size))
+        int sizeClass = QuickResize.ClassOf(layout.Size);
+        if (sizeClass == QuickResize.ClassOf(block.Size))
             return QuickResize.Stay(ref block, layout.Size, zeroed);
-        Cursor* cursor = slab._cursors + sizeClass;
-        return cursor->Mask != 0
+        Cursor* cursor = slab._seat->Cursors + sizeClass;
+        return QuickResize.CanMove(cursor, block)
             ? QuickResize.Move(cursor, ref block, layout.Size, zeroed)
             : slab._engine.Handle(home, ref block, layout, zeroed);
     }
 
-    [MethodImpl(MethodImplOptions.NoInlining)]
-    private bool ServeFromEngine(Layout layout, out RawBlock block) => layout.Size == 0 || IsDisposed
-        ? ServeSlowly(layout, out block)
-        : _engine.Allocate(_shard, layout, zeroed: false, out block);
+    private bool TryEnroll()
+    {
+        Seat* seat = _engine.Enroll(thread: 0);
+        _seat = seat != null ? seat : Seat.None;
+        return seat != null;
+    }
 }

@@ -11,39 +11,44 @@ public sealed unsafe class SystemAllocator : Allocator
     // Past this much growth, fresh pages from calloc cost less than clearing what realloc adds.
     private const long LazyZeroesFrom = 1 << 20;
 
+    private readonly SpareBuffers? _spares;
     private readonly uint _tag;
 
-    private SystemAllocator()
+    private SystemAllocator(SpareBuffers? spares)
     {
+        _spares = spares;
         IsShared = true;
         _tag = Home.Tag;
     }
 
-    /// <summary>The one instance. It ignores Dispose.</summary>
-    public static SystemAllocator Shared { get; } = new();
+    /// <summary>The process-wide instance. It ignores Dispose.</summary>
+    public static SystemAllocator Shared { get; } = new(spares: null);
+
+    /// <summary>Serves the large blocks of a slab or heap without a parent, and keeps those asked for often.</summary>
+    internal static SystemAllocator Retaining { get; } = new(SpareBuffers.Shared);
 
     /// <inheritdoc/>
     public override bool IsThreadSafe => true;
 
     internal override Supply Supply => Supply.Ample;
 
-    internal override bool ServeQuickly(Layout layout, out RawBlock block) =>
-        layout.Size == 0 ? ServeSlowly(layout, out block) : Allocate(layout, zeroed: false, out block);
-
     internal override bool Allocate(Layout layout, bool zeroed, out RawBlock block)
     {
-        byte* start = layout.Size <= RawBlock.MaxSize ? CRuntime.Allocate(GrossSize(layout), zeroed) : null;
-        if (start == null)
-            return RawBlock.Refuse(out block);
-        uint* cell = SharedCells.Take();
+        uint* cell = layout.Size <= RawBlock.MaxSize ? SharedCells.Take() : null;
         if (cell == null)
+            return RawBlock.Refuse(out block);
+        long size = GrossSize(layout);
+        byte* spare = TakeSpare(size), start = spare != null ? spare : CRuntime.Allocate(size, zeroed);
+        if (start == null)
         {
-            CRuntime.Free(start);
+            SharedCells.Return(cell);
             return RawBlock.Refuse(out block);
         }
 
         RawBlock.Issue(out block, Place(start, layout), layout, cell, _tag);
         WriteOffset(block.Pointer, start, layout);
+        if (zeroed && spare != null)
+            block.ClearFrom(0);
         return true;
     }
 
@@ -55,7 +60,7 @@ public sealed unsafe class SystemAllocator : Allocator
             return Relocate(ref block, layout, zeroed);
 
         long offset = OffsetOf(block);
-        byte* start = CRuntime.Reallocate(block.Pointer - offset, GrossSize(layout));
+        byte* start = Regrow(block.Pointer - offset, GrossSize(block.Layout), GrossSize(layout));
         if (start == null)
             return false;
         byte* pointer = Place(start, layout);
@@ -69,14 +74,10 @@ public sealed unsafe class SystemAllocator : Allocator
     internal override void Free(in RawBlock block)
     {
         SharedCells.Return(block.Cell);
-        CRuntime.Free(block.Pointer - OffsetOf(block));
+        Release(block.Pointer - OffsetOf(block), GrossSize(block.Layout));
     }
 
     private static bool IsPadded(Layout layout) => layout.Alignment > CRuntime.Alignment;
-
-    // Some mallocs align a request only to its own size, hence the minimum.
-    private static long GrossSize(Layout layout) =>
-        Math.Max(layout.Size, CRuntime.Alignment) + (IsPadded(layout) ? layout.Alignment : 0);
 
     private static byte* Place(byte* start, Layout layout) =>
         IsPadded(layout) ? Bytes.AlignUp(start + 1, layout.Mask) : start;
@@ -87,6 +88,37 @@ public sealed unsafe class SystemAllocator : Allocator
     {
         if (IsPadded(layout))
             ((int*)pointer)[-1] = (int)(pointer - start);
+    }
+
+    // Some mallocs align a request only to its own size, hence the minimum.
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private long GrossSize(Layout layout)
+    {
+        long size = Math.Max(layout.Size, CRuntime.Alignment) + (IsPadded(layout) ? layout.Alignment : 0);
+        return _spares is null ? size : SpareBuffers.RoundUp(size);
+    }
+
+    private byte* TakeSpare(long size) => _spares is not null && SpareBuffers.Covers(size) ? _spares.Take(size) : null;
+
+    // A copy into a buffer that is resident costs less than the page faults of growing in place.
+    private byte* Regrow(byte* start, long size, long newSize)
+    {
+        if (newSize == size)
+            return start;
+        byte* spare = newSize > size ? TakeSpare(newSize) : null;
+        if (spare == null)
+            return CRuntime.Reallocate(start, newSize);
+        Bytes.Copy(start, spare, size);
+        Release(start, size);
+        return spare;
+    }
+
+    private void Release(byte* start, long size)
+    {
+        if (_spares is not null && SpareBuffers.Covers(size))
+            _spares.Give(start, size);
+        else
+            CRuntime.Free(start);
     }
 }
 

@@ -99,7 +99,7 @@ public sealed unsafe class FreeListAllocator : Allocator, IHolder<uint>
     internal override void Free(in RawBlock block)
     {
         uint* cell = block.Cell;
-        if (Relay.Behind(cell).Size != _maxSize || _cache.Count == _maxCachedBlocks || IsDisposed
+        if (Relay.Behind(cell).Size != _maxSize || _cache.Count == _cache.Capacity || IsDisposed
             || block.Stamp == Stamps.Last)
         {
             _blocks.Give(cell);
@@ -136,6 +136,9 @@ public sealed unsafe class FreeListAllocator : Allocator, IHolder<uint>
     [MethodImpl(MethodImplOptions.NoInlining)]
     private bool AllocateFromInner(Layout layout, bool zeroed, out RawBlock block)
     {
+        // The cache grows here, so that a free need not allocate.
+        if (_cache.Capacity <= _blocks.Count && _cache.Capacity < _maxCachedBlocks)
+            _cache.Capacity = (int)Math.Min((2 * _blocks.Count) + 4, _maxCachedBlocks);
         uint* cell;
         while ((cell = _blocks.Take(InnerLayout(layout), zeroed)) == null)
         {

@@ -36,11 +36,10 @@ public sealed unsafe class LimitAllocator : Combinator, IAllocator
     /// <inheritdoc/>
     public override string ToString() => $"LimitAllocator({_inner}, maxBytes: {MaxBytes})";
 
-    bool IAllocator.TryAllocate(Layout layout, out Block<byte> block) => ServeQuickly(layout, out block.Raw);
-
     // A copy for this class, with its hook in line. It is too long to go into callers.
     [MethodImpl(MethodImplOptions.NoInlining)]
-    internal override bool ServeQuickly(Layout layout, out RawBlock block) => base.ServeQuickly(layout, out block);
+    internal override bool Allocate(Layout layout, bool zeroed, out RawBlock block) =>
+        base.Allocate(layout, zeroed, out block);
 
     /// <inheritdoc/>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

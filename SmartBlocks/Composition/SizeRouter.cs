@@ -26,14 +26,22 @@ public abstract unsafe class SizeRouter : Combinator, IAllocator
     internal sealed override void* FHandle => (delegate*<Route, ref RawBlock, Layout, bool, bool>)&Handle;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    bool IAllocator.TryAllocate(Layout layout, out Block<byte> block) => ServeQuickly(layout, out block.Raw);
+    bool IAllocator.TryAllocate(Layout layout, out Block<byte> block) => Serve(layout, zeroed: false, out block.Raw);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    internal sealed override bool ServeQuickly(Layout layout, out RawBlock block)
+    internal sealed override bool TryServeAtOnce(Layout layout, ref RawBlock block)
+    {
+        if (ShortcutFor(layout) is not { } route || !route.Source.TryServeAtOnce(layout, ref block))
+            return false;
+        block.SetRoute(route);
+        return true;
+    }
+
+    internal sealed override bool Allocate(Layout layout, bool zeroed, out RawBlock block)
     {
         if (ShortcutFor(layout) is not { } route)
-            return ServeAndLearn(layout, out block);
-        if (!route.Source.ServeQuickly(layout, out block))
+            return AllocateAndLearn(layout, zeroed, out block);
+        if (!route.Source.Serve(layout, zeroed, out block))
             return false;
         block.SetRoute(route);
         return true;
@@ -80,7 +88,7 @@ public abstract unsafe class SizeRouter : Combinator, IAllocator
         byte* from = block.Pointer;
         uint* cell = block.Cell;
         long kept = block.Size;
-        if (!block.IsQuick || kept >= layout.Size || block.Generation != route.Generation
+        if (!block.FreesQuickly || kept >= layout.Size || block.Generation != route.Generation
             || Unsafe.As<SizeRouter?>(route.Owner)?.ShortcutFor(layout) is not { } shortcut
             || shortcut.Source == route.Source || !shortcut.Source.TryServeAtOnce(layout, ref block))
         {
@@ -114,9 +122,9 @@ public abstract unsafe class SizeRouter : Combinator, IAllocator
     }
 
     [MethodImpl(MethodImplOptions.NoInlining)]
-    private bool ServeAndLearn(Layout layout, out RawBlock block)
+    private bool AllocateAndLearn(Layout layout, bool zeroed, out RawBlock block)
     {
-        if (!base.ServeQuickly(layout, out block))
+        if (!base.Allocate(layout, zeroed, out block))
             return false;
         ulong band = (ulong)layout.LastByte >> BandShift;
         if (band < BandCount && _shortcuts[band] is null && !IsDisposed)

@@ -44,11 +44,10 @@ public sealed unsafe class StatsAllocator : Combinator, IAllocator
 
     internal override void* FHandle => (delegate*<Route, ref RawBlock, Layout, bool, bool>)&Handle;
 
-    bool IAllocator.TryAllocate(Layout layout, out Block<byte> block) => ServeQuickly(layout, out block.Raw);
-
     // A copy for this class, with its hook in line. It is too long to go into callers.
     [MethodImpl(MethodImplOptions.NoInlining)]
-    internal override bool ServeQuickly(Layout layout, out RawBlock block) => base.ServeQuickly(layout, out block);
+    internal override bool Allocate(Layout layout, bool zeroed, out RawBlock block) =>
+        base.Allocate(layout, zeroed, out block);
 
     /// <inheritdoc/>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -112,12 +111,11 @@ public sealed unsafe class StatsAllocator : Combinator, IAllocator
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private void Count(ref long counter, int calls, long liveBytes, long servedBytes = 0)
     {
-        _gate.Enter();
+        using Gate.Pass pass = _gate.Hold();
         counter += calls;
         _totalBytes += servedBytes;
         if ((_liveBytes += liveBytes) > _peakBytes)
             _peakBytes = _liveBytes;
-        _gate.Exit();
     }
 
     private readonly struct Counter : ITally

@@ -44,8 +44,8 @@ public sealed unsafe partial class ArenaAllocator
     public Marker Mark()
     {
         // Marking one place again gives the same marker, so a loop of Mark and Restore uses no more cells.
-        if (!_lastMarker.IsAlive || !_cells.IsTop(_lastMarker.Cell) || _lastMarker.Position.Cursor != _cursor)
-            _lastMarker = NewMarker();
+        if (!_lastMarker.IsAlive || !_cells.IsTop(_lastMarker.Cell) || _lastMarker.Cursor != _cursor)
+            BeginScope(out _lastMarker);
         return _lastMarker;
     }
 
@@ -68,18 +68,44 @@ public sealed unsafe partial class ArenaAllocator
 
     /// <summary>Starts a scope for <c>using</c>, whose end releases all that was allocated within it.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public ArenaScope Scope() => new(this, NewMarker());
+    public ArenaScope Scope()
+    {
+        BeginScope(out Marker marker);
+        return new ArenaScope(this, marker);
+    }
+
+    /// <summary>Makes a marker in place, which spares a scope that is kept in a field the copy.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    internal void BeginScope(out Marker marker)
+    {
+        uint* cell = _cells.Next;
+        if (_cursor == null || cell == _cells.End || *cell == Stamps.Retired)
+            cell = PrepareMarker();
+        marker = new Marker(cell, _used.Count, _cursor, _end, _usedBias);
+        _cells.Next = cell + 1;
+    }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     internal void EndScope(in Marker marker)
     {
-        if (marker.IsAlive)
+        if (!marker.IsAlive)
+            return;
+        if (marker.Chunks == _used.Count && _cells.IsOnTopPage(marker.Cell))
+        {
+            MoveCursor(marker.Cursor);
+            _usedBias = marker.UsedBias;
+            _cells.TruncateOnTopPage(marker.Cell);
+        }
+        else
+        {
             Rewind(marker.Position);
+        }
+
         Notices.Deliver();
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private Marker NewMarker()
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private uint* PrepareMarker()
     {
         ThrowIfDisposed();
 
@@ -87,8 +113,7 @@ public sealed unsafe partial class ArenaAllocator
         TryActivateSpareChunk();
         if (!_cells.TryPrepare(this))
             Throw.OutOfBookkeeping(CellPage.Size);
-        Position here = Here;
-        return new Marker(_cells.Next++, here);
+        return _cells.Next;
     }
 
     private void Rewind(in Position position, int keepCells = 0)
@@ -109,15 +134,24 @@ public sealed unsafe partial class ArenaAllocator
     public readonly struct Marker
     {
         internal readonly uint* Cell;
-        internal readonly Position Position;
+        internal readonly byte* Cursor, End;
+        internal readonly long UsedBias;
+        internal readonly int Chunks;
         private readonly uint _stamp;
 
-        internal Marker(uint* cell, in Position position)
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        internal Marker(uint* cell, int chunks, byte* cursor, byte* end, long usedBias)
         {
             Cell = cell;
-            Position = position;
+            Cursor = cursor;
+            End = end;
+            UsedBias = usedBias;
+            Chunks = chunks;
             _stamp = Stamps.Next(cell);
         }
+
+        /// <summary>Only for a marker that is alive.</summary>
+        internal Position Position => new(CellStack.PositionOf(Cell), Chunks, Cursor, End, UsedBias);
 
         internal bool IsAlive => Cell != null && Stamps.Match(Cell, _stamp);
     }

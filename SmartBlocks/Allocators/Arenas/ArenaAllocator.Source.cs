@@ -9,24 +9,28 @@ public sealed unsafe partial class ArenaAllocator : IHolder<byte>
     internal override Supply Supply => _chunks.Supply;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    bool IAllocator.TryAllocate(Layout layout, out Block<byte> block) => ServeQuickly(layout, out block.Raw);
+    bool IAllocator.TryAllocate(Layout layout, out Block<byte> block)
+    {
+        Unsafe.SkipInit(out block);
+        if (TryServeAtOnce(layout, ref block.Raw))
+            return true;
+
+        // Through a temporary, so that the caller's block has no address taken and can stay in registers.
+        bool served = ServeOutOfLine(layout, out RawBlock slow);
+        block.Raw = slow.Copy();
+        return served;
+    }
 
     void IHolder<byte>.OnLost(byte* key) => Lose(key);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    internal override bool ServeQuickly(Layout layout, out RawBlock block)
+    internal override bool TryServeAtOnce(Layout layout, ref RawBlock block)
     {
         // The size is compared with the room, never added first, so it cannot overflow.
         byte* start = Bytes.AlignUp(_cursor, layout.Mask);
         uint* cell = _cells.Next;
         if (layout.Size > _end - start || layout.Size == 0 || cell == _cells.End || *cell == Stamps.Retired)
-        {
-            // Through a temporary, so that the caller's block has no address taken and can stay in registers.
-            bool served = ServeSlowly(layout, out RawBlock slow);
-            block = slow.Copy();
-            return served;
-        }
-
+            return false;
         RawBlock.Issue(out block, start, layout, cell, _tag);
         _cursor = start + layout.Size;
         _cells.Next = cell + 1;
@@ -92,10 +96,13 @@ public sealed unsafe partial class ArenaAllocator : IHolder<byte>
         _chunks.Close();
     }
 
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private bool ServeOutOfLine(Layout layout, out RawBlock block) => Serve(layout, zeroed: false, out block);
+
     private bool Allocate(Layout layout, long room, bool zeroed, out RawBlock block)
     {
-        byte* start = Take(layout, room, zeroed, out bool isLoner);
-        if (start == null || !_cells.TryPrepare(this))
+        byte* start = Take(layout, room, zeroed, stamped: true, out bool isLoner);
+        if (start == null)
             return RawBlock.Refuse(out block);
         RawBlock.Issue(out block, start, layout, _cells.Next++, _tag);
         if (isLoner)
@@ -111,18 +118,22 @@ public sealed unsafe partial class ArenaAllocator : IHolder<byte>
     private byte* TakeUnchecked(Layout layout)
     {
         ThrowIfDisposed();
-        byte* start = layout.Size == 0 ? null : Take(layout, layout.Size, zeroed: false, out _);
+        byte* start = layout.Size == 0 ? null : Take(layout, layout.Size, zeroed: false, stamped: false, out _);
         if (start == null && layout.Size != 0)
             Throw.OutOfMemory(this, layout);
         return start;
     }
 
-    /// <summary>Takes memory from the current chunk or another, or returns null.</summary>
-    private byte* Take(Layout layout, long room, bool zeroed, out bool isLoner)
+    /// <summary>
+    /// Takes memory from the current chunk or another, or returns null. If it is to be stamped, the next cell is ready.
+    /// </summary>
+    private byte* Take(Layout layout, long room, bool zeroed, bool stamped, out bool isLoner)
     {
         // Growing may run user code, which may use the arena. So the search then starts again.
         for (isLoner = false; ; ThrowIfDisposed())
         {
+            if (stamped && !_cells.TryPrepare(this))
+                return null;
             byte* start = Bytes.AlignUp(_cursor, layout.Mask), dirtyEnd = _end;
             if (_cursor != null && (layout.Size <= _end - start || TryCommit(start, layout)))
             {
@@ -137,7 +148,16 @@ public sealed unsafe partial class ArenaAllocator : IHolder<byte>
                 return null;
             if (_chunks.TryUse(layout, ref zeroed, out RawBlock chunk, out bool isShared))
             {
+                Position before = Here;
                 start = Enter(chunk, layout, isShared);
+                if (stamped && !_cells.TryPrepare(this))
+                {
+                    long highWater = _highWater;
+                    Rewind(before);
+                    _highWater = highWater;
+                    return null;
+                }
+
                 if (zeroed)
                     Bytes.Clear(start, layout.Size);
                 isLoner = !isShared;
@@ -196,7 +216,7 @@ public sealed unsafe partial class ArenaAllocator : IHolder<byte>
         return true;
     }
 
-    private bool TryActivateChunk() => Take(default, room: 0, zeroed: false, out _) != null;
+    private bool TryActivateChunk() => Take(default, room: 0, zeroed: false, stamped: false, out _) != null;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private void TryActivateSpareChunk()

@@ -12,6 +12,8 @@ internal sealed unsafe class ArenaChunks(Parent<byte>? parent, long minSize, lon
     // A stack, so that a loop that repeats its requests meets the same chunks in the same order.
     private readonly List<RawBlock> _spare = [];
 
+    private int _inUse;
+
     // The chunks in use that blocks share, as opposed to those of one large request.
     private long _sharedBytes;
 
@@ -33,6 +35,9 @@ internal sealed unsafe class ArenaChunks(Parent<byte>? parent, long minSize, lon
     /// <summary>Adds a chunk that the arena did not have to the spare ones.</summary>
     public void Add(in RawBlock chunk)
     {
+        // Room for all, so that a rewind need not allocate.
+        if (_spare.Capacity < _spare.Count + ++_inUse)
+            _spare.Capacity = 2 * (_spare.Count + _inUse);
         ReservedBytes += chunk.Size;
         Keep(chunk, wasShared: false);
     }
@@ -40,6 +45,7 @@ internal sealed unsafe class ArenaChunks(Parent<byte>? parent, long minSize, lon
     /// <summary>Takes a chunk back from use.</summary>
     public void Keep(in RawBlock chunk, bool wasShared)
     {
+        _inUse--;
         _spare.Add(chunk);
         SpareBytes += chunk.Size;
         _sharedBytes -= wasShared ? chunk.Size : 0;
@@ -59,6 +65,7 @@ internal sealed unsafe class ArenaChunks(Parent<byte>? parent, long minSize, lon
         isShared = layout.Size <= NextSize || layout.Size <= chunk.Size / 2;
         if (index < 0)
             return false;
+        _inUse++;
         _sharedBytes += isShared ? chunk.Size : 0;
         zeroed &= chunk.Pointer != _zeroed;
         _zeroed = null;

@@ -12,8 +12,6 @@ public readonly struct ArenaScope : IDisposable
         _marker = marker;
     }
 
-    internal bool IsOpen => _marker.IsAlive;
-
     /// <summary>
     /// Rewinds the arena to where the scope began. Does nothing if it has been rewound past that already.
     /// </summary>

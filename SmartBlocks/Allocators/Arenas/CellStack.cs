@@ -17,6 +17,19 @@ internal unsafe struct CellStack
 
     public readonly bool IsTop(uint* cell) => cell + 1 == Next;
 
+    public readonly bool IsOnTopPage(uint* cell) => CellPage.Of(cell) == _page;
+
+    public static long PositionOf(uint* cell) => StartOf(CellPage.Of(cell)) + CellPage.IndexOf(cell);
+
+    /// <summary>Releases the cells from one on the top page up, in bulk.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void TruncateOnTopPage(uint* first)
+    {
+        int count = (int)(((nint)Next - (nint)first) >> 2);
+        Next = first;
+        CellPage.Revoke(first, count);
+    }
+
     /// <summary>Makes <see cref="Next"/> a usable cell. False when out of memory.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public bool TryPrepare(Allocator owner) => (Next != End && *Next != Stamps.Retired) || TryTurnPage(owner);

@@ -22,6 +22,7 @@ internal sealed unsafe class Parent<T> : Watcher where T : unmanaged
 
     // Blocks whose free threw. They are stamped, so they need no watching while they wait for another try.
     private List<RawBlock>? _unreturned;
+    private Gate _gate;
 
     /// <param name="owner">The allocator that the blocks are for.</param>
     /// <param name="holder">Hears of their loss.</param>
@@ -43,17 +44,23 @@ internal sealed unsafe class Parent<T> : Watcher where T : unmanaged
     /// <summary>For the owner's description: empty for a default parent, else ", parent: …".</summary>
     public string Suffix => _given is SystemAllocator or PageAllocator ? "" : $", parent: {_given}";
 
+    public void ThrowIfClosed() => ObjectDisposedException.ThrowIf(IsClosed, _owner);
+
     /// <summary>Takes a block that is not empty. Pass it to <see cref="Hold"/> before any other call.</summary>
     /// <exception cref="ObjectDisposedException">The owner was disposed, before the call or from within it.</exception>
     public bool TryTake(Layout layout, bool zeroed, out RawBlock block)
     {
-        ObjectDisposedException.ThrowIf(IsClosed, _owner);
+        ThrowIfClosed();
         bool served;
         using (Lock())
             served = _allocator.Serve(layout, zeroed, out block);
-        if (IsClosed && served)
+        if (served && (IsClosed || !Watch.TryMakeRoom(block.Cell)))
+        {
             Give(block);
-        ObjectDisposedException.ThrowIf(IsClosed, _owner);
+            served = false;
+        }
+
+        ThrowIfClosed();
         return served;
     }
 
@@ -65,8 +72,17 @@ internal sealed unsafe class Parent<T> : Watcher where T : unmanaged
     public bool TryResize(ref RawBlock block, Layout layout, bool zeroed)
     {
         Watch.Remove(this, block.Cell);
-        using (Lock())
-            return block.TryResize(layout, zeroed);
+        if (!Watch.Promise.TryMake(out Watch.Promise promise))
+            return false;
+        try
+        {
+            using (Lock())
+                return block.TryResize(layout, zeroed);
+        }
+        finally
+        {
+            promise.Keep(block);
+        }
     }
 
     /// <summary>Frees a block that the holder has forgotten, unless the parent has taken it back already.</summary>
@@ -82,7 +98,7 @@ internal sealed unsafe class Parent<T> : Watcher where T : unmanaged
         }
         catch
         {
-            lock (this)
+            using (_gate.Hold())
                 (_unreturned ??= []).Add(block);
             throw;
         }
@@ -94,7 +110,7 @@ internal sealed unsafe class Parent<T> : Watcher where T : unmanaged
         if (_unreturned is null)
             return;
         List<RawBlock>? blocks;
-        lock (this)
+        using (_gate.Hold())
             (blocks, _unreturned) = (_unreturned, null);
         Failures.ForEach(blocks ?? [], Give);
     }

@@ -26,6 +26,9 @@ internal sealed unsafe class Relay : IHolder<uint>
 
     public Parent<uint> Parent { get; }
 
+    /// <summary>How many blocks are held.</summary>
+    public long Count => _table.Count;
+
     /// <summary>The parent's block behind a cell of the owner's.</summary>
     public static ref RawBlock Behind(uint* cell) => ref RecordTable<Entry>.RecordOf(cell)->Inner;
 

@@ -1,3 +1,5 @@
+using System.Numerics;
+
 namespace SmartBlocks.Runs;
 
 /// <summary>
@@ -6,35 +8,16 @@ namespace SmartBlocks.Runs;
 /// </summary>
 internal unsafe struct Cursor
 {
+    // A cursor stays on a strip while a quarter is free, which keeps churn in the processor's cache.
+    private const int StayShare = 4;
+
     public ulong Mask;
     public byte* Slots;
     public uint* Cells;
     public long SlotSize;
 
-    /// <summary>Cursors for every class that are all empty, for a thread without any or a disposed allocator.</summary>
-    public static Cursor* None { get; } = (Cursor*)Bookkeeping.Allocate(SizeClasses.SweptCount * sizeof(Cursor));
-
-    /// <summary>
-    /// Serves a request from the cursor of its class, if it has a class that is swept and a slot left.
-    /// </summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static bool TryPop(Cursor* cursors, uint tag, Layout layout, out RawBlock block)
-    {
-        ulong key = SizeClasses.KeyOf(layout);
-        if (key < SizeClasses.MaxSweptSize)
-        {
-            Cursor* cursor = cursors + SizeClasses.OfKey(key);
-            ulong mask = cursor->Mask;
-            if (mask != 0)
-            {
-                cursor->Pop(mask, layout, tag, out block);
-                return true;
-            }
-        }
-
-        Unsafe.SkipInit(out block);
-        return false;
-    }
+    /// <summary>The run that the cursor has claimed, or null. No other thread may take it or give it back.</summary>
+    public readonly Run* Run => Runs.Run.Of(Cells);
 
     /// <summary>Issues the lowest slot of <paramref name="mask"/>, which is <see cref="Mask"/> and not 0.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -51,8 +34,60 @@ internal unsafe struct Cursor
     {
         Debug.Assert(mask != 0 && mask == Mask, "The cursor has a slot.");
         Mask = mask & (mask - 1);
-        long index = (uint)System.Numerics.BitOperations.TrailingZeroCount(mask);
+        long index = (uint)BitOperations.TrailingZeroCount(mask);
         cell = Cells + index;
         return Slots + (index * SlotSize);
     }
+
+    /// <summary>Refills the mask from the claimed run, which needs no lock.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public bool TryStay()
+    {
+        if (Cells == null)
+            return false;
+        Run* run = Run;
+        int first = (int)(Cells - run->Cells), length = run->LengthOf(first);
+        ulong mask = Sweep.Usable(Cells, length);
+        if (BitOperations.PopCount(mask) * StayShare < length)
+            return TryEnter(run, first + Runs.Run.StripLength, Search.Usual.Share);
+        Mask = mask;
+        return true;
+    }
+
+    /// <summary>
+    /// Moves to the first strip, from a slot on, of which one slot in <paramref name="share"/> is free.
+    /// </summary>
+    public bool TryEnter(Run* run, int first, int share)
+    {
+        for (uint* cells = run->Cells; first < run->SlotCount; first += Runs.Run.StripLength)
+        {
+            int length = run->LengthOf(first);
+            ulong mask = Sweep.Usable(cells + first, length);
+            if (BitOperations.PopCount(mask) * share < length)
+                continue;
+            Mask = mask;
+            Slots = run->Slots + (first * SlotSize);
+            Cells = cells + first;
+            if (first + length < run->SlotCount)
+                Sweep.Expect(Cells + length);
+            return true;
+        }
+
+        return false;
+    }
+}
+
+/// <summary>How hard to look for free slots.</summary>
+/// <param name="Looks">The most runs to look at, in each ring of a lane.</param>
+/// <param name="Share">A strip serves if one in this many of its slots is free.</param>
+internal readonly record struct Search(int Looks, int Share)
+{
+    /// <summary>Before a lane grows. So it grows by at most a sixteenth while it passes over full runs.</summary>
+    public static Search Usual => new(16, 8);
+
+    /// <summary>Among the runs of other threads.</summary>
+    public static Search Abroad => new(8, 2);
+
+    /// <summary>Once the parent has refused.</summary>
+    public static Search Desperate => new(256, Run.StripLength);
 }

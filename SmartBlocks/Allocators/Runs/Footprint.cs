@@ -1,6 +1,6 @@
 namespace SmartBlocks.Runs;
 
-/// <summary>What a slab holds of its parent's memory, and how much of that may be in empty runs.</summary>
+/// <summary>What a slab holds of its parent's memory, and how much of that its shards claim for idle runs.</summary>
 /// <remarks>The counters publish no other memory. They are atomic only so that no thread's update is lost.</remarks>
 internal sealed class Footprint(long maxCachedBytes)
 {
@@ -10,11 +10,11 @@ internal sealed class Footprint(long maxCachedBytes)
 
     public long MaxCachedBytes { get; } = maxCachedBytes;
 
-    /// <summary>It only steers policy, so may race.</summary>
-    public long Held => _held;
-
-    /// <summary>How much of the bound on empty runs a shard claims at a time.</summary>
+    /// <summary>How much a shard claims or gives up at a time.</summary>
     public long ClaimUnit { get; } = Math.Min(maxCachedBytes / 64, 256 * 1024);
+
+    /// <summary>By how much the claims pass the bound. The call that raises it above 0 lowers it again.</summary>
+    public long Surplus => Volatile.Read(ref _claimed) - MaxCachedBytes;
 
     /// <summary>
     /// How much in empty runs is left alone when the slab grows. With none, a steady mix of sizes would trade chunks
@@ -30,18 +30,5 @@ internal sealed class Footprint(long maxCachedBytes)
 
     public void ResetPeak() => _peak = _held;
 
-    /// <summary>Grants that much of the bound on empty runs and a little more, or all that is left of it.</summary>
-    public long Claim(long size)
-    {
-        for (long claimed = Interlocked.Read(ref _claimed), seen; claimed < MaxCachedBytes; claimed = seen)
-        {
-            long granted = Math.Min(MaxCachedBytes - claimed, size + ClaimUnit);
-            if ((seen = Interlocked.CompareExchange(ref _claimed, claimed + granted, claimed)) == claimed)
-                return granted;
-        }
-
-        return 0;
-    }
-
-    public void Unclaim(long size) => Interlocked.Add(ref _claimed, -size);
+    public void Claim(long size) => Interlocked.Add(ref _claimed, size);
 }

@@ -1,7 +1,7 @@
 namespace SmartBlocks.Runs;
 
 /// <summary>
-/// How the slab and the heap resize a quick block to a swept class. No user code runs here. Each method ends by
+/// How the slab and the heap resize a quick block to a small class. No user code runs here. Each method ends by
 /// returning or by a tail call, so that the compiled code is straight and needs no frame.
 /// </summary>
 internal static unsafe class QuickResize
@@ -10,13 +10,21 @@ internal static unsafe class QuickResize
     private const int InlineCopyLimit = 256;
 
     /// <summary>
-    /// Whether the block is quick, keeps an alignment that every slot has, and is to have a swept class.
+    /// Whether the block is quick, keeps an alignment that every slot has, and has a small class before and after.
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static bool Applies(in RawBlock block, Layout layout) =>
         (block.Tag & (Tags.KindMask | Tags.ShiftMask)) == (Tags.Quick | layout.Shift)
         && layout.Shift <= 4
-        && (ulong)(layout.Size - 1) < SizeClasses.MaxSweptSize;
+        && ((ulong)(layout.Size - 1) | (ulong)(block.Size - 1)) < SizeClasses.MaxSmallSize;
+
+    /// <summary>The class of a size for which <see cref="Applies"/> holds.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static int ClassOf(long size) => SizeClasses.OfSmallKey((ulong)size - 1);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static bool CanMove(Cursor* cursor, in RawBlock block) =>
+        cursor->Mask != 0 && !CellPage.IsWitness(block.Cell);
 
     /// <summary>Gives a block that stays in its slot its new size and stamp.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -2,16 +2,26 @@ using System.Numerics;
 
 namespace SmartBlocks.Runs;
 
+/// <summary>Where a run is. Each state says how it would be noticed that the run has fallen empty.</summary>
 internal enum RunState : byte
 {
-    /// <summary>In no list: on its way to a shard, or holding one block of a class too large to sweep.</summary>
+    /// <summary>Empty, and in the hands of the thread that is moving it.</summary>
     Loose,
 
-    /// <summary>In the ring of a lane.</summary>
-    Listed,
+    /// <summary>Under a cursor, whose thread files it when it leaves.</summary>
+    Claimed,
 
-    /// <summary>Taken out of its lane while full. The next free puts it back.</summary>
+    /// <summary>In a lane, without a witness. It counts as idle, so it is inspected before too much is.</summary>
+    Recent,
+
+    /// <summary>In a lane, with a live block whose free is heard.</summary>
+    Witnessed,
+
+    /// <summary>Full and in no list, where every free is heard.</summary>
     Parked,
+
+    /// <summary>In no list. It holds one large block, which is its witness.</summary>
+    Whole,
 
     /// <summary>Empty, in a shard's cache.</summary>
     Cached,
@@ -27,18 +37,22 @@ internal unsafe struct Run
     // The first cache line is all that allocating and freeing touch.
     public CellPage Page;
     public byte* Slots;
-    public uint* Cells;
+
+    /// <summary>The cursor of a run that is claimed.</summary>
+    public Cursor* Claimant;
 
     /// <summary>The index of the shard whose gate guards the run.</summary>
-    public int Shard;
+    public byte Shard;
 
     public byte SlotCount;
     public byte SizeClass;
 
-    /// <summary>The class whose size the chunk has, or none if the run must not be cached.</summary>
+    /// <summary>The largest class that the chunk can hold, or none once a cell has retired.</summary>
     public byte ChunkClass;
 
     public RunState State;
+    private byte _firstCell;
+    private ushort _sixteenths;
 
     /// <summary>The chunk, in the first of its runs.</summary>
     public RawBlock Chunk;
@@ -49,25 +63,17 @@ internal unsafe struct Run
     /// <summary>The links of the <see cref="RunStore"/>.</summary>
     public Run* Newer, Older;
 
-    /// <summary>The bytes that the witness stands for.</summary>
-    public int WitnessedBytes;
+    public uint* Cells => Page.Cells + _firstCell;
 
-    /// <summary>Whether no slot holds a block. Unless a cursor is on the run, that cannot change.</summary>
-    public readonly bool IsEmpty
+    /// <summary>What the run counts for while it is idle: the size of its chunk, or 0 in a pool.</summary>
+    public int Bytes
     {
-        get
-        {
-            for (int first = 0; first < SlotCount; first += StripLength)
-            {
-                if (!Sweep.AreFree(Cells + first, LengthOf(first)))
-                    return false;
-            }
-
-            return true;
-        }
+        readonly get => 16 * _sixteenths;
+        set => _sixteenths = (ushort)(value / 16);
     }
 
-    public readonly bool IsWornOut => IsEmpty && CountUsable() == 0;
+    /// <summary>Whether no slot holds a block. Unless a cursor is on the run, that cannot change.</summary>
+    public bool IsEmpty => FindLive(0) == null;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Run* Of(uint* cell) => (Run*)CellPage.Of(cell);
@@ -76,12 +82,27 @@ internal unsafe struct Run
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public readonly int LengthOf(int first) => Math.Min(SlotCount - first, StripLength);
 
-    public readonly int CountUsable()
+    public int CountUsable()
     {
         int usable = 0;
         for (int first = 0; first < SlotCount; first += StripLength)
             usable += BitOperations.PopCount(Sweep.Usable(Cells + first, LengthOf(first)));
         return usable;
+    }
+
+    /// <summary>The cell of a live block, if the run has one: the next from a slot on, within its strip.</summary>
+    public uint* FindLive(int slot)
+    {
+        int first = slot & -StripLength;
+        for (int left = SlotCount; left > 0; left -= StripLength)
+        {
+            ulong live = Sweep.Live(Cells + first, LengthOf(first)), ahead = live >> slot << slot;
+            if (live != 0)
+                return Cells + first + BitOperations.TrailingZeroCount(ahead != 0 ? ahead : live);
+            first = first + StripLength < SlotCount ? first + StripLength : 0;
+        }
+
+        return null;
     }
 
     /// <summary>Gives an empty run its number of slots.</summary>
@@ -92,7 +113,8 @@ internal unsafe struct Run
         // Short runs start at different lines of their pages, or they would all compete for a few sets of the cache.
         const int CellsPerLine = 16;
         uint page = (uint)((nuint)Page.Cells / CellPage.Size);
-        Cells = Page.Cells + (CellsPerLine * (page % (uint)(((MaxSlots - count) / CellsPerLine) + 1)));
+        _firstCell = (byte)(CellsPerLine * (page % (uint)(((MaxSlots - count) / CellsPerLine) + 1)));
         SlotCount = (byte)count;
+        Page.Witness = null;
     }
 }

@@ -4,6 +4,7 @@ namespace SmartBlocks.Runs;
 internal sealed unsafe class RunStore
 {
     private readonly Allocator _owner;
+    private readonly PageTraits _traits;
     private Gate _gate;
     private Run* _newest;
 
@@ -14,15 +15,18 @@ internal sealed unsafe class RunStore
     public RunStore(Allocator owner, IHolder<Run> holder, IAllocator? parent, bool concurrent)
     {
         _owner = owner;
+        IsConcurrent = concurrent;
         Parent = new Parent<Run>(owner, holder, parent, concurrent);
 
         // Proving that nothing is free takes a sweep of every run, which is too slow where refusals are common.
         HearsAll = (Parent.Supply & Supply.Bounded) != 0;
         Tag = HearsAll ? owner.Home.Tag : owner.Home.Tag | Tags.Quick;
-        Traits = (owner.IsShared ? PageTraits.Permanent : default) | (HearsAll ? default : PageTraits.Quick);
+        _traits = (owner.IsShared ? PageTraits.Permanent : default) | (HearsAll ? default : PageTraits.Quick);
     }
 
     public Parent<Run> Parent { get; }
+
+    public bool IsConcurrent { get; }
 
     /// <summary>Whether no block is quick.</summary>
     public bool HearsAll { get; }
@@ -30,21 +34,20 @@ internal sealed unsafe class RunStore
     /// <summary>The tag of the blocks that a cursor issues.</summary>
     public uint Tag { get; }
 
-    /// <summary>The traits of a run that a cursor may be on.</summary>
-    public PageTraits Traits { get; }
-
     /// <summary>Whether the parent refused the last request, so that no free slot may be passed over.</summary>
     public bool IsTight { get; private set; }
 
+    public Search Search => IsTight ? Search.Desperate : Search.Usual;
+
     /// <summary>
-    /// Takes a chunk for <paramref name="count"/> slots, and returns the first of its runs, or null. With
-    /// <paramref name="orFewer"/>, the count is halved until the parent can serve it.
+    /// Takes a chunk for <paramref name="count"/> slots, and returns the first of its runs, or null. The count is
+    /// halved until the parent can serve it.
     /// </summary>
-    public Run* TryBuy(Layout slot, int count, bool orFewer)
+    public Run* TryBuy(Layout slot, int count)
     {
         RawBlock chunk = default;
         while (count > 0 && !Parent.TryTake(slot.WithSize(slot.Size * count), zeroed: false, out chunk))
-            count = orFewer ? count / 2 : 0;
+            count /= 2;
         if (IsTight = count == 0)
             return null;
 
@@ -52,24 +55,23 @@ internal sealed unsafe class RunStore
         Run** link = &first;
         for (int done = 0; done < count; done += (*link)->SlotCount, link = &(*link)->Sibling)
         {
-            if ((*link = (Run*)CellPagePool.Rent(_owner.Home.Slot.Index, Traits)) == null)
+            if ((*link = (Run*)CellPagePool.Rent(_owner.Home.Slot.Index, _traits)) == null)
                 break;
             (*link)->Slots = chunk.Pointer + (done * slot.Size);
             (*link)->Format(Math.Min(count - done, Run.MaxSlots));
         }
 
-        if (first == null)
+        if (IsTight = first == null)
         {
             Parent.Give(chunk);
             return null;
         }
 
         Parent.Hold(first->Chunk = chunk, first);
-        _gate.Enter();
+        using Gate.Pass pass = _gate.HoldIf(IsConcurrent);
         if ((first->Older = _newest) != null)
             _newest->Newer = first;
         _newest = first;
-        _gate.Exit();
         return first;
     }
 
@@ -85,14 +87,15 @@ internal sealed unsafe class RunStore
     /// <summary>Forgets a chunk, makes its blocks stale, and gives up its cells.</summary>
     public void Drop(Run* first)
     {
-        _gate.Enter();
-        if (first->Older != null)
-            first->Older->Newer = first->Newer;
-        if (first->Newer != null)
-            first->Newer->Older = first->Older;
-        else
-            _newest = first->Older;
-        _gate.Exit();
+        using (_gate.HoldIf(IsConcurrent))
+        {
+            if (first->Older != null)
+                first->Older->Newer = first->Newer;
+            if (first->Newer != null)
+                first->Newer->Older = first->Older;
+            else
+                _newest = first->Older;
+        }
 
         for (Run* run = first, next; run != null; run = next)
         {

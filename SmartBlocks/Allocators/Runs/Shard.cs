@@ -3,213 +3,148 @@ using System.Numerics;
 namespace SmartBlocks.Runs;
 
 /// <summary>
-/// One thread's share of a heap, or the whole of a slab or pool: a cursor and a lane for each size class, and a cache
-/// of empty runs. Only that thread touches the cursors and the claimed runs. Any may touch the rest, under the gate.
+/// A part of a heap's runs under one gate, or all of a slab's or a pool's: a lane for each size class, and a cache of
+/// empty runs. It sees to it that no run falls empty unnoticed, but for those that it counts as idle.
 /// </summary>
-/// <remarks>Nothing here runs user code, and no two gates are ever held at once.</remarks>
-internal sealed unsafe class Shard
+/// <remarks>Nothing here runs user code, allocates or takes another gate, and every loop has a fixed bound.</remarks>
+internal sealed unsafe partial class Shard
 {
-    private readonly RunStore _store;
-    private readonly Footprint? _footprint;
+    // With an empty run at hand, growing costs no memory, so a long search would gain nothing.
+    private const int LooksBeforeCache = 2;
+
     private readonly bool _concurrent;
+    private readonly bool _parks;
     private readonly Lane[] _lanes;
-    private readonly RunCache? _cache;
     private Gate _gate;
-    private Witnesses _witnesses;
+    private uint _random = 1;
 
-    /// <summary>Creates the shard of a pool, which has one class and keeps its empty runs in their lane.</summary>
-    public Shard(RunStore store, long slotSize)
+    /// <param name="store">Where its runs come from.</param>
+    /// <param name="footprint">The bound on idle runs. A pool has none, and keeps its empty runs in their lane.</param>
+    /// <param name="index">Its place among the shards.</param>
+    public Shard(RunStore store, Footprint? footprint, int index)
     {
-        _store = store;
-        _lanes = new Lane[1];
-        Cursors = (Cursor*)Bookkeeping.Allocate(sizeof(Cursor));
-        Cursors->SlotSize = slotSize;
-    }
-
-    public Shard(RunStore store, Footprint footprint, int index, bool concurrent)
-    {
-        _store = store;
+        _concurrent = store.IsConcurrent;
+        _parks = store.HearsAll;
         _footprint = footprint;
-        _concurrent = concurrent;
-        _lanes = new Lane[SizeClasses.SweptCount];
-        _cache = new RunCache(footprint);
-        _witnesses = new Witnesses(footprint.MaxCachedBytes);
-        Index = index;
-        Cursors = (Cursor*)Bookkeeping.Allocate(_lanes.Length * sizeof(Cursor));
-        for (int sizeClass = 0; sizeClass < _lanes.Length; sizeClass++)
-            Cursors[sizeClass].SlotSize = SizeClasses.SizeOf(sizeClass);
+        _lanes = new Lane[footprint is null ? 1 : SizeClasses.Count];
+        _cache = footprint is null ? null : new RunCache();
+        Index = (byte)index;
     }
 
-    /// <summary>The number of the thread, from <see cref="ThreadSlots"/>.</summary>
-    public int Index { get; }
+    public byte Index { get; }
 
-    public Cursor* Cursors { get; private set; }
+    /// <summary>How many runs a lane lists. Without the gate it is a hint.</summary>
+    public int CountOf(int sizeClass) => _lanes[sizeClass].Recent.Count + _lanes[sizeClass].Witnessed.Count;
 
-    /// <summary>The shard that this one tries first when it looks for runs to take over.</summary>
-    public int NextLender { get; set; }
-
-    /// <summary>Whether the witnesses have asked for a collection that has not been made.</summary>
-    public bool OwesCollection { get; private set; }
-
-    /// <summary>Whether a run may have fallen empty since the last collection.</summary>
-    public bool MayHaveEmptyRuns { get; private set; } = true;
-
-    /// <summary>The one lane of a pool, which has no gate to take.</summary>
-    public ref Lane OnlyLane => ref _lanes[0];
-
-    /// <summary>A hint, read without the gate.</summary>
-    public long CachedBytes => _cache!.Bytes;
-
-    /// <summary>A hint, read without the gate.</summary>
-    public bool HasCached(int chunkClass) => _cache!.Has(chunkClass);
-
-    /// <summary>Refills an empty cursor from the shard's own runs. False means that the lane should grow.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public bool TryRefill(int sizeClass) => _lanes[sizeClass].TryStay(Cursors + sizeClass) || TryLeaveRun(sizeClass);
-
-    /// <summary>Adds the runs of a chunk, or one that another shard has lent, and refills the cursor.</summary>
-    public void Adopt(int sizeClass, Run* run)
+    /// <summary>
+    /// Takes an empty cursor off its run, which must be this shard's, and puts it on one that has room. That run then
+    /// belongs to <paramref name="taker"/>. False means that the lane should grow.
+    /// </summary>
+    public bool TryRefill(Cursor* cursor, int sizeClass, Search search, Shard taker)
     {
-        Enter();
+        using Gate.Pass pass = _gate.HoldIf(_concurrent);
+        File(cursor);
+        ref Lane lane = ref _lanes[sizeClass];
+        Run* run = null;
+
+        // A recent run that is full gets a witness, so it is not looked at first again before one of its blocks dies.
+        for (int left = Math.Min(lane.Recent.Count, search.Looks); left > 0 && run == null; left--)
+        {
+            if (cursor->TryEnter(lane.Recent.First, 0, search.Share))
+                run = lane.Recent.First;
+            else
+                Inspect(lane.Recent.First);
+        }
+
+        if (run == null && search == Search.Usual && _cache?.Has(SizeClasses.ChunkClassOf(sizeClass)) == true)
+            search = search with { Looks = LooksBeforeCache };
+        for (int left = Math.Min(lane.Witnessed.Count, search.Looks); left > 0 && run == null; left--)
+        {
+            Run* next = lane.Witnessed.First;
+            lane.Witnessed.First = PageRing<Run>.After(next);
+            Sweep.Expect(lane.Witnessed.First->Page.Cells);
+            if (cursor->TryEnter(next, 0, search.Share))
+                run = next;
+        }
+
+        if (run == null)
+            return false;
+
+        // A run that is mostly free is likely to be so again soon, and a witness would send it to the back.
+        Unlist(run);
+        if (2 * BitOperations.PopCount(cursor->Mask) > run->LengthOf((int)(cursor->Cells - run->Cells)))
+            run->Page.Witness = null;
+        run->State = RunState.Claimed;
+        run->Claimant = cursor;
+
+        // A release store, and the last touch: from here on the taker's gate guards the run.
+        Volatile.Write(ref run->Shard, taker.Index);
+        return true;
+    }
+
+    /// <summary>Adds the empty runs of a chunk, and puts the cursor on the first.</summary>
+    public void Adopt(Cursor* cursor, int sizeClass, Run* run)
+    {
+        using Gate.Pass pass = _gate.HoldIf(_concurrent);
+        File(cursor);
         for (Run* each = run; each != null; each = each->Sibling)
         {
             each->Shard = Index;
             each->SizeClass = (byte)sizeClass;
             if (each != run)
-                _lanes[sizeClass].AddNext(each);
+                AddRecent(each);
         }
 
-        _lanes[sizeClass].Adopt(Cursors + sizeClass, run);
-        Exit();
+        run->State = RunState.Claimed;
+        run->Claimant = cursor;
+        bool entered = cursor->TryEnter(run, 0, Run.StripLength);
+        Debug.Assert(entered, "A run with a retired cell is not used again.");
     }
 
-    /// <summary>
-    /// Takes out a run with room, for the shard <paramref name="borrower"/> to adopt; or returns null.
-    /// </summary>
-    public Run* TryLend(int sizeClass, int borrower, int looks)
+    /// <summary>Takes cursors off their runs. Only their thread may, or another once that has ended.</summary>
+    public void Unclaim(Cursor* cursors, int count)
     {
-        Enter();
-        Run* run = _lanes[sizeClass].TryLend(looks, anyFree: _store.IsTight);
-        if (run != null)
-        {
-            // The witness is let go: its free is still heard, and counts for nothing.
-            if (run->Page.Witness != null)
-                _witnesses.Remove(run->WitnessedBytes);
-            run->Page.Witness = null;
-            Volatile.Write(ref run->Shard, borrower);
-        }
-
-        Exit();
-        return run;
+        using Gate.Pass pass = _gate.HoldIf(_concurrent);
+        for (int i = 0; i < count; i++)
+            File(cursors + i);
     }
 
-    /// <summary>A hint, read without the gate: whether the lane has a run besides the claimed one.</summary>
-    public bool MayLend(int sizeClass) => _lanes[sizeClass].Count > (_lanes[sizeClass].Claimed != null ? 1 : 0);
-
-    /// <summary>After a refill, makes the cursor's next block a witness if one is due, and says so.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public bool TryAppoint(Cursor* cursor, int shards) =>
-        _witnesses.IsDueAfter(BitOperations.PopCount(cursor->Mask), cursor->SlotSize) && TryAppointNow(cursor, shards);
-
-    /// <summary>
-    /// Frees a block of a swept run whose free matters, unless the run has just gone to another shard.
-    /// </summary>
-    /// <param name="cell">The block's cell.</param>
-    /// <param name="shards">How many shards share the bound on empty runs.</param>
-    /// <param name="hasSurplus">Whether the cache must now give runs back.</param>
-    public bool TryHear(uint* cell, int shards, out bool hasSurplus)
+    /// <summary>Frees a block whose free matters, unless its run has just gone to another shard.</summary>
+    public bool TryHear(uint* cell)
     {
         Run* run = Run.Of(cell);
-        Enter();
-        bool mine = Volatile.Read(ref run->Shard) == Index;
-        if (mine)
-        {
-            ref Lane lane = ref _lanes[run->SizeClass];
-            if (run->Page.Witness == cell)
-            {
-                run->Page.Witness = null;
-                OwesCollection |= _witnesses.Hear(run->WitnessedBytes, shards);
-            }
-
-            Stamps.Release(cell);
-            if (run->State == RunState.Parked)
-                lane.AddNext(run);
-            if (!_store.IsTight || _cache is null)
-                MayHaveEmptyRuns = true;
-            else if (run->State == RunState.Listed && run != lane.Claimed && run->IsEmpty)
-                lane.Retire(run, _cache);
-            if (OwesCollection && _footprint!.Held > _footprint.MaxCachedBytes)
-                CollectUnderGate();
-        }
-
-        hasSurplus = _cache is { MayHaveSurplus: true };
-        Exit();
-        return mine;
-    }
-
-    /// <summary>Frees the one block of a loose run, and keeps the run. Says whether the cache has a surplus.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public bool FreeWhole(uint* cell)
-    {
-        Enter();
+        using Gate.Pass pass = _gate.HoldIf(_concurrent);
+        if (Volatile.Read(ref run->Shard) != Index)
+            return false;
         Stamps.Release(cell);
-        _cache!.Add(Run.Of(cell), isWorn: *cell == Stamps.Retired);
-        bool hasSurplus = _cache.MayHaveSurplus;
-        Exit();
-        return hasSurplus;
-    }
-
-    /// <inheritdoc cref="RunCache.Take"/>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public Run* TakeCached(int chunkClass)
-    {
-        if (!_cache!.Has(chunkClass))
-            return null;
-        Enter();
-        Run* run = _cache.Take(chunkClass);
-        Exit();
-        return run;
-    }
-
-    /// <summary>Takes a cached run for one block of a class that is not swept, or returns null.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public Run* TakeWhole(int sizeClass, int reach) => TakeCached(_cache!.NearestTo(sizeClass, reach));
-
-    /// <inheritdoc cref="RunCache.TakeSurplus"/>
-    public Run* TakeSurplus(bool all)
-    {
-        if (Cursors == null)
-            return null;
-        Enter();
-        Run* run = _cache!.TakeSurplus(all);
-        Exit();
-        return run;
-    }
-
-    /// <summary>Moves every empty run to the cache, but for those that are claimed.</summary>
-    public void Collect()
-    {
-        Enter();
-        CollectUnderGate();
-        Exit();
-    }
-
-    /// <summary>
-    /// Takes the cursors off their runs. Only the shard's thread may, or another once that has ended.
-    /// </summary>
-    public void Unclaim()
-    {
-        Enter();
-        for (int sizeClass = 0; sizeClass < _lanes.Length; sizeClass++)
+        if (run->Page.Witness != cell && run->State != RunState.Parked)
+            return true;
+        run->Page.Witness = null;
+        if (run->State != RunState.Claimed)
         {
-            ref Lane lane = ref _lanes[sizeClass];
-            Run* run = lane.Claimed;
-            lane.Unclaim(Cursors + sizeClass);
-            if (run != null && run->IsEmpty)
-                lane.Retire(run, _cache!);
+            Unlist(run);
+            AddRecent(run);
         }
 
-        Exit();
+        return true;
+    }
+
+    /// <summary>Takes out a run that has a chunk to itself and whose cells have all retired; or returns null.</summary>
+    public Run* TakeWornOut()
+    {
+        ref PageRing<Run> ring = ref _lanes[0].Witnessed;
+        for (int left = Math.Min(ring.Count, Search.Desperate.Looks); left > 0; left--)
+        {
+            Run* run = ring.First;
+            ring.First = PageRing<Run>.After(run);
+            if (run->Chunk.Size != 0 && run->Sibling == null && run->IsEmpty && run->CountUsable() == 0)
+            {
+                Unlist(run);
+                return run;
+            }
+        }
+
+        return null;
     }
 
     /// <summary>Unlinks the runs of a chunk that the parent took back. No thread may be using the allocator.</summary>
@@ -217,70 +152,92 @@ internal sealed unsafe class Shard
     {
         for (; run != null; run = run->Sibling)
         {
-            if (run->Page.Witness != null)
-                _witnesses.Remove(run->WitnessedBytes);
-            if (run->State == RunState.Cached)
-                _cache!.Remove(run);
-            if (run->State != RunState.Listed)
-                continue;
-            ref Lane lane = ref _lanes[run->SizeClass];
-            if (lane.Claimed == run)
-                lane.Unclaim(Cursors + run->SizeClass);
-            lane.Remove(run, RunState.Loose);
+            if (run->State == RunState.Claimed)
+                *run->Claimant = new Cursor { SlotSize = run->Claimant->SlotSize };
+            Unlist(run);
         }
     }
 
+    /// <summary>Takes a cursor off its run, if it has one, and lists that.</summary>
+    private void File(Cursor* cursor)
+    {
+        Run* run = cursor->Run;
+        if (run == null)
+            return;
+        Debug.Assert(run->State == RunState.Claimed && run->Claimant == cursor && run->Shard == Index, "It is ours.");
+        cursor->Mask = 0;
+        cursor->Cells = null;
+        if (_parks && run->CountUsable() == 0 && !run->IsEmpty)
+            run->State = RunState.Parked;
+        else if (run->Page.Witness != null)
+            AddWitnessed(run);
+        else
+            AddRecent(run);
+    }
+
     /// <summary>
-    /// Frees the cursors. Only <see cref="TakeSurplus"/> may be called afterwards, and finds nothing.
+    /// Makes one of a listed run's live blocks its witness, or else caches the run. The block is picked at random, so
+    /// that no order of frees has many of them heard. Says whether the run was empty.
     /// </summary>
-    public void Destroy()
+    private bool Inspect(Run* run)
     {
-        Bookkeeping.Free(Cursors, _lanes.Length * sizeof(Cursor));
-        Cursors = null;
+        Unlist(run);
+        int slot = (int)((((_random = (_random * 1664525) + 1013904223) >> 16) * run->SlotCount) >> 16);
+        while ((run->Page.Witness = run->FindLive(slot)) != null && _concurrent)
+        {
+            // Another thread may have freed the block just before it could see the appointment.
+            Interlocked.MemoryBarrier();
+            if ((Volatile.Read(ref *run->Page.Witness) & Stamps.FreeBit) == 0)
+                break;
+        }
+
+        bool isEmpty = run->Page.Witness == null;
+        if (isEmpty && _cache is not null)
+            AddCached(run, isWorn: run->CountUsable() != run->SlotCount);
+        else
+            AddWitnessed(run);
+        return isEmpty;
     }
 
-    private bool TryLeaveRun(int sizeClass)
+    private void AddRecent(Run* run)
     {
-        Enter();
-        bool refilled = _store.IsTight
-            ? _lanes[sizeClass].TryScour(Cursors + sizeClass, parks: _store.HearsAll)
-            : _lanes[sizeClass].TryAdvance(Cursors + sizeClass);
-        Exit();
-        return refilled;
+        run->State = RunState.Recent;
+        _lanes[run->SizeClass].Recent.AddLast(run);
+        _recentBytes += run->Bytes;
+        OnMoreIdle();
     }
 
-    private bool TryAppointNow(Cursor* cursor, int shards)
+    private void AddWitnessed(Run* run)
     {
-        uint* cell = cursor->Cells + BitOperations.TrailingZeroCount(cursor->Mask);
-        Run* run = Run.Of(cell);
-        if (run->Page.Witness != null || _witnesses.TryCut(cursor))
-            return false;
-        Enter();
-        run->Page.Witness = cell;
-        run->WitnessedBytes = _witnesses.Appoint(shards);
-        Exit();
-        return true;
+        run->State = RunState.Witnessed;
+        _lanes[run->SizeClass].Witnessed.AddLast(run);
     }
 
-    private void CollectUnderGate()
+    private void Unlist(Run* run)
     {
-        OwesCollection = false;
-        MayHaveEmptyRuns = !_store.HearsAll;
-        foreach (ref Lane lane in _lanes.AsSpan())
-            lane.Collect(_cache!);
+        if (run->State == RunState.Recent)
+        {
+            _lanes[run->SizeClass].Recent.Remove(run);
+            _recentBytes -= run->Bytes;
+        }
+        else if (run->State == RunState.Witnessed)
+        {
+            _lanes[run->SizeClass].Witnessed.Remove(run);
+        }
+        else if (run->State == RunState.Cached)
+        {
+            _cache!.Remove(run);
+        }
+
+        run->State = RunState.Loose;
+        OnLessIdle();
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private void Enter()
+    /// <summary>
+    /// The runs of one size class that no cursor is on. The first of each ring is the next to be seen.
+    /// </summary>
+    private struct Lane
     {
-        if (_concurrent)
-            _gate.Enter();
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private void Exit()
-    {
-        if (_concurrent)
-            _gate.Exit();
+        public PageRing<Run> Recent, Witnessed;
     }
 }

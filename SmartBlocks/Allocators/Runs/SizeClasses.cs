@@ -14,32 +14,36 @@ internal static unsafe class SizeClasses
     public const uint MaxShift = 6;
 
     /// <summary>Above this a run would have too few slots to be worth sweeping, so each block gets its own.</summary>
-    public const int MaxSweptSize = 8 * 1024;
+    public const int MaxSmallSize = 8 * 1024;
 
-    /// <summary>The classes below this one are swept.</summary>
-    public const int SweptCount = 57;
+    /// <summary>The classes below this one are small.</summary>
+    public const int SmallCount = 57;
 
-    // The class of each 16-byte step.
+    // The class of each 16-byte step of the small sizes.
     private static readonly byte* s_table = BuildTable();
 
-    private static readonly int[] s_chunkClasses = [0, .. Enumerable.Range(1, SweptCount - 1).Select(ChooseChunk)];
+    private static readonly int[] s_chunkClasses = [0, .. Enumerable.Range(1, SmallCount - 1).Select(ChooseChunk)];
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static int SizeOf(int sizeClass) =>
         sizeClass <= 16 ? 16 * sizeClass : (9 + ((sizeClass - 1) & 7)) << (((sizeClass - 1) >> 3) + 3);
 
     /// <summary>
-    /// The class whose size a run's chunk has. Swept classes share a few, so that an empty run can serve another.
+    /// The class whose size a run's chunk has. Small classes share a few, so that an empty run can serve another.
     /// </summary>
-    public static int ChunkClassOf(int sizeClass) => sizeClass < SweptCount ? s_chunkClasses[sizeClass] : sizeClass;
+    public static int ChunkClassOf(int sizeClass) => sizeClass < SmallCount ? s_chunkClasses[sizeClass] : sizeClass;
 
-    /// <summary>The class of a size from 1 to <see cref="MaxSize"/>.</summary>
+    /// <summary>The class of a key below <see cref="MaxSmallSize"/>.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static int Of(long size) => OfKey((ulong)size - 1);
+    public static byte OfSmallKey(ulong key) => s_table[key >> 4];
 
-    /// <summary>The class of a key below <see cref="MaxSize"/>.</summary>
+    /// <summary>The class of a key from 256 up to <see cref="MaxSize"/>.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static byte OfKey(ulong key) => s_table[key >> 4];
+    public static int OfLargeKey(ulong key)
+    {
+        int shift = System.Numerics.BitOperations.Log2(key) - 3;
+        return (8 * shift) + (int)(key >> shift) - 31;
+    }
 
     /// <summary>
     /// Below <see cref="MaxSize"/>, unless the layout is empty, too large or too strictly aligned for a class.
@@ -50,12 +54,13 @@ internal static unsafe class SizeClasses
 
     /// <summary>The class of a layout, or <see cref="None"/>.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static int Of(Layout layout) => KeyOf(layout) is var key and < MaxSize ? OfKey(key) : None;
+    public static int Of(Layout layout) =>
+        KeyOf(layout) is var key and < MaxSize ? key < MaxSmallSize ? OfSmallKey(key) : OfLargeKey(key) : None;
 
     private static byte* BuildTable()
     {
-        byte* table = Bookkeeping.Allocate(MaxSize / 16);
-        for (int sizeClass = 0, step = 0; sizeClass < Count; sizeClass++)
+        byte* table = Bookkeeping.AllocateForGood(MaxSmallSize / 16);
+        for (int sizeClass = 0, step = 0; sizeClass < SmallCount; sizeClass++)
         {
             while (step < SizeOf(sizeClass) / 16)
                 table[step++] = (byte)sizeClass;
@@ -73,6 +78,6 @@ internal static unsafe class SizeClasses
             chunk *= 2;
         while (chunk < 56 * 1024 && (chunk / size < 3 || chunk % size > chunk / 12))
             chunk *= 2;
-        return Of(chunk);
+        return OfLargeKey((ulong)chunk - 1);
     }
 }

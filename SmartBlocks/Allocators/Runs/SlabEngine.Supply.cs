@@ -1,96 +1,117 @@
 namespace SmartBlocks.Runs;
 
-// Where runs come from and go to: a shard's cache, other shards, and the parent. Any call to the parent may run user
-// code, so no run is in hand during one.
+// Where runs come from and go to: the shards, ended threads and the parent. Any call to the parent may run user code,
+// so no run is in hand during one, and a seat is touched afterwards only if the allocator is still open.
 internal sealed unsafe partial class SlabEngine
 {
-    // A lane that wants to grow first looks at this many runs of this many other shards.
-    private const int LooksPerLender = 8;
+    // These bound the work of one call: the shards that a lane asks for a run with room, the seats that are tidied
+    // on a turn and before a refusal, and the runs by which the claims are lowered.
     private const int LendersAsked = 4;
+    private const int SeatsPerTurn = 4;
+    private const int SeatsBeforeRefusal = 64;
+    private const int MostShed = 512;
 
-    private long _untilCollection;
+    // With no more seats than this, those of ended threads can wait for the next thread or turn.
+    private const int SeatsLeftAlone = 16;
+
+    private uint _nextShard;
 
     /// <summary>Gives every empty run back to the parent, but for those under other living threads' cursors.</summary>
-    /// <param name="mine">The calling thread's shard, if it has one.</param>
+    /// <param name="mine">The calling thread's seat, or <see cref="Seat.None"/>.</param>
     /// <param name="noThreadRuns">Whether no other thread can be using the allocator, now or later.</param>
-    public void Trim(Shard? mine, bool noThreadRuns = false)
+    public void Trim(Seat* mine, bool noThreadRuns = false)
     {
-        Gather(mine, noThreadRuns);
+        Gather(mine, Seats.Count, noThreadRuns);
+        foreach (Shard? shard in _shards)
+            shard?.Audit();
         Release(long.MaxValue);
         _store.Parent.GiveUnreturned();
         _unclassed.Parent.GiveUnreturned();
         _footprint.ResetPeak();
-        PageHeap.TrimAll();
+        Retention.TrimAll();
     }
 
-    /// <summary>Refills a cursor from a run that its lane does not have yet.</summary>
-    private bool TryGrow(Shard shard, int sizeClass)
+    /// <summary>Gives back what ended threads have left in the shared heap, while the program is idle.</summary>
+    public override bool Tend()
     {
-        Run* run = shard.TakeCached(SizeClasses.ChunkClassOf(sizeClass));
-        if (run == null && TryBorrow(shard, sizeClass))
+        for (int left = Seats.Count; left > 0; left--)
+        {
+            Tidy(1);
+            Shed();
+        }
+
+        return Seats.Count > SeatsLeftAlone;
+    }
+
+    private bool TryRefill(Seat* seat, int sizeClass)
+    {
+        Shard shard = _shards[seat->Shard]!;
+        Cursor* cursor = seat->Cursors + sizeClass;
+        if (shard.TryRefill(cursor, sizeClass, _store.Search, shard))
             return true;
-        if (run == null && (run = Obtain(shard, sizeClass)) == null)
-            return shard.Cursors[sizeClass].Mask != 0 || shard.TryRefill(sizeClass) || TryBorrow(shard, sizeClass);
-        run->Page.Traits = _store.Traits;
-        run->Format((int)Math.Min(run->Chunk.Size / SizeClasses.SizeOf(sizeClass), Run.MaxSlots));
-        shard.Adopt(sizeClass, run);
+        Run* run = shard.TakeCached(SizeClasses.ChunkClassOf(sizeClass), reach: 1);
+        if (run == null && TryBorrow(seat, sizeClass))
+            return true;
+        if (run == null && (run = Obtain(seat, sizeClass)) == null)
+        {
+            _store.Parent.ThrowIfClosed();
+            return shard.TryRefill(cursor, sizeClass, Search.Desperate, shard) || TryBorrow(seat, sizeClass);
+        }
+
+        int most = sizeClass < SizeClasses.SmallCount ? Run.MaxSlots : 1;
+        run->Format(Math.Min(run->Bytes / (int)cursor->SlotSize, most));
+        shard.Adopt(cursor, sizeClass, run);
         return true;
     }
 
     /// <summary>
-    /// Takes over a run of another thread's that has room, so that free memory serves whoever needs it.
+    /// Takes over a run of another shard's that has room, so that free memory serves whoever needs it.
     /// </summary>
-    private bool TryBorrow(Shard shard, int sizeClass)
+    private bool TryBorrow(Seat* seat, int sizeClass)
     {
-        Shard?[] shards = Shards;
-        bool tight = _store.IsTight;
-        for (int left = shards.Length, asked = 0; left > 0 && (tight || asked < LendersAsked); left--)
+        Shard mine = _shards[seat->Shard]!;
+        Search search = _store.IsTight ? Search.Desperate : Search.Abroad;
+        for (int left = _shards.Length, asked = 0; left > 0 && (_store.IsTight || asked < LendersAsked); left--)
         {
-            if (shards[shard.NextLender %= shards.Length] is { } lender && lender != shard && lender.MayLend(sizeClass))
+            if (_shards[seat->NextLender] is { } lender && lender != mine && lender.CountOf(sizeClass) != 0)
             {
                 asked++;
-                Run* run = lender.TryLend(sizeClass, shard.Index, tight ? int.MaxValue : LooksPerLender);
-                if (run != null)
-                {
-                    shard.Adopt(sizeClass, run);
+                if (lender.TryRefill(seat->Cursors + sizeClass, sizeClass, search, mine))
                     return true;
-                }
             }
 
-            shard.NextLender++;
+            seat->NextLender = (seat->NextLender + 1) % _shards.Length;
         }
 
         return false;
     }
 
-    /// <summary>
-    /// An empty, loose run for a class, from any cache or the parent; or null. It may be a short one.
-    /// </summary>
-    private Run* Obtain(Shard shard, int sizeClass)
+    /// <summary>An empty, loose run for a class, from any cache or the parent; or null. It may be short.</summary>
+    private Run* Obtain(Seat* seat, int sizeClass)
     {
         int chunkClass = SizeClasses.ChunkClassOf(sizeClass), size = SizeClasses.SizeOf(sizeClass);
         Layout chunk = Layout.Unchecked(SizeClasses.SizeOf(chunkClass), SizeClasses.MaxShift);
+        MakeRoom(seat, chunk.Size, chunkClass);
         Run* run = TakeFromAnyCache(chunkClass);
-        if (run == null && MakeRoom(shard, chunk.Size, chunkClass))
-            run = TakeFromAnyCache(chunkClass);
         if (run != null || (run = Buy(chunk, 1)) != null)
             return run;
+        _store.Parent.ThrowIfClosed();
 
         // The parent has refused. Any empty run that is long enough will do, and else the parent gets them all.
-        Gather(shard, noThreadRuns: false);
+        Gather(seat, SeatsBeforeRefusal);
         for (int larger = sizeClass; larger < SizeClasses.Count && run == null; larger++)
             run = TakeFromAnyCache(larger);
         if (run != null)
             return run;
         int count = (int)chunk.Size / size;
-        return Buy(chunk.WithSize(size), TryRelieveParent(shard) ? count : count / 2);
+        return Buy(chunk.WithSize(size), TryRelieveParent(seat) ? count : count / 2);
     }
 
     private Run* TakeFromAnyCache(int chunkClass)
     {
-        foreach (Shard? shard in Shards)
+        foreach (Shard? shard in _shards)
         {
-            Run* run = shard is null ? null : shard.TakeCached(chunkClass);
+            Run* run = shard?.HasCached(chunkClass) == true ? shard.TakeCached(chunkClass, reach: 1) : null;
             if (run != null)
                 return run;
         }
@@ -100,108 +121,146 @@ internal sealed unsafe partial class SlabEngine
 
     private Run* Buy(Layout slot, int count)
     {
-        Run* run = _store.TryBuy(slot, count, orFewer: true);
+        Run* run = _store.TryBuy(slot, count);
         if (run == null)
             return null;
-        int chunkClass = SizeClasses.Of(run->Chunk.Size);
-        run->ChunkClass = (byte)(SizeClasses.SizeOf(chunkClass) == run->Chunk.Size ? chunkClass : SizeClasses.None);
-        _footprint.Add(run->Chunk.Size);
+        run->Bytes = (int)run->Chunk.Size;
+        int chunkClass = SizeClasses.Of(new Layout(run->Bytes, 1));
+        run->ChunkClass = (byte)(SizeClasses.SizeOf(chunkClass) == run->Bytes ? chunkClass : chunkClass - 1);
+        _footprint.Add(run->Bytes);
         return run;
     }
 
     /// <summary>
-    /// Before the slab grows past its peak, finds the empty runs and gives as much of them back, so that memory freed
-    /// in one class serves another. It gives none if one has the chunk that is wanted. Says whether it looked.
+    /// Before the slab grows past its peak, looks for as much in empty runs and gives that back, so that memory freed
+    /// in one class serves another. It gives none if one has the chunk that is wanted.
     /// </summary>
-    private bool MakeRoom(Shard shard, long size, int wantedChunk)
+    private void MakeRoom(Seat* seat, long size, int wantedChunk)
     {
-        bool owed = shard.OwesCollection && _footprint.Held > _footprint.MaxCachedBytes - size;
-        if (size <= 0 || !(owed || _footprint.WouldPeak(size)))
-            return false;
-
-        // A collection looks at every run, so it waits for growth in proportion. A race only moves it.
-        if (owed || (_untilCollection -= size) < 0)
+        if (size <= 0 || !_footprint.WouldPeak(size))
+            return;
+        TakeTurn(seat);
+        long looks = Search.Usual.Looks + (size / 1024), cached = 0;
+        _shards[seat->Shard]!.Collect(looks, 2 * size);
+        NextWithClaim()?.Collect(looks, 2 * size);
+        foreach (Shard? shard in _shards)
         {
-            _untilCollection = _footprint.Held / 32;
-            foreach (Shard? other in Shards)
-                other?.Collect();
-            foreach (Shard? other in Shards)
-                Shed(other);
+            if (wantedChunk != SizeClasses.None && shard?.HasCached(wantedChunk) == true)
+                return;
+            cached += shard?.CachedBytes ?? 0;
         }
 
-        long cached = 0;
-        foreach (Shard? other in Shards)
-        {
-            if (wantedChunk != SizeClasses.None && other is not null && other.HasCached(wantedChunk))
-                return true;
-            cached += other?.CachedBytes ?? 0;
-        }
-
-        if (_footprint.WouldPeak(size) && (_store.Parent.Supply & Supply.OneWay) == 0)
+        if ((_store.Parent.Supply & Supply.OneWay) == 0)
             Release(Math.Min(size, cached - _footprint.Slack));
-        return true;
     }
 
     /// <summary>
     /// After a refusal, gives the parent all empty runs, if that can help. Says whether to ask again.
     /// </summary>
-    private bool TryRelieveParent(Shard shard)
+    private bool TryRelieveParent(Seat* seat)
     {
+        _store.Parent.ThrowIfClosed();
         if ((_store.Parent.Supply & Supply.OneWay) != 0)
             return false;
-        Gather(shard, noThreadRuns: false);
-        return Release(long.MaxValue);
+        Gather(seat, SeatsBeforeRefusal);
+        bool released = Release(long.MaxValue);
+        if ((_store.Parent.Supply & Supply.Bounded) != 0)
+            return released;
+        Retention.TrimAll();
+        return true;
     }
 
-    /// <summary>Moves every empty run that can be reached to its shard's cache.</summary>
-    private void Gather(Shard? mine, bool noThreadRuns)
+    /// <summary>
+    /// Caches every empty run that is recent, or under a cursor of this thread's or of an ended one's.
+    /// </summary>
+    private void Gather(Seat* mine, int seats, bool noThreadRuns = false)
     {
-        foreach (Shard? shard in Shards)
-        {
-            if (shard is null)
-                continue;
-            if (shard == mine || noThreadRuns)
-            {
-                shard.Unclaim();
-            }
-            else if (ThreadSlots.TryBorrow(shard.Index))
-            {
-                shard.Unclaim();
-                ThreadSlots.Return(shard.Index);
-            }
+        Tidy(seats, noThreadRuns);
+        if (mine != Seat.None)
+            _shards[mine->Shard]!.Unclaim(mine->Cursors, SizeClasses.Count);
+        foreach (Shard? shard in _shards)
+            shard?.Collect(looks: shard.Claim, bytes: long.MaxValue);
+    }
 
-            if (shard.MayHaveEmptyRuns)
-                shard.Collect();
+    private void TakeTurn(Seat* seat)
+    {
+        seat->UntilTurn = TurnLength;
+        if (Seats.Count > 1)
+            Tidy(SeatsPerTurn);
+        ShedAndGoOn();
+    }
+
+    /// <summary>Looks at so many seats, and takes those of ended threads off their runs.</summary>
+    private void Tidy(int seats, bool noThreadRuns = false)
+    {
+        for (seats = Math.Min(seats, Seats.Count); seats > 0; seats--)
+        {
+            Seat* seat = Seats.TakeIfAbandoned(noThreadRuns);
+            if (seat == null)
+                continue;
+            _shards[seat->Shard]!.Unclaim(seat->Cursors, SizeClasses.Count);
+            Bookkeeping.Free(seat, Seat.Size);
         }
     }
 
-    /// <summary>Gives back at least this much in cached runs, the largest first. Says whether there was any.</summary>
+    /// <summary>Gives back at least this much in cached runs, the stalest first. Says whether there was any.</summary>
     private bool Release(long size)
     {
         long released = 0;
-        foreach (Shard? shard in Shards)
+        for (int index = 0; index < _shards.Length; index++)
         {
-            for (Run* run; shard is not null && released < size && (run = shard.TakeSurplus(all: true)) != null;)
-                released += Sell(run);
+            for (Run* run; released < size && _shards[index] is { CachedBytes: not 0 } shard; released += Sell(run))
+            {
+                if ((run = shard.Shed(cachedOnly: true)) == null)
+                    break;
+            }
         }
 
         return released != 0;
     }
 
-    /// <summary>Gives back what a shard's cache holds past the bound.</summary>
-    private void Shed(Shard? shard)
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void ShedAndGoOn()
     {
-        for (Run* run; shard is not null && (run = shard.TakeSurplus(all: false)) != null;)
+        if (_footprint.Surplus <= 0)
+            return;
+        Shed();
+        _store.Parent.ThrowIfClosed();
+    }
+
+    /// <summary>Brings the claims a little under the bound. The shards take turns, so an idle one loses all.</summary>
+    private void Shed()
+    {
+        for (int left = MostShed; left > 0 && _footprint.Surplus > -_footprint.ClaimUnit; left--)
         {
+            if (NextWithClaim() is not { } shard)
+                return;
+            Run* run = shard.Shed(cachedOnly: false);
+            if (run == null)
+                continue;
+
             // An old spike must not excuse later growth while empty runs lie idle.
             Sell(run);
             _footprint.ResetPeak();
         }
     }
 
+    // A race only has a shard take two turns, or none.
+    private Shard? NextWithClaim()
+    {
+        for (int left = _shards.Length; left > 0; left--)
+        {
+            uint next = _nextShard + 1;
+            if (_shards[_nextShard = next < _shards.Length ? next : 0] is { Claim: not 0 } shard)
+                return shard;
+        }
+
+        return null;
+    }
+
     private long Sell(Run* run)
     {
-        long size = run->Chunk.Size;
+        long size = run->Bytes;
         _footprint.Add(-size);
         _store.Sell(run);
         return size;

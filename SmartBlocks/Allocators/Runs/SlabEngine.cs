@@ -1,12 +1,19 @@
 namespace SmartBlocks.Runs;
 
 /// <summary>
-/// The slow paths of both <see cref="SlabAllocator"/> and <see cref="HeapAllocator"/>: refilling a cursor, the blocks
-/// that are too large to sweep, and the frees that are heard.
+/// The slow paths of both <see cref="SlabAllocator"/> and <see cref="HeapAllocator"/>: refilling a cursor, the large
+/// blocks, and the frees that are heard.
 /// </summary>
-internal sealed unsafe partial class SlabEngine : IHolder<Run>, IHolder<uint>
+internal sealed unsafe partial class SlabEngine : Chore, IHolder<Run>, IHolder<uint>
 {
     public const long DefaultMaxCachedBytes = 16 * 1024 * 1024;
+
+    /// <summary>
+    /// A thread's slow allocations from one turn to the next. As a prime, it falls in step with no loop.
+    /// </summary>
+    public const int TurnLength = 251;
+
+    public Seats Seats = new();
 
     // With exact fits, a steady mix of sizes would keep trading chunks with the parent. A move costs a copy, which
     // dwarfs that, so it can afford to waste less.
@@ -16,18 +23,22 @@ internal sealed unsafe partial class SlabEngine : IHolder<Run>, IHolder<uint>
     private readonly RunStore _store;
     private readonly Relay _unclassed;
     private readonly Footprint _footprint;
-    private readonly bool _concurrent;
     private readonly uint _heardTag;
-    private Shard?[] _shards = [];
-    private int _shardCount;
+    private readonly bool _isShared;
+
+    // They are made in order, as threads come, and then shared.
+    private readonly Shard?[] _shards;
+    private int _enrolled;
 
     public SlabEngine(Allocator owner, IAllocator? parent, long maxCachedBytes, bool concurrent)
     {
         ArgumentOutOfRangeException.ThrowIfNegative(maxCachedBytes);
-        _concurrent = concurrent;
+        _isShared = owner.IsShared;
         _footprint = new Footprint(maxCachedBytes);
+        _shards = new Shard?[concurrent ? Math.Clamp(4 * Environment.ProcessorCount, 8, 64) : 1];
         _store = new RunStore(owner, this, parent ?? PageAllocator.Shared, concurrent);
-        _unclassed = new Relay(owner, this, parent, concurrent, owner.IsShared ? PageTraits.Permanent : default);
+        _unclassed = new Relay(
+            owner, this, parent ?? SystemAllocator.Retaining, concurrent, _isShared ? PageTraits.Permanent : default);
         _heardTag = owner.Home.Tag;
     }
 
@@ -36,54 +47,45 @@ internal sealed unsafe partial class SlabEngine : IHolder<Run>, IHolder<uint>
 
     public Supply Supply => _store.Parent.Supply & Supply.Bounded;
 
-    // An acquire load, paired with the release store in AddShard.
-    private Shard?[] Shards => Volatile.Read(ref _shards);
-
     public string Describe(string name) => _store.Parent.Suffix.Length == 0 ? name : $"{name}(parent: {_store.Parent})";
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public Shard? ShardAt(int index) =>
-        Shards is var shards && (uint)index < (uint)shards.Length ? shards[index] : null;
-
-    /// <summary>Callers must exclude each other.</summary>
-    public Shard AddShard(int index)
+    /// <summary>The seat of a thread, which may be new or inherited; or null when out of memory.</summary>
+    public Seat* Enroll(int thread)
     {
-        Shard shard = new(_store, _footprint, index, _concurrent);
-        Shard?[] shards = _shards;
-        if (index >= shards.Length)
-            Array.Resize(ref shards, index + 1 + (index / 2));
-        _shardCount++;
-
-        // Release stores: other threads find shards without a lock, and must see them whole.
-        Volatile.Write(ref shards[index], shard);
-        Volatile.Write(ref _shards, shards);
-        return shard;
+        if (Seats[thread] != Seat.None)
+            return Seats[thread];
+        int index = (int)((uint)(Interlocked.Increment(ref _enrolled) - 1) % (uint)_shards.Length);
+        if (_shards[index] is null)
+            Interlocked.CompareExchange(ref _shards[index], new Shard(_store, _footprint, index), null);
+        if (_isShared && Seats.Count >= SeatsLeftAlone)
+            TrySchedule();
+        return Seats.Add(thread, index);
     }
 
     /// <summary>Serves any request whose size is not 0.</summary>
     /// <remarks>A block with a run of its own gets one from the next <c>reach</c> classes, if one is cached.</remarks>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public bool Allocate(Shard shard, Layout layout, bool zeroed, out RawBlock block, int reach = NewReach)
+    public bool Allocate(Seat* seat, Layout layout, bool zeroed, out RawBlock block, int reach = NewReach)
     {
         ulong key = SizeClasses.KeyOf(layout);
         if (key >= SizeClasses.MaxSize)
-            return AllocateUnclassed(shard, layout, zeroed, out block);
-        bool served = key < SizeClasses.MaxSweptSize
-            ? AllocateSwept(shard, SizeClasses.OfKey(key), layout, out block)
-            : AllocateWhole(shard, SizeClasses.OfKey(key), reach, layout, out block);
+            return AllocateUnclassed(seat, layout, zeroed, out block);
+        bool served = key < SizeClasses.MaxSmallSize
+            ? AllocateSlot(seat, SizeClasses.OfSmallKey(key), layout, out block)
+            : AllocateLarge(seat, SizeClasses.OfLargeKey(key), reach, layout, out block);
         if (zeroed)
             block.ClearFrom(0);
         return served;
     }
 
     /// <summary>Resizes within a class, or between sizes that have none, or else moves the block.</summary>
-    public bool TryResize(Shard shard, ref RawBlock block, Layout layout, bool zeroed)
+    public bool TryResize(Seat* seat, ref RawBlock block, Layout layout, bool zeroed)
     {
         int sizeClass = SizeClasses.Of(layout);
         if (!Suits(block.Cell, SizeClasses.Of(block.Layout), sizeClass))
-            return Mover.TryMove(new Snugly(this, shard), ref block, layout, zeroed);
+            return Mover.TryMove(new Snugly(this, seat), ref block, layout, zeroed);
         if (sizeClass == SizeClasses.None)
-            return layout.Size <= RawBlock.MaxSize && TryResizeUnclassed(shard, ref block, layout, zeroed);
+            return layout.Size <= RawBlock.MaxSize && TryResizeUnclassed(seat, ref block, layout, zeroed);
         block.Restamp(block.Pointer, layout, zeroed);
         return true;
     }
@@ -101,8 +103,8 @@ internal sealed unsafe partial class SlabEngine : IHolder<Run>, IHolder<uint>
             return true;
         }
 
-        ulong from = SizeClasses.KeyOf(old), to = SizeClasses.KeyOf(layout);
-        if ((from | to) >= SizeClasses.MaxSize || !Suits(block.Cell, SizeClasses.OfKey(from), SizeClasses.OfKey(to)))
+        int from = SizeClasses.Of(old), to = SizeClasses.Of(layout);
+        if (to == SizeClasses.None || !Suits(block.Cell, from, to))
             return Handles.Dispatch(home, ref block, layout, zeroed);
         block.Restamp(block.Pointer, layout, zeroed);
         return true;
@@ -111,9 +113,8 @@ internal sealed unsafe partial class SlabEngine : IHolder<Run>, IHolder<uint>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Free(uint* cell, Layout layout)
     {
-        ulong key = SizeClasses.KeyOf(layout);
-        if (key >= SizeClasses.MaxSweptSize)
-            FreeLarge(cell, key < SizeClasses.MaxSize);
+        if (SizeClasses.KeyOf(layout) >= SizeClasses.MaxSize)
+            FreeUnclassed(cell);
         else if (CellPage.IsQuick(cell))
             Stamps.Release(cell);
         else
@@ -123,7 +124,7 @@ internal sealed unsafe partial class SlabEngine : IHolder<Run>, IHolder<uint>
     void IHolder<Run>.OnLost(Run* key)
     {
         _footprint.Add(-key->Chunk.Size);
-        _shards[key->Shard]!.Forget(key);
+        _shards[key->Shard]?.Forget(key);
         _store.Drop(key);
     }
 
@@ -131,9 +132,9 @@ internal sealed unsafe partial class SlabEngine : IHolder<Run>, IHolder<uint>
 
     public void Dispose()
     {
-        foreach (Shard? shard in _shards)
-            shard?.Destroy();
-        _shards = [];
+        for (Seat* seat; (seat = Seats.TakeIfAbandoned(allHaveEnded: true)) != null;)
+            Bookkeeping.Free(seat, Seat.Size);
+        _shards.AsSpan().Clear();
 
         // All blocks go stale before the parent, which may be user code, gets any memory back.
         RawBlock[] chunks = _store.Clear(), blocks = _unclassed.Clear();
@@ -152,62 +153,79 @@ internal sealed unsafe partial class SlabEngine : IHolder<Run>, IHolder<uint>
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static bool Suits(uint* cell, int from, int to) =>
-        from == to || (from >= SizeClasses.SweptCount && to > from && to <= Run.Of(cell)->ChunkClass);
+        from == to || (from >= SizeClasses.SmallCount && to > from && to <= Run.Of(cell)->ChunkClass);
 
-    private bool AllocateSwept(Shard shard, int sizeClass, Layout layout, out RawBlock block)
+    private bool AllocateSlot(Seat* seat, int sizeClass, Layout layout, out RawBlock block)
     {
-        Cursor* cursor = shard.Cursors + sizeClass;
-        uint tag = _store.Tag;
-        if (cursor->Mask == 0)
+        Cursor* cursor = seat->Cursors + sizeClass;
+        if (--seat->UntilTurn <= 0)
+            TakeTurn(seat);
+        while (cursor->Mask == 0 && !cursor->TryStay())
         {
-            if (!shard.TryRefill(sizeClass) && !TryGrow(shard, sizeClass))
+            bool refilled = TryRefill(seat, sizeClass);
+            ShedAndGoOn();
+            if (!refilled)
                 return RawBlock.Refuse(out block);
-            if (shard.TryAppoint(cursor, _shardCount))
-                tag = _heardTag;
         }
 
-        cursor->Pop(cursor->Mask, layout, tag, out block);
+        cursor->Pop(cursor->Mask, layout, _store.Tag, out block);
         return true;
     }
 
-    private bool AllocateWhole(Shard shard, int sizeClass, int reach, Layout layout, out RawBlock block)
+    // Now and then a large block gets a cursor like a small one. A loop that takes and returns one then takes no gate.
+    private bool AllocateLarge(Seat* seat, int sizeClass, int reach, Layout layout, out RawBlock block)
     {
-        Run* run = shard.TakeWhole(sizeClass, reach);
-        if (run == null && (run = Obtain(shard, sizeClass)) == null)
+        Cursor* cursor = seat->Cursors + sizeClass;
+        if (cursor->Cells != null && Sweep.IsUsable(cursor->Cells))
+        {
+            cursor->Mask = 0;
+            RawBlock.Issue(out block, cursor->Slots, layout, cursor->Cells, _store.Tag);
+            return true;
+        }
+
+        if (--seat->UntilTurn <= 0)
+        {
+            if (!_store.HearsAll && cursor->SlotSize <= _footprint.MaxCachedBytes / 64)
+                return AllocateSlot(seat, sizeClass, layout, out block);
+            TakeTurn(seat);
+        }
+
+        Run* run = _shards[seat->Shard]!.TakeCached(sizeClass, reach);
+        if (run == null && (run = Obtain(seat, sizeClass)) == null)
             return RawBlock.Refuse(out block);
-        run->Shard = shard.Index;
+        run->Shard = (byte)seat->Shard;
         run->SlotCount = 1;
-        run->Page.Traits &= ~PageTraits.Quick;
-        RawBlock.Issue(out block, run->Slots, layout, run->Cells, _heardTag);
+        run->State = RunState.Whole;
+        RawBlock.Issue(out block, run->Slots, layout, run->Page.Witness = run->Cells, _heardTag);
         return true;
     }
 
-    private bool AllocateUnclassed(Shard shard, Layout layout, bool zeroed, out RawBlock block)
+    private bool AllocateUnclassed(Seat* seat, Layout layout, bool zeroed, out RawBlock block)
     {
         if (layout.Size > RawBlock.MaxSize)
             return RawBlock.Refuse(out block);
-        MakeRoom(shard, layout.Size, SizeClasses.None);
+        MakeRoom(seat, layout.Size, SizeClasses.None);
         uint* cell = _unclassed.Take(layout, zeroed);
-        if (cell == null && (!TryRelieveParent(shard) || (cell = _unclassed.Take(layout, zeroed)) == null))
+        if (cell == null && (!TryRelieveParent(seat) || (cell = _unclassed.Take(layout, zeroed)) == null))
             return RawBlock.Refuse(out block);
         _footprint.Add(layout.Size);
         RawBlock.Issue(out block, Relay.Behind(cell).Pointer, layout, cell, _heardTag);
         return true;
     }
 
-    private bool TryResizeUnclassed(Shard shard, ref RawBlock block, Layout layout, bool zeroed)
+    private bool TryResizeUnclassed(Seat* seat, ref RawBlock block, Layout layout, bool zeroed)
     {
         RawBlock old = block;
         using Busy busy = new(old);
         try
         {
-            MakeRoom(shard, layout.Size - old.Size, SizeClasses.None);
+            MakeRoom(seat, layout.Size - old.Size, SizeClasses.None);
             for (bool again = true; ; again = false)
             {
                 old.ThrowIfStale();
                 if (_unclassed.TryResize(ref block, layout, layout, offset: 0, zeroed))
                     return true;
-                if (!again || !TryRelieveParent(shard))
+                if (!again || !TryRelieveParent(seat))
                     break;
             }
 
@@ -220,36 +238,35 @@ internal sealed unsafe partial class SlabEngine : IHolder<Run>, IHolder<uint>
         }
     }
 
-    private void FreeLarge(uint* cell, bool hasClass)
+    private void FreeUnclassed(uint* cell)
     {
-        if (!hasClass)
-        {
-            _footprint.Add(-Relay.Behind(cell).Size);
-            _unclassed.Give(cell);
-            return;
-        }
-
-        // The run goes back to the thread that allocated it, so a consumer feeds its producer.
-        Shard shard = _shards[Run.Of(cell)->Shard]!;
-        if (shard.FreeWhole(cell))
-            Shed(shard);
+        _footprint.Add(-Relay.Behind(cell).Size);
+        _unclassed.Give(cell);
     }
 
     private void Hear(uint* cell)
     {
-        Shard shard;
-        bool hasSurplus;
-        do
-            shard = ShardAt(Volatile.Read(ref Run.Of(cell)->Shard))!;
-        while (!shard.TryHear(cell, _shardCount, out hasSurplus));
-        if (hasSurplus)
-            Shed(shard);
+        // A whole run goes back to the shard that issued it, so a consumer feeds its producer.
+        Run* run = Run.Of(cell);
+        if (run->State == RunState.Whole)
+        {
+            _shards[run->Shard]!.FreeWhole(cell);
+        }
+        else
+        {
+            while (!_shards[Volatile.Read(ref run->Shard)]!.TryHear(cell))
+            {
+            }
+        }
+
+        if (_footprint.Surplus > 0)
+            Shed();
     }
 
-    private readonly struct Snugly(SlabEngine engine, Shard shard) : IMover
+    private readonly struct Snugly(SlabEngine engine, Seat* seat) : IMover
     {
         public bool TryAllocate(Layout layout, bool zeroed, out RawBlock fresh) =>
-            engine.Allocate(shard, layout, zeroed, out fresh, MoveReach);
+            engine.Allocate(seat, layout, zeroed, out fresh, MoveReach);
 
         public void Free(RawBlock block) => engine.Free(block.Cell, block.Layout);
     }

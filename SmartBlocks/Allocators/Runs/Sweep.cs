@@ -16,11 +16,12 @@ internal static unsafe class Sweep
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static ulong Usable(uint* cells, int count) => Scan(cells, count, Stamps.Last);
 
-    /// <summary>Whether all the cells are free, retired or not.</summary>
-    public static bool AreFree(uint* cells, int count) => Scan(cells, count, Stamps.Retired) == All(count);
+    /// <summary>Bit i says that cell i is not free.</summary>
+    public static ulong Live(uint* cells, int count) => Scan(cells, count, Stamps.Retired) ^ All(count);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static ulong All(int count) => ulong.MaxValue >> (64 - count);
+    public static bool IsUsable(uint* cell) =>
+        Volatile.Read(ref *cell) is var value and not Stamps.Retired && (value & Stamps.FreeBit) != 0;
 
     /// <summary>Starts to fetch a strip that is likely to be swept next.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -45,6 +46,9 @@ internal static unsafe class Sweep
             mask |= (ulong)((Math.Min(Volatile.Read(ref cells[i]), ceiling) & Stamps.FreeBit) / Stamps.FreeBit) << i;
         return mask;
     }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static ulong All(int count) => ulong.MaxValue >> (64 - count);
 
     // Capping a cell at the last stamp clears the free bit of one that has retired, and changes no other free cell.
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -4,26 +4,30 @@ namespace SmartBlocks;
 /// The allocator of the scopes of one depth on one thread. It routes between the thread's arena and a growing arena of
 /// its own for what spills, which it empties when a scope ends. Each scope reuses it, so none makes garbage.
 /// </summary>
-internal sealed unsafe class ScratchLevel : Combinator, IDisposable
+internal sealed unsafe class ScratchLevel : Combinator, IAllocator, IDisposable
 {
-    private ArenaScope _scope;
+    private readonly ArenaAllocator _arena;
+
+    // The route of the blocks from the thread's arena, once one has been served.
+    private Route? _route;
+    private ArenaAllocator.Marker _marker;
     private ArenaAllocator? _spill;
     private bool _strict;
     private bool _hasSpilled;
 
-    public ScratchLevel(ScratchThread thread, ScratchLevel? outer)
+    public ScratchLevel(ScratchThread thread, ArenaAllocator arena, int depth)
         : base(leaveOpen: true)
     {
         SeesFrees = false;
         Thread = thread;
-        Outer = outer;
+        _arena = arena;
+        Depth = depth;
     }
 
     public ScratchThread Thread { get; }
 
-    public ScratchLevel? Outer { get; }
-
-    public ScratchLevel? Inner { get; set; }
+    /// <summary>1 for the outermost.</summary>
+    public int Depth { get; }
 
     /// <summary>A number that no other scope of the thread has had, or 0 between scopes.</summary>
     public long ScopeId { get; private set; }
@@ -33,16 +37,16 @@ internal sealed unsafe class ScratchLevel : Combinator, IDisposable
     internal override Supply Supply => Supply.Bounded | Supply.OneWay;
 
     // Memory from the thread's arena would end with the innermost scope, so only that one may take any.
-    private bool IsInnermost => Thread.Innermost == this;
+    private bool IsInnermost => Thread.Depth == Depth;
 
     [DoesNotReturn]
     public static void ThrowEnded() => throw new ObjectDisposedException(
         nameof(ScratchScope), "The scratch scope has ended, or did not come from Scratch.Begin.");
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public void Open(ArenaAllocator arena, long id, bool strict)
+    public void Open(long id, bool strict)
     {
-        _scope = arena.Scope();
+        _arena.BeginScope(out _marker);
         _strict = strict;
         ScopeId = id;
     }
@@ -51,19 +55,33 @@ internal sealed unsafe class ScratchLevel : Combinator, IDisposable
     public void End()
     {
         ScopeId = 0;
-        _scope.Dispose();
+        _arena.EndScope(_marker);
         if (_hasSpilled)
             FreeSpill();
+    }
+
+    /// <summary>Like <see cref="TryServeAtOnce"/>, for a caller that is known to be on the level's thread.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public bool TryServeHere(Layout layout, ref RawBlock block)
+    {
+        if (!IsInnermost || Thread.SpillingScopes != 0 || _route is not { } route
+            || !_arena.TryServeAtOnce(layout, ref block))
+        {
+            return false;
+        }
+
+        block.Tag = route.Tag | layout.Shift;
+        block.Extent |= route.Generation;
+        return true;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public byte* TakeUnchecked(Layout layout)
     {
-        if (layout.Size == 0)
-            return null;
-        if (!TryTake(layout, zeroed: false, out RawBlock block))
-            Throw.OutOfMemory(this, layout);
-        return block.Pointer;
+        RawBlock block = default;
+        return IsInnermost && Thread.SpillingScopes == 0 && _arena.TryServeAtOnce(layout, ref block)
+            ? block.Pointer
+            : TakeSlowly(layout);
     }
 
     public override string ToString() =>
@@ -73,6 +91,22 @@ internal sealed unsafe class ScratchLevel : Combinator, IDisposable
     // Wrappers dispose what they are given, but the level is the thread's.
     void IDisposable.Dispose()
     {
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    bool IAllocator.TryAllocate(Layout layout, out Block<byte> block) => Serve(layout, zeroed: false, out block.Raw);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    internal override bool TryServeAtOnce(Layout layout, ref RawBlock block) =>
+        ScratchThread.Existing == Thread && TryServeHere(layout, ref block);
+
+    internal override bool Allocate(Layout layout, bool zeroed, out RawBlock block)
+    {
+        if (!base.Allocate(layout, zeroed, out block))
+            return false;
+        if (_route is null && Handles.RouteOf(block, out _) is var route && route.Source == _arena)
+            _route = route;
+        return true;
     }
 
     protected override bool TryAllocateFromChild(Layout layout, bool zeroed, out Block<byte> block)
@@ -93,6 +127,7 @@ internal sealed unsafe class ScratchLevel : Combinator, IDisposable
 
     protected override void DisposeCore()
     {
+        _route = null;
         if (_hasSpilled)
             FreeSpill();
         _spill?.Dispose();
@@ -102,10 +137,20 @@ internal sealed unsafe class ScratchLevel : Combinator, IDisposable
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private bool TryTake(Layout layout, bool zeroed, out RawBlock block)
     {
-        bool served = (IsInnermost && Thread.Arena!.Allocate(layout, zeroed, out block))
+        bool served = (IsInnermost && _arena.Allocate(layout, zeroed, out block))
             || TrySpill(layout, zeroed, out block);
         Thread.NoteUsage();
         return served;
+    }
+
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private byte* TakeSlowly(Layout layout)
+    {
+        if (layout.Size == 0)
+            return null;
+        if (!TryTake(layout, zeroed: false, out RawBlock block))
+            Throw.OutOfMemory(this, layout);
+        return block.Pointer;
     }
 
     [MethodImpl(MethodImplOptions.NoInlining)]

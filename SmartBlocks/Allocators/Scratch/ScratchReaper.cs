@@ -1,14 +1,18 @@
 namespace SmartBlocks;
 
 /// <summary>
-/// Frees the scratch of threads that have ended. .NET has no callback for that, so it looks whenever a thread first
-/// uses scratch, and after each collection: an instance is garbage from birth, and its finalizer is only that signal.
+/// Frees the scratch of threads that have ended. .NET has no callback for that, so it looks at a few whenever a thread
+/// first uses scratch, and at all after each collection: an instance is garbage from birth, and its finalizer is only
+/// that signal.
 /// What is freed never depends on reachability, so a span on a live thread cannot lose its memory.
 /// </summary>
 internal sealed class ScratchReaper
 {
+    private const int LooksPerSweep = 8;
+
     private static readonly List<(Thread Thread, ScratchThread Scratch)> Threads = [];
     private static bool s_armed;
+    private static int s_hand;
 
     // No scope can be open by then, since its code would keep the library loaded.
     static ScratchReaper() => Unloading.AtEnd(static () => Threads.ForEach(static each => each.Scratch.Close()));
@@ -16,10 +20,15 @@ internal sealed class ScratchReaper
     // An instance that is always there would keep the library from being unloaded.
     ~ScratchReaper()
     {
+        for (int left = Threads.Count; left > 0; left -= LooksPerSweep)
+        {
+            lock (Threads)
+                Sweep();
+        }
+
         lock (Threads)
         {
             s_armed = false;
-            Sweep();
             if (Threads.Count != 0 && !Environment.HasShutdownStarted && !Unloading.HasBegun)
                 Arm();
         }
@@ -45,13 +54,14 @@ internal sealed class ScratchReaper
 
     private static void Sweep()
     {
-        for (int i = Threads.Count - 1; i >= 0; i--)
+        for (int left = Math.Min(Threads.Count, LooksPerSweep); left > 0; left--)
         {
-            // Join, unlike IsAlive, is a synchronization: all that the ended thread wrote is visible after it.
-            (Thread thread, ScratchThread scratch) = Threads[i];
-            if (thread.IsAlive || !thread.Join(0))
+            s_hand = (s_hand > 0 ? Math.Min(s_hand, Threads.Count) : Threads.Count) - 1;
+            (Thread thread, ScratchThread scratch) = Threads[s_hand];
+            if (!ThreadSlots.HasEnded(thread))
                 continue;
-            Threads.RemoveAt(i);
+            Threads[s_hand] = Threads[^1];
+            Threads.RemoveAt(Threads.Count - 1);
             scratch.Close();
         }
     }

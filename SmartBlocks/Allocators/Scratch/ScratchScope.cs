@@ -41,8 +41,16 @@ public readonly unsafe ref struct ScratchScope : IDisposable
 
     /// <summary>Allocates <paramref name="count"/> zeroed elements, which go stale when the scope ends.</summary>
     /// <exception cref="InsufficientMemoryException">A strict scope is full, or the system refused.</exception>
-    public Block<T> Allocate<T>(long count, int alignment = 0) where T : unmanaged =>
-        Level.Allocate<T>(count, alignment);
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public Block<T> Allocate<T>(long count, int alignment = 0) where T : unmanaged
+    {
+        Layout layout = Layout.For<T>(count, alignment);
+        RawBlock block = default;
+        if (!Level.TryServeHere(layout, ref block))
+            return AllocateSlowly<T>(_level!, count, alignment);
+        Bytes.Clear(block.Pointer, layout.Size);
+        return new Block<T>(in block);
+    }
 
     /// <summary>Like <see cref="Allocate"/>, but returns false when out of memory.</summary>
     public bool TryAllocate<T>(long count, out Block<T> block, int alignment = 0) where T : unmanaged =>
@@ -64,4 +72,8 @@ public readonly unsafe ref struct ScratchScope : IDisposable
         if (IsOpen)
             _level!.Thread.PopThrough(_level);
     }
+
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private static Block<T> AllocateSlowly<T>(ScratchLevel level, long count, int alignment) where T : unmanaged =>
+        level.Allocate<T>(count, alignment);
 }

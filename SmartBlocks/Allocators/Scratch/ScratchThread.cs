@@ -8,7 +8,7 @@ internal sealed class ScratchThread
 
     private static long s_totalReservedBytes;
 
-    private ScratchLevel? _outermost;
+    private ScratchLevel?[] _levels = new ScratchLevel?[4];
     private long _lastScopeId;
     private long _highWaterWithSpills;
 
@@ -22,33 +22,33 @@ internal sealed class ScratchThread
 
     public ArenaAllocator? Arena { get; private set; }
 
-    /// <summary>The level of the newest open scope, or null.</summary>
-    public ScratchLevel? Innermost { get; private set; }
+    /// <summary>How many scopes are open.</summary>
+    public int Depth { get; private set; }
 
     public int SpillingScopes { get; set; }
 
     public long HighWaterBytes => Math.Max(_highWaterWithSpills, Arena?.HighWaterBytes ?? 0);
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public ScratchLevel Push(bool strict)
     {
-        ScratchLevel? level = Innermost is null ? _outermost : Innermost.Inner;
-        if (level is null || level.IsDisposed)
-            level = NewLevel(level);
-        level.Open(Arena!, ++_lastScopeId, strict);
-        return Innermost = level;
+        ScratchLevel?[] levels = _levels;
+        int depth = Depth;
+        if ((uint)depth >= (uint)levels.Length || levels[depth] is not { IsDisposed: false } level)
+            level = NewLevel();
+        level.Open(++_lastScopeId, strict);
+        Depth = depth + 1;
+        return level;
     }
 
     /// <summary>Ends the open scopes, from the innermost out to that of <paramref name="last"/>.</summary>
+    [MethodImpl(MethodImplOptions.NoInlining)]
     public void PopThrough(ScratchLevel last)
     {
-        ScratchLevel level;
-        do
-        {
-            level = Innermost!;
-            Innermost = level.Outer;
-            level.End();
-        }
-        while (level != last);
+        while (Depth > last.Depth)
+            _levels[--Depth]!.End();
+        Depth = last.Depth - 1;
+        last.End();
     }
 
     /// <summary>Keeps the high-water mark while part of the memory is outside the arena, which has its own.</summary>
@@ -67,10 +67,9 @@ internal sealed class ScratchThread
 
     public void Release()
     {
-        if (Innermost is not null)
+        if (Depth != 0)
             throw new InvalidOperationException("Scratch cannot be resized or released while a scope is open.");
-        DisposeLevels(_outermost);
-        _outermost = null;
+        DisposeLevels();
         _highWaterWithSpills = 0;
         if (Arena is null)
             return;
@@ -82,8 +81,8 @@ internal sealed class ScratchThread
     /// <summary>Frees everything, even scopes that were left open. The thread must have ended.</summary>
     public void Close()
     {
-        if (Innermost is not null)
-            PopThrough(_outermost!);
+        if (Depth != 0)
+            PopThrough(_levels[0]!);
         Release();
     }
 
@@ -95,15 +94,19 @@ internal sealed class ScratchThread
         return t_current = current;
     }
 
-    private static void DisposeLevels(ScratchLevel? first)
+    /// <summary>Disposes the levels that have no open scope.</summary>
+    private void DisposeLevels()
     {
-        for (ScratchLevel? level = first; level is not null; level = level.Inner)
-            level.Dispose();
+        foreach (ref ScratchLevel? level in _levels.AsSpan(Depth))
+        {
+            level?.Dispose();
+            level = null;
+        }
     }
 
     // A level can have been disposed through a cast to Allocator. It is then replaced, with those within it.
     [MethodImpl(MethodImplOptions.NoInlining)]
-    private ScratchLevel NewLevel(ScratchLevel? disposed)
+    private ScratchLevel NewLevel()
     {
         if (Arena is null)
         {
@@ -111,17 +114,18 @@ internal sealed class ScratchThread
             Interlocked.Add(ref s_totalReservedBytes, Capacity);
         }
 
-        DisposeLevels(disposed);
-        ScratchLevel level = new(this, Innermost);
-        return Innermost is null ? _outermost = level : Innermost.Inner = level;
+        DisposeLevels();
+        if (Depth == _levels.Length)
+            Array.Resize(ref _levels, 2 * Depth);
+        return _levels[Depth] = new ScratchLevel(this, Arena, Depth + 1);
     }
 
     [MethodImpl(MethodImplOptions.NoInlining)]
     private void NoteUsageWithSpills()
     {
         long used = Arena!.UsedBytes;
-        for (ScratchLevel? level = Innermost; level is not null; level = level.Outer)
-            used += level.SpilledBytes;
+        for (int depth = 0; depth < Depth; depth++)
+            used += _levels[depth]!.SpilledBytes;
         _highWaterWithSpills = Math.Max(_highWaterWithSpills, used);
     }
 }

@@ -14,7 +14,7 @@ internal unsafe struct TlsfRun
     /// <summary>The next run that starts, and that ends, in the same span of the region.</summary>
     public TlsfRun* NextStart, NextEnd;
 
-    /// <summary>The cell whose record this is.</summary>
+    /// <summary>The cell whose record this is, or null for one on the collector's heap.</summary>
     public uint* Cell;
 }
 
@@ -32,7 +32,7 @@ internal sealed unsafe class TlsfIndex
     private const int FinestShift = 3;
     private const int SpanShift = 10;
 
-    private readonly RecordTable<TlsfRun> _records;
+    private readonly TlsfRecords _records;
     private readonly TlsfRun*[] _heads;
     private readonly uint[] _lists;
     private ulong _levels;
@@ -40,12 +40,9 @@ internal sealed unsafe class TlsfIndex
     private byte* _end;
     private Chains* _chains;
 
-    // The record of the run that was removed last, since one is nearly always added next.
-    private TlsfRun* _spare;
-
     public TlsfIndex(Allocator owner, long capacity)
     {
-        _records = new RecordTable<TlsfRun>(owner, concurrent: false);
+        _records = new TlsfRecords(owner);
 
         // One level to spare, so that a search may start just past the last list.
         _lists = new uint[(ListOf(capacity) >> ListBits) + 2];
@@ -73,7 +70,6 @@ internal sealed unsafe class TlsfIndex
         if (IsOpen)
             Bookkeeping.Free(_chains, ChainBytes);
         _chains = null;
-        _spare = null;
         _records.Clear();
         Array.Clear(_heads, 0, _heads.Length);
         _lists.AsSpan().Clear();
@@ -101,7 +97,7 @@ internal sealed unsafe class TlsfIndex
     /// <summary>Records a free run, unless it is empty. Without memory for its record, it stays out of use.</summary>
     public void Add(byte* start, byte* end)
     {
-        TlsfRun* run = start == end ? null : TakeRecord();
+        TlsfRun* run = start == end ? null : _records.Take();
         if (run == null)
             return;
         int list = ListOf(end - start);
@@ -134,9 +130,7 @@ internal sealed unsafe class TlsfIndex
         *LinkToStart(run->Start) = run->NextStart;
         *LinkToEnd(run->End) = run->NextEnd;
         FreeBytes -= run->End - run->Start;
-        if (_spare != null)
-            _records.Recycle(_spare->Cell);
-        _spare = run;
+        _records.Return(run);
     }
 
     /// <summary>
@@ -197,16 +191,6 @@ internal sealed unsafe class TlsfIndex
         while (*link != null && (*link)->End != address)
             link = &(*link)->NextEnd;
         return link;
-    }
-
-    private TlsfRun* TakeRecord()
-    {
-        TlsfRun* run = _spare;
-        _spare = null;
-        uint* cell = run == null ? _records.Take() : null;
-        if (cell != null)
-            (run = RecordTable<TlsfRun>.RecordOf(cell))->Cell = cell;
-        return run;
     }
 
     private struct Chains

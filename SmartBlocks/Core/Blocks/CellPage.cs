@@ -50,7 +50,10 @@ internal unsafe struct CellPage
 
     /// <summary>Whether a live block's source needs nothing of its free but the release of its cell.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static bool IsQuick(uint* cell) => Of(cell)->Has(PageTraits.Quick) && Of(cell)->Witness != cell;
+    public static bool IsQuick(uint* cell) => Of(cell)->Has(PageTraits.Quick) && !IsWitness(cell);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static bool IsWitness(uint* cell) => Of(cell)->Witness == cell;
 
     public readonly bool Has(PageTraits trait) => (Traits & trait) != 0;
 

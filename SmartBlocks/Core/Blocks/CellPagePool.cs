@@ -12,7 +12,7 @@ internal static unsafe class CellPagePool
     /// <summary>A page with a cleared header and free cells, none retired; or null when out of memory.</summary>
     public static CellPage* Rent(uint owner, PageTraits traits)
     {
-        CellPage* page = (CellPage*)Heap.Allocate(CellPage.Size);
+        CellPage* page = Bookkeeping.Refuses?.Invoke() == true ? null : (CellPage*)Heap.Allocate(CellPage.Size);
         if (page == null)
             return null;
         Debug.Assert(((nint)page & (CellPage.Size - 1)) == 0, "A cell's address must lead to its page.");

@@ -24,8 +24,19 @@ internal unsafe struct DisposalQueue
     /// <summary>Null outside any disposal.</summary>
     public static DisposalQueue* Current => (DisposalQueue*)t_current;
 
-    public static void Defer(in RawBlock block, delegate*<DisposalQueue*, in RawBlock, void> finish) =>
-        (t_waiting ??= new()).Push((block, (nint)finish));
+    /// <summary>False if there is no memory to wait in, so that the caller must recurse after all.</summary>
+    public static bool TryDefer(in RawBlock block, delegate*<DisposalQueue*, in RawBlock, void> finish)
+    {
+        try
+        {
+            (t_waiting ??= new()).Push((block, (nint)finish));
+            return true;
+        }
+        catch (OutOfMemoryException)
+        {
+            return false;
+        }
+    }
 
     /// <summary>
     /// Finishes a block and all that wait, and rethrows the first failure. If the block's own free failed, its variable

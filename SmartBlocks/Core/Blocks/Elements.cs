@@ -79,9 +79,7 @@ internal static unsafe class Elements<T> where T : unmanaged
         DisposalQueue* queue = DisposalQueue.Current;
         if (queue == null)
             DisposalQueue.RunOutermost(ref variable, block, &Finish);
-        else if (queue->Depth == DisposalQueue.MaxDepth)
-            DisposalQueue.Defer(block, &Finish);
-        else
+        else if (queue->Depth < DisposalQueue.MaxDepth || !DisposalQueue.TryDefer(block, &Finish))
             Finish(queue, block);
     }
 

@@ -56,6 +56,13 @@ internal unsafe struct RawBlock
 
     public readonly bool IsQuick => Tag >= Tags.Quick;
 
+    /// <summary>Whether the release of its cell is all that the free of this live block needs.</summary>
+    public readonly bool FreesQuickly
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => IsQuick && !CellPage.IsWitness(Cell);
+    }
+
     /// <summary>Whether the block is owned and not empty, or was so before it went stale.</summary>
     public readonly bool HoldsMemory => Tag >= Tags.Heard;
 
@@ -106,7 +113,7 @@ internal unsafe struct RawBlock
     {
         uint* cell = Cell;
         uint stamp = Stamp;
-        if (IsQuick && *cell == stamp)
+        if (IsQuick && *cell == stamp && !CellPage.IsWitness(cell))
         {
             // A release store, and the last touch: from here on any thread may hand the memory out again.
             MarkDisposed();

@@ -12,7 +12,9 @@ internal static class Tags
     /// <summary>The kind of an owned block with memory, whose free calls its handle.</summary>
     public const uint Heard = 2u << 30;
 
-    /// <summary>The kind of an owned block with memory, whose handle would do nothing but release its cell.</summary>
+    /// <summary>
+    /// The kind of an owned block with memory, whose handle would only release its cell, unless it is a witness.
+    /// </summary>
     public const uint Quick = 3u << 30;
 
     public const uint KindMask = Quick;

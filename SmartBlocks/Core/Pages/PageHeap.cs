@@ -1,148 +1,131 @@
 namespace SmartBlocks.Core;
 
 /// <summary>
-/// Pieces of up to 128 KiB, cut from the operating system's pages, lowest address first. What is freed really goes
-/// back, as its <see cref="Retention"/> decides, since no piece in use holds back any page but its own. Thread-safe.
+/// Pieces of up to 128 KiB, cut from the operating system's pages, lowest segment first. What is freed really goes
+/// back, since no piece in use holds back any page but its own. Thread-safe.
 /// </summary>
 /// <param name="staysMapped">Whether freed memory must stay readable for ever.</param>
 /// <param name="notesBytes">The size of each segment's <see cref="PageSegment.Notes"/>.</param>
-[SuppressMessage("Design", "CA1001", Justification = "A heap lasts as long as the process; its timer stops itself.")]
-internal sealed unsafe class PageHeap(bool staysMapped, int notesBytes = 0)
+/// <param name="usesCHeap">Whether segments come from the C heap even where the system has pages.</param>
+internal sealed unsafe class PageHeap(bool staysMapped, int notesBytes = 0, bool usesCHeap = false) : Retention
 {
     public const int MaxSize = 128 * 1024;
     public const int Alignment = PageSegment.UnitSize;
 
-    // A segment that was unmapped leaves a 0.
+    // One purge ends after this many units or calls to the system, so that it is short whatever is idle.
+    private const int UnitsPerPurge = (1 << 20) / PageSegment.UnitSize;
+    private const int CallsPerPurge = 16;
+
+    // A segment that was released leaves a gap, which the next new one takes.
     private readonly List<nint> _segments = [];
-
-    // For each number of units, the first segment that may have room.
-    private readonly int[] _firstFit = new int[PageSegment.MaxUnits + 1];
-
-    private Gate _gate;
-    private Retention _retention;
-    private Timer? _timer;
+    private readonly MaxTree _longestFree = new(), _hasIdle = new(), _isGap = new();
     private long _usedBytes;
-    private long _idleBytes;
 
     /// <summary>For bookkeeping other than cells, and for the runs of a slab or heap without a parent.</summary>
     public static PageHeap General { get; } = new(staysMapped: false);
 
     public long UsedBytes => Interlocked.Read(ref _usedBytes);
 
-    /// <summary>The bytes that are free, but still resident.</summary>
-    public long IdleBytes => Interlocked.Read(ref _idleBytes);
-
-    /// <summary>Gives back all that is idle in the process.</summary>
-    public static void TrimAll()
-    {
-        General.Trim();
-        CellPagePool.Heap.Trim();
-    }
-
     /// <summary>Memory with unspecified contents, or null.</summary>
     public byte* Allocate(long size)
     {
         Debug.Assert(size is > 0 and <= MaxSize, "Larger pieces come from elsewhere.");
         int units = UnitsOf(size);
-        using Gate.Pass pass = _gate.Hold();
-        for (ref int index = ref _firstFit[units]; ; index++)
+        byte* start;
+        using (Gate.Hold())
         {
-            if (index == _segments.Count)
-                _segments.Add(0);
-            if (_segments[index] == 0 && (_segments[index] = (nint)PageSegment.Create(index, notesBytes)) == 0)
+            if ((start = Take(units, out int reused)) == null)
                 return null;
-            PageSegment* segment = (PageSegment*)_segments[index];
-            int idleBefore = segment->IdleUnits;
-            byte* start = segment->TryTake(units);
-            if (start == null)
-                continue;
-            int reused = idleBefore - segment->IdleUnits;
             _usedBytes += units * PageSegment.UnitSize;
-            _idleBytes -= reused * PageSegment.UnitSize;
-            _retention.OnTaken((units - reused) * PageSegment.UnitSize, _idleBytes);
-            return start;
+            if (!OnTaken(reused * PageSegment.UnitSize, (units - reused) * PageSegment.UnitSize))
+                return start;
         }
+
+        WatchEarnings();
+        return start;
     }
 
     public void Free(void* start, long size)
     {
         int units = UnitsOf(size);
         PageSegment* segment = PageSegment.Of(start);
-        using Gate.Pass pass = _gate.Hold();
-        int longest = segment->LongestFree;
+        using Gate.Pass pass = Gate.Hold();
         segment->Give(start, units);
+        Record(segment);
         _usedBytes -= units * PageSegment.UnitSize;
-        _idleBytes += units * PageSegment.UnitSize;
-        while (++longest <= Math.Min(segment->LongestFree, PageSegment.MaxUnits))
-            _firstFit[longest] = Math.Min(_firstFit[longest], segment->Index);
-        if (_idleBytes <= Retention.Always)
-            return;
-        if (_idleBytes > _retention.Limit || Unloading.HasBegun)
-            _retention.OnPurged(Purge());
-        else if (_timer is null)
-            StartTimer();
+        OnIdle(units * PageSegment.UnitSize);
+        if (Room < 0)
+            OnPurged(PurgeSome());
     }
 
-    public void Trim()
+    // The highest segments are the last to be used again.
+    protected override long PurgeSome()
     {
-        using Gate.Pass pass = _gate.Hold();
-        _retention = default;
-        StopTimer();
-        Purge();
+        int purged = 0;
+        for (int calls = 0, index; calls < CallsPerPurge && purged < UnitsPerPurge; calls++)
+        {
+            if ((index = _hasIdle.Find(1, highest: true)) < 0)
+                break;
+            PageSegment* segment = (PageSegment*)_segments[index];
+            if (segment->UsedUnits != 0 || staysMapped)
+            {
+                purged += segment->DiscardStretch(staysMapped);
+                Record(segment);
+                continue;
+            }
+
+            purged += segment->IdleUnits;
+            segment->Release();
+            _segments[index] = 0;
+            _hasIdle.Set(index, 0);
+            _longestFree.Set(index, 0);
+            _isGap.Set(index, 1);
+        }
+
+        return (long)purged * PageSegment.UnitSize;
     }
 
     private static int UnitsOf(long size) => (int)((size + PageSegment.UnitSize - 1) / PageSegment.UnitSize);
 
-    /// <summary>Returns every idle byte to the operating system, and says how many there were.</summary>
-    private long Purge()
+    private byte* Take(int units, out int reused)
     {
-        for (int index = 0; index < _segments.Count && _idleBytes != 0; index++)
+        // A segment that has less room than it said corrects itself. That is owed to an allocation that it served.
+        for (reused = 0; ;)
         {
-            PageSegment* segment = (PageSegment*)_segments[index];
-            if (segment == null || segment->IdleUnits == 0)
-                continue;
-            if (segment->UsedUnits != 0 || staysMapped || !Pages.IsSupported)
-            {
-                segment->Discard();
-                continue;
-            }
-
-            Pages.Release((byte*)segment, PageSegment.Size);
-            _segments[index] = 0;
+            // A lower gap is filled first, so that a loop meets the same addresses on every round.
+            int index = _longestFree.Find(units), gap = _isGap.Find(1);
+            PageSegment* segment = index < 0 || (gap >= 0 && gap < index) ? AddSegment(gap) : null;
+            if (segment == null && index < 0)
+                return null;
+            if (segment == null)
+                segment = (PageSegment*)_segments[index];
+            int idleBefore = segment->IdleUnits;
+            bool hadRoom = segment->TryTake(units, out byte* start);
+            reused = idleBefore - segment->IdleUnits;
+            Record(segment);
+            if (hadRoom)
+                return start;
         }
-
-        (long purged, _idleBytes) = (_idleBytes, 0);
-        return purged;
     }
 
-    private void StartTimer()
+    private PageSegment* AddSegment(int index)
     {
-        // The timer must not keep the caller's async locals alive.
-        _retention.StartPeriod(_idleBytes);
-        using AsyncFlowControl? flow = ExecutionContext.IsFlowSuppressed() ? null : ExecutionContext.SuppressFlow();
-        _timer = new Timer(static heap => ((PageHeap)heap!).OnPeriod(), this, Retention.Period, Retention.Period);
-    }
-
-    private void StopTimer()
-    {
-        _timer?.Dispose();
-        _timer = null;
-    }
-
-    private void OnPeriod()
-    {
-        using Gate.Pass pass = _gate.Hold();
-        if (_retention.WasNeeded)
+        if (index < 0)
         {
-            _retention.StartPeriod(_idleBytes);
-            if (_idleBytes > Retention.Always)
-                return;
-        }
-        else
-        {
-            _retention.OnPurged(Purge());
+            _longestFree.Include(index = _segments.Count);
+            _hasIdle.Include(index);
+            _isGap.Include(index);
+            _segments.Add(0);
         }
 
-        StopTimer();
+        _segments[index] = (nint)PageSegment.Create(index, notesBytes, staysMapped, usesCHeap || !Pages.IsSupported);
+        _isGap.Set(index, _segments[index] == 0 ? 1 : 0);
+        return (PageSegment*)_segments[index];
+    }
+
+    private void Record(PageSegment* segment)
+    {
+        _longestFree.Set(segment->Index, Math.Min(segment->LongestFree, PageSegment.MaxUnits));
+        _hasIdle.Set(segment->Index, segment->IdleUnits != 0 ? 1 : 0);
     }
 }

@@ -32,6 +32,9 @@ internal unsafe struct PageSegment
     // No unit below this is free.
     private int _lowestFree;
 
+    // What to give the C heap back, or null where the segment is the system's pages.
+    private void* _allocation;
+
     private fixed ulong _used[Units / 64];
     private fixed ulong _idle[Units / 64];
 
@@ -46,15 +49,24 @@ internal unsafe struct PageSegment
 
     public static PageSegment* Of(void* address) => (PageSegment*)((nint)address & -Size);
 
-    /// <summary>A new segment from the operating system, or from the C heap where that has no pages; or null.</summary>
-    public static PageSegment* Create(int index, int notesBytes)
+    /// <summary>A new segment, or null.</summary>
+    /// <param name="index">Its place in its heap.</param>
+    /// <param name="notesBytes">The size of its <see cref="Notes"/>.</param>
+    /// <param name="zeroed">Whether its units must start as zeroes.</param>
+    /// <param name="fromCHeap">Whether to take it from the C heap, as where the system has no pages.</param>
+    public static PageSegment* Create(int index, int notesBytes, bool zeroed, bool fromCHeap)
     {
-        byte* start = Pages.IsSupported
-            ? Pages.Map(Size, Size)
-            : Bytes.AlignUp(CRuntime.Allocate(2 * Size, zeroed: true), Size - 1);
+        // Without the last unit, there is room for the C heap's own header, so the next segment can follow directly.
+        void* allocation = null;
+        byte* start = fromCHeap
+            ? CRuntime.AllocateAligned(Size - UnitSize, Size, out allocation)
+            : Pages.Map(Size, Size);
         PageSegment* segment = (PageSegment*)start;
         if (segment == null)
             return null;
+        if (fromCHeap)
+            Bytes.Clear(start, zeroed ? Size - UnitSize : HeaderSize + notesBytes);
+        segment->_allocation = allocation;
         segment->Index = index;
         segment->LongestFree = Units;
         Set(segment->Used, 0, (HeaderSize + notesBytes) / UnitSize, true);
@@ -62,19 +74,28 @@ internal unsafe struct PageSegment
         return segment;
     }
 
-    /// <summary>Takes the lowest free stretch that is long enough, or returns null.</summary>
-    public byte* TryTake(int units)
+    public void Release()
     {
-        if (units > LongestFree)
-            return null;
+        if (_allocation != null)
+            CRuntime.FreeAligned(_allocation);
+        else
+            Pages.Release(Start, Size);
+    }
+
+    /// <summary>Takes the lowest free stretch that is long enough, if there is one.</summary>
+    /// <param name="units">How many units.</param>
+    /// <param name="start">The stretch, or null if the system refused to give its pages back.</param>
+    public bool TryTake(int units, out byte* start)
+    {
         int longest = 0;
         for (int first = _lowestFree = Find(Used, _lowestFree, Units, false), end; first < Units;)
         {
             if ((end = Find(Used, first, Math.Min(first + units, Units), true)) == first + units)
             {
-                UsedUnits += Set(Used, first, units, true);
-                IdleUnits -= Set(Idle, first, units, false);
-                return Start + (first * UnitSize);
+                start = TryReuse(first, end) ? Start + (first * UnitSize) : null;
+                UsedUnits += start == null ? 0 : Set(Used, first, units, true);
+                IdleUnits -= start == null ? 0 : Set(Idle, first, units, false);
+                return true;
             }
 
             longest = Math.Max(longest, end - first);
@@ -82,7 +103,8 @@ internal unsafe struct PageSegment
         }
 
         LongestFree = longest;
-        return null;
+        start = null;
+        return false;
     }
 
     public void Give(void* start, int units)
@@ -94,25 +116,39 @@ internal unsafe struct PageSegment
         IdleUnits += Set(Idle, first, units, true);
         _lowestFree = Math.Min(_lowestFree, first);
 
-        // The header's units are in use, so the search downwards ends.
         int end = Find(Used, first + units, Math.Min(first + MaxUnits, Units), true);
-        for (int free = 64; free != 0 && end - first < MaxUnits; first -= free)
-            free = Math.Min(BitOperations.LeadingZeroCount(Used[(first - 1) >> 6] << -first), ((first - 1) & 63) + 1);
-        LongestFree = Math.Max(LongestFree, end - first);
+        LongestFree = Math.Max(LongestFree, end - StretchStart(first, end - MaxUnits));
     }
 
-    /// <summary>Lets the whole pages of each free stretch that has an idle unit stop being resident.</summary>
-    public void Discard()
+    /// <summary>
+    /// Lets the whole pages of the lowest free stretch with an idle unit stop being resident. Returns how many of its
+    /// units were idle.
+    /// </summary>
+    public int DiscardStretch(bool staysReadable)
     {
-        for (int first = Find(Used, 0, Units, false), end; IdleUnits != 0; first = Find(Used, end, Units, false))
-        {
-            end = Find(Used, first, Units, true);
-            int idle = Set(Idle, first, end - first, false);
-            IdleUnits -= idle;
-            long from = Pages.RoundUp(first * UnitSize), to = (end * UnitSize) & -Pages.Size;
-            if (idle != 0 && to > from && Pages.IsSupported)
-                Pages.Discard(Start + from, to - from);
-        }
+        int first = Find(Idle, 0, Units, true), end = Find(Used, first, Units, true);
+        int idle = Set(Idle, first, end - first, false);
+        IdleUnits -= idle;
+        long from = Pages.RoundUp(StretchStart(first, 0) * UnitSize), to = (end * UnitSize) & -Pages.Size;
+        if (to > from && _allocation == null)
+            Pages.Discard(Start + from, to - from, staysReadable);
+        return idle;
+    }
+
+    private bool TryReuse(int first, int end)
+    {
+        long from = (first * UnitSize) & -Pages.Size;
+        return _allocation != null || Find(Idle, first, end, false) == end
+            || Pages.Reuse(Start + from, Pages.RoundUp(end * UnitSize) - from);
+    }
+
+    /// <summary>Where a free unit's stretch begins. The search may stop once it is below the limit.</summary>
+    private int StretchStart(int first, int limit)
+    {
+        // The header's units are in use, so the search ends.
+        for (int free = 64; free != 0 && first > limit; first -= free)
+            free = Math.Min(BitOperations.LeadingZeroCount(Used[(first - 1) >> 6] << -first), ((first - 1) & 63) + 1);
+        return first;
     }
 
     /// <summary>The first bit of that value from <paramref name="from"/> on, or else <paramref name="end"/>.</summary>

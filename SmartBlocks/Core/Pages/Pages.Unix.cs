@@ -11,17 +11,20 @@ internal static unsafe partial class Pages
         private const int MapPrivate = 2, MapFixed = 0x10;
         private const int RemapMayMove = 1, RemapFixed = 2;
         private const int AdviceHuge = 14, AdviceNotHuge = 15;
+        private const int AdviceReuse = 8;
+        private const int NoMemory = 12;
 
         // The kernel's own name, because Mono calls every Unix that it does not recognize Linux.
         private static readonly string? s_kernel = KernelName();
-        private static readonly bool s_linux = s_kernel == "Linux";
+        private static readonly bool s_linux = s_kernel == "Linux", s_apple = s_kernel == "Darwin";
         private static readonly int s_mapAnonymous = s_linux ? 0x20 : 0x1000;
 
-        // MADV_DONTNEED on Linux, and MADV_FREE elsewhere.
+        // MADV_DONTNEED on Linux; MADV_FREE_REUSABLE on Apple's, whose footprint heeds no other; else MADV_FREE.
         private static readonly int s_adviceDiscard = s_kernel switch
         {
             "Linux" => 4,
-            "Darwin" or "FreeBSD" or "DragonFly" => 5,
+            "Darwin" => 7,
+            "FreeBSD" or "DragonFly" => 5,
             "NetBSD" or "OpenBSD" => 6,
             _ => 0,
         };
@@ -66,17 +69,35 @@ internal static unsafe partial class Pages
 
         public static void Discard(byte* start, nuint size) => _ = madvise(start, size, s_adviceDiscard);
 
+        public static bool Reuse(byte* start, nuint size)
+        {
+            if (s_apple)
+                _ = madvise(start, size, AdviceReuse);
+            return true;
+        }
+
         public static byte* Move(byte* start, nuint size, nuint newSize, nuint alignment)
         {
             if (!s_linux)
                 return null;
             if (alignment == (nuint)Size)
                 return OrNull(mremap(start, size, newSize, RemapMayMove, null));
-            if (((nuint)start & (alignment - 1)) == 0 && OrNull(mremap(start, size, newSize, 0, null)) != null)
-                return start;
 
-            // Committing the target first turns away a size that the move would refuse. If the move still fails, the
-            // kernel may have unmapped the target and given it to another thread, so it is not safe to release.
+            // Where a move to a target fails, some kernels have unmapped the target by then, and another thread may
+            // have it. So it is not safe to release, and what the move would refuse is turned away first: a range that
+            // the kernel has split, as mlock does, by growing in place, and a size by committing the target.
+            nuint grown = newSize > size ? newSize : size + (nuint)Size;
+            if (OrNull(mremap(start, size, grown, 0, null)) != null)
+            {
+                if (((nuint)start & (alignment - 1)) == 0)
+                    return start;
+                Release(start + size, grown - size);
+            }
+            else if (Marshal.GetLastWin32Error() != NoMemory)
+            {
+                return null;
+            }
+
             byte* target = Take(newSize, alignment, commit: true);
             return target == null ? null : OrNull(mremap(start, size, newSize, RemapMayMove | RemapFixed, target));
         }
@@ -90,7 +111,12 @@ internal static unsafe partial class Pages
         private static byte* MapAt(byte* start, nuint size, int access)
         {
             int flags = MapPrivate | s_mapAnonymous | (start == null ? 0 : MapFixed);
-            return OrNull(mmap(start, size, access, flags, -1, 0, 0, 0));
+            start = OrNull(mmap(start, size, access, flags, -1, 0, 0, 0));
+
+            // Else the kernel may fill in untouched and discarded pages, to make a huge one.
+            if (start != null)
+                AdviseHuge(start, size, huge: false);
+            return start;
         }
 
         private static byte* OrNull(nint result) => result == -1 ? null : (byte*)result;
@@ -113,7 +139,7 @@ internal static unsafe partial class Pages
         [DllImport("libc", CallingConvention = CallingConvention.Cdecl)]
         private static extern nint mmap(byte* start, nuint size, int access, int flags, int fd, nint a, nint b, nint c);
 
-        [DllImport("libc", CallingConvention = CallingConvention.Cdecl)]
+        [DllImport("libc", CallingConvention = CallingConvention.Cdecl, SetLastError = true)]
         private static extern nint mremap(byte* start, nuint size, nuint newSize, int flags, byte* target);
 
         [DllImport("libc", CallingConvention = CallingConvention.Cdecl)]

@@ -45,18 +45,30 @@ internal static unsafe partial class Pages
     }
 
     /// <summary>
-    /// Lets committed pages stop being resident, while they stay readable and writable at every instant. Until a page
-    /// is next written, it reads as it was or as zeroes, and may go from the first to the second at any time.
+    /// Gives committed pages back until <see cref="Reuse"/>. Until a page is next written, it reads as it was or as
+    /// zeroes, and may go from the first to the second at any time.
     /// </summary>
-    public static void Discard(byte* start, long size)
+    /// <param name="start">The first page.</param>
+    /// <param name="size">How many bytes.</param>
+    /// <param name="staysReadable">Whether they may be read meanwhile, for which Windows keeps them committed.</param>
+    public static void Discard(byte* start, long size, bool staysReadable)
     {
         AssertWhole(start, size);
         if (size == 0)
             return;
-        if (s_windows)
+        if (!s_windows)
+            Unix.Discard(start, (nuint)size);
+        else if (staysReadable)
             Windows.Discard(start, (nuint)size);
         else
-            Unix.Discard(start, (nuint)size);
+            Windows.Decommit(start, (nuint)size);
+    }
+
+    /// <summary>Makes pages usable, of which some may have been discarded. The others keep their contents.</summary>
+    public static bool Reuse(byte* start, long size)
+    {
+        AssertWhole(start, size);
+        return s_windows ? Windows.Commit(start, (nuint)size) : Unix.Reuse(start, (nuint)size);
     }
 
     /// <summary>Gives up a whole reservation, committed or not.</summary>
@@ -89,7 +101,7 @@ internal static unsafe partial class Pages
         return start;
     }
 
-    /// <summary>Asks Linux to use huge pages for a range, or never to. Other systems ignore it.</summary>
+    /// <summary>Asks Linux to use huge pages for a range, or never to, as it starts. Others ignore it.</summary>
     public static void AdviseHuge(byte* start, long size, bool huge)
     {
         AssertWhole(start, size);

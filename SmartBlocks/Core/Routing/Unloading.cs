@@ -24,7 +24,7 @@ internal sealed class Unloading : CriticalFinalizerObject
         if (!_hasBegun)
             return;
         _atEnd.ForEach(static action => action());
-        PageHeap.TrimAll();
+        Retention.TrimAll();
     }
 
     /// <summary>Whether the library has been asked to unload. Nothing may keep it alive from then on.</summary>
@@ -68,6 +68,6 @@ internal sealed class Unloading : CriticalFinalizerObject
     {
         _hasBegun = true;
         _atStart?.Invoke();
-        PageHeap.TrimAll();
+        Retention.TrimAll();
     }
 }

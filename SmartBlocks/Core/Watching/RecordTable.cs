@@ -29,23 +29,19 @@ internal unsafe class CellTable(Allocator? owner, int recordSize, bool concurren
     public uint* Take()
     {
         uint home = owner?.Home.Slot.Index ?? 0;
-        uint* cell = null;
-        Enter();
-        if ((_pages.First != null && _pages.First->Available != 0) || TryGrow(home))
-        {
-            TablePage* page = _pages.First;
-            ulong* word = page->AvailableBits;
-            while (*word == 0)
-                word++;
-            cell = page->Page.Cells + (64 * (word - page->AvailableBits)) + BitOperations.TrailingZeroCount(*word);
-            *word &= *word - 1;
-            page->Out++;
-            Count++;
-            if (--page->Available == 0)
-                _pages.First = PageRing<TablePage>.After(page);
-        }
-
-        Exit();
+        using Gate.Pass pass = _gate.HoldIf(concurrent);
+        if ((_pages.First == null || _pages.First->Available == 0) && !TryGrow(home))
+            return null;
+        TablePage* page = _pages.First;
+        ulong* word = page->AvailableBits;
+        while (*word == 0)
+            word++;
+        uint* cell = page->Page.Cells + (64 * (word - page->AvailableBits)) + BitOperations.TrailingZeroCount(*word);
+        *word &= *word - 1;
+        page->Out++;
+        Count++;
+        if (--page->Available == 0)
+            _pages.First = PageRing<TablePage>.After(page);
         return cell;
     }
 
@@ -55,7 +51,7 @@ internal unsafe class CellTable(Allocator? owner, int recordSize, bool concurren
         Debug.Assert((*cell & Stamps.FreeBit) != 0, "A cell with a live block was recycled.");
         TablePage* page = (TablePage*)CellPage.Of(cell);
         int index = CellPage.IndexOf(cell);
-        Enter();
+        using Gate.Pass pass = _gate.HoldIf(concurrent);
         Count--;
         if (*cell == Stamps.Retired)
         {
@@ -77,8 +73,6 @@ internal unsafe class CellTable(Allocator? owner, int recordSize, bool concurren
                 Drop(_lastEmptied);
             _lastEmptied = page;
         }
-
-        Exit();
     }
 
     /// <summary>The addresses of the cells that are out.</summary>
@@ -135,18 +129,6 @@ internal unsafe class CellTable(Allocator? owner, int recordSize, bool concurren
         if (page->Records != null)
             Bookkeeping.Free(page->Records, recordSize * CellPage.CellCount);
         CellPagePool.Return(&page->Page);
-    }
-
-    private void Enter()
-    {
-        if (concurrent)
-            _gate.Enter();
-    }
-
-    private void Exit()
-    {
-        if (concurrent)
-            _gate.Exit();
     }
 
     private protected struct TablePage

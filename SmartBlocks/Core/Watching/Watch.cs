@@ -5,15 +5,22 @@ namespace SmartBlocks.Core;
 /// its most watched block has watchers. So a release costs in proportion to what it releases.
 /// </summary>
 /// <remarks>
-/// Only the holder of a live block touches that block's entries, so they need no lock. Sheets are added under a gate,
+/// Only the holder of a live block touches that block's entries, so they need no lock. Sheets are added atomically,
 /// and are unlinked only when their page has no live block, so the list can be walked without one.
+/// <para>
+/// An entry may need a new sheet, which can be refused. So a new block is given back if <see cref="TryMakeRoom"/>
+/// fails, and a resize, which cannot be undone, begins with a <see cref="Promise"/>.
+/// </para>
 /// </remarks>
 internal static unsafe class Watch
 {
-    private static Gate s_sheetGate;
-
     // Several threads may each build an arena over their own slice of one block.
     private static Gate s_tenantGate;
+
+    /// <summary>Sees to it that the live block's next entry cannot be refused.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static bool TryMakeRoom(uint* cell) =>
+        CellPage.Of(cell)->Has(PageTraits.Permanent) || Vacancy(cell) != null;
 
     /// <summary>Has <paramref name="watcher"/> told, with the token, if the live block is released in bulk.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -120,19 +127,24 @@ internal static unsafe class Watch
 
     private static void Set(long key, uint* cell, long token)
     {
-        // The loads of a sheet depend on its address, which orders them after the release store in Append.
-        Sheet** link = &CellPage.Of(cell)->Sheets;
-        for (; ; link = &(*link)->Next)
+        Entry* entry = Vacancy(cell);
+        if (entry == null)
+            Throw.OutOfBookkeeping(sizeof(Sheet));
+        *entry = new Entry { Key = key, Token = token };
+    }
+
+    /// <summary>An unused entry of the cell's, or null. A sheet that is refused is taken from the promise.</summary>
+    private static Entry* Vacancy(uint* cell, Spares? promised = null)
+    {
+        // The loads of a sheet depend on its address, which orders them after the release store in TryAppend.
+        for (Sheet** link = &CellPage.Of(cell)->Sheets; *link != null || TryAppend(link, promised);)
         {
-            if (*link == null)
-                Append(link);
-            Entry* entry = (*link)->EntryOf(cell);
-            if (entry->Key == 0)
-            {
-                *entry = new Entry { Key = key, Token = token };
-                return;
-            }
+            if ((*link)->EntryOf(cell)->Key == 0)
+                return (*link)->EntryOf(cell);
+            link = &(*link)->Next;
         }
+
+        return null;
     }
 
     private static void Clear(long key, uint* cell)
@@ -147,18 +159,63 @@ internal static unsafe class Watch
         }
     }
 
-    private static void Append(Sheet** link)
+    private static bool TryAppend(Sheet** link, Spares? promised)
     {
-        Sheet* sheet = (Sheet*)Bookkeeping.Allocate(sizeof(Sheet));
-        s_sheetGate.Enter();
-        bool first = *link == null;
+        Sheet* sheet = (Sheet*)Bookkeeping.TryAllocate(sizeof(Sheet));
+        if (sheet == null)
+        {
+            if (promised is null)
+                return false;
+            sheet = promised.Sheets;
+            promised.Sheets = sheet->Next;
+            promised.SheetCount--;
+            sheet->Next = null;
+        }
 
-        // A release store: threads that walk the list must see the sheet's zeroes before the sheet.
-        if (first)
-            Volatile.Write(ref *(nint*)link, (nint)sheet);
-        s_sheetGate.Exit();
-        if (!first)
+        // A full fence: threads that walk the list must see the sheet's zeroes before the sheet.
+        if (Interlocked.CompareExchange(ref *(nint*)link, (nint)sheet, IntPtr.Zero) != IntPtr.Zero)
             Bookkeeping.Free(sheet, sizeof(Sheet));
+        return true;
+    }
+
+    /// <summary>A sheet that is set aside during a resize, for wherever the block will be.</summary>
+    internal readonly struct Promise
+    {
+        private readonly Spares _spares;
+
+        private Promise(Spares spares) => _spares = spares;
+
+        /// <summary>After true, <see cref="Keep"/> must be called once, however the resize ends.</summary>
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public static bool TryMake(out Promise promise)
+        {
+            Spares spares = Spares.Mine;
+            promise = new Promise(spares);
+            if (spares.SheetCount == spares.Promises && !TryStock(spares))
+                return false;
+            spares.Promises++;
+            return true;
+        }
+
+        /// <summary>Makes room for an entry of the block's, if that is alive.</summary>
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public void Keep(in RawBlock block)
+        {
+            _spares.Promises--;
+            if (block.IsAlive && !CellPage.Of(block.Cell)->Has(PageTraits.Permanent))
+                Vacancy(block.Cell, _spares);
+        }
+
+        private static bool TryStock(Spares spares)
+        {
+            Sheet* sheet = (Sheet*)Bookkeeping.TryAllocate(sizeof(Sheet));
+            if (sheet == null)
+                return false;
+            sheet->Next = spares.Sheets;
+            spares.Sheets = sheet;
+            spares.SheetCount++;
+            return true;
+        }
     }
 
     internal struct Entry

@@ -1,0 +1,105 @@
+namespace SmartBlocks.Runs;
+
+/// <summary>One thread's cursors in a slab or heap, one for each size class. They follow this struct.</summary>
+[System.Runtime.InteropServices.StructLayout(System.Runtime.InteropServices.LayoutKind.Sequential, Size = 32)]
+internal unsafe struct Seat
+{
+    /// <summary>The index of the shard that has the claimed runs.</summary>
+    public int Shard;
+
+    /// <summary>The thread's number from <see cref="ThreadSlots"/>, or 0 in a slab.</summary>
+    public int Thread;
+
+    /// <summary>The slow allocations that are left until the thread's next turn at housekeeping.</summary>
+    public int UntilTurn;
+
+    /// <summary>The shard that it asks first for a run with room.</summary>
+    public int NextLender;
+
+    /// <summary>Its cursors are all empty. It serves a thread without a seat, and a disposed allocator.</summary>
+    public static Seat* None { get; } = (Seat*)Bookkeeping.AllocateForGood(Size);
+
+    public static int Size => sizeof(Seat) + (SizeClasses.Count * sizeof(Cursor));
+
+    public Cursor* Cursors => (Cursor*)((Seat*)Unsafe.AsPointer(ref this) + 1);
+
+    /// <summary>Serves a request from the cursor of its class, if that is a small one and has a slot left.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static bool TryPop(Seat* seat, uint tag, Layout layout, ref RawBlock block)
+    {
+        ulong key = SizeClasses.KeyOf(layout);
+        if (key >= SizeClasses.MaxSmallSize)
+            return false;
+        Cursor* cursor = (Cursor*)(seat + 1) + SizeClasses.OfSmallKey(key);
+        ulong mask = cursor->Mask;
+        if (mask == 0)
+            return false;
+        cursor->Pop(mask, layout, tag, out block);
+        return true;
+    }
+}
+
+/// <summary>The seats of a slab or heap, by the number of their thread.</summary>
+internal unsafe struct Seats()
+{
+    private readonly Seat* _none = Seat.None;
+    private readonly List<int> _taken = [];
+    private nint[] _table = [];
+    private int _hand;
+    private Gate _gate;
+
+    /// <summary>A hint.</summary>
+    public readonly int Count => _taken.Count;
+
+    /// <summary>A thread's seat, or <see cref="Seat.None"/>.</summary>
+    public readonly Seat* this[int thread]
+    {
+        // Plain loads: the element's address depends on the array's, and that orders the two on Arm64 too.
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => _table is var table && (uint)thread < (uint)table.Length ? (Seat*)table[(uint)thread] : _none;
+    }
+
+    /// <summary>Gives a thread without a seat one, or returns null.</summary>
+    public Seat* Add(int thread, int shard)
+    {
+        using Gate.Pass pass = _gate.Hold();
+        nint[] table = _table;
+        if (thread >= table.Length)
+        {
+            Array.Resize(ref table, (2 * thread) + 1);
+            table.AsSpan(_table.Length).Fill((nint)_none);
+
+            // A release store: other threads read their entries from the new array without the gate.
+            Volatile.Write(ref _table, table);
+        }
+
+        if (_taken.Count == _taken.Capacity)
+            _taken.Capacity = (2 * _taken.Count) + 1;
+        Seat* seat = (Seat*)Bookkeeping.TryAllocate(Seat.Size);
+        if (seat == null)
+            return null;
+        _taken.Add(thread);
+        *seat = new Seat { Shard = shard, Thread = thread, UntilTurn = SlabEngine.TurnLength };
+        for (int sizeClass = 0; sizeClass < SizeClasses.Count; sizeClass++)
+            seat->Cursors[sizeClass].SlotSize = SizeClasses.SizeOf(sizeClass);
+        return (Seat*)(table[thread] = (nint)seat);
+    }
+
+    /// <summary>Looks at the next seat, and takes it out if its thread has ended. The caller frees it.</summary>
+    public Seat* TakeIfAbandoned(bool allHaveEnded)
+    {
+        using Gate.Pass pass = _gate.Hold();
+        if (_taken.Count == 0)
+            return null;
+        int thread = _taken[_hand = (_hand > 0 ? Math.Min(_hand, _taken.Count) : _taken.Count) - 1];
+        if (!allHaveEnded && (thread == 0 || !ThreadSlots.TryBorrow(thread)))
+            return null;
+        Seat* seat = this[thread];
+        _table[thread] = (nint)_none;
+        _taken[_hand] = _taken[^1];
+        _taken.RemoveAt(_taken.Count - 1);
+        if (!allHaveEnded)
+            ThreadSlots.Return(thread);
+        return seat;
+    }
+}
