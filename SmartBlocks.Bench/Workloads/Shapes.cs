@@ -5,7 +5,7 @@ internal static class Shapes
 {
     private const int Seed = 20_240_601;
 
-    public static Workload[] All() => [Buffers(), Resizing(), ManyLive(), ManyTypes()];
+    public static Workload[] All() => [Buffers(), QuarterLarge(), Resizing(), ManyLive(), ManyTypes()];
 
     /// <summary>Nine blocks in ten have 2 to 100 KB.</summary>
     public static Workload Buffers() => Churn(
@@ -13,6 +13,13 @@ internal static class Shapes
         live: 600,
         steps: 15_000,
         random => random.Next(10) == 0 ? Small(random) : LogUniform(random, 2_000, 100_000));
+
+    /// <summary>One block in four has 8 to 64 KiB, and the others are small.</summary>
+    public static Workload QuarterLarge() => Churn(
+        "quarter-large",
+        live: 1_500,
+        steps: 30_000,
+        random => random.Next(4) == 0 ? LogUniform(random, 8_193, 65_536) : Small(random));
 
     /// <summary>Blocks grow by appending or by half, and now and then shrink; at 32 KB they start again.</summary>
     public static Workload Resizing()
