@@ -1,3 +1,4 @@
+using System.Numerics;
 using SmartBlocks.Tests.Contract;
 
 namespace SmartBlocks.Tests;
@@ -6,6 +7,21 @@ namespace SmartBlocks.Tests;
 public sealed class BlockRangeTests
 {
     private static readonly IAllocator s_allocator = SystemAllocator.Shared;
+
+    [TestMethod]
+    public void AnElementOfAnOddSizeIsCheckedLikeAnyOther()
+    {
+        Block<Vector3> block = SystemAllocator.Shared.Allocate<Vector3>(3);
+        Block<Vector3> copy = block;
+        block[2].Z = 5;
+        Assert.AreEqual(5, block.Cast<float>()[8]);
+        foreach (int index in (int[])[-1, 3, int.MinValue, int.MaxValue, 0x1555_5556])
+            Assert.ThrowsExactly<ArgumentOutOfRangeException>(() => block[index]);
+        Assert.ThrowsExactly<ArgumentOutOfRangeException>(() => default(Block<Vector3>)[0]);
+        block.Dispose();
+        Assert.ThrowsExactly<ObjectDisposedException>(() => block[0]);
+        Assert.ThrowsExactly<ObjectDisposedException>(() => copy[0]);
+    }
 
     [TestMethod]
     public void IndexesAndRangesAreThoseOfAnArray()

@@ -43,11 +43,13 @@ public unsafe partial struct Block<T>
     public struct Enumerator
     {
         private readonly Block<T> _block;
+        private readonly long _length;
         private long _index;
 
         internal Enumerator(Block<T> block)
         {
             _block = block;
+            _length = block.Length;
             _index = -1;
         }
 
@@ -55,7 +57,7 @@ public unsafe partial struct Block<T>
         public readonly ref T Current => ref _block[_index];
 
         /// <summary>Moves to the next element.</summary>
-        public bool MoveNext() => ++_index < _block.Length;
+        public bool MoveNext() => ++_index < _length;
     }
 
     /// <summary>The enumerator of <see cref="Windows"/>.</summary>

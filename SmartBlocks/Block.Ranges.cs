@@ -6,7 +6,18 @@ public unsafe partial struct Block<T>
     public readonly ref T this[int index]
     {
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        get => ref this[(long)index];
+        get
+        {
+            // Length divides by the size of an element, which is a shift only for a power of two. For other sizes the
+            // element's last byte is checked, whose offset cannot overflow for an int.
+            if ((sizeof(T) & (sizeof(T) - 1)) == 0)
+                return ref this[(long)index];
+            if ((ulong)(((long)index * sizeof(T)) + (sizeof(T) - 1)) >= (ulong)Raw.Size)
+                Throw.BadIndex(Raw.Cell, Raw.Stamp, index, Length);
+            if (!Stamps.Match(Raw.Cell, Raw.Stamp))
+                Throw.Stale();
+            return ref ((T*)Raw.Pointer)[(long)index];
+        }
     }
 
     /// <summary>The element at an index that may count from the end, by reference: <c>^1</c> is the last.</summary>

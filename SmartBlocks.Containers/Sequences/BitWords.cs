@@ -1,4 +1,7 @@
+using System.Buffers.Binary;
 using System.Numerics;
+using System.Runtime.InteropServices;
+using SmartBlocks.Text;
 
 namespace SmartBlocks.Containers.Storage;
 
@@ -85,26 +88,64 @@ internal static unsafe class BitWords
     /// <summary>Moves each bit to a higher index.</summary>
     public static void ShiftUp(ulong* words, long count, long by)
     {
-        long whole = by >> 6;
+        long whole = Math.Min(by >> 6, count), to = count - 1;
         int part = (int)by & 63;
-        for (long to = count - 1; to >= 0; to--)
-        {
-            long from = to - whole;
-            words[to] = (from < 0 ? 0 : words[from] << part) | (from < 1 ? 0 : words[from - 1] >> 1 >> (63 - part));
-        }
+        ulong* from = words - whole;
+#if NET
+        for (long at; Vector.IsHardwareAccelerated && (at = to + 1 - Lanes) > whole; to -= Lanes)
+            Unsafe.WriteUnaligned(words + at, (Load(from + at) << part) | (Load(from + at - 1) >>> 1 >>> (63 - part)));
+#endif
+        for (; to >= whole; to--)
+            words[to] = (from[to] << part) | (to == whole ? 0 : from[to - 1] >> 1 >> (63 - part));
+        Core.Bytes.Clear((byte*)words, whole * sizeof(ulong));
     }
 
     /// <summary>Moves each bit to a lower index.</summary>
     public static void ShiftDown(ulong* words, long count, long by)
     {
-        long whole = by >> 6;
+        long whole = Math.Min(by >> 6, count), kept = count - whole, to = 0;
         int part = (int)by & 63;
-        for (long to = 0; to < count; to++)
+        ulong* from = words + whole;
+#if NET
+        for (; Vector.IsHardwareAccelerated && to + Lanes < kept; to += Lanes)
+            Unsafe.WriteUnaligned(words + to, (Load(from + to) >>> part) | (Load(from + to + 1) << 1 << (63 - part)));
+#endif
+        for (; to < kept; to++)
+            words[to] = (from[to] >> part) | (to + 1 == kept ? 0 : from[to + 1] << 1 << (63 - part));
+        Core.Bytes.Clear((byte*)(words + kept), whole * sizeof(ulong));
+    }
+
+    /// <summary>A bit for each of the first 64 values, or for all if there are fewer.</summary>
+    public static ulong WordOf(ReadOnlySpan<bool> values)
+    {
+        if (values.Length >= 64)
         {
-            long from = to + whole;
-            words[to] = (from >= count ? 0 : words[from] >> part)
-                | (from + 1 >= count ? 0 : words[from + 1] << 1 << (63 - part));
+            fixed (bool* first = &MemoryMarshal.GetReference(values))
+                return ~(Search.Matches((byte*)first, 0) | ((ulong)Search.Matches((byte*)first + 32, 0) << 32));
         }
+
+        ulong word = 0;
+        for (int i = 0; i < values.Length; i++)
+            word |= (values.At(i) ? 1UL : 0) << i;
+        return word;
+    }
+
+    /// <summary>Gives each of the values its bit.</summary>
+    public static void Unpack(ulong* words, Span<bool> values)
+    {
+        int at = 0;
+        for (; at <= values.Length - 8; at += 8)
+        {
+            // Byte i keeps bit i of its copy of the eight, and the sum carries that to its top.
+            ulong kept = ((byte)(words[at >> 6] >> at) * 0x0101_0101_0101_0101UL) & 0x8040_2010_0804_0201;
+            ulong eight = ((kept + 0x7F7F_7F7F_7F7F_7F7F) >> 7) & 0x0101_0101_0101_0101;
+            Unsafe.WriteUnaligned(
+                ref Unsafe.As<bool, byte>(ref values[at]),
+                BitConverter.IsLittleEndian ? eight : BinaryPrimitives.ReverseEndianness(eight));
+        }
+
+        for (; at < values.Length; at++)
+            values[at] = ((words[at >> 6] >> at) & 1) != 0;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -1,3 +1,5 @@
+using SmartBlocks.Core;
+
 namespace SmartBlocks.Containers;
 
 /// <summary>One owned value in an allocator's memory, at an address that never changes.</summary>
@@ -14,32 +16,47 @@ public readonly unsafe partial struct Box<T> : IDisposable where T : unmanaged
     [DebuggerBrowsable(DebuggerBrowsableState.Never)]
     private readonly Block<byte> _block;
 
-    private Box(Block<Content> block, T value)
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private Box(in Block<byte> block, T value)
     {
-        block[0] = new Content { Value = value, IsOwned = true };
-        _block = block.Cast<byte>();
+        var content = (Content*)block.Raw.Pointer;
+        content->Value = value;
+        content->IsOwned = true;
+        _block = new Block<byte>(in block.Raw);
     }
 
     /// <summary>Whether the box still holds its value.</summary>
     public bool IsAlive
     {
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        get => _block.IsAlive && ((Content*)_block.Pointer)->IsOwned;
+        get => _block.IsAlive && Unchecked->IsOwned;
     }
 
     /// <summary>
     /// The value, by reference. Assigning through it does not dispose the old one; <see cref="Set"/> does.
     /// </summary>
-    public ref T Value => ref Open()->Value;
+    public ref T Value
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => ref Open()->Value;
+    }
+
+    private Content* Unchecked => (Content*)_block.Raw.Pointer;
 
     /// <summary>Moves <paramref name="value"/> into a new box.</summary>
     /// <exception cref="InsufficientMemoryException">The allocator refused; the value stays the caller's.</exception>
-    public static Box<T> New(IAllocator allocator, T value = default) => new(allocator.Allocate<Content>(1), value);
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Box<T> New(IAllocator allocator, T value = default)
+    {
+        if (!allocator.TryAllocate(Layout.For<Content>(1, 0), zeroed: false, out Block<byte> block))
+            Throw.OutOfMemory(allocator, Layout.For<Content>(1, 0));
+        return new(block, value);
+    }
 
     /// <summary>Like <see cref="New"/>, but returns false when out of memory.</summary>
     public static bool TryNew(IAllocator allocator, T value, out Box<T> box)
     {
-        bool served = allocator.TryAllocate(1, out Block<Content> block);
+        bool served = allocator.TryAllocate(Layout.For<Content>(1, 0), zeroed: false, out Block<byte> block);
         box = served ? new Box<T>(block, value) : default;
         return served;
     }
@@ -51,8 +68,7 @@ public readonly unsafe partial struct Box<T> : IDisposable where T : unmanaged
     public T Take()
     {
         T value = Value;
-        Block<byte> block = _block;
-        block.Dispose();
+        _block.Raw.Copy().Dispose();
         return value;
     }
 
@@ -68,29 +84,39 @@ public readonly unsafe partial struct Box<T> : IDisposable where T : unmanaged
     }
 
     /// <summary>Disposes the value if disposable, and frees the box. Does nothing unless it is alive.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Dispose()
     {
-        if (!IsAlive)
-            return;
-        if (Traits<T>.IsDisposable)
-            _block.Cast<Content>().Dispose();
+        // The JIT runs the end of a using in line only if it is short, so all but the common case is a call.
+        if (!Traits<T>.IsDisposable && _block.Raw.IsQuick && *_block.Raw.Cell == _block.Raw.Stamp && Unchecked->IsOwned)
+            Stamps.Release(_block.Raw.Cell);
         else
-            Take();
+            Free(this);
     }
 
     /// <summary>The value, or the reason why there is none.</summary>
     public override string ToString() =>
         $"Box<{typeof(T).Name}>({(IsAlive ? Value.ToString() : _block.IsEmpty ? "default" : "stale")})";
 
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private static void Free(Box<T> box)
+    {
+        if (!box.IsAlive)
+            return;
+        if (Traits<T>.IsDisposable)
+            new Block<Content>(in box._block.Raw).Dispose();
+        else
+            box._block.Raw.Copy().Dispose();
+    }
+
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private Content* Open()
     {
-        if (_block.IsEmpty)
+        if (_block.Raw.Cell == null)
             Fail.Default();
-        var content = (Content*)_block.Raw.Pointer;
-        if (!_block.IsAlive || !content->IsOwned)
+        if (!_block.IsAlive || !Unchecked->IsOwned)
             Fail.Disposed(Kind.Box);
-        return content;
+        return Unchecked;
     }
 
     private struct Content : IDisposable

@@ -1,5 +1,4 @@
 using System.Numerics;
-using System.Runtime.InteropServices;
 using SmartBlocks.Core;
 
 namespace SmartBlocks.Containers;
@@ -83,8 +82,9 @@ public readonly unsafe partial struct DynamicBitSet : IReadOnlyList<bool>, IDisp
     public static DynamicBitSet From(IAllocator allocator, ReadOnlySpan<bool> values)
     {
         DynamicBitSet bits = New(allocator, values.Length);
-        for (int i = 0; i < values.Length; i++)
-            bits[i] = Unsafe.Add(ref MemoryMarshal.GetReference(values), i);
+        bits._handle.Open(out byte* words);
+        for (long start = 0; start < values.Length; start += 64)
+            ((ulong*)words)[start >> 6] = BitWords.WordOf(values[(int)start..]);
         return bits;
     }
 
@@ -133,10 +133,10 @@ public readonly unsafe partial struct DynamicBitSet : IReadOnlyList<bool>, IDisp
 
     /// <summary>Appends a bit.</summary>
     /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
-    public void Add(bool value) => Append(this, value, orThrow: true);
+    public void Add(bool value) => TryAppend(value, orThrow: true);
 
     /// <summary>Like <see cref="Add"/>, but returns false when out of memory.</summary>
-    public bool TryAdd(bool value) => Append(this, value, orThrow: false);
+    public bool TryAdd(bool value) => TryAppend(value, orThrow: false);
 
     /// <summary>Sets the number of bits. New ones are not set.</summary>
     /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
@@ -219,27 +219,22 @@ public readonly unsafe partial struct DynamicBitSet : IReadOnlyList<bool>, IDisp
     /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
     public DynamicBitSet Clone()
     {
-        DynamicBitSet source = this;
-        var guard = new Guard(source._handle);
-        DynamicBitSet clone = New(source.Allocator, source.Length);
-        try
-        {
-            guard.Check(out _);
-            return clone.Or(source);
-        }
-        catch
-        {
-            clone.Dispose();
-            throw;
-        }
+        // The allocator may change the bit set, or free the memory that this variable lies in.
+        var guard = new Guard(_handle);
+        Sequence<ulong>.TryNew(Allocator, guard.Count, orThrow: true, out Handle handle);
+        using var clone = Pending.Of(new DynamicBitSet(handle));
+        Header* source = guard.Check(out byte* words), copy = handle.Open(out byte* copied);
+        Sequence<ulong>.Move((ulong*)words, (ulong*)copied, source->Count);
+        copy->Count = source->Count;
+        copy->Shape = source->Shape;
+        return clone.HandOn();
     }
 
     /// <summary>The bits in a new array.</summary>
     public bool[] ToArray()
     {
-        bool[] array = new bool[Fail.UnlessInt32(Length)];
-        foreach (long index in SetBits)
-            array[index] = true;
+        bool[] array = new bool[Fail.UnlessInt32(_handle.Open(out byte* words)->Shape)];
+        BitWords.Unpack((ulong*)words, array);
         return array;
     }
 
@@ -274,15 +269,6 @@ public readonly unsafe partial struct DynamicBitSet : IReadOnlyList<bool>, IDisp
         return (long)(((ulong)bits + 63) >> 6);
     }
 
-    private static bool Append(DynamicBitSet bits, bool value, bool orThrow)
-    {
-        long index = bits.Length;
-        if (!SetLength(bits, index + 1, orThrow))
-            return false;
-        bits[index] = value;
-        return true;
-    }
-
     private static bool SetLength(DynamicBitSet bits, long length, bool orThrow)
     {
         long words = WordsFor(length);
@@ -290,6 +276,20 @@ public readonly unsafe partial struct DynamicBitSet : IReadOnlyList<bool>, IDisp
             return false;
         bits._handle.Open()->Shape = length;
         bits.EndChange();
+        return true;
+    }
+
+    private bool TryAppend(bool value, bool orThrow)
+    {
+        Header* header = _handle.Open(out byte* words);
+        long index = header->Shape;
+        ulong bit = (value ? 1UL : 0) << (int)index;
+        if ((index & 63) != 0)
+            ((ulong*)words)[index >> 6] |= bit;
+        else if (!Sequence<ulong>.TryAdd(_handle, bit, orThrow))
+            return false;
+        header->Shape = index + 1;
+        header->Version++;
         return true;
     }
 
@@ -306,6 +306,7 @@ public readonly unsafe partial struct DynamicBitSet : IReadOnlyList<bool>, IDisp
     private DynamicBitSet EndChange()
     {
         Header* header = _handle.Open(out byte* words);
+        Debug.Assert(header->Count == WordsFor(header->Shape), "There are just the words that the bits need.");
         if (header->Count != 0)
             ((ulong*)words)[header->Count - 1] &= ulong.MaxValue >> (int)-header->Shape;
         header->Version++;
@@ -352,12 +353,17 @@ public readonly unsafe partial struct DynamicBitSet : IReadOnlyList<bool>, IDisp
     /// <summary>The words of both bit sets, and how many each has.</summary>
     private long Pair(DynamicBitSet value, out ulong* left, out ulong* right)
     {
-        Header* header = _handle.Open(out byte* ours);
-        long length = value._handle.Open(out byte* theirs)->Shape;
-        if (length != header->Shape)
-            throw new ArgumentException($"The lengths differ: {header->Shape} and {length} bits.", nameof(value));
-        left = (ulong*)ours;
+        Header* header = _handle.Open();
+        left = WordsOfLength(value._handle.Open(out byte* theirs)->Shape);
         right = (ulong*)theirs;
         return header->Count;
+    }
+
+    private ulong* WordsOfLength(long value)
+    {
+        long length = _handle.Open(out byte* words)->Shape;
+        if (length != value)
+            throw new ArgumentException($"The lengths differ: {length} and {value} bits.", nameof(value));
+        return (ulong*)words;
     }
 }

@@ -6,11 +6,14 @@ public readonly unsafe partial struct DynamicList<T>
     public bool Contains(T item) => Sequence<T>.IndexOf(_handle, item, 0, 1) >= 0;
 
     /// <summary>The first index, from <paramref name="index"/> on, whose element equals the item; or -1.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public long IndexOf(T item, long index = 0) => IndexOf(item, index, Count - index);
+    public long IndexOf(T item, long index = 0)
+    {
+        if ((ulong)index > (ulong)Count)
+            Fail.BadIndex(index, Count);
+        return Sequence<T>.IndexOf(_handle, item, index, 1);
+    }
 
     /// <summary>Like <see cref="IndexOf(T, long)"/>, among <paramref name="count"/> elements.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public long IndexOf(T item, long index, long count)
     {
         Fail.UnlessWithin(index, count, Count);

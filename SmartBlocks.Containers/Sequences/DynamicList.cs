@@ -165,12 +165,10 @@ public readonly unsafe partial struct DynamicList<T> : IReadOnlyList<T>, IDispos
 
     /// <summary>Inserts an element before <paramref name="index"/>.</summary>
     /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
-    public void Insert(long index, T item) =>
-        Sequence<T>.TryInsert(_handle, index, new ReadOnlySpan<T>(&item, 1), orThrow: true);
+    public void Insert(long index, T item) => Sequence<T>.TryInsert(_handle, index, item, orThrow: true);
 
     /// <summary>Like <see cref="Insert(long, T)"/>, but returns false when out of memory.</summary>
-    public bool TryInsert(long index, T item) =>
-        Sequence<T>.TryInsert(_handle, index, new ReadOnlySpan<T>(&item, 1), orThrow: false);
+    public bool TryInsert(long index, T item) => Sequence<T>.TryInsert(_handle, index, item, orThrow: false);
 
     /// <summary>Inserts elements, which may be the list's own, before <paramref name="index"/>.</summary>
     /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
@@ -265,7 +263,7 @@ public readonly unsafe partial struct DynamicList<T> : IReadOnlyList<T>, IDispos
 
     /// <summary>Removes all elements, and disposes what is disposable. The capacity stays.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public void Clear() => Handle.Clear<Sequence<T>>(_handle);
+    public void Clear() => Sequence<T>.Clear(_handle);
 
     /// <summary>Frees the list, and disposes what is disposable. Does nothing if stale or default.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -278,7 +276,7 @@ public readonly unsafe partial struct DynamicList<T> : IReadOnlyList<T>, IDispos
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Enumerator GetEnumerator() => new(_handle);
 
-    IEnumerator<T> IEnumerable<T>.GetEnumerator() => GetEnumerator();
+    IEnumerator<T> IEnumerable<T>.GetEnumerator() => new Walker<T>(Walker<T>.Walk.Forwards(_handle));
 
     IEnumerator IEnumerable.GetEnumerator() => GetEnumerator();
 

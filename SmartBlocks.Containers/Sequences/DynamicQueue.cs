@@ -187,9 +187,10 @@ public readonly unsafe partial struct DynamicQueue<T> : IReadOnlyList<T>, IDispo
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public bool TryPeek(out T item)
     {
-        long count = Count;
-        item = count == 0 ? default : this[0];
-        return count != 0;
+        Header* header = _handle.Open(out byte* buffer);
+        bool any = header->Count != 0;
+        item = any ? ((T*)buffer)[header->Shape] : default;
+        return any;
     }
 
     /// <summary>The back element, which stays in the queue.</summary>
@@ -255,7 +256,7 @@ public readonly unsafe partial struct DynamicQueue<T> : IReadOnlyList<T>, IDispo
 
     /// <summary>Removes all elements, and disposes what is disposable. The capacity stays.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public void Clear() => Handle.Clear<Ring<T>>(_handle);
+    public void Clear() => Ring<T>.Clear(_handle);
 
     /// <summary>Frees the queue, and disposes what is disposable. Does nothing if stale or default.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -268,7 +269,7 @@ public readonly unsafe partial struct DynamicQueue<T> : IReadOnlyList<T>, IDispo
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Enumerator GetEnumerator() => new(_handle);
 
-    IEnumerator<T> IEnumerable<T>.GetEnumerator() => GetEnumerator();
+    IEnumerator<T> IEnumerable<T>.GetEnumerator() => new Walker<T>(Walker<T>.Walk.Ring(_handle));
 
     IEnumerator IEnumerable.GetEnumerator() => GetEnumerator();
 

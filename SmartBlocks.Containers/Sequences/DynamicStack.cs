@@ -228,7 +228,7 @@ public readonly unsafe partial struct DynamicStack<T> : IReadOnlyCollection<T>, 
 
     /// <summary>Removes all elements, and disposes what is disposable. The capacity stays.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public void Clear() => Handle.Clear<Sequence<T>>(_handle);
+    public void Clear() => Sequence<T>.Clear(_handle);
 
     /// <summary>Frees the stack, and disposes what is disposable. Does nothing if stale or default.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -241,7 +241,7 @@ public readonly unsafe partial struct DynamicStack<T> : IReadOnlyCollection<T>, 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Enumerator GetEnumerator() => new(_handle);
 
-    IEnumerator<T> IEnumerable<T>.GetEnumerator() => GetEnumerator();
+    IEnumerator<T> IEnumerable<T>.GetEnumerator() => new Walker<T>(Walker<T>.Walk.Backwards(_handle));
 
     IEnumerator IEnumerable.GetEnumerator() => GetEnumerator();
 

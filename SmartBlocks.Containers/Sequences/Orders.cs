@@ -7,12 +7,16 @@ internal interface IOrder<T> where T : unmanaged
     bool RunsUserCode { get; }
 
     bool IsLess(T left, T right);
+
+    int Compare(T left, T right);
 }
 
 /// <summary>The default order of numbers and enums, without a branch for the common types.</summary>
 internal readonly struct ScalarOrder<T> : IOrder<T> where T : unmanaged
 {
     public bool RunsUserCode => false;
+
+    public int Compare(T left, T right) => Comparer<T>.Default.Compare(left, right);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public bool IsLess(T left, T right)
@@ -38,16 +42,61 @@ internal readonly struct ScalarOrder<T> : IOrder<T> where T : unmanaged
     private static TNumber As<TNumber>(T value) => Unsafe.As<T, TNumber>(ref value);
 }
 
-/// <summary>A comparer, or the type's own order for null. It throws if that changed or killed the container.</summary>
-internal readonly unsafe struct GuardedOrder<T>(Guard guard, IComparer<T>? comparer) : IOrder<T> where T : unmanaged
+/// <summary>The type's own order. It throws if that changed or killed the container, as those below do.</summary>
+internal readonly unsafe struct OwnOrder<T>(Guard guard) : IOrder<T> where T : unmanaged
 {
     public bool RunsUserCode => true;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public bool IsLess(T left, T right)
+    public bool IsLess(T left, T right) => Compare(left, right) < 0;
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public int Compare(T left, T right)
     {
-        int order = comparer is null ? Comparer<T>.Default.Compare(left, right) : comparer.Compare(left, right);
+        int sign = Comparer<T>.Default.Compare(left, right);
         guard.Check(out _);
-        return order < 0;
+        return sign;
     }
+}
+
+/// <summary>A comparer, or the type's own order for null.</summary>
+internal readonly unsafe struct ComparerOrder<T>(Guard guard, IComparer<T>? comparer) : IOrder<T> where T : unmanaged
+{
+    public bool RunsUserCode => true;
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public bool IsLess(T left, T right) => Compare(left, right) < 0;
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public int Compare(T left, T right)
+    {
+        int sign = comparer is null ? Comparer<T>.Default.Compare(left, right) : comparer.Compare(left, right);
+        guard.Check(out _);
+        return sign;
+    }
+}
+
+/// <summary>A delegate.</summary>
+internal readonly unsafe struct ComparisonOrder<T>(Guard guard, Comparison<T> comparison) : IOrder<T>
+    where T : unmanaged
+{
+    public bool RunsUserCode => true;
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public bool IsLess(T left, T right) => Compare(left, right) < 0;
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public int Compare(T left, T right)
+    {
+        int sign = comparison(left, right);
+        guard.Check(out _);
+        return sign;
+    }
+}
+
+internal static class OrderExtensions
+{
+    /// <summary>1 or 0, without a branch.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static long ToBit(this bool value) => Unsafe.As<bool, byte>(ref value);
 }

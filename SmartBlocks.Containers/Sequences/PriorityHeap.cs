@@ -10,13 +10,13 @@ namespace SmartBlocks.Containers.Storage;
 /// </remarks>
 internal static unsafe class PriorityHeap<TElement, TPriority> where TElement : unmanaged where TPriority : unmanaged
 {
-    private static bool Owns
+    public static bool Owns
     {
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         get => Traits<TElement>.IsDisposable || Traits<TPriority>.IsDisposable;
     }
 
-    public static bool TryReserve(Handle handle, long capacity, bool orThrow) => Owns
+    public static bool TryReserve(in Handle handle, long capacity, bool orThrow) => Owns
         ? Sequence<OwnedNode>.TryReserve(handle, capacity, orThrow)
         : Sequence<Node>.TryReserve(handle, capacity, orThrow);
 
@@ -28,12 +28,12 @@ internal static unsafe class PriorityHeap<TElement, TPriority> where TElement : 
             Sequence<Node>.TrimExcess(handle);
     }
 
-    public static void Clear(Handle handle)
+    public static void Clear(in Handle handle)
     {
         if (Owns)
             Handle.Clear<Sequence<OwnedNode>>(handle);
         else
-            Handle.Clear<Sequence<Node>>(handle);
+            Sequence<Node>.Clear(handle);
     }
 
     public static void Dispose(Handle handle)
@@ -52,9 +52,9 @@ internal static unsafe class PriorityHeap<TElement, TPriority> where TElement : 
         Header* header = handle.Open(out byte* buffer);
         long count = header->Count;
         if (!IsPlain(header) || count >= header->Capacity)
-            return TryGrowAndAdd(handle, node, orThrow);
+            return TryGrowAndAdd(handle.Copy(), node, orThrow);
         header->Count = count + 1;
-        Rise((Node*)buffer, count, node, default(ScalarOrder<TPriority>));
+        Rise((Node*)buffer, count, node, default(RuntimeOrder<TPriority>));
         return true;
     }
 
@@ -82,10 +82,11 @@ internal static unsafe class PriorityHeap<TElement, TPriority> where TElement : 
         for (long index = Parent(items.Length - 1); index >= 0; index--)
             Sink(handle, header, (Node*)buffer, index, items.Length, ((Node*)buffer)[index]);
         header->Count = items.Length;
+        AssertInOrder(header);
         return true;
     }
 
-    public static bool TryMakeRoom(Handle handle, long more, bool orThrow) =>
+    public static bool TryMakeRoom(in Handle handle, long more, bool orThrow) =>
         TryReserve(handle, handle.Open()->Count + more, orThrow);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -134,7 +135,7 @@ internal static unsafe class PriorityHeap<TElement, TPriority> where TElement : 
     {
         Header* header = handle.Open(out byte* buffer);
         return header->Count != 0 && (IsPlain(header)
-            ? default(ScalarOrder<TPriority>).IsLess(((Node*)buffer)->Priority, priority)
+            ? default(RuntimeOrder<TPriority>).IsLess(((Node*)buffer)->Priority, priority)
             : OrderOf(handle).IsLess(((Node*)buffer)->Priority, priority));
     }
 
@@ -148,12 +149,13 @@ internal static unsafe class PriorityHeap<TElement, TPriority> where TElement : 
             Node node = nodes[index];
             bool found = equality?.Equals(node.Element, element)
                 ?? Hashing.Equality<TElement>.AreEqual(node.Element, element);
-            guard.Check(out _);
+            if (equality is not null || Hashing.Equality<TElement>.RunsUserCode)
+                guard.Check(out _);
             if (!found)
                 continue;
 
             long last = guard.Count - 1;
-            GuardedOrder<TPriority> order = OrderOf(handle);
+            ComparerOrder<TPriority> order = OrderOf(handle);
             if (index < last && order.IsLess(nodes[last].Priority, node.Priority))
                 Rise(nodes, index, nodes[last], order);
             else
@@ -178,14 +180,26 @@ internal static unsafe class PriorityHeap<TElement, TPriority> where TElement : 
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static bool IsPlain(Header* header) => Traits<TPriority>.IsScalar && Comparers.NumberOf(header) == 0;
+    private static bool IsPlain(Header* header) => RuntimeOrder<TPriority>.Applies && Comparers.NumberOf(header) == 0;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static GuardedOrder<TPriority> OrderOf(in Handle handle) =>
+    private static ComparerOrder<TPriority> OrderOf(in Handle handle) =>
         new(new(handle), Comparers.Of<IComparer<TPriority>>(handle.Open()));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static long Parent(long index) => (index - 1) >> 2;
+
+    // Under any other order, the check would make comparisons that user code could see.
+    [Conditional("DEBUG")]
+    private static void AssertInOrder(Header* header)
+    {
+        var nodes = (Node*)header->Buffer.Raw.Pointer;
+        for (long index = 1; index < header->Count && IsPlain(header); index++)
+        {
+            bool isLess = default(RuntimeOrder<TPriority>).IsLess(nodes[index].Priority, nodes[Parent(index)].Priority);
+            Debug.Assert(!isLess, "No node is less than its parent.");
+        }
+    }
 
     // If that throws, the caller never gets the element.
     private static void DisposePriority(Node node)
@@ -198,7 +212,7 @@ internal static unsafe class PriorityHeap<TElement, TPriority> where TElement : 
     }
 
     [MethodImpl(MethodImplOptions.NoInlining)]
-    private static bool TryGrowAndAdd(Handle handle, Node node, bool orThrow)
+    private static bool TryGrowAndAdd(in Handle handle, Node node, bool orThrow)
     {
         Header* header = handle.Open();
         if (header->Count == header->Capacity && !TryMakeRoom(handle, 1, orThrow))
@@ -206,6 +220,7 @@ internal static unsafe class PriorityHeap<TElement, TPriority> where TElement : 
         handle.Open(out byte* buffer);
         Rise((Node*)buffer, header->Count, node, OrderOf(handle));
         header->Count++;
+        Sequence<Node>.AssertWhole(header);
         return true;
     }
 
@@ -230,13 +245,13 @@ internal static unsafe class PriorityHeap<TElement, TPriority> where TElement : 
     private static void Sink(in Handle handle, Header* header, Node* nodes, long start, long count, Node node)
     {
         if (IsPlain(header))
-            Sink(nodes, start, count, node, default(ScalarOrder<TPriority>));
+            Sink(nodes, start, count, node, default(RuntimeOrder<TPriority>));
         else
             SinkGuarded(handle, nodes, start, count, node);
     }
 
     [MethodImpl(MethodImplOptions.NoInlining)]
-    private static void SinkGuarded(Handle handle, Node* nodes, long start, long count, Node node) =>
+    private static void SinkGuarded(in Handle handle, Node* nodes, long start, long count, Node node) =>
         Sink(nodes, start, count, node, OrderOf(handle));
 
     /// <summary>Stores a node in the vacant place at <paramref name="start"/>, or below it.</summary>
@@ -244,6 +259,7 @@ internal static unsafe class PriorityHeap<TElement, TPriority> where TElement : 
     private static void Sink<TOrder>(Node* nodes, long start, long count, Node node, TOrder order)
         where TOrder : struct, IOrder<TPriority>
     {
+        Debug.Assert(start <= count, "The vacant place is in the heap, or has just left it.");
         long index = start;
         for (long least; (least = (4 * index) + 1) < count; index = least)
         {
@@ -251,9 +267,9 @@ internal static unsafe class PriorityHeap<TElement, TPriority> where TElement : 
             if (least + 3 < count)
             {
                 // Which child is least cannot be predicted, so it is worked out by arithmetic.
-                long left = Bit(order.IsLess(children[1].Priority, children[0].Priority));
-                long right = 2 + Bit(order.IsLess(children[3].Priority, children[2].Priority));
-                long isRight = Bit(order.IsLess(children[right].Priority, children[left].Priority));
+                long left = order.IsLess(children[1].Priority, children[0].Priority).ToBit();
+                long right = 2 + order.IsLess(children[3].Priority, children[2].Priority).ToBit();
+                long isRight = order.IsLess(children[right].Priority, children[left].Priority).ToBit();
                 least += left + ((right - left) & -isRight);
             }
             else
@@ -272,9 +288,6 @@ internal static unsafe class PriorityHeap<TElement, TPriority> where TElement : 
             (nodes[index], node) = (node, nodes[index]);
         nodes[index] = node;
     }
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static long Bit(bool value) => Unsafe.As<bool, byte>(ref value);
 
     public readonly struct Node(TElement element, TPriority priority)
     {

@@ -17,6 +17,14 @@ public static class PriorityQueueExtensions
         where TPriority : unmanaged
     {
         ArgumentNullException.ThrowIfNull(items);
+        if (!PriorityHeap<TElement, TPriority>.Owns && Intake<(TElement, TPriority)>.TryGetSpan(items, out var span))
+        {
+            queue.EnqueueRange(span);
+            return;
+        }
+
+        long known = Intake<(TElement, TPriority)>.KnownCount(items);
+        queue.EnsureCapacity(queue.Count + known);
         if (queue.IsEmpty)
         {
             Gather(queue, items);
@@ -37,17 +45,21 @@ public static class PriorityQueueExtensions
     {
         ArgumentNullException.ThrowIfNull(elements);
         queue.EnqueueRange(default(ReadOnlySpan<TElement>), priority);
+        long known = Intake<TElement>.KnownCount(elements);
+        queue.EnsureCapacity(queue.Count + known);
         foreach (TElement element in elements)
             Take(queue, element, priority);
     }
 
     // The items are put in order together, and the queue must be whole while their source runs. So they wait in a list.
+    // That is not the allocator's, which may have no more room than the queue's. The queue grows in step with it, so
+    // the allocator still limits how much is read.
     private static void Gather<TElement, TPriority>(
         DynamicPriorityQueue<TElement, TPriority> queue, IEnumerable<(TElement, TPriority)> items)
         where TElement : unmanaged
         where TPriority : unmanaged
     {
-        using var list = DynamicList<(TElement, TPriority)>.New(queue.Allocator);
+        using var list = DynamicList<(TElement, TPriority)>.New(SystemAllocator.Shared);
         long before = 0;
         try
         {
@@ -55,6 +67,7 @@ public static class PriorityQueueExtensions
             {
                 try
                 {
+                    queue.EnsureCapacity(list.Count + 1);
                     list.Add(item);
                 }
                 catch
@@ -67,7 +80,7 @@ public static class PriorityQueueExtensions
             before = queue.Count;
             queue.EnqueueRange(list.Span);
         }
-        catch when (list.IsAlive && (before == 0 || queue.IsAlive))
+        catch when (before == 0 || queue.IsAlive)
         {
             // The queue took some only if the source had added to it meanwhile.
             Failures.ForEach(list.Skip(before == 0 ? 0 : (int)(queue.Count - before)), Discard);

@@ -49,7 +49,7 @@ internal readonly unsafe struct Ring<T> : IArrangement where T : unmanaged
     {
         Header* header = handle.Open();
         if (header->Count >= header->Capacity)
-            return TryGrowAndAdd(handle, item, atFront, orThrow);
+            return TryGrowAndAdd(handle.Copy(), item, atFront, orThrow);
         Put(header, item, atFront);
         return true;
     }
@@ -75,6 +75,7 @@ internal readonly unsafe struct Ring<T> : IArrangement where T : unmanaged
         }
 
         header->Count += items.Length;
+        AssertWhole(header);
         return true;
     }
 
@@ -98,6 +99,15 @@ internal readonly unsafe struct Ring<T> : IArrangement where T : unmanaged
         return true;
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static void Clear(in Handle handle)
+    {
+        if (Traits<T>.IsDisposable)
+            Handle.Clear<Ring<T>>(handle);
+        else
+            Sequence<T>.Clear(handle);
+    }
+
     public static bool Contains(Handle handle, T item)
     {
         Header* header = handle.Open();
@@ -109,8 +119,7 @@ internal readonly unsafe struct Ring<T> : IArrangement where T : unmanaged
     /// <summary>How many elements lie before the end of the buffer. The others have wrapped.</summary>
     public static long FrontOf(Header* header) => Math.Min(header->Count, header->Capacity - header->Shape);
 
-    [MethodImpl(MethodImplOptions.NoInlining)]
-    public static bool TryReserve(Handle handle, long capacity, bool orThrow)
+    public static bool TryReserve(in Handle handle, long capacity, bool orThrow)
     {
         Header* header = handle.Open();
         long front = FrontOf(header);
@@ -124,6 +133,7 @@ internal readonly unsafe struct Ring<T> : IArrangement where T : unmanaged
             header->Shape = header->Capacity - front;
         }
 
+        AssertWhole(header);
         return true;
     }
 
@@ -144,7 +154,15 @@ internal readonly unsafe struct Ring<T> : IArrangement where T : unmanaged
         Sequence<T>.Move((T*)buffer + header->Shape, (T*)buffer + back, front);
         Sequence<T>.Rotate((T*)buffer, header->Count, back);
         header->Shape = 0;
+        header->Version++;
         Sequence<T>.TrimExcess(handle);
+    }
+
+    [Conditional("DEBUG")]
+    private static void AssertWhole(Header* header)
+    {
+        Sequence<T>.AssertWhole(header);
+        Debug.Assert(header->Shape == 0 || (ulong)header->Shape < (ulong)header->Capacity, "The front is a slot.");
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -154,10 +172,11 @@ internal readonly unsafe struct Ring<T> : IArrangement where T : unmanaged
         long slot = atFront ? header->Shape = SlotOf(header, header->Capacity - 1) : SlotOf(header, count);
         header->Count = count + 1;
         ((T*)header->Buffer.Raw.Pointer)[slot] = item;
+        AssertWhole(header);
     }
 
     [MethodImpl(MethodImplOptions.NoInlining)]
-    private static bool TryGrowAndAdd(Handle handle, T item, bool atFront, bool orThrow)
+    private static bool TryGrowAndAdd(in Handle handle, T item, bool atFront, bool orThrow)
     {
         if (!TryReserve(handle, handle.Open()->Count + 1, orThrow))
             return false;

@@ -4,29 +4,22 @@ namespace SmartBlocks.Containers.Storage;
 // -1. The caller vouches for the range.
 internal readonly unsafe partial struct Sequence<T>
 {
-    public static long IndexOf(Handle handle, T item, long start, long step, long count)
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static long IndexOf(in Handle handle, T item, long start, long step, long count)
     {
-        var guard = new Guard(handle);
-        guard.Check(out byte* buffer);
-        if (Traits<T>.IsInteger)
-            return IndexOfBits((T*)buffer, item, start, step, count);
-        for (long index = start; count > 0; index += step, count--)
-        {
-            bool found = Hashing.Equality<T>.AreEqual(((T*)buffer)[index], item);
-            guard.Check(out buffer);
-            if (found)
-                return index;
-        }
-
-        return -1;
+        handle.Open(out byte* buffer);
+        return Traits<T>.IsInteger && count <= int.MaxValue
+            ? IndexOfBits((T*)buffer, item, start, step, (int)count)
+            : IndexOfEqual(handle, item, start, step, count);
     }
 
     /// <summary>Searches from <paramref name="start"/> to the end that <paramref name="step"/> leads to.</summary>
-    public static long IndexOf(Handle handle, T item, long start, long step) =>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static long IndexOf(in Handle handle, T item, long start, long step) =>
         IndexOf(handle, item, start, step, step > 0 ? handle.Open()->Count - start : start + 1);
 
     /// <summary>Also gives the element that matched, or the default value.</summary>
-    public static long Find(Handle handle, Predicate<T> match, long start, long step, long count, out T item)
+    public static long Find(in Handle handle, Predicate<T> match, long start, long step, long count, out T item)
     {
         ArgumentNullException.ThrowIfNull(match);
         var guard = new Guard(handle);
@@ -34,7 +27,7 @@ internal readonly unsafe partial struct Sequence<T>
         for (long index = start; count > 0; index += step, count--)
         {
             bool found = match(((T*)buffer)[index]);
-            guard.Check(out buffer);
+            guard.Check(out _);
             if (found)
             {
                 item = ((T*)buffer)[index];
@@ -46,26 +39,38 @@ internal readonly unsafe partial struct Sequence<T>
         return -1;
     }
 
-    private static long IndexOfBits(T* items, T item, long start, long step, long count)
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private static long IndexOfEqual(in Handle handle, T item, long start, long step, long count)
     {
-        for (int length; count > 0; start += step * length, count -= length)
+        var guard = new Guard(handle);
+        guard.Check(out byte* buffer);
+        for (long index = start, end = start + (step * count); index != end; index += step)
         {
-            length = (int)Math.Min(int.MaxValue, count);
-            long first = step > 0 ? start : start + 1 - length;
-            int found = sizeof(T) switch
-            {
-                1 => IndexIn(new Span<byte>(items + first, length), *(byte*)&item, step),
-                2 => IndexIn(new Span<short>(items + first, length), *(short*)&item, step),
-                4 => IndexIn(new Span<int>(items + first, length), *(int*)&item, step),
-                _ => IndexIn(new Span<long>(items + first, length), *(long*)&item, step),
-            };
-            if (found >= 0)
-                return first + found;
+            bool found = Hashing.Equality<T>.AreEqual(((T*)buffer)[index], item);
+            if (Hashing.Equality<T>.RunsUserCode && !RuntimeOrder<T>.Applies)
+                guard.Check(out _);
+            if (found)
+                return index;
         }
 
         return -1;
     }
 
-    private static int IndexIn<TBits>(Span<TBits> span, TBits bits, long step) where TBits : IEquatable<TBits> =>
-        step > 0 ? span.IndexOf(bits) : span.LastIndexOf(bits);
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static long IndexOfBits(T* items, T item, long start, long step, int count)
+    {
+        long first = step > 0 ? start : start + 1 - count;
+        int found = sizeof(T) == 1 ? IndexIn<byte>(items + first, count, item, step)
+            : sizeof(T) == 2 ? IndexIn<short>(items + first, count, item, step)
+            : sizeof(T) == 4 ? IndexIn<int>(items + first, count, item, step)
+            : IndexIn<long>(items + first, count, item, step);
+        return found < 0 ? -1 : first + found;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static int IndexIn<TBits>(T* items, int count, T item, long step) where TBits : IEquatable<TBits>
+    {
+        var span = new Span<TBits>(items, count);
+        return step > 0 ? span.IndexOf(Unsafe.As<T, TBits>(ref item)) : span.LastIndexOf(Unsafe.As<T, TBits>(ref item));
+    }
 }

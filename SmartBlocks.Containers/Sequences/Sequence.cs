@@ -142,10 +142,26 @@ internal readonly unsafe partial struct Sequence<T> : IArrangement where T : unm
         }
 
         header->Count = count + items.Length;
+        AssertWhole(header);
         return true;
     }
 
-    public static bool TryAddRange(Handle handle, ReadOnlySpan<T> items, bool orThrow)
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static bool TryInsert(in Handle handle, long index, T item, bool orThrow)
+    {
+        Header* header = handle.Open(out byte* buffer);
+        long count = header->Count;
+        if ((ulong)index > (ulong)count || count >= header->Capacity)
+            return TryGrowAndInsert(handle, index, item, orThrow);
+        T* slot = (T*)buffer + index;
+        if (index < count)
+            Move(slot, slot + 1, count - index);
+        *slot = item;
+        header->Count = count + 1;
+        return true;
+    }
+
+    public static bool TryAddRange(in Handle handle, ReadOnlySpan<T> items, bool orThrow)
     {
         Header* header = handle.Open(out byte* buffer);
         long count = header->Count;
@@ -164,13 +180,29 @@ internal readonly unsafe partial struct Sequence<T> : IArrangement where T : unm
         return index >= 0;
     }
 
-    public static void RemoveAt(Handle handle, long index)
+    public static void RemoveAt(in Handle handle, long index)
     {
         T* slot = At(handle, index);
+        Header* header = handle.Open();
         T removed = *slot;
-        Move(slot + 1, slot, handle.Open()->Count - index - 1);
-        TryTakeLast(handle, out _);
+        header->Version++;
+        if (index < --header->Count)
+            Move(slot + 1, slot, header->Count - index);
         Owned.Dispose(removed);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static void Clear(in Handle handle)
+    {
+        if (Traits<T>.IsDisposable)
+        {
+            Handle.Clear<Sequence<T>>(handle);
+            return;
+        }
+
+        Header* header = handle.Open();
+        header->Count = 0;
+        header->Version++;
     }
 
     public static void RemoveRange(Handle handle, long index, long count)
@@ -206,10 +238,12 @@ internal readonly unsafe partial struct Sequence<T> : IArrangement where T : unm
     public static void Truncate(Handle handle, long count)
     {
         Header* header = handle.Open();
-        if (!Traits<T>.IsDisposable && count < header->Count)
+        Debug.Assert((ulong)count <= (ulong)header->Count, "Truncating adds nothing.");
+        if (!Traits<T>.IsDisposable)
         {
+            header->Version += count < header->Count ? 1 : 0;
             header->Count = count;
-            header->Version++;
+            return;
         }
 
         ExceptionDispatchInfo? failure = null;
@@ -226,26 +260,21 @@ internal readonly unsafe partial struct Sequence<T> : IArrangement where T : unm
         failure?.Throw();
     }
 
-    public static bool TryReserve(Handle handle, long capacity, bool orThrow) =>
+    public static bool TryReserve(in Handle handle, long capacity, bool orThrow) =>
         TryReserve<Sequence<T>>(handle, capacity, orThrow);
 
     /// <summary>Grows a buffer whose elements keep their slots, wherever those are.</summary>
-    public static bool TryReserve<TArrangement>(Handle handle, long capacity, bool orThrow)
-        where TArrangement : unmanaged, IArrangement
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static bool TryReserve<TArrangement>(in Handle handle, long capacity, bool orThrow)
+        where TArrangement : unmanaged, IArrangement =>
+        (ulong)capacity <= (ulong)handle.Open()->Capacity || TryGrow<TArrangement>(handle.Copy(), capacity, orThrow);
+
+    /// <summary>What holds for a sequence and for a ring between any two operations.</summary>
+    [Conditional("DEBUG")]
+    public static void AssertWhole(Header* header)
     {
-        ArgumentOutOfRangeException.ThrowIfNegative(capacity);
-        long current = handle.Open()->Capacity;
-        if (capacity <= current)
-            return true;
-
-        // No block reaches 2^62 bytes, so doubling cannot overflow. Where it is refused, less may still be served.
-        for (long step = Math.Max(current, FirstCapacity); current + step > capacity; step /= 4)
-        {
-            if (TryResizeBuffer<TArrangement>(handle, current + step, orThrow: false))
-                return true;
-        }
-
-        return TryResizeBuffer<TArrangement>(handle, capacity, orThrow);
+        Debug.Assert((ulong)header->Count <= (ulong)header->Capacity, "The elements fit in the capacity.");
+        Debug.Assert(header->Capacity * sizeof(T) <= header->Buffer.Raw.Size, "The capacity fits in the buffer.");
     }
 
     public static void TrimExcess(Handle handle) => TrySetCapacity(handle, handle.Open()->Count, orThrow: false);
@@ -285,6 +314,25 @@ internal readonly unsafe partial struct Sequence<T> : IArrangement where T : unm
         Reverse(first, count);
     }
 
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private static bool TryGrow<TArrangement>(in Handle handle, long capacity, bool orThrow)
+        where TArrangement : unmanaged, IArrangement
+    {
+        ArgumentOutOfRangeException.ThrowIfNegative(capacity);
+        AssertWhole(handle.Open());
+
+        // No block reaches 2^62 bytes, so doubling cannot overflow. Where it is refused, less may still be served.
+        long current = handle.Open()->Capacity;
+        for (long step = Math.Max(current, FirstCapacity); ; step /= 4)
+        {
+            long wanted = Math.Max(current + step, capacity);
+            if (TryResizeBuffer<TArrangement>(handle, wanted, orThrow && wanted == capacity))
+                return true;
+            if (wanted == capacity)
+                return false;
+        }
+    }
+
     private static bool TrySetCapacity(Handle handle, long capacity, bool orThrow)
     {
         if (capacity == handle.Open()->Capacity)
@@ -314,9 +362,14 @@ internal readonly unsafe partial struct Sequence<T> : IArrangement where T : unm
     private static bool TryGrowAndAdd(in Handle handle, T item, bool orThrow)
     {
         Header* header = handle.Open();
-        if (!TryReserve(handle, header->Count + 1, orThrow))
+        if (!TryGrow<Sequence<T>>(handle, header->Count + 1, orThrow))
             return false;
-        ((T*)header->Buffer.Pointer)[header->Count++] = item;
+        ((T*)header->Buffer.Raw.Pointer)[header->Count++] = item;
+        AssertWhole(header);
         return true;
     }
+
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private static bool TryGrowAndInsert(Handle handle, long index, T item, bool orThrow) =>
+        TryInsert(handle, index, new ReadOnlySpan<T>(&item, 1), orThrow);
 }

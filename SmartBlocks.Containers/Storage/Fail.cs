@@ -25,7 +25,7 @@ internal static unsafe partial class Fail
     public static void Empty() => throw new InvalidOperationException("The container is empty.");
 
     [DoesNotReturn]
-    public static void NoCurrent() => throw new InvalidOperationException("The enumerator is not at an element.");
+    public static void NoCurrent() => throw NotAtAnElement();
 
     [DoesNotReturn]
     public static void BadIndex(long index, long count) =>
@@ -54,22 +54,20 @@ internal static unsafe partial class Fail
     public static void DuplicateKey<TKey>(TKey key) =>
         throw new ArgumentException($"The key '{key}' is already in the map.", nameof(key));
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static void UnlessInRange(long index, long count, long available)
     {
-        ArgumentOutOfRangeException.ThrowIfNegative(index);
-        ArgumentOutOfRangeException.ThrowIfNegative(count);
-        if (count > available - index)
-            throw new ArgumentException($"{count} elements from index {index} do not lie within {available}.");
+        if ((index | count) < 0 || count > available - index)
+            throw NotInRange(index, count, available);
     }
 
     /// <summary>Unlike <see cref="UnlessInRange"/>, it calls a range that is too long out of range too.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static void UnlessWithin(
         long index, long count, long available, [CallerArgumentExpression(nameof(index))] string? name = null)
     {
-        if ((ulong)index > (ulong)available)
-            throw new ArgumentOutOfRangeException(name, index, $"The container has {available} elements.");
-        if ((ulong)count > (ulong)(available - index))
-            throw new ArgumentOutOfRangeException(nameof(count), count, $"{available - index} lie from {index} on.");
+        if ((ulong)index > (ulong)available || (ulong)count > (ulong)(available - index))
+            throw NotWithin(index, count, available, name);
     }
 
     /// <summary>The range goes down from an element, or from -1 where there is none.</summary>
@@ -95,7 +93,7 @@ internal static unsafe partial class Fail
     public static void UnlessItFits(long count, int destination)
     {
         if (count > destination)
-            throw new ArgumentException($"{count} elements do not fit in {destination}.", nameof(destination));
+            throw TooShort(count, destination);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -106,8 +104,23 @@ internal static unsafe partial class Fail
         return (int)count;
     }
 
+    public static InvalidOperationException NotAtAnElement() => new("The enumerator is not at an element.");
+
     public static InsufficientMemoryException OutOfMemory(IAllocator allocator, Layout layout) =>
         new($"{allocator} cannot allocate {(layout.Size == long.MaxValue ? "at least " : "")}{layout}.");
+
+    private static ArgumentException NotInRange(long index, long count, long available) =>
+        index < 0 ? new ArgumentOutOfRangeException(nameof(index), index, "The index must not be negative.")
+        : count < 0 ? new ArgumentOutOfRangeException(nameof(count), count, "The count must not be negative.")
+        : new ArgumentException($"{count} elements from index {index} do not lie within {available}.");
+
+    private static ArgumentOutOfRangeException NotWithin(long index, long count, long available, string? name) =>
+        (ulong)index > (ulong)available
+            ? new(name, index, $"The container has {available} elements.")
+            : new(nameof(count), count, $"{available - index} lie from {index} on.");
+
+    private static ArgumentException TooShort(long count, int destination) =>
+        new($"{count} elements do not fit in {destination}.", nameof(destination));
 
     private static InvalidOperationException WhyUnusable(Header* header, Kind kind)
     {

@@ -7,32 +7,57 @@ internal static unsafe class Intake<T> where T : unmanaged
     public static void Add(Handle handle, IEnumerable<T> items, bool isRing)
     {
         ArgumentNullException.ThrowIfNull(items);
-        if (items is T[] array)
+        if (TryGetSpan(items, out ReadOnlySpan<T> span))
         {
-            Add(handle, new ReadOnlySpan<T>(array), isRing);
+            Add(handle, span, isRing);
             return;
         }
 
-        // It may be the very list that grows, which an enumerator would not survive.
-        if (items is DynamicList<T> { Count: <= int.MaxValue } list)
-        {
-            Add(handle, list.Span, isRing);
-            return;
-        }
-
-        long known = items switch
-        {
-            ICollection<T> collection => collection.Count,
-            IReadOnlyCollection<T> collection => collection.Count,
-            _ => 0,
-        };
-        long capacity = handle.Open()->Count + known;
+        long known = KnownCount(items), capacity = handle.Open()->Count + known;
         _ = isRing
             ? Ring<T>.TryReserve(handle, capacity, orThrow: true)
             : Sequence<T>.TryReserve(handle, capacity, orThrow: true);
         foreach (T item in items)
-            Take(handle, item, isRing);
+        {
+            if (Traits<T>.IsDisposable)
+                Take(handle, item, isRing);
+            else
+                Add(handle, item, isRing);
+        }
     }
+
+    /// <summary>The elements of a collection that keeps them side by side, which need no enumerator.</summary>
+    public static bool TryGetSpan(IEnumerable<T> items, out ReadOnlySpan<T> span)
+    {
+        switch (items)
+        {
+            case T[] array:
+                span = array;
+                return true;
+
+            // It may be the very list that grows, which an enumerator would not survive.
+            case DynamicList<T> { Count: <= int.MaxValue } list:
+                span = list.Span;
+                return true;
+#if NET
+            // A derived class may enumerate in its own way.
+            case List<T> list when list.GetType() == typeof(List<T>):
+                span = System.Runtime.InteropServices.CollectionsMarshal.AsSpan(list);
+                return true;
+#endif
+            default:
+                span = default;
+                return false;
+        }
+    }
+
+    /// <summary>The number of items if the collection tells it, or else 0.</summary>
+    public static long KnownCount(IEnumerable<T> items) => items switch
+    {
+        ICollection<T> collection => collection.Count,
+        IReadOnlyCollection<T> collection => collection.Count,
+        _ => 0,
+    };
 
     /// <summary>Adds at the end and then rotates, so the elements behind the index move once.</summary>
     public static void Insert(Handle handle, long index, IEnumerable<T> items)
@@ -80,15 +105,19 @@ internal static unsafe class Intake<T> where T : unmanaged
             ? Ring<T>.TryAddRange(handle, items, orThrow: true)
             : Sequence<T>.TryAddRange(handle, items, orThrow: true);
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static bool Add(in Handle handle, T item, bool isRing) =>
+        isRing
+            ? Ring<T>.TryAdd(handle, item, atFront: false, orThrow: true)
+            : Sequence<T>.TryAdd(handle, item, orThrow: true);
+
     // Nobody else may hold an item that the enumerable has just made, so one that cannot be added is disposed.
     private static void Take(Handle handle, T item, bool isRing)
     {
         bool added = false;
         try
         {
-            added = isRing
-                ? Ring<T>.TryAdd(handle, item, atFront: false, orThrow: true)
-                : Sequence<T>.TryAdd(handle, item, orThrow: true);
+            added = Add(handle, item, isRing);
         }
         finally
         {

@@ -10,6 +10,36 @@ public sealed class BitSetTests
     private static readonly IAllocator s_allocator = SystemAllocator.Shared;
 
     [TestMethod]
+    public void BracketsAreARowOfBits()
+    {
+        using var bits = DynamicBitSet.From(SystemAllocator.Shared, [true, true, false]);
+        bits.And([false, true, true]).Or([false, false, true]).Xor([true, false, true]).AndNot([false, true, false]);
+        Assert.IsTrue(bits.SetEquals([true, false, false]) && bits.IsSubsetOf([true, true, false]));
+        Assert.IsFalse(bits.Overlaps([false, true, true]) || bits.IsSubsetOf([false, true, true]));
+        Assert.ThrowsExactly<ArgumentException>(() => bits.Or([true]));
+    }
+
+    [TestMethod]
+    public void RowsOfEveryLengthArePackedShiftedAndCloned()
+    {
+        var random = new Random(2);
+        for (int length = 0; length < 1400; length += 1 + (length / 16))
+        {
+            bool[] row = random.GetItems([false, true], length), other = random.GetItems([false, true], length);
+            using var bits = DynamicBitSet.From(SystemAllocator.Shared, row);
+            Assert.IsTrue(bits.SequenceEqual(row) && bits.SetEquals(row));
+            foreach (int by in (int[])[0, 1, 63, 64, 65, 128, random.Next(length + 70)])
+            {
+                using DynamicBitSet up = bits.Clone().LeftShift(by), down = bits.Clone().RightShift(by);
+                Assert.IsTrue(up.ToArray().SequenceEqual(row.Select((_, i) => i >= by && row[i - by])));
+                Assert.IsTrue(down.ToArray().SequenceEqual(row.Select((_, i) => i + by < length && row[i + by])));
+            }
+
+            Assert.IsTrue(bits.Xor(other).SequenceEqual(row.Zip(other, (a, b) => a ^ b)));
+        }
+    }
+
+    [TestMethod]
     public void ARangeChangesItsBitsAndNoOthers()
     {
         var random = new Random(1);

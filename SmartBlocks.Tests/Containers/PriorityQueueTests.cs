@@ -30,6 +30,35 @@ public sealed class PriorityQueueTests
         CompareWithTwin(random => (float)reals[random.Next(6)] * random.Next(9));
         CompareWithTwin(random => (DayOfWeek)random.Next(-7, 7));
         CompareWithTwin(random => (random.Next(9), (byte)random.Next(9)));
+        CompareWithTwin(random => (random.Next(-4, 4), random.Next(-9, 9)));
+        CompareWithTwin(random => (reals[random.Next(6)], random.Next(-9, 9)));
+        CompareWithTwin(random => DateTime.UnixEpoch.AddDays(random.Next(99)));
+    }
+
+    [TestMethod]
+    public void ReservedRoomIsAllThatARangeNeeds()
+    {
+        List<(int, int)> items = [.. Enumerable.Range(0, 1000).Select(i => (i, -i))];
+        foreach (IEnumerable<(int, int)> source in new[] { items, items.AsReadOnly(), items.Where(_ => true) })
+        {
+            using var arena = ArenaAllocator.Fixed(64 + (8 * items.Count));
+            using var queue = DynamicPriorityQueue<int, int>.WithCapacity(arena, items.Count);
+            queue.EnqueueRange(source);
+            Assert.AreEqual((1000L, 999), (queue.Count, queue.Peek()));
+        }
+    }
+
+    [TestMethod]
+    public void AnEndlessSourceIsStoppedByTheAllocator()
+    {
+        using var arena = ArenaAllocator.Fixed(1000);
+        using var queue = DynamicPriorityQueue<Tracked, int>.New(arena);
+        int made = 0;
+        IEnumerable<(Tracked, int)> source =
+            Enumerable.Range(0, int.MaxValue).Where(_ => true).Select(i => (new Tracked(made++), i));
+        Assert.ThrowsExactly<InsufficientMemoryException>(() => queue.EnqueueRange(source));
+        Assert.IsInRange(100, 125, made);
+        Tracked.AssertDisposed([.. Enumerable.Range(0, made)]);
     }
 
     [TestMethod]
