@@ -1,9 +1,18 @@
 namespace SmartBlocks.Containers;
 
-/// <summary>Appends values other than text and numbers to a <see cref="DynamicString"/>.</summary>
+/// <summary>Appends more kinds of value to a <see cref="DynamicString"/>.</summary>
 /// <remarks>They are extensions so that a value that converts to text or a number is appended as that.</remarks>
 public static class AppendExtensions
 {
+    /// <summary>Appends the bytes of a <see cref="Utf8String"/>.</summary>
+    /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
+    public static void Append(this DynamicString text, Utf8String value) =>
+        Utf8Tail.TryAppendValue(text.Handle, value, null, orThrow: true);
+
+    /// <summary>Like <see cref="Append(DynamicString, Utf8String)"/>, but returns false when out of memory.</summary>
+    public static bool TryAppend(this DynamicString text, Utf8String value) =>
+        Utf8Tail.TryAppendValue(text.Handle, value, null, orThrow: false);
+
     /// <summary>Appends "True" or "False".</summary>
     /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
     public static void Append(this DynamicString text, bool value) => text.Append(value ? "True" : "False");

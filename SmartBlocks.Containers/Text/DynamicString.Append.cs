@@ -13,20 +13,16 @@ public readonly unsafe partial struct DynamicString
 
     /// <summary>Appends text as UTF-8.</summary>
     /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Append(ReadOnlySpan<char> text) => Utf8Tail.TryAppend(_handle, text, orThrow: true);
 
     /// <summary>Like <see cref="Append(ReadOnlySpan{char})"/>, but returns false when out of memory.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public bool TryAppend(ReadOnlySpan<char> text) => Utf8Tail.TryAppend(_handle, text, orThrow: false);
 
     /// <summary>Appends text as UTF-8. Null appends nothing.</summary>
     /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Append(string? text) => Utf8Tail.TryAppend(_handle, text.AsSpan(), orThrow: true);
 
     /// <summary>Like <see cref="Append(string)"/>, but returns false when out of memory.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public bool TryAppend(string? text) => Utf8Tail.TryAppend(_handle, text.AsSpan(), orThrow: false);
 
     /// <summary>Appends a character. Half a surrogate pair is U+FFFD until the other half is appended.</summary>
@@ -56,11 +52,9 @@ public readonly unsafe partial struct DynamicString
 
     /// <summary>Appends an interpolated string, whole or not at all, in the invariant culture.</summary>
     /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Append(ref AppendHandler text) => text.MoveTo(_handle, orThrow: true);
 
     /// <summary>Like <see cref="Append(ref AppendHandler)"/>, but returns false when out of memory.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public bool TryAppend(ref AppendHandler text) => text.MoveTo(_handle, orThrow: false);
 
     /// <summary>Appends <see cref="Environment.NewLine"/>.</summary>
@@ -72,19 +66,12 @@ public readonly unsafe partial struct DynamicString
     public void AppendLine(string? text) => AppendLine(text.AsSpan());
 
     /// <inheritdoc cref="AppendLine(string)"/>
-    public void AppendLine(ReadOnlySpan<char> text)
-    {
-        // The allocator may free the memory that this variable lies in.
-        DynamicString self = this;
-        text = Utf8Tail.Apart(self._handle, text);
-        Utf8Tail.Reserve(self._handle, text, Environment.NewLine.Length);
-        self.Append(text);
-        self.AppendLine();
-    }
+    public void AppendLine(ReadOnlySpan<char> text) => Utf8Tail.AppendLine(_handle, text);
 
     /// <inheritdoc cref="AppendLine(string)"/>
     public void AppendLine(ReadOnlySpan<byte> utf8)
     {
+        // The allocator may free the memory that this variable lies in.
         DynamicString self = this;
         Sequence<byte>.TryInsert(self._handle, Count, utf8, orThrow: true, spare: Environment.NewLine.Length);
         self.AppendLine();

@@ -10,19 +10,15 @@ public readonly partial struct DynamicString
     /// <param name="value">The number.</param>
     /// <param name="format">A standard or custom numeric format, such as "F2".</param>
     /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Append(int value, string? format = null) => AppendInteger(value, format, orThrow: true);
 
     /// <summary>Like <see cref="Append(int, string)"/>, but returns false when out of memory.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public bool TryAppend(int value, string? format = null) => AppendInteger(value, format, orThrow: false);
 
     /// <inheritdoc cref="Append(int, string)"/>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Append(long value, string? format = null) => AppendInteger(value, format, orThrow: true);
 
     /// <summary>Like <see cref="Append(long, string)"/>, but returns false when out of memory.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public bool TryAppend(long value, string? format = null) => AppendInteger(value, format, orThrow: false);
 
     /// <inheritdoc cref="Append(int, string)"/>

@@ -119,12 +119,8 @@ public readonly unsafe partial struct DynamicString
 
     /// <summary>Creates a string with a copy of <paramref name="utf8"/>.</summary>
     /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
-    public static DynamicString New(IAllocator allocator, ReadOnlySpan<byte> utf8)
-    {
-        DynamicString text = WithCapacity(allocator, utf8.Length);
-        text.Append(utf8);
-        return text;
-    }
+    public static DynamicString New(IAllocator allocator, ReadOnlySpan<byte> utf8) =>
+        new(Sequence<byte>.Copy(allocator, utf8));
 
     /// <summary>Creates a string with <paramref name="text"/> as UTF-8.</summary>
     /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
@@ -207,8 +203,7 @@ public readonly unsafe partial struct DynamicString
 
     /// <summary>Replaces every occurrence of a character.</summary>
     /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
-    public void Replace(char oldChar, char newChar) =>
-        Utf8Edits.TryReplace(_handle, new ReadOnlySpan<char>(&oldChar, 1), new(&newChar, 1), orThrow: true);
+    public void Replace(char oldChar, char newChar) => Utf8Edits.Replace(_handle, oldChar, newChar);
 
     /// <summary>Makes room for <paramref name="capacity"/> bytes in all, and returns the new capacity.</summary>
     /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
@@ -240,7 +235,7 @@ public readonly unsafe partial struct DynamicString
     /// <summary>Enumerates the bytes, without allocating.</summary>
     public DynamicList<byte>.Enumerator GetEnumerator() => new(_handle);
 
-    IEnumerator<byte> IEnumerable<byte>.GetEnumerator() => GetEnumerator();
+    IEnumerator<byte> IEnumerable<byte>.GetEnumerator() => new Walker<byte>(Walker<byte>.Walk.Forwards(_handle));
 
     IEnumerator IEnumerable.GetEnumerator() => GetEnumerator();
 }

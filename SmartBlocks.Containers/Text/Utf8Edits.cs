@@ -1,3 +1,5 @@
+using SmartBlocks.Text;
+
 namespace SmartBlocks.Containers.Storage;
 
 /// <summary>The changes to a <see cref="DynamicString"/> that are not appends.</summary>
@@ -31,10 +33,11 @@ internal static unsafe class Utf8Edits
         Utf8Tail.Remember(header, high);
     }
 
-    public static void Clear(Handle handle)
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static void Clear(in Handle handle)
     {
         Utf8Tail.Remember(handle.Open(), default);
-        Handle.Clear<Sequence<byte>>(handle);
+        Sequence<byte>.Clear(handle);
     }
 
     public static bool TryResize(Handle handle, long length, bool orThrow)
@@ -44,6 +47,23 @@ internal static unsafe class Utf8Edits
         if (length < header->Count)
             Utf8Tail.Remember(header, default);
         return Sequence<byte>.TryResize(handle, length, orThrow);
+    }
+
+    public static void Replace(Handle handle, char oldChar, char newChar)
+    {
+        Header* header = handle.Open(out byte* bytes);
+        if ((oldChar | newChar) >= 0x80 || header->Count > int.MaxValue)
+        {
+            TryReplace(handle, new ReadOnlySpan<char>(&oldChar, 1), new(&newChar, 1), orThrow: true);
+            return;
+        }
+
+        var text = new Span<byte>(bytes, (int)header->Count);
+        if (text.IndexOf((byte)oldChar) is >= 0 and int first)
+        {
+            AsciiText.Replace(text[first..], (byte)oldChar, (byte)newChar);
+            header->Version++;
+        }
     }
 
     public static bool TryReplace(Handle handle, ReadOnlySpan<char> oldValue, ReadOnlySpan<char> newValue, bool orThrow)
@@ -61,43 +81,6 @@ internal static unsafe class Utf8Edits
         return TryReplaceCopies(handle, both.Span[..oldValue.Length], both.Span[oldValue.Length..], orThrow);
     }
 
-    private static bool TryReplaceCopies(Handle handle, Span<byte> oldValue, Span<byte> newValue, bool orThrow)
-    {
-        Header* header = handle.Open(out byte* bytes);
-        if (oldValue.IsEmpty)
-            throw new ArgumentException("The text to replace is empty.", nameof(oldValue));
-        long count = header->Count, matches = 0, lastEnd = 0;
-        for (byte* at = bytes; (at = Find(at, bytes + count, oldValue)) != null; matches++)
-            lastEnd = (at += oldValue.Length) - bytes;
-        if (matches == 0)
-            return true;
-
-        // No allocator serves 2^60 bytes, so the cap changes nothing but keeps the product from overflowing.
-        long each = Math.Max(0, newValue.Length - oldValue.Length);
-        long growth = each == 0 ? 0 : Math.Min(matches, (1L << 60) / each) * each;
-        char high = HighAfter(header, lastEnd);
-        if (!Sequence<byte>.TryReserve(handle, count + growth, orThrow))
-            return false;
-
-        // The text first moves up by all that it will grow, so that writing never overtakes reading.
-        handle.Open(out bytes);
-        byte* read = bytes + growth, end = read + count, write = bytes;
-        Sequence<byte>.Move(bytes, read, count);
-        for (byte* match; (match = Find(read, end, oldValue)) != null; read = match + oldValue.Length)
-        {
-            Sequence<byte>.Move(read, write, match - read);
-            write += match - read;
-            newValue.CopyTo(new Span<byte>(write, newValue.Length));
-            write += newValue.Length;
-        }
-
-        Sequence<byte>.Move(read, write, end - read);
-        header->Count = write + (end - read) - bytes;
-        header->Version++;
-        Utf8Tail.Remember(header, high);
-        return true;
-    }
-
     /// <summary>The first occurrence, or null. Windows overlap, so that none is cut in two.</summary>
     public static byte* Find(byte* start, byte* end, ReadOnlySpan<byte> value)
     {
@@ -111,6 +94,50 @@ internal static unsafe class Utf8Edits
         }
 
         return null;
+    }
+
+    private static bool TryReplaceCopies(Handle handle, Span<byte> oldValue, Span<byte> newValue, bool orThrow)
+    {
+        Header* header = handle.Open(out byte* bytes);
+        if (oldValue.IsEmpty)
+            throw new ArgumentException("The text to replace is empty.", nameof(oldValue));
+        long growth = 0;
+        if (newValue.Length > oldValue.Length)
+        {
+            // No allocator serves 2^60 bytes, so the cap changes nothing but keeps the sum from overflowing.
+            for (byte* at = bytes; (at = Find(at, bytes + header->Count, oldValue)) != null; at += oldValue.Length)
+                growth = Math.Min(growth + newValue.Length - oldValue.Length, 1L << 60);
+            if (growth == 0)
+                return true;
+            if (!Sequence<byte>.TryReserve(handle, header->Count + growth, orThrow))
+                return false;
+        }
+
+        ReplaceInRoom(handle.Open(), oldValue, newValue, growth);
+        return true;
+    }
+
+    // The text first moves up by all that it will grow, so that writing never overtakes reading.
+    private static void ReplaceInRoom(Header* header, Span<byte> oldValue, Span<byte> newValue, long growth)
+    {
+        char high = Utf8Tail.TrailingHigh(header);
+        byte* bytes = header->Buffer.Raw.Pointer, read = bytes + growth, end = read + header->Count, write = bytes;
+        Sequence<byte>.Move(bytes, read, header->Count);
+        for (byte* match; (match = Find(read, end, oldValue)) != null; read = match + oldValue.Length)
+        {
+            Sequence<byte>.Move(read, write, match - read);
+            write += match - read;
+            newValue.CopyTo(new Span<byte>(write, newValue.Length));
+            write += newValue.Length;
+        }
+
+        if (read == bytes)
+            return;
+        Debug.Assert(write <= read && (growth == 0 || write == read), "The growth was counted right.");
+        Sequence<byte>.Move(read, write, end - read);
+        header->Count = write + (end - read) - bytes;
+        header->Version++;
+        Utf8Tail.Remember(header, end - read >= Surrogates.HalfLength ? high : default);
     }
 
     /// <summary>The trailing high surrogate, if it lies wholly from <paramref name="index"/> on; else 0.</summary>

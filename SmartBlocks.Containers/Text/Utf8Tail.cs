@@ -1,5 +1,7 @@
+using System.Globalization;
 using System.Runtime.InteropServices;
 using System.Text;
+using SmartBlocks.Text;
 
 namespace SmartBlocks.Containers.Storage;
 
@@ -7,6 +9,10 @@ namespace SmartBlocks.Containers.Storage;
 /// <remarks>
 /// Where the text ends in half a surrogate pair, the shape holds that half below the count at which it was written.
 /// Appending moves the count on, and so forgets it for free; every other edit must call <see cref="Remember"/>.
+/// <para>
+/// Only the append of a character is inlined: a method that builds text makes many appends, and would run out of the
+/// JIT's budget for inlining. A handle that is passed by <c>in</c> is copied before any user code can run.
+/// </para>
 /// </remarks>
 internal static unsafe class Utf8Tail
 {
@@ -19,13 +25,13 @@ internal static unsafe class Utf8Tail
         Header* header = handle.Open(out byte* bytes);
         long count = header->Count;
         if (character >= 0x80 || count >= header->Capacity)
-            return TryRepeat(handle, character, 1, orThrow);
+            return TryEncode(handle, character, orThrow);
         header->Count = count + 1;
         bytes[count] = (byte)character;
         return true;
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    [MethodImpl(MethodImplOptions.NoInlining)]
     public static bool TryAppend(in Handle handle, ReadOnlySpan<char> text, bool orThrow)
     {
         Header* header = handle.Open(out byte* bytes);
@@ -36,7 +42,25 @@ internal static unsafe class Utf8Tail
         return true;
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    /// <summary>Appends text and the end of a line, both or neither.</summary>
+    public static void AppendLine(in Handle handle, ReadOnlySpan<char> text)
+    {
+        Handle copy = handle.Copy();
+        Header* header = copy.Open();
+        int spare = Environment.NewLine.Length;
+        if (header->Count + (3L * text.Length) + spare > header->Capacity)
+        {
+            text = Apart(header, text);
+            Sequence<byte>.TryReserve(copy, header->Count + LengthOf(text) + spare, orThrow: true);
+        }
+
+        TryAppend(copy, text, orThrow: true);
+        if (spare == 2)
+            TryAppend(copy, '\r', orThrow: true);
+        TryAppend(copy, '\n', orThrow: true);
+    }
+
+    [MethodImpl(MethodImplOptions.NoInlining)]
     public static bool TryAppendInteger(in Handle handle, long value, bool orThrow)
     {
         Header* header = handle.Open(out byte* bytes);
@@ -47,31 +71,26 @@ internal static unsafe class Utf8Tail
         return true;
     }
 
-    /// <summary>Formats in place where there is room. It is for numbers, whose formatting runs no user code.</summary>
+    /// <summary>Appends a value as the hole of an interpolated string would.</summary>
     [MethodImpl(MethodImplOptions.NoInlining)]
-    public static bool TryAppendValue<T>(Handle handle, T value, string? format, bool orThrow)
+    public static bool TryAppendValue<T>(in Handle handle, T value, string? format, bool orThrow)
     {
-        Header* header = handle.Open(out byte* bytes);
-        var room = new Span<byte>(bytes + header->Count, (int)Math.Min(header->Capacity - header->Count, int.MaxValue));
-        if (Utf8Format.TryWriteNumber(value, format, room, out int written))
-        {
-            header->Count += written;
-            return true;
-        }
-
-        var aside = new DynamicString.AppendHandler(0, 1);
-        aside.AppendFormatted(value, 0, format);
-        return aside.MoveTo(handle, orThrow);
+        Span<char> chars = stackalloc char[64];
+        return CommonValues.TryFormat(value, chars, out int length, format, CultureInfo.InvariantCulture)
+            ? TryAppend(handle, chars[..length], orThrow)
+            : TryAppendHole(handle, value, format, orThrow);
     }
 
     /// <summary>Appends the gathered text, and leaves the buffer to be thrown away.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    [MethodImpl(MethodImplOptions.NoInlining)]
     public static bool TryMove(in Handle handle, ref Utf8Buffer text, bool orThrow)
     {
         Header* header = handle.Open(out byte* bytes);
         long count = header->Count;
-        if (!text.IsTiny || count + 16 > header->Capacity)
+        if (!text.IsSimple)
             return TryMoveAny(handle, ref text, orThrow);
+        if (text.Length > 16 || count + 16 > header->Capacity)
+            return Sequence<byte>.TryAddRange(handle, text.Span, orThrow);
 
         // Word by word, as a number was just written: one wider load would stall on that store.
         Unsafe.WriteUnaligned(bytes + count, Unsafe.ReadUnaligned<ulong>(ref text.Inline));
@@ -90,7 +109,8 @@ internal static unsafe class Utf8Tail
 
         // No allocator serves 2^60 bytes, so the cap changes nothing but keeps the sums from overflowing.
         byte* unit = stackalloc byte[Surrogates.HalfLength];
-        int size = Encoding.UTF8.GetBytes(&character, 1, unit, Surrogates.HalfLength);
+        *unit = (byte)character;
+        int size = character < 0x80 ? 1 : Encoding.UTF8.GetBytes(&character, 1, unit, Surrogates.HalfLength);
         long length = Math.Min(repeatCount, 1L << 60) * size;
         if (!TryBegin(handle, length, character, orThrow, out byte* start))
             return false;
@@ -122,22 +142,6 @@ internal static unsafe class Utf8Tail
         return true;
     }
 
-    /// <summary>Makes room for <paramref name="text"/> and <paramref name="spare"/> more bytes.</summary>
-    public static void Reserve(Handle handle, ReadOnlySpan<char> text, int spare)
-    {
-        Header* header = handle.Open();
-        if (header->Count + (3L * text.Length) + spare > header->Capacity)
-            Sequence<byte>.TryReserve(handle, header->Count + LengthOf(text) + spare, orThrow: true);
-    }
-
-    /// <summary>The text, or a copy if it lies in the string's own buffer, which growth may free.</summary>
-    public static ReadOnlySpan<char> Apart(Handle handle, ReadOnlySpan<char> text)
-    {
-        Header* header = handle.Open(out byte* bytes);
-        long offset = (byte*)Unsafe.AsPointer(ref MemoryMarshal.GetReference(text)) - bytes;
-        return (ulong)offset < (ulong)header->Capacity ? text.ToArray() : text;
-    }
-
     public static int LengthOf(ReadOnlySpan<char> text) => text.IsEmpty ? 0 : Encoding.UTF8.GetByteCount(text);
 
     /// <summary>The high surrogate that the text ends with, or 0.</summary>
@@ -156,15 +160,53 @@ internal static unsafe class Utf8Tail
     public static void Remember(Header* header, char last) =>
         header->Shape = char.IsHighSurrogate(last) ? (header->Count << HalfBits) + (last - FirstHigh) : 0;
 
-    [MethodImpl(MethodImplOptions.NoInlining)]
-    private static bool TryEncode(Handle handle, ReadOnlySpan<char> text, bool orThrow)
+    /// <summary>The text, or a copy if it lies in the string's own buffer, which growth may free.</summary>
+    private static ReadOnlySpan<char> Apart(Header* header, ReadOnlySpan<char> text)
     {
-        if (text.IsEmpty)
-            return true;
+        long offset = (byte*)Unsafe.AsPointer(ref MemoryMarshal.GetReference(text)) - header->Buffer.Raw.Pointer;
+        return (ulong)offset < (ulong)header->Capacity ? text.ToArray() : text;
+    }
+
+    private static bool TryAppendHole<T>(Handle handle, T value, string? format, bool orThrow)
+    {
+        var aside = new DynamicString.AppendHandler(0, 1);
+        aside.AppendFormatted(value, 0, format);
+        return aside.MoveTo(handle, orThrow);
+    }
+
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private static bool TryEncode(in Handle handle, char character, bool orThrow) =>
+        TryEncode(handle, new ReadOnlySpan<char>(&character, 1), orThrow);
+
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private static bool TryEncode(in Handle handle, ReadOnlySpan<char> text, bool orThrow)
+    {
+        Header* header = handle.Open(out byte* bytes);
+        if (!Utf8Writer.Fits(text.Length, header->Capacity - header->Count)
+            || Utf8Writer.Write(text, ref bytes[header->Count]) is not (>= 0 and int length))
+        {
+            return TryGrowAndEncode(handle.Copy(), text, orThrow);
+        }
+
+        header->Count += length;
+        return true;
+    }
+
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private static bool TryGrowAndEncode(in Handle handle, ReadOnlySpan<char> text, bool orThrow)
+    {
+        // Short text is encoded aside, which also measures it.
+        byte* aside = stackalloc byte[Utf8Writer.MaxRoom];
+        if (text.Length <= Utf8Writer.MaxLength)
+        {
+            int length = AsciiWriter.TryNarrow(text, ref *aside) ? text.Length : Utf8Writer.Write(text, ref *aside);
+            if (length >= 0)
+                return Sequence<byte>.TryAddRange(handle, new ReadOnlySpan<byte>(aside, length), orThrow);
+        }
 
         // A character takes at most three bytes, so with that much room the text need not be measured first.
-        text = Apart(handle, text);
         Header* header = handle.Open();
+        text = Apart(header, text);
         long room = 3L * text.Length;
         if (room > Math.Min(header->Capacity - header->Count, int.MaxValue))
             room = LengthOf(text);
@@ -215,6 +257,7 @@ internal static unsafe class Utf8Tail
         }
 
         header->Count = start + length - bytes;
+        Debug.Assert(header->Count <= header->Capacity, "The text was written into the room that was found for it.");
         Remember(header, last);
     }
 }

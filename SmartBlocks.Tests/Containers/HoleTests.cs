@@ -58,6 +58,75 @@ public sealed class HoleTests
         Assert.AreEqual($"{plain,1001}{formattable,-1003:xy}  ", text.ToString());
     }
 
+    [TestMethod]
+    public void FormatsThatAreNotAsciiAndNarrowNumbersComeOutRight()
+    {
+        using var text = DynamicString.WithCapacity(HeapAllocator.Shared, 100);
+        DateTime? day = new DateTime(2031, 1, 1);
+        text.Append($@"{day:yyyy\年} {5:0 🪙} ");
+        text.Append((short)-2, "X4");
+        text.Append((sbyte)-2, " 0 é");
+        text.Append((sbyte)-2, "B");
+        text.Append(true);
+        text.Append(day.Value, "MM月");
+        text.Append(Guid.Empty, "N");
+        Assert.AreEqual($"2031年 5 🪙 FFFE- 2 é11111110True01月{Guid.Empty:N}", text.ToString());
+    }
+
+    [TestMethod]
+    public void AUtf8StringKeepsItsBytesAndMakesNoGarbage()
+    {
+        using Utf8String name = Utf8String.New(HeapAllocator.Shared, [(byte)'a', (byte)0xFF]);
+        using var text = DynamicString.WithCapacity(HeapAllocator.Shared, 100);
+        Assert.AreEqual(0, Check.Garbage(() =>
+        {
+            text.Clear();
+            text.Append(name);
+            text.Append($"{name}{(int?)7,2}");
+        }));
+        Assert.IsTrue(text.Equals([(byte)'a', 0xFF, (byte)'a', 0xFF, (byte)' ', (byte)'7']));
+    }
+
+    [TestMethod]
+    public void AValueThatFormatsItselfIntoASpanIsGivenRoom()
+    {
+        using var text = DynamicString.New(HeapAllocator.Shared);
+        void Build()
+        {
+            text.Clear();
+            text.Append($"{new Chars(2),3}{new Chars(500)}{new Bytes(2),3}{new Bytes(500):x}{(Half)1.5}");
+            text.Append(new DateOnly(2031, 2, 3), "yyyy年");
+            text.Append(new Chars(1));
+        }
+
+        Build();
+        Assert.AreEqual($" éé{new string('é', 500)} bb{new string('b', 500)}1.52031年é", text.ToString());
+#if !DEBUG
+        // Code that is not optimized boxes a struct to call it through an interface.
+        Assert.AreEqual(0, Check.Garbage(Build));
+#endif
+    }
+
+    private readonly struct Chars(int length) : ISpanFormattable
+    {
+        public string ToString(string format, IFormatProvider formatProvider) => throw new NotSupportedException();
+
+        public bool TryFormat(Span<char> to, out int charsWritten, ReadOnlySpan<char> format, IFormatProvider provider)
+        {
+            to.Fill('é');
+            return (charsWritten = length) <= to.Length;
+        }
+    }
+
+    private readonly struct Bytes(int length) : IUtf8SpanFormattable
+    {
+        public bool TryFormat(Span<byte> to, out int bytesWritten, ReadOnlySpan<char> format, IFormatProvider provider)
+        {
+            to.Fill((byte)'b');
+            return (bytesWritten = length) <= to.Length;
+        }
+    }
+
     private readonly struct Miscounting(int written) : IUtf8SpanFormattable
     {
         public bool TryFormat(Span<byte> to, out int bytesWritten, ReadOnlySpan<char> format, IFormatProvider provider)

@@ -95,6 +95,25 @@ public sealed class StringTests
     }
 
     [TestMethod]
+    public void CharactersOfEveryLengthAreEncodedInAnyRoom()
+    {
+        var random = new Random(4);
+        using var debug = new DebugAllocator(s_allocator, captureCallSites: false, report: Assert.Fail);
+        char[] edges = ['a', '\u007F', '\u0080', '\u07FF', '\u0800', '\uD7FF', '\uE000', '\uFFFF', High, Low];
+        for (int round = 0; round < 4000; round++)
+        {
+            int length = random.Next(round % 20 == 0 ? 300 : 14), kinds = random.Next(1, edges.Length + 1);
+            string piece = round % 3 == 0
+                ? new([.. Enumerable.Range(0, length).Select(_ => (char)random.Next(0x80 << random.Next(10)))])
+                : new(random.GetItems<char>(edges.AsSpan(0, kinds), length));
+            using var text = DynamicString.WithCapacity(debug, random.Next((3 * length) + 8));
+            text.Append(piece);
+            text.Append($"|{piece}");
+            Assert.IsTrue(text.Equals(Encoding.UTF8.GetBytes(piece + "|" + piece)), $"round {round}");
+        }
+    }
+
+    [TestMethod]
     public void IntegersOfEveryLengthAreRight()
     {
         var random = new Random(2);
@@ -176,7 +195,10 @@ public sealed class StringTests
             using var text = DynamicString.New(s_allocator, start);
             text.Replace(from, to);
             text.Replace('b', '日');
-            Assert.AreEqual(new StringBuilder(start).Replace(from, to).Replace('b', '日').ToString(), text.ToString());
+            text.Replace('a', 'c');
+            Assert.AreEqual(
+                new StringBuilder(start).Replace(from, to).Replace('b', '日').Replace('a', 'c').ToString(),
+                text.ToString());
         }
 
         using var own = DynamicString.New(s_allocator, "abca");

@@ -1,7 +1,4 @@
-using System.Buffers;
 using System.ComponentModel;
-using System.Globalization;
-using System.Text;
 
 namespace SmartBlocks.Text;
 
@@ -10,28 +7,26 @@ namespace SmartBlocks.Text;
 /// compiler calls its members; you need not.
 /// </summary>
 /// <remarks>
-/// The text is gathered in a pooled array, and the allocator is asked once, for the exact size. So nothing leaks when
-/// the expression in a hole throws, and a hole may itself use the allocator.
+/// The text is gathered aside, and the allocator is asked once, for the exact size. So nothing leaks when the
+/// expression in a hole throws, and a hole may itself use the allocator.
 /// </remarks>
 [InterpolatedStringHandler]
 [EditorBrowsable(EditorBrowsableState.Never)]
 public ref struct Utf8Handler
 {
-    private const int MinCapacity = 256;
-    private const int BytesPerHole = 16;
-
     private readonly IFormatProvider? _provider;
-    private byte[]? _buffer;
-    private int _length;
+    private Utf8Buffer _buffer;
 
     /// <summary>Starts an empty text. With no provider, values are formatted in the invariant culture.</summary>
     public Utf8Handler(int literalLength, int formattedCount, IFormatProvider? provider = null)
     {
         _provider = provider;
-        _buffer = ArrayPool<byte>.Shared.Rent(Math.Max(MinCapacity, literalLength + formattedCount * BytesPerHole));
+        Unsafe.SkipInit(out _buffer);
+        _buffer.Start();
     }
 
-    internal readonly ReadOnlySpan<byte> Text => _buffer.AsSpan(0, _length);
+    [UnscopedRef]
+    internal readonly ReadOnlySpan<byte> Text => _buffer.Span;
 
     /// <summary>Formats a text in the invariant culture.</summary>
     /// <remarks>
@@ -41,16 +36,16 @@ public ref struct Utf8Handler
     public static implicit operator Utf8Handler(FormattableString text)
     {
         Utf8Handler handler = default;
-        handler.Append(FormatExtensions.Render(text, null));
+        handler.AppendLiteral(FormatExtensions.Render(text, null));
         return handler;
     }
 
     /// <summary>Appends the text between holes.</summary>
-    public void AppendLiteral(string value) => Append(value);
+    public void AppendLiteral(string value) => _buffer.Append(value.AsSpan());
 
     /// <summary>Appends a value as string interpolation would.</summary>
     public void AppendFormatted<T>(T value, int alignment = 0, string? format = null) =>
-        HoleFormatter.Append(ref this, value, alignment, format, _provider ?? CultureInfo.InvariantCulture);
+        HoleFormatter.Append(ref _buffer, value, alignment, format, _provider);
 
     /// <summary>Appends a value without boxing it, or nothing for null.</summary>
     public void AppendFormatted<T>(T? value, int alignment = 0, string? format = null) where T : struct
@@ -70,64 +65,17 @@ public ref struct Utf8Handler
     }
 
     /// <summary>Appends text, padded to <paramref name="alignment"/> chars. The format is ignored.</summary>
-    public void AppendFormatted(scoped ReadOnlySpan<char> value, int alignment = 0, string? format = null)
-    {
-        Pad((long)alignment - value.Length);
-        Append(value);
-        Pad(-(long)alignment - value.Length);
-    }
+    public void AppendFormatted(scoped ReadOnlySpan<char> value, int alignment = 0, string? format = null) =>
+        HoleFormatter.AppendText(ref _buffer, value, alignment);
 
     /// <summary>Appends UTF-8 as it is, padded as the same text in a string would be. The format is ignored.</summary>
-    public void AppendFormatted(scoped ReadOnlySpan<byte> value, int alignment = 0, string? format = null)
-    {
-        long width = alignment == 0 ? 0 : Encoding.UTF8.GetCharCount(value);
-        Pad(alignment - width);
-        value.CopyTo(Extend(value.Length));
-        Pad(-(long)alignment - width);
-    }
+    public void AppendFormatted(scoped ReadOnlySpan<byte> value, int alignment = 0, string? format = null) =>
+        HoleFormatter.AppendText(ref _buffer, value, alignment);
 
     /// <inheritdoc cref="AppendFormatted(ReadOnlySpan{byte}, int, string)"/>
     public void AppendFormatted(Block<byte> value, int alignment = 0, string? format = null) =>
         AppendFormatted(value.Span, alignment);
 
-    /// <summary>Gives the array back, and leaves an empty text.</summary>
-    internal void Clear()
-    {
-        if (_buffer is not null)
-            ArrayPool<byte>.Shared.Return(_buffer);
-        _buffer = null;
-        _length = 0;
-    }
-
-    private void Append(scoped ReadOnlySpan<char> text) =>
-        Encoding.UTF8.GetBytes(text, Extend(Encoding.UTF8.GetByteCount(text)));
-
-    private void Pad(long count)
-    {
-        if (count > 0)
-            Extend(count).Fill((byte)' ');
-    }
-
-    private Span<byte> Extend(long count)
-    {
-        if (_buffer is null || count > _buffer.Length - _length)
-            Grow(_length + count);
-        Span<byte> added = _buffer.AsSpan(_length, (int)count);
-        _length += (int)count;
-        return added;
-    }
-
-    [MethodImpl(MethodImplOptions.NoInlining)]
-    private void Grow(long needed)
-    {
-        const int MaxArrayLength = 0x7FFFFFC7;
-        if (needed > MaxArrayLength)
-            throw new InsufficientMemoryException($"An interpolated string cannot hold {needed} bytes.");
-        int length = _length;
-        byte[] larger = ArrayPool<byte>.Shared.Rent((int)Math.Clamp(2L * length, needed, MaxArrayLength));
-        Text.CopyTo(larger);
-        Clear();
-        _buffer = larger;
-        _length = length;
-    }
+    /// <summary>Gives any array back, and leaves an empty text.</summary>
+    internal void Clear() => _buffer.Dispose();
 }

@@ -1,6 +1,6 @@
 using System.Runtime.InteropServices;
 
-namespace SmartBlocks.Containers.Storage;
+namespace SmartBlocks.Text;
 
 /// <summary>Joins a surrogate pair whose halves arrive in two calls.</summary>
 /// <remarks>

@@ -2,7 +2,7 @@ using System.Buffers;
 using System.Runtime.InteropServices;
 using System.Text;
 
-namespace SmartBlocks.Containers.Storage;
+namespace SmartBlocks.Text;
 
 /// <summary>
 /// Short-lived UTF-8, kept in the variable itself while it is short and then in a pooled array. So it leaks nothing if
@@ -11,6 +11,7 @@ namespace SmartBlocks.Containers.Storage;
 internal unsafe struct Utf8Buffer : IDisposable
 {
     private const int InlineLength = 128;
+    private const int MaxLength = 0x7FFF_FFC7;
 
     private byte[]? _array;
 
@@ -19,7 +20,7 @@ internal unsafe struct Utf8Buffer : IDisposable
     private char _high;
     private fixed byte _inline[InlineLength];
 
-    public Utf8Buffer(ReadOnlySpan<char> text)
+    public Utf8Buffer(scoped ReadOnlySpan<char> text)
     {
         Unsafe.SkipInit(out this);
         Start();
@@ -34,11 +35,11 @@ internal unsafe struct Utf8Buffer : IDisposable
     /// <summary>The high surrogate that the text ends with, or 0.</summary>
     public readonly char TrailingHigh => _highEnd == Length ? _high : default;
 
-    /// <summary>Whether the text is at most 16 bytes at <see cref="Inline"/>, and has no loose half.</summary>
-    public readonly bool IsTiny
+    /// <summary>Whether the text lies at <see cref="Inline"/>, and has no loose half.</summary>
+    public readonly bool IsSimple
     {
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        get => Length <= 16 && _array is null && (LeadingLow | _high) == 0;
+        get => _array is null && (LeadingLow | _high) == 0;
     }
 
     public readonly Span<byte> Span
@@ -64,13 +65,14 @@ internal unsafe struct Utf8Buffer : IDisposable
 
     /// <summary>The room after the text, at least <paramref name="count"/> bytes.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public Span<byte> Reserve(int count) =>
+    public Span<byte> Reserve(long count) =>
         FitsInline(count) ? MemoryMarshal.CreateSpan(ref InlineEnd(), InlineLength - Length) : ReserveInArray(count);
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    // A caller has one such call for each part of an interpolated string. In line they would use up the JIT's budget.
+    [MethodImpl(MethodImplOptions.NoInlining)]
     public void Append(scoped ReadOnlySpan<char> text)
     {
-        if (FitsInline(text.Length) && AsciiWriter.TryNarrow(text, ref InlineEnd()))
+        if (AsciiWriter.TryNarrow(text, ref MemoryMarshal.GetReference(Reserve(text.Length))))
             Length += text.Length;
         else
             Encode(text);
@@ -82,21 +84,16 @@ internal unsafe struct Utf8Buffer : IDisposable
         Length += utf8.Length;
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public void AppendInteger(long value)
-    {
-        ref byte room = ref FitsInline(AsciiWriter.IntegerRoom)
-            ? ref InlineEnd()
-            : ref MemoryMarshal.GetReference(ReserveInArray(AsciiWriter.IntegerRoom));
-        Length += AsciiWriter.WriteInteger(value, ref room);
-    }
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    public void AppendInteger(long value) =>
+        Length += AsciiWriter.WriteInteger(value, ref MemoryMarshal.GetReference(Reserve(AsciiWriter.IntegerRoom)));
 
-    public void AppendSpaces(int count)
+    public void AppendSpaces(long count)
     {
         if (count <= 0)
             return;
-        Reserve(count)[..count].Fill((byte)' ');
-        Length += count;
+        Reserve(count)[..(int)count].Fill((byte)' ');
+        Length += (int)count;
     }
 
     public void Dispose()
@@ -107,19 +104,22 @@ internal unsafe struct Utf8Buffer : IDisposable
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private readonly bool FitsInline(int count) => _array is null && count <= InlineLength - Length;
+    private readonly bool FitsInline(long count) => _array is null && count <= InlineLength - Length;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private readonly ref byte InlineEnd() => ref Unsafe.Add(ref Inline, (nint)(uint)Length);
 
     [MethodImpl(MethodImplOptions.NoInlining)]
-    private Span<byte> ReserveInArray(int count)
+    private Span<byte> ReserveInArray(long count)
     {
         if (_array is null || count > _array.Length - Length)
         {
+            long needed = Length + count;
+            if (needed > MaxLength)
+                throw new InsufficientMemoryException($"An interpolated string cannot hold {needed} bytes.");
+
             // The pool rounds up to a power of two, but not past 1 GiB.
-            int needed = checked(Length + count);
-            byte[] larger = ArrayPool<byte>.Shared.Rent(Math.Max(needed, (int)Math.Min(2L * Length, 0x7FFF_FF00)));
+            byte[] larger = ArrayPool<byte>.Shared.Rent((int)Math.Clamp(2L * Length, needed, MaxLength));
             Span.CopyTo(larger);
             if (_array is not null)
                 ArrayPool<byte>.Shared.Return(_array);
@@ -132,8 +132,14 @@ internal unsafe struct Utf8Buffer : IDisposable
     [MethodImpl(MethodImplOptions.NoInlining)]
     private void Encode(scoped ReadOnlySpan<char> text)
     {
-        if (text.IsEmpty)
+        Span<byte> room = Reserve(0);
+        if (Utf8Writer.Fits(text.Length, room.Length)
+            && Utf8Writer.Write(text, ref MemoryMarshal.GetReference(room)) is >= 0 and int written)
+        {
+            Length += written;
             return;
+        }
+
         char high = TrailingHigh, first = Surrogates.FirstOf(text), last = Surrogates.LastOf(text);
         bool joins = char.IsSurrogatePair(high, first);
         if (Length == 0 && char.IsLowSurrogate(first))

@@ -2,7 +2,7 @@
 using System.Runtime.Intrinsics;
 #endif
 
-namespace SmartBlocks.Containers.Storage;
+namespace SmartBlocks.Text;
 
 /// <summary>Turns eight UTF-16 characters into bytes at once.</summary>
 internal static class AsciiRun

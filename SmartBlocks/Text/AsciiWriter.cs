@@ -1,7 +1,11 @@
 using System.Buffers.Binary;
 using System.Runtime.InteropServices;
+#if NET
+using System.Buffers;
+using System.Text;
+#endif
 
-namespace SmartBlocks.Containers.Storage;
+namespace SmartBlocks.Text;
 
 /// <summary>Writes short ASCII text and integers in less time than a call to the runtime would take.</summary>
 internal static class AsciiWriter
@@ -9,12 +13,10 @@ internal static class AsciiWriter
     /// <summary>The room that <see cref="WriteInteger"/> needs, whatever the value.</summary>
     public const int IntegerRoom = 20;
 
-    // From here on the runtime's encoder, with its wider vectors, earns its call.
-    private const int MaxLength = 128;
     private const uint TenToTheEighth = 100_000_000;
 
     /// <summary>
-    /// Writes one byte for each character. False if the text is long or not ASCII; those bytes are then unspecified.
+    /// Writes one byte for each character. False if the text is not ASCII; those bytes are then unspecified.
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static bool TryNarrow(ReadOnlySpan<char> text, ref byte to)
@@ -54,8 +56,14 @@ internal static class AsciiWriter
     [MethodImpl(MethodImplOptions.NoInlining)]
     private static bool TryNarrowRuns(ref char from, ref byte to, nint length)
     {
-        if (length > MaxLength)
-            return false;
+#if NET
+        // From here on the runtime, with its wider vectors, earns its call.
+        if (length > 64)
+        {
+            ReadOnlySpan<char> text = MemoryMarshal.CreateReadOnlySpan(ref from, (int)length);
+            return Ascii.FromUtf16(text, MemoryMarshal.CreateSpan(ref to, (int)length), out _) == OperationStatus.Done;
+        }
+#endif
         nint last = length - AsciiRun.Length;
         for (nint at = 0; at < last; at += AsciiRun.Length)
         {
