@@ -32,7 +32,7 @@ public unsafe partial struct Block<T>
         }
     }
 
-    /// <summary>A borrowed view of part of the block, as from <see cref="Slice(long, long)"/>. Nothing is copied.</summary>
+    /// <summary>A borrowed view of part of the block, which goes stale with it. Nothing is copied.</summary>
     /// <param name="range">The part, as in <c>block[1..^1]</c>.</param>
     /// <param name="expression">Filled in by the compiler, for the exception's message.</param>
     /// <exception cref="ObjectDisposedException">The block is stale.</exception>

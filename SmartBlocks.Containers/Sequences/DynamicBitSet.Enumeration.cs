@@ -21,6 +21,7 @@ public readonly unsafe partial struct DynamicBitSet
         private readonly Guard _guard;
         private long _index;
 
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
         internal Enumerator(Handle handle)
         {
             _guard = new Guard(handle);

@@ -116,7 +116,6 @@ public readonly unsafe partial struct DynamicBitSet : IReadOnlyList<bool>, IDisp
     }
 
     /// <summary>Reads the bit at <paramref name="index"/>.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public bool Get(long index) => this[index];
 
     /// <summary>Writes the bit at <paramref name="index"/>.</summary>

@@ -30,6 +30,7 @@ public readonly unsafe partial struct DynamicPriorityQueue<TElement, TPriority>
             private readonly Guard _guard;
             private long _index;
 
+            [MethodImpl(MethodImplOptions.AggressiveInlining)]
             internal Enumerator(Handle handle)
             {
                 _guard = new Guard(handle);

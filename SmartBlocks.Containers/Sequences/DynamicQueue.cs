@@ -27,11 +27,7 @@ public readonly unsafe partial struct DynamicQueue<T> : IReadOnlyList<T>, IDispo
     public long Capacity => _handle.Open()->Capacity;
 
     /// <summary>Whether <see cref="Count"/> is 0.</summary>
-    public bool IsEmpty
-    {
-        [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        get => Count == 0;
-    }
+    public bool IsEmpty => Count == 0;
 
     /// <summary>False for the default value, after Dispose, and once the allocator has taken the memory back.</summary>
     public bool IsAlive => _handle.IsAlive;
@@ -108,7 +104,6 @@ public readonly unsafe partial struct DynamicQueue<T> : IReadOnlyList<T>, IDispo
         new(Intake<T>.New(allocator, items, isRing: true));
 
     /// <summary>Reads the element at <paramref name="index"/>.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public T Get(long index) => this[index];
 
     /// <summary>Overwrites the element at <paramref name="index"/>, and disposes the old one if disposable.</summary>
@@ -255,11 +250,9 @@ public readonly unsafe partial struct DynamicQueue<T> : IReadOnlyList<T>, IDispo
     public void TrimExcess() => Ring<T>.TrimExcess(_handle);
 
     /// <summary>Removes all elements, and disposes what is disposable. The capacity stays.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Clear() => Ring<T>.Clear(_handle);
 
     /// <summary>Frees the queue, and disposes what is disposable. Does nothing if stale or default.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Dispose() => Handle.Dispose<Ring<T>>(_handle);
 
     /// <summary>The type, and the count or the reason why there is none.</summary>

@@ -27,11 +27,7 @@ public readonly unsafe partial struct DynamicStack<T> : IReadOnlyCollection<T>, 
     public long Capacity => _handle.Open()->Capacity;
 
     /// <summary>Whether <see cref="Count"/> is 0.</summary>
-    public bool IsEmpty
-    {
-        [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        get => Count == 0;
-    }
+    public bool IsEmpty => Count == 0;
 
     /// <summary>False for the default value, after Dispose, and once the allocator has taken the memory back.</summary>
     public bool IsAlive => _handle.IsAlive;
@@ -133,7 +129,6 @@ public readonly unsafe partial struct DynamicStack<T> : IReadOnlyCollection<T>, 
     public Span<T> Slice(long start) => Slice(start, Count - start);
 
     /// <summary>Reads the element at <paramref name="index"/>.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public T Get(long index) => this[index];
 
     /// <summary>Overwrites the element at <paramref name="index"/>, and disposes the old one if disposable.</summary>
@@ -227,11 +222,9 @@ public readonly unsafe partial struct DynamicStack<T> : IReadOnlyCollection<T>, 
     public void TrimExcess() => Sequence<T>.TrimExcess(_handle);
 
     /// <summary>Removes all elements, and disposes what is disposable. The capacity stays.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Clear() => Sequence<T>.Clear(_handle);
 
     /// <summary>Frees the stack, and disposes what is disposable. Does nothing if stale or default.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Dispose() => Handle.Dispose<Sequence<T>>(_handle);
 
     /// <summary>The type, and the count or the reason why there is none.</summary>

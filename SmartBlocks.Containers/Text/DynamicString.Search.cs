@@ -35,20 +35,20 @@ public readonly unsafe partial struct DynamicString
     /// <inheritdoc cref="EndsWith(ReadOnlySpan{byte})"/>
     public bool EndsWith(char value) => Search(value, Place.End, 0) >= 0;
 
-    /// <summary>Whether <paramref name="value"/> occurs in the text.</summary>
-    public bool Contains(ReadOnlySpan<byte> value) => Search(value, Place.Anywhere, 0) >= 0;
+    /// <summary>Whether <paramref name="value"/> occurs from the byte at <paramref name="start"/> on.</summary>
+    public bool Contains(ReadOnlySpan<byte> value, long start = 0) => Search(value, Place.Anywhere, start) >= 0;
 
-    /// <inheritdoc cref="Contains(ReadOnlySpan{byte})"/>
-    public bool Contains(ReadOnlySpan<char> value) => Search(value, Place.Anywhere, 0) >= 0;
+    /// <inheritdoc cref="Contains(ReadOnlySpan{byte}, long)"/>
+    public bool Contains(ReadOnlySpan<char> value, long start = 0) => Search(value, Place.Anywhere, start) >= 0;
 
-    /// <inheritdoc cref="Contains(ReadOnlySpan{byte})"/>
-    public bool Contains(string value) => Search(value, Place.Anywhere, 0) >= 0;
+    /// <inheritdoc cref="Contains(ReadOnlySpan{byte}, long)"/>
+    public bool Contains(string value, long start = 0) => Search(value, Place.Anywhere, start) >= 0;
 
-    /// <inheritdoc cref="Contains(ReadOnlySpan{byte})"/>
-    public bool Contains(char value) => Search(value, Place.Anywhere, 0) >= 0;
+    /// <inheritdoc cref="Contains(ReadOnlySpan{byte}, long)"/>
+    public bool Contains(char value, long start = 0) => Search(value, Place.Anywhere, start) >= 0;
 
     /// <summary>Whether a byte equals <paramref name="value"/>.</summary>
-    [OverloadResolutionPriority(1)]
+    // The others have an optional parameter, so this one wins a tie and Contains(default) means what it does in LINQ.
     public bool Contains(byte value) => Sequence<byte>.IndexOf(_handle, value, 0, 1) >= 0;
 
     /// <summary>The index of the first byte of the first occurrence from <paramref name="start"/> on, or -1.</summary>

@@ -39,11 +39,7 @@ public readonly unsafe partial struct DynamicString
     public IAllocator Allocator => _handle.Allocator;
 
     /// <summary>The number of bytes; the same as <see cref="Count"/>.</summary>
-    public long Length
-    {
-        [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        get => Count;
-    }
+    public long Length => Count;
 
     /// <summary>The bytes. Later use of the span is unchecked, and growth may move them.</summary>
     /// <exception cref="InvalidOperationException">There are more than a span can hold.</exception>
@@ -216,11 +212,9 @@ public readonly unsafe partial struct DynamicString
     public void TrimExcess() => Sequence<byte>.TrimExcess(_handle);
 
     /// <summary>Removes all bytes. The capacity stays.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Clear() => Utf8Edits.Clear(_handle);
 
     /// <summary>Frees the string. Does nothing if stale or default.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Dispose() => Handle.Dispose<Sequence<byte>>(_handle);
 
     /// <summary>The text as a new <see cref="string"/>.</summary>

@@ -19,6 +19,9 @@ internal static unsafe class Utf8Tail
     private const int HalfBits = 10;
     private const char FirstHigh = '\uD800';
 
+    // The first buffer holds any text of so many characters, which then need not be measured.
+    private const int FirstText = 21;
+
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static bool TryAppend(in Handle handle, char character, bool orThrow)
     {
@@ -185,12 +188,17 @@ internal static unsafe class Utf8Tail
         if (!Utf8Writer.Fits(text.Length, header->Capacity - header->Count)
             || Utf8Writer.Write(text, ref bytes[header->Count]) is not (>= 0 and int length))
         {
-            return TryGrowAndEncode(handle.Copy(), text, orThrow);
+            return header->Capacity == 0 && text.Length is > 0 and <= FirstText
+                ? TryStart(handle.Copy(), text, orThrow)
+                : TryGrowAndEncode(handle.Copy(), text, orThrow);
         }
 
         header->Count += length;
         return true;
     }
+
+    private static bool TryStart(in Handle handle, ReadOnlySpan<char> text, bool orThrow) =>
+        Sequence<byte>.TryReserve(handle, text.Length, orThrow) && TryAppend(handle, text, orThrow);
 
     [MethodImpl(MethodImplOptions.NoInlining)]
     private static bool TryGrowAndEncode(in Handle handle, ReadOnlySpan<char> text, bool orThrow)

@@ -253,6 +253,51 @@ public sealed class SequenceTests
     }
 
     [TestMethod]
+    public void LinqSeesEachContainerInItsOwnOrder()
+    {
+        for (int turns = 0; turns < 9; turns++)
+        {
+            using var queue = DynamicQueue<int>.From(s_allocator, [0, 1, 2, 3]);
+            for (int i = 0; i < turns; i++)
+                queue.Enqueue(queue.Dequeue() + 4);
+            using var stack = DynamicStack<int>.From(s_allocator, queue);
+            Assert.IsTrue(queue.SequenceEqual(Enumerable.Range(turns, 4)));
+            Assert.IsTrue(stack.SequenceEqual(Enumerable.Range(turns, 4).Reverse()));
+        }
+
+        using var empty = DynamicStack<int>.New(s_allocator);
+        using IEnumerator<int> none = ((IEnumerable<int>)empty).GetEnumerator();
+        Assert.IsFalse(none.MoveNext() || none.MoveNext());
+        Assert.ThrowsExactly<InvalidOperationException>(() => none.Current);
+    }
+
+    // The contract enumerates through the interface, which has an enumerator of its own.
+    [TestMethod]
+    public void ForeachNoticesChangeAndDeath()
+    {
+        var list = DynamicList<int>.From(s_allocator, [1, 2]);
+        var stack = DynamicStack<int>.From(s_allocator, [1, 2]);
+        var queue = DynamicQueue<int>.From(s_allocator, [1, 2]);
+        (IEnumerator<int> Items, Action Change, Action Dispose)[] walks =
+        [
+            (list.GetEnumerator(), () => list.Add(3), list.Dispose),
+            (stack.GetEnumerator(), () => stack.Set(0, 3), stack.Dispose),
+            (queue.GetEnumerator(), () => queue.Enqueue(queue.Dequeue()), queue.Dispose),
+        ];
+        foreach ((IEnumerator<int> items, Action change, Action dispose) in walks)
+        {
+            Assert.ThrowsExactly<InvalidOperationException>(() => items.Current);
+            Assert.IsTrue(items.MoveNext() && items.MoveNext());
+            items.Reset();
+            Assert.IsTrue(items.MoveNext());
+            change();
+            Assert.ThrowsExactly<InvalidOperationException>(() => items.MoveNext());
+            dispose();
+            Assert.ThrowsExactly<ObjectDisposedException>(() => items.Current);
+        }
+    }
+
+    [TestMethod]
     public void AStackIsSearchedFromItsTop()
     {
         using var stack = DynamicStack<Counted>.New(s_allocator);

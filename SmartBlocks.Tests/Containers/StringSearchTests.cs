@@ -39,6 +39,7 @@ public sealed class StringSearchTests
             text.Insert(0, skipped);
             long start = Encoding.UTF8.GetByteCount(skipped);
             Assert.AreEqual(index < 0 ? -1 : start + offset, text.IndexOf(part.AsSpan(), start));
+            Assert.AreEqual(index >= 0, text.Contains(part.AsSpan(), start));
         }
     }
 

@@ -1,3 +1,4 @@
+using System.Numerics.Tensors;
 using SmartBlocks.Containers;
 
 namespace SmartBlocks.Tests.Docs;
@@ -20,6 +21,12 @@ public sealed class ContainersDocTests
         text.Append($"{list[^1]} of {list.Count}");           // "last: 40 of 4"
 
         Assert.AreEqual("last: 40 of 4", text.ToString());
+
+        int sum = TensorPrimitives.Sum<int>(list.Span);       // 100
+        bool hasSmall = list[1..].ContainsAnyInRange(0, 15);  // false
+        List<int> lastTwo = [.. list[^2..]];                  // 30 and 40
+
+        Assert.AreEqual((100, false, "30 40"), (sum, hasSmall, string.Join(' ', lastTwo)));
 
         using var report = DynamicString.New(alloc);
         report.AppendJoin(", ", list);
