@@ -66,7 +66,8 @@ public readonly unsafe partial struct DynamicSortedMap<TKey, TValue> : IReadOnly
     /// <summary>Adds an entry.</summary>
     /// <exception cref="ArgumentException">The key is already there.</exception>
     /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
-    public void Add(TKey key, TValue value) => Fill(Tree<TKey, TValue>.FindOrAdd(_handle, key, orThrow: true), key, value);
+    public void Add(TKey key, TValue value) =>
+        Fill(Tree<TKey, TValue>.FindOrAdd(_handle, key, orThrow: true), key, value);
 
     /// <summary>Adds an entry, or returns false if the key is already there or memory has run out.</summary>
     public bool TryAdd(TKey key, TValue value) => TryAdd(key, value, out _);
@@ -108,7 +109,8 @@ public readonly unsafe partial struct DynamicSortedMap<TKey, TValue> : IReadOnly
 
     /// <inheritdoc/>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public bool TryGetValue(TKey key, out TValue value) => TryReadValue(Tree<TKey, TValue>.Find(_handle, key), out value);
+    public bool TryGetValue(TKey key, out TValue value) =>
+        TryReadValue(Tree<TKey, TValue>.Find(_handle, key), out value);
 
     /// <inheritdoc/>
     public bool ContainsKey(TKey key) => Tree<TKey, TValue>.Find(_handle, key).Found;

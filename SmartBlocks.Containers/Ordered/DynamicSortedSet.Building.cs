@@ -147,7 +147,7 @@ public readonly unsafe partial struct DynamicSortedSet<T>
         }
     }
 
-    /// <summary>A temporary set that owns no element. It lies on the heap, to spare the set's arena or budget.</summary>
+    /// <summary>A temporary set that owns no element. It lies on the heap, to spare an arena or a budget.</summary>
     private readonly struct Borrowed(IComparer<T> comparer) : IDisposable
     {
         public DynamicSortedSet<T> Set { get; } = New(HeapAllocator.Shared, comparer);

@@ -1,6 +1,6 @@
 namespace SmartBlocks.Containers.Ordered;
 
-/// <summary>The start of a node of a B+ tree. Its keys follow, and then a leaf's values or a branch's children.</summary>
+/// <summary>The start of a tree's node. Its keys follow, and then a leaf's values or a branch's children.</summary>
 internal unsafe struct Node
 {
     public Node* Parent;

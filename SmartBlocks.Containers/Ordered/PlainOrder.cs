@@ -57,7 +57,7 @@ internal static unsafe class PlainOrder<T> where T : unmanaged
         && !(typeof(T) == typeof(double) && double.IsNaN(Unsafe.BitCast<T, double>(key)))
         && !(typeof(T) == typeof(float) && float.IsNaN(Unsafe.BitCast<T, float>(key)));
 
-    /// <summary>Like <see cref="Rank"/>. It reads up to a constant capacity, rounded up to 8 keys or a vector.</summary>
+    /// <summary>Like <see cref="Rank"/>. It reads whole vectors, up to a constant capacity or beyond.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static int RankByVectors(T* keys, int count, int capacity, T key)
     {
@@ -80,7 +80,7 @@ internal static unsafe class PlainOrder<T> where T : unmanaged
         return start + BitOperations.TrailingZeroCount(after);
     }
 
-    /// <summary>A bit for each of 8 or more keys that comes after the key; none if an earlier vector had them.</summary>
+    /// <summary>A bit for each of 8 or more keys that is greater; none if an earlier vector had them.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static ulong After(T* keys, int index, Vector256<T> key)
     {

@@ -44,7 +44,7 @@ internal readonly unsafe partial struct Tree<TKey, TValue>
             entry.Dispose();
     }
 
-    /// <summary>Removes and disposes an entry of a walk, and returns the next. It throws if that changed the tree.</summary>
+    /// <summary>Removes and disposes an entry, and returns the next. It throws if that changed the tree.</summary>
     public static Place DiscardAndStep(in Handle handle, Place place)
     {
         OwnedPair<TKey, TValue> entry = HasOwnedEntries ? EntryAt(place) : default;

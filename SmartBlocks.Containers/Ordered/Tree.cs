@@ -108,7 +108,7 @@ internal readonly unsafe partial struct Tree<TKey, TValue> where TKey : unmanage
                 int middle = (low + high) >> 1, order = target.CompareTo(KeysOf(node) + middle);
                 guard.CheckVersion(out _);
                 if (order == 0)
-                    return node->Height == 0 ? new(node, middle, found: true) : FirstBelow(ChildrenOf(node)[middle + 1]);
+                    return node->Height == 0 ? new(node, middle, true) : FirstBelow(ChildrenOf(node)[middle + 1]);
                 if (order < 0)
                     high = middle;
                 else
@@ -155,8 +155,8 @@ internal readonly unsafe partial struct Tree<TKey, TValue> where TKey : unmanage
         {
             while (node->Height != 0)
             {
-                node = ChildrenOf(node)[
-                    PlainOrder<TKey>.RankByVectors(KeysOf(node), node->Count, NodeSizes<TKey, TValue>.BranchCapacity, key)];
+                node = ChildrenOf(node)[(uint)PlainOrder<TKey>.RankByVectors(
+                    KeysOf(node), node->Count, NodeSizes<TKey, TValue>.BranchCapacity, key)];
             }
 
             rank = PlainOrder<TKey>.RankByVectors(KeysOf(node), node->Count, NodeSizes<TKey, TValue>.LeafCapacity, key);

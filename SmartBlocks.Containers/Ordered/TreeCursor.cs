@@ -1,6 +1,6 @@
 namespace SmartBlocks.Containers.Ordered;
 
-/// <summary>The state of an enumeration of a tree, from one entry to another. Overwriting meanwhile is allowed.</summary>
+/// <summary>The state of a walk over a tree, from one entry to another. Overwriting meanwhile is allowed.</summary>
 internal unsafe struct TreeCursor<TKey, TValue> where TKey : unmanaged where TValue : unmanaged
 {
     private readonly Guard _guard;

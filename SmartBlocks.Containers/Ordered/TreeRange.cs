@@ -59,16 +59,17 @@ internal readonly unsafe record struct TreeRange<TKey, TValue>(
         bool isEmpty = low.Leaf == null || high.Leaf == null || (low.Leaf == high.Leaf
             ? low.Index > high.Index
             : range.LowerBound != Bound.None && range.UpperBound != Bound.None
-                && Tree<TKey, TValue>.Compare(handle, *Tree<TKey, TValue>.KeyAt(low), *Tree<TKey, TValue>.KeyAt(high)) > 0);
+                && range.Compare(*Tree<TKey, TValue>.KeyAt(low), *Tree<TKey, TValue>.KeyAt(high)) > 0);
         return isEmpty ? default : (low, high);
     }
 
     /// <summary>The number of entries, at one step for each leaf.</summary>
-    public long Count() => LowerBound == Bound.None && UpperBound == Bound.None ? Handle.Open()->Count : Count(Ends(this));
+    public long Count() =>
+        LowerBound == Bound.None && UpperBound == Bound.None ? Handle.Open()->Count : Count(Ends(this));
 
     public static bool Contains(TreeRange<TKey, TValue> range, TKey key) =>
-        (range.LowerBound == Bound.None || IsWithin(Tree<TKey, TValue>.Compare(range.Handle, range.Lower, key), range.LowerBound))
-        && (range.UpperBound == Bound.None || IsWithin(Tree<TKey, TValue>.Compare(range.Handle, key, range.Upper), range.UpperBound))
+        (range.LowerBound == Bound.None || IsWithin(range.Compare(range.Lower, key), range.LowerBound))
+        && (range.UpperBound == Bound.None || IsWithin(range.Compare(key, range.Upper), range.UpperBound))
         && Tree<TKey, TValue>.Find(range.Handle, key).Found;
 
     public void Clear()
@@ -84,6 +85,8 @@ internal readonly unsafe record struct TreeRange<TKey, TValue>(
     private static Bound BoundOf(bool inclusive) => inclusive ? Bound.Inclusive : Bound.Exclusive;
 
     private static bool IsWithin(int order, Bound bound) => order < 0 || (order == 0 && bound == Bound.Inclusive);
+
+    private int Compare(TKey left, TKey right) => Tree<TKey, TValue>.Compare(Handle, left, right);
 
     private static long Count((Place Low, Place High) ends)
     {

@@ -2,7 +2,7 @@ using SmartBlocks.Containers.Slots;
 
 namespace SmartBlocks.Containers;
 
-/// <summary>Values that never move, under keys that the map makes. It suits entities, graphs, trees and lists.</summary>
+/// <summary>Values that never move, under keys that the map makes. It suits entities, graphs and lists.</summary>
 /// <remarks>
 /// A copy is the same map. After Dispose, or once its allocator takes the memory back, every copy throws
 /// <see cref="ObjectDisposedException"/>. It is not thread-safe.
@@ -108,7 +108,7 @@ public readonly unsafe partial struct DynamicSlotMap<T> : IReadOnlyDictionary<Sl
         return ref Unsafe.AsRef<T>(slot == null ? null : &slot->Value);
     }
 
-    /// <summary>Finds the live key with this <see cref="SlotKey{T}.Index"/>, or returns false if there is none.</summary>
+    /// <summary>Finds the live key with this <see cref="SlotKey{T}.Index"/>, if there is one.</summary>
     public bool TryGetKey(int index, out SlotKey<T> key)
     {
         bool found = (uint)index < _handle.Open(out byte* buffer)->Shape && SlotStore<T>.At(buffer, index)->IsFull;
@@ -170,6 +170,6 @@ public readonly unsafe partial struct DynamicSlotMap<T> : IReadOnlyDictionary<Sl
     }
 }
 
-/// <summary>A debugger fills in a proxy's type parameters from the container's, so the slot map needs its own.</summary>
+/// <summary>A debugger fills in a proxy's type parameters from the container's, so this needs its own.</summary>
 internal sealed class SlotMapDebugView<T>(IEnumerable<KeyValuePair<SlotKey<T>, T>> map)
     : ContainerDebugView<KeyValuePair<SlotKey<T>, T>>(map);

@@ -39,11 +39,9 @@ internal readonly unsafe partial struct SlotStore<T>
 
         int end = EndOfPage(start + (int)(capacity - header->Capacity) - 1);
         Layout ofDirectory = end > room ? DirectoryLayout(room = RoomFor(end)) : default;
-        if (!PageList.TryAllocate(
-            handle, Layout.For<Slot>(end - start, 0), ofDirectory, orThrow, out Block<byte> page, out Block<byte> spare))
-        {
+        Layout ofPage = Layout.For<Slot>(end - start, 0);
+        if (!PageList.TryAllocate(handle, ofPage, ofDirectory, orThrow, out Block<byte> page, out Block<byte> spare))
             return false;
-        }
 
         if (ofDirectory.Size != 0)
             MoveDirectory(handle, ref spare, room);
@@ -92,8 +90,9 @@ internal readonly unsafe partial struct SlotStore<T>
         }
 
         int room = RoomFor(keep);
+        Layout smaller = DirectoryLayout(room);
         if (room < directory->Room
-            && PageList.TryAllocate(handle, default, DirectoryLayout(room), orThrow: false, out _, out Block<byte> spare))
+            && PageList.TryAllocate(handle, default, smaller, orThrow: false, out _, out Block<byte> spare))
         {
             MoveDirectory(handle, ref spare, room);
             PageList.Free(spare, null)?.Throw();
@@ -120,7 +119,8 @@ internal readonly unsafe partial struct SlotStore<T>
     {
         var directory = (SlotDirectory*)buffer;
         Slot* last = null;
-        for (int index = end == 0 ? SlotDirectory.None : directory->FirstVacant; ; index = At(buffer, index)->NextVacant)
+        int first = end == 0 ? SlotDirectory.None : directory->FirstVacant;
+        for (int index = first; ; index = At(buffer, index)->NextVacant)
         {
             if (index >= end && index != SlotDirectory.None)
                 continue;

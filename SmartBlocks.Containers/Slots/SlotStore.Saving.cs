@@ -59,7 +59,8 @@ internal readonly unsafe partial struct SlotStore<T>
         header->Count = full.Length;
     }
 
-    private static ulong LastKeyAt(byte* buffer, int index) => ((ulong)At(buffer, index)->Generation << 32) | (uint)index;
+    private static ulong LastKeyAt(byte* buffer, int index) =>
+        ((ulong)At(buffer, index)->Generation << 32) | (uint)index;
 
     private static void Claim(byte* buffer, Span<ulong> keys, long count)
     {

@@ -54,7 +54,7 @@ internal readonly unsafe partial struct SlotStore<T> : IArrangement where T : un
         return slot != null ? slot : AddSlowly(handle, orThrow);
     }
 
-    /// <summary>Vacates the key's slot and returns it, or null. Its value stays readable until the next change.</summary>
+    /// <summary>Vacates the key's slot and returns it, or null. Its value is readable until the next change.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Slot* Detach(in Handle handle, ulong key)
     {

@@ -9,7 +9,7 @@ internal readonly unsafe partial struct Handle
         return Allocator;
     }
 
-    /// <summary>Leaves an empty container without a buffer, and hands that to the caller. It runs no user code.</summary>
+    /// <summary>Takes the buffer of an empty container, for the caller to free. It runs no user code.</summary>
     public Block<byte> TakeBuffer()
     {
         Header* header = Open();

@@ -200,7 +200,8 @@ public sealed unsafe class SlotMapTests
         map.Add(0);
         map.Remove(map.Add(1));
         byte[] saved = map.SaveKeys();
-        byte[] With(int offset, uint word) => [.. saved[..offset], .. BitConverter.GetBytes(word), .. saved[(offset + 4)..]];
+        byte[] With(int offset, uint word) =>
+            [.. saved[..offset], .. BitConverter.GetBytes(word), .. saved[(offset + 4)..]];
         byte[][] damaged =
         [
             [], saved[..^1], With(0, 0), With(4, 0), With(4, uint.MaxValue), With(12, uint.MaxValue), With(16, 1),
@@ -211,13 +212,14 @@ public sealed unsafe class SlotMapTests
         Assert.ThrowsExactly<ArgumentException>(() => DynamicSlotMap<Tracked>.Load(stats, saved, []));
         Assert.AreEqual(0, stats.Snapshot.LiveBlocks);
         Tracked.AssertDisposed();
-        Assert.IsGreaterThan(2, FailureSweep.Run(allocator => DynamicSlotMap<int>.Load(allocator, saved, [1]).Dispose()));
+        Assert.IsGreaterThan(
+            2, FailureSweep.Run(allocator => DynamicSlotMap<int>.Load(allocator, saved, [1]).Dispose()));
     }
 
     [TestMethod]
     public void SavedKeysKeepTheirForm()
     {
-        byte[] saved = Convert.FromHexString("534C4D31090000000100000001000000" + "0100000005000000" + "0000000007000000");
+        byte[] saved = Convert.FromHexString("534C4D3109000000010000000100000001000000050000000000000007000000");
         using var map = DynamicSlotMap<int>.Load(HeapAllocator.Shared, saved, [42]);
         CollectionAssert.AreEqual(saved, map.SaveKeys());
         Assert.AreEqual("1:5 0:8 2:9", $"{map.Keys.Single()} {map.Add(0)} {map.Add(0)}");

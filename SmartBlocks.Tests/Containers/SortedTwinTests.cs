@@ -82,7 +82,8 @@ public sealed class SortedTwinTests
                 DynamicSortedMap<int, int>.View entries = kind == 0 ? map.GetViewFrom(low, withLow)
                     : kind == 1 ? map.GetViewTo(high, withHigh) : map.GetViewBetween(low, high, withLow, withHigh);
                 int[] within = Array.FindAll(all, n =>
-                    (kind == 1 || n > low || (n == low && withLow)) && (kind == 0 || n < high || (n == high && withHigh)));
+                    (kind == 1 || n > low || (n == low && withLow))
+                    && (kind == 0 || n < high || (n == high && withHigh)));
                 Assert.IsTrue(within.SequenceEqual(view) && Enumerable.Reverse(within).SequenceEqual(view.Reverse()));
                 Assert.IsTrue(within.SequenceEqual(entries.Reverse().Reverse().Select(entry => -entry.Value)));
                 Assert.AreEqual(
@@ -110,7 +111,8 @@ public sealed class SortedTwinTests
             int range = 1 << random.Next(1, 11);
             int[] Draw() => [.. Enumerable.Range(0, random.Next(1 << random.Next(11))).Select(_ => random.Next(range))];
             IComparer<int> Order() => random.Next(3) == 0 ? halves : null;
-            int[] ours = Draw(), theirs = random.Next(4) switch { 0 => [.. ours, .. Draw()], 1 => ours[(ours.Length / 2)..], _ => Draw() };
+            int[] ours = Draw(), more = Draw(), half = ours[(ours.Length / 2)..];
+            int[] theirs = random.Next(4) switch { 0 => [.. ours, .. more], 1 => half, _ => more };
             using var set = DynamicSortedSet<int>.From(HeapAllocator.Shared, ours, Order());
             using var second = DynamicSortedSet<int>.From(HeapAllocator.Shared, theirs, Order());
             DynamicSortedSet<int> other = random.Next(10) == 0 ? set : second;
@@ -142,7 +144,8 @@ public sealed class SortedTwinTests
                 change.Typed(other);
             else
                 change.Any(items);
-            Assert.IsTrue((set.Comparer == halves ? twin.OrderDescending() : twin.Order()).SequenceEqual(set.Select(Class)));
+            IEnumerable<int> sorted = set.Comparer == halves ? twin.OrderDescending() : twin.Order();
+            Assert.IsTrue(sorted.SequenceEqual(set.Select(Class)));
             TreeCheck<int, NoValue>.Verify(set.Handle);
         }
     }
