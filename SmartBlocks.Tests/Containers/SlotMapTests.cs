@@ -231,7 +231,7 @@ public sealed unsafe class SlotMapTests
     private static void Compare<T>(int seed, int most, Func<int, T> make) where T : unmanaged
     {
         var random = new Random(seed);
-        using var debug = new DebugAllocator(SystemAllocator.Shared);
+        using var debug = new DebugAllocator(SystemAllocator.Shared, captureCallSites: false);
         var map = DynamicSlotMap<T>.New(debug);
         SortedDictionary<SlotKey<T>, T> twin = [];
         HashSet<SlotKey<T>> issued = [];

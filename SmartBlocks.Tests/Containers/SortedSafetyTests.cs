@@ -25,7 +25,7 @@ public sealed class SortedSafetyTests : IDisposable
     [TestMethod]
     public void TextKeysAreOwnedAndNoBranchKeepsADeadOne()
     {
-        using var debug = new DebugAllocator(_stats, leaveOpen: true);
+        using var debug = new DebugAllocator(_stats, captureCallSites: false, leaveOpen: true);
         foreach (IAllocator allocator in new IAllocator[] { _stats, debug })
         {
             CompareText(allocator, text => Utf8String.New(allocator, text), null, StringComparer.Ordinal);

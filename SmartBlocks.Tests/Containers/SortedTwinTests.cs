@@ -177,7 +177,7 @@ public sealed class SortedTwinTests
         where TValue : unmanaged
     {
         var random = new Random(range);
-        using var debug = new DebugAllocator(SystemAllocator.Shared);
+        using var debug = new DebugAllocator(SystemAllocator.Shared, captureCallSites: false);
         using var map = DynamicSortedMap<TKey, TValue>.New(debug, comparer);
         using var set = DynamicSortedSet<TKey>.New(debug, comparer);
         SortedDictionary<TKey, TValue> twin = new(comparer);

@@ -1,4 +1,5 @@
 using System;
+using System.Collections.Generic;
 using System.Globalization;
 using System.Numerics;
 using System.Runtime.CompilerServices;
@@ -19,6 +20,7 @@ Blocks(stats);
 Allocators();
 Text(stats, commas);
 Containers(stats);
+Keyed(stats);
 Adapters(stats);
 Check(stats.Snapshot.LiveBlocks == 0);
 Console.WriteLine("Every call compiled, and gave the right result.");
@@ -108,6 +110,39 @@ static void Containers(IAllocator alloc)
     numbers.AddRange(list.Span);
     Check(numbers.Count == 3);
     Check(map.TryGetValue(text.Span, out int count) && count == 1 && set.Add("a") && set.Contains("A"));
+}
+
+static void Keyed(IAllocator alloc)
+{
+    using var slots = DynamicSlotMap<int>.New(alloc);
+    SlotKey<int> key = slots.Add(1);
+    foreach (ref int value in slots.Values)
+        value++;
+    foreach (DynamicSlotMap<int>.Entry entry in slots)
+        entry.Value++;
+    using var loaded = DynamicSlotMap<int>.Load(alloc, slots.SaveKeys(), new[] { slots[key] });
+    foreach ((SlotKey<int> same, int value) in loaded)
+        Check(same == key && value == 3 && loaded.Remove(key) && !loaded.TryGet(key, out _));
+
+    int[] array = { 3, 1, 2 };
+    using var set = DynamicSortedSet<int>.From(alloc, array);
+    set.AddRange(array);
+    set.UnionWith(new[] { 5 });
+    Check(set.IsSupersetOf(array) && set.SetEquals(set) && set.GetViewBetween(2, 4).Reverse().Count == 2);
+
+    KeyValuePair<int, int>[] pairs = { new(1, 10) };
+    using var map = DynamicSortedMap<int, int>.From(alloc, pairs);
+    map.Clear();
+    map.AddRange(pairs);
+    map.AddRange(new List<KeyValuePair<int, int>> { new(4, 40) });
+    Check(map.TryGetFloor(3, out KeyValuePair<int, int> floor) && floor.Value == 10);
+
+    using var word = Utf8String.New(alloc, "naïve");
+    using var words = DynamicSortedMap<Utf8String, int>.New(alloc);
+    words.GetOrAdd("naïve")++;
+    using var counts = DynamicMap<Utf8String, int>.New(alloc);
+    counts.GetOrAdd(word.Span)++;
+    Check(word == "naïve" && words[word] == 1 && words.ContainsKey(word.Span) && counts.ContainsKey("naïve"));
 }
 
 static void Adapters(IAllocator alloc)

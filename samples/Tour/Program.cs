@@ -34,6 +34,7 @@ foreach (Func<Allocator> create in Allocators.General)
     using Allocator allocator = create();
     Blocks.Visit(allocator);
     Containers.Visit(allocator);
+    Keyed.Visit(allocator);
     Adapters.Visit(allocator);
     Console.WriteLine($"ok  {allocator.GetType().Name}");
 }
