@@ -19,14 +19,17 @@ internal unsafe struct Node
 }
 
 /// <summary>Where an entry is, or would go. It is returned in two registers.</summary>
+[method: MethodImpl(MethodImplOptions.AggressiveInlining)]
 internal readonly unsafe struct Place(Node* leaf, int index, bool found = false)
 {
     /// <summary>Null in an empty tree, and beyond either end.</summary>
     public readonly Node* Leaf = leaf;
-    public readonly int Index = index;
+    private readonly nint _indexAndFound = ((nint)index << 1) | (found ? 1 : 0);
+
+    public int Index => (int)(_indexAndFound >> 1);
 
     /// <summary>Whether the key that was searched for was there.</summary>
-    public readonly bool Found = found;
+    public bool Found => (_indexAndFound & 1) != 0;
 
     /// <summary>The first entry from here on.</summary>
     public Place Entry => Leaf != null && Index == Leaf->Count ? new(Leaf->Next, 0) : this;

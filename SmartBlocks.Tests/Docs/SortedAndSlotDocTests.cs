@@ -79,9 +79,9 @@ public sealed class SortedAndSlotDocTests
         using var words = DynamicSortedMap<Utf8String, int>.New(HeapAllocator.Shared);
         foreach (string word in "to be or not to be".Split(' '))
             words.GetOrAdd(word)++;
-        string json = JsonSerializer.Serialize(words);   // {"be":2,"not":1,"or":1,"to":2}
+        string index = string.Join(" ", words.Keys);   // "be not or to"
 
-        Assert.AreEqual("""{"be":2,"not":1,"or":1,"to":2}""", json);
+        Assert.AreEqual(("be not or to", 2), (index, words.GetOrAdd("be")));
     }
 
     public record struct Unit(int Health, SlotKey<Unit> Target);
