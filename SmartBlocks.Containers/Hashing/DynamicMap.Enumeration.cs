@@ -11,6 +11,14 @@ public readonly unsafe partial struct DynamicMap<TKey, TValue>
     /// <summary>The values, in the order of the entries.</summary>
     public ValueCollection Values => new(_handle);
 
+    /// <summary>The values by reference, for <c>foreach (ref var value in map.ValueRefs)</c>.</summary>
+    /// <remarks>Assigning to one does not dispose what it held.</remarks>
+    public ValueRefEnumerator ValueRefs
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => new(_handle);
+    }
+
     IEnumerable<TKey> IReadOnlyDictionary<TKey, TValue>.Keys => Keys;
 
     IEnumerable<TValue> IReadOnlyDictionary<TKey, TValue>.Values => Values;
@@ -28,6 +36,7 @@ public readonly unsafe partial struct DynamicMap<TKey, TValue>
     {
         private TableCursor<TKey, TValue> _cursor;
 
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
         internal Enumerator(Handle handle) => _cursor = new(handle);
 
         /// <inheritdoc/>
@@ -57,7 +66,7 @@ public readonly unsafe partial struct DynamicMap<TKey, TValue>
     }
 
     /// <summary>A live view of a map's keys.</summary>
-    public readonly struct KeyCollection : IReadOnlyCollection<TKey>
+    public readonly partial struct KeyCollection : IReadOnlyCollection<TKey>
     {
         private readonly Handle _handle;
 
@@ -81,6 +90,7 @@ public readonly unsafe partial struct DynamicMap<TKey, TValue>
         {
             private TableCursor<TKey, TValue> _cursor;
 
+            [MethodImpl(MethodImplOptions.AggressiveInlining)]
             internal Enumerator(Handle handle) => _cursor = new(handle);
 
             /// <inheritdoc/>
@@ -111,7 +121,7 @@ public readonly unsafe partial struct DynamicMap<TKey, TValue>
     }
 
     /// <summary>A live view of a map's values.</summary>
-    public readonly struct ValueCollection : IReadOnlyCollection<TValue>
+    public readonly partial struct ValueCollection : IReadOnlyCollection<TValue>
     {
         private readonly Handle _handle;
 
@@ -135,6 +145,7 @@ public readonly unsafe partial struct DynamicMap<TKey, TValue>
         {
             private TableCursor<TKey, TValue> _cursor;
 
+            [MethodImpl(MethodImplOptions.AggressiveInlining)]
             internal Enumerator(Handle handle) => _cursor = new(handle);
 
             /// <inheritdoc/>
@@ -162,5 +173,29 @@ public readonly unsafe partial struct DynamicMap<TKey, TValue>
             {
             }
         }
+    }
+
+    /// <summary>Throws once the container has gained a key, been cleared or resized, or died.</summary>
+    public struct ValueRefEnumerator
+    {
+        private TableCursor<TKey, TValue> _cursor;
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        internal ValueRefEnumerator(Handle handle) => _cursor = new(handle);
+
+        /// <summary>The value by reference. Later use of the reference is unchecked.</summary>
+        public readonly ref TValue Current
+        {
+            [MethodImpl(MethodImplOptions.AggressiveInlining)]
+            get => ref *Table<TKey, TValue>.ValueOf(_cursor.Entry);
+        }
+
+        /// <summary>Returns itself, for <c>foreach</c>.</summary>
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public readonly ValueRefEnumerator GetEnumerator() => this;
+
+        /// <summary>Moves to the next value, or returns false at the end.</summary>
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public bool MoveNext() => _cursor.MoveNext();
     }
 }

@@ -94,6 +94,7 @@ public readonly unsafe partial struct DynamicMap<TKey, TValue> : IReadOnlyDictio
     /// Adds or overwrites an entry, or returns false when out of memory. The map takes both the key and the value, and
     /// disposes those that they replace.
     /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public bool TrySet(TKey key, TValue value) => Store(key, value, orThrow: false);
 
     /// <summary>The key's value by reference; a missing key is added with a zeroed value.</summary>
@@ -109,6 +110,7 @@ public readonly unsafe partial struct DynamicMap<TKey, TValue> : IReadOnlyDictio
     public ref TValue GetOrAdd(TKey key, out bool exists) => ref *Slot(key, orThrow: true, out exists);
 
     /// <summary>Like <see cref="GetOrAdd(TKey, out bool)"/>, but gives a null reference when out of memory.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public ref TValue GetOrAddOrNullRef(TKey key, out bool exists) =>
         ref Unsafe.AsRef<TValue>(Slot(key, orThrow: false, out exists));
 
@@ -125,21 +127,21 @@ public readonly unsafe partial struct DynamicMap<TKey, TValue> : IReadOnlyDictio
     public bool TryGetValue(TKey key, out TValue value) =>
         Table<TKey, TValue>.TryRead(Table<TKey, TValue>.Find(_handle, key), out value);
 
+    /// <summary>The key's value, or the default of its type if the key is missing.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public TValue GetValueOrDefault(TKey key) => GetValueOrDefault(key, default);
+
+    /// <summary>The key's value, or <paramref name="defaultValue"/> if it is missing.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public TValue GetValueOrDefault(TKey key, TValue defaultValue) =>
+        TryGetValue(key, out TValue value) ? value : defaultValue;
+
     /// <inheritdoc/>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public bool ContainsKey(TKey key) => Table<TKey, TValue>.Find(_handle, key) != null;
 
     /// <summary>Whether a value equals <paramref name="value"/>. It looks at every entry.</summary>
-    public bool ContainsValue(TValue value)
-    {
-        foreach (TValue candidate in Values)
-        {
-            if (Equality<TValue>.AreEqual(candidate, value))
-                return true;
-        }
-
-        return false;
-    }
+    public bool ContainsValue(TValue value) => Values.Has(value);
 
     /// <summary>Removes an entry and disposes its key and value. Tells whether there was one.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -169,21 +171,6 @@ public readonly unsafe partial struct DynamicMap<TKey, TValue> : IReadOnlyDictio
     /// <summary>The type, and the count or the reason why there is none.</summary>
     public override string ToString() => _handle.Describe($"DynamicMap<{typeof(TKey).Name}, {typeof(TValue).Name}>");
 
-    private static void Replace(byte* entry, TKey key, TValue value)
-    {
-        TKey old = *Table<TKey, TValue>.KeyOf(entry);
-        *Table<TKey, TValue>.KeyOf(entry) = key;
-        try
-        {
-            Owned.Overwrite(Table<TKey, TValue>.ValueOf(entry), value);
-        }
-        finally
-        {
-            if (!Owned.AreSame(old, key))
-                Owned.Dispose(old);
-        }
-    }
-
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private bool Store(TKey key, TValue value, bool orThrow)
     {
@@ -192,10 +179,8 @@ public readonly unsafe partial struct DynamicMap<TKey, TValue> : IReadOnlyDictio
             return false;
         if (!exists)
             *Table<TKey, TValue>.ValueOf(entry) = value;
-        else if (Traits<TKey>.IsDisposable)
-            Replace(entry, key, value);
         else
-            Owned.Overwrite(Table<TKey, TValue>.ValueOf(entry), value);
+            Table<TKey, TValue>.Overwrite(entry, key, value);
         return true;
     }
 

@@ -75,11 +75,15 @@ public readonly unsafe partial struct DynamicSet<T>
     public static DynamicSet<T> From(IAllocator allocator, IEnumerable<T> items, IEqualityComparer<T>? comparer = null)
     {
         ArgumentNullException.ThrowIfNull(items);
-        DynamicSet<T> set = New(allocator, comparer);
+        long expected = (items as ICollection<T>)?.Count ?? 0;
+        if (expected == 0 || !TryWithCapacity(allocator, expected, out DynamicSet<T> set, comparer))
+            set = New(allocator, comparer);
         try
         {
-            foreach (T item in items)
-                Take(set, item);
+            if (items is not DynamicSet<T> other || !Table<T, NoValue>.TryCopy(other._handle, set._handle))
+                TakeEach(set, items);
+            if (set.Count < expected / 4)
+                set.TrimExcess();
             return set;
         }
         catch
@@ -97,9 +101,9 @@ public readonly unsafe partial struct DynamicSet<T>
         Span<T> all = MemoryMarshal.CreateSpan(ref MemoryMarshal.GetReference(items), items.Length);
         if (set.Count + all.Length > set.Capacity)
         {
-            long missing = 0;
-            foreach (T item in all)
-                missing += set.Contains(item) ? 0 : 1;
+            long missing = all.Length;
+            foreach (T item in set.IsEmpty ? default : all)
+                missing -= set.Contains(item) ? 1 : 0;
             if (!set.TryEnsureCapacity(set.Count + missing))
                 MakeRoomForDistinct(set, all);
         }
@@ -151,6 +155,25 @@ public readonly unsafe partial struct DynamicSet<T>
         }
 
         failure?.Throw();
+    }
+
+    private static void TakeEach(DynamicSet<T> set, IEnumerable<T> items)
+    {
+        if (items is T[] array)
+        {
+            foreach (T item in array)
+                Take(set, item);
+        }
+        else if (items is DynamicSet<T> other)
+        {
+            foreach (T item in other)
+                Take(set, item);
+        }
+        else
+        {
+            foreach (T item in items)
+                Take(set, item);
+        }
     }
 
     // The caller cannot tell which of many items were left out, so they are disposed here.

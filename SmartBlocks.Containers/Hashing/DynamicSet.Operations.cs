@@ -16,6 +16,8 @@ public readonly unsafe partial struct DynamicSet<T>
     {
         DynamicSet<T> set = this;
         MakeRoomFor(set, other);
+        if (Table<T, NoValue>.TryCopy(other._handle, set._handle))
+            return;
         foreach (T item in other)
             set.Add(item);
     }
@@ -27,8 +29,7 @@ public readonly unsafe partial struct DynamicSet<T>
     {
         DynamicSet<T> set = Checked(other);
         ThrowIfElementsAreOwned();
-        foreach (T item in other)
-            set.Add(item);
+        TakeEach(set, other);
     }
 
     /// <summary>Removes the elements that are not in <paramref name="other"/>.</summary>
@@ -53,10 +54,10 @@ public readonly unsafe partial struct DynamicSet<T>
             return;
         }
 
-        using DynamicSet<long> found = FindAll(set, other, stopAtStranger: false, out _);
+        using Marks<T> found = FindAll(set, other, stopAtStranger: false, out _);
         for (TableCursor<T, NoValue> cursor = new(set._handle); cursor.MoveNext();)
         {
-            if (!found.Contains((long)cursor.Entry))
+            if (!found.Contains(cursor.Entry))
                 set.Remove(*Table<T, NoValue>.KeyOf(cursor.Entry));
         }
     }
@@ -155,7 +156,7 @@ public readonly unsafe partial struct DynamicSet<T>
         DynamicSet<T> set = Checked(other);
         if (set.IsEmpty || SearchableAs(set, other)?.Count >= set.Count)
             return false;
-        using DynamicSet<long> found = FindAll(set, other, stopAtStranger: true, out bool stranger);
+        using Marks<T> found = FindAll(set, other, stopAtStranger: true, out bool stranger);
         return !stranger && found.Count < set.Count;
     }
 
@@ -193,7 +194,7 @@ public readonly unsafe partial struct DynamicSet<T>
             return searchable.Count == set.Count && set.IsSubsetOf(other);
         if ((other as ICollection<T>)?.Count < set.Count)
             return false;
-        using DynamicSet<long> found = FindAll(set, other, stopAtStranger: true, out bool stranger);
+        using Marks<T> found = FindAll(set, other, stopAtStranger: true, out bool stranger);
         return !stranger && found.Count == set.Count;
     }
 
@@ -208,18 +209,33 @@ public readonly unsafe partial struct DynamicSet<T>
         ThrowIfElementsAreOwned();
         if (set.Count + other.Count <= set.Capacity)
             return;
-        long missing = 0;
+
+        // The count ends once the rest is sure to fit, or the set is sure to grow and has got room for all the rest.
+        long room = set.Capacity - set.Count, missing = 0, left = other.Count;
+        if (set.IsEmpty && set.TryEnsureCapacity(left))
+            return;
         foreach (T item in other)
-            missing += set.Contains(item) ? 0 : 1;
+        {
+            left--;
+            if (set.Contains(item))
+            {
+                if (missing + left <= room)
+                    return;
+            }
+            else if (missing++ == room && set.TryEnsureCapacity(set.Count + missing + left))
+            {
+                return;
+            }
+        }
+
         if (AreAlike(set, other))
             set.EnsureCapacity(set.Count + missing);
         else if (!set.TryEnsureCapacity(set.Count + missing))
             MakeRoomForDistinct(set, other.ToArray());
     }
 
-    /// <summary>Whether both sets have the same equality. It throws if either is dead.</summary>
     private static bool AreAlike(DynamicSet<T> set, DynamicSet<T> other) =>
-        Equals(Comparers.Of<object>(set._handle.Open()), Comparers.Of<object>(other._handle.Open()));
+        Table<T, NoValue>.AreAlike(set._handle, other._handle);
 
     private static bool IsCheaperToWalk(DynamicSet<T> set, DynamicSet<T> other) =>
         Table<T, NoValue>.CostOfWalk(set._handle) < Table<T, NoValue>.CostOfWalk(other._handle);
@@ -244,7 +260,7 @@ public readonly unsafe partial struct DynamicSet<T>
             return set.Count + spare <= searchable.Count && !HasAny(set, searchable, contained: false);
         if ((other as ICollection<T>)?.Count < set.Count + spare)
             return false;
-        using DynamicSet<long> found = FindAll(set, other, stopAtStranger: false, out bool stranger);
+        using Marks<T> found = FindAll(set, other, stopAtStranger: false, out bool stranger);
         return found.Count == set.Count && (spare == 0 || stranger);
     }
 
@@ -285,22 +301,21 @@ public readonly unsafe partial struct DynamicSet<T>
         }
     }
 
-    /// <summary>The addresses of the entries that the items match. A stranger is an item that matches none.</summary>
-    /// <remarks>They lie on the heap, since a question should not use up the set's arena or budget.</remarks>
-    private static DynamicSet<long> FindAll(
-        DynamicSet<T> set, IEnumerable<T> items, bool stopAtStranger, out bool stranger)
+    /// <summary>The entries that the items match. A stranger is an item that matches none.</summary>
+    private static Marks<T> FindAll(DynamicSet<T> set, IEnumerable<T> items, bool stopAtStranger, out bool stranger)
     {
         var guard = new Guard(set._handle);
-        var found = DynamicSet<long>.New(HeapAllocator.Shared);
+        var found = new Marks<T>(set._handle);
         try
         {
             stranger = false;
             foreach (T item in items)
             {
                 byte* entry = Table<T, NoValue>.Find(set._handle, item);
+                guard.Check(out _);
                 stranger |= entry == null;
                 if (entry != null)
-                    found.Add((long)entry);
+                    found.Add(entry);
                 else if (stopAtStranger)
                     break;
             }
@@ -328,6 +343,7 @@ public readonly unsafe partial struct DynamicSet<T>
     {
         public long Count => standard?.Count ?? ours.Count;
 
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
         public bool Contains(T item) => standard?.Contains(item) ?? ours.Contains(item);
     }
 }

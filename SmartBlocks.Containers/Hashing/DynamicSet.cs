@@ -53,9 +53,11 @@ public readonly unsafe partial struct DynamicSet<T> : IReadOnlyCollection<T>, ID
     }
 
     /// <summary>Adds an element, or returns false if an equal one is there or memory has run out.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public bool TryAdd(T item) => TryAdd(item, out _);
 
     /// <summary>Like <see cref="TryAdd(T)"/>; <paramref name="exists"/> tells the failures apart.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public bool TryAdd(T item, out bool exists) =>
         Table<T, NoValue>.FindOrAdd(_handle, item, orThrow: false, out exists) != null && !exists;
 
@@ -64,6 +66,7 @@ public readonly unsafe partial struct DynamicSet<T> : IReadOnlyCollection<T>, ID
     public bool Contains(T item) => Table<T, NoValue>.Find(_handle, item) != null;
 
     /// <summary>Finds the stored element that equals <paramref name="equalValue"/>.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public bool TryGetValue(T equalValue, out T actualValue)
     {
         byte* entry = Table<T, NoValue>.Find(_handle, equalValue);
@@ -74,6 +77,14 @@ public readonly unsafe partial struct DynamicSet<T> : IReadOnlyCollection<T>, ID
     /// <summary>Removes and disposes the element that equals the item. Tells whether there was one.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public bool Remove(T item) => Table<T, NoValue>.Discard(Table<T, NoValue>.Detach(_handle, item));
+
+    /// <summary>Removes any one element and hands it to the caller, undisposed. False if the set is empty.</summary>
+    public bool TryTake(out T item)
+    {
+        byte* entry = Table<T, NoValue>.DetachAny(_handle);
+        item = entry == null ? default : *Table<T, NoValue>.KeyOf(entry);
+        return entry != null;
+    }
 
     /// <summary>Removes the elements that match, and returns how many.</summary>
     public long RemoveWhere(Predicate<T> match)
@@ -104,9 +115,9 @@ public readonly unsafe partial struct DynamicSet<T> : IReadOnlyCollection<T>, ID
     {
         Header* header = _handle.Open();
         Fail.UnlessItFits(header->Count, destination.Length);
-        long position = 0;
-        foreach (ref T item in destination[..(int)header->Count])
-            item = *Table<T, NoValue>.KeyOf(Table<T, NoValue>.Next(ref *header, ref position));
+        TableWalk<T, NoValue> walk = new(header);
+        for (int i = 0; walk.TryNext(header, out byte* entry); i++)
+            destination[i] = *Table<T, NoValue>.KeyOf(entry);
     }
 
     /// <summary>Makes room for <paramref name="capacity"/> elements in all, and returns the new capacity.</summary>
@@ -141,6 +152,7 @@ public readonly unsafe partial struct DynamicSet<T> : IReadOnlyCollection<T>, ID
     {
         private TableCursor<T, NoValue> _cursor;
 
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
         internal Enumerator(Handle handle) => _cursor = new(handle);
 
         /// <inheritdoc/>

@@ -17,6 +17,9 @@ internal static unsafe class Group
     public const int MaxLoad = 12;
     public const uint SlotBits = (1 << Slots) - 1;
 
+    /// <summary>How many groups have their tags in one word of bits.</summary>
+    public const int Batch = 4;
+
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static byte* At(byte* buffer, long index) => buffer + (index * Bytes);
 
@@ -27,6 +30,9 @@ internal static unsafe class Group
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static uint Used(byte* group) => ~ByteMatch.Of(group, 0) & SlotBits;
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static ulong UsedInBatch(byte* first) => ~ByteMatch.OfZeroIn64(first) & (SlotBits * 0x0001_0001_0001_0001UL);
 
     /// <summary>Whether it has neither keys nor passes.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -48,6 +54,7 @@ internal static unsafe class Group
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static void CountPass(byte* group, int change)
     {
+        Debug.Assert(group[Passes] + change >= 0, "Only a pass that was counted is taken back.");
         if (group[Passes] != byte.MaxValue)
             group[Passes] = (byte)(group[Passes] + change);
     }

@@ -18,8 +18,15 @@ public static class MapExtensions
     {
         ArgumentNullException.ThrowIfNull(entries);
         map.EnsureCapacity(map.Count + ((entries as ICollection<KeyValuePair<TKey, TValue>>)?.Count ?? 0));
+        if (entries is DynamicMap<TKey, TValue> other && Table<TKey, TValue>.TryCopy(other.Handle, map.Handle))
+            return;
         foreach ((TKey key, TValue value) in entries)
-            Take(map, key, value);
+        {
+            if (default(Table<TKey, TValue>).OwnsElements)
+                Take(map, key, value);
+            else
+                map.Add(key, value);
+        }
     }
 
     // A duplicate may be the very key or value that the map holds, which must stay alive.

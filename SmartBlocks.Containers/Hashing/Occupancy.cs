@@ -5,8 +5,8 @@ namespace SmartBlocks.Containers.Hashing;
 /// <summary>Tells which groups of a large, nearly empty table are in use, so that a walk can skip the rest.</summary>
 /// <remarks>
 /// It lies after the entries: a word that says whether it is kept, a bit for each group, a bit for each word of those,
-/// and so on up to a single word. It is given up once the table has a key for every eight groups, and started again by
-/// clearing or resizing. So a walk costs no more than the most keys since then, as in the standard collections.
+/// and so on up to a single word. It is given up once the table has a key for every 8 groups, and started again when
+/// it has fewer than one for every 32, or is cleared or resized. So the cost of a walk follows the number of keys.
 /// </remarks>
 internal readonly unsafe struct Occupancy(ulong* words, long groups)
 {
@@ -26,6 +26,10 @@ internal readonly unsafe struct Occupancy(ulong* words, long groups)
             count += groups = WordsFor(groups);
         return count * sizeof(ulong);
     }
+
+    /// <summary>The count below which a removal starts it. It is 0 for a small table.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static long FewKeys(long mask) => mask >> 8 << 3;
 
     public bool IsWorthKeeping(long count) => groups >= MinGroups && count < groups / GroupsPerKey;
 

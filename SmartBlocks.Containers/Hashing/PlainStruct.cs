@@ -5,14 +5,14 @@ namespace SmartBlocks.Containers.Hashing;
 
 /// <summary>
 /// Equality for a struct without <see cref="IEquatable{T}"/>. The runtime's own boxes the struct and often each field,
-/// and may hash the first field alone. So a struct of numbers is compared here, field by field, skipping its padding.
-/// Any other gets its own Equals and GetHashCode, called on boxes that are reused.
+/// and may hash the first field alone. So it is compared here, field by field, skipping its padding. One that overrides
+/// Equals, or whose fields cannot be listed, gets its own Equals and GetHashCode, called on boxes that are reused.
 /// </summary>
 internal static unsafe class PlainStruct<T> where T : unmanaged
 {
     private const BindingFlags AllFields = BindingFlags.Instance | BindingFlags.Public | BindingFlags.NonPublic;
 
-    private static readonly Field[]? s_fields = FindFields();
+    private static readonly StructField[]? s_fields = FindFields();
 
     [ThreadStatic]
     private static object[]? t_boxes;
@@ -27,9 +27,9 @@ internal static unsafe class PlainStruct<T> where T : unmanaged
             return equal;
         }
 
-        foreach (Field field in s_fields)
+        foreach (StructField field in s_fields)
         {
-            if (field.Read(&left) != field.Read(&right))
+            if (!field.AreEqual((byte*)&left, (byte*)&right))
                 return false;
         }
 
@@ -47,8 +47,8 @@ internal static unsafe class PlainStruct<T> where T : unmanaged
         }
 
         ulong hash = Hash.Of(0);
-        foreach (Field field in s_fields)
-            hash = Hash.Of(hash ^ field.Read(&value));
+        foreach (StructField field in s_fields)
+            hash = Hash.Of(hash ^ field.Digest((byte*)&value));
         return hash;
     }
 
@@ -62,44 +62,39 @@ internal static unsafe class PlainStruct<T> where T : unmanaged
         return boxes;
     }
 
-    private static Field[]? FindFields()
+    private static StructField[]? FindFields()
     {
         // Ahead-of-time compilers drop the metadata of fields.
-        if (!RuntimeFeature.IsDynamicCodeSupported)
+        if (!RuntimeFeature.IsDynamicCodeSupported || !StructField.IsPlain(typeof(T)))
             return null;
 
+        // 1 is the only byte besides 0 that is valid in every type, a bool among them.
         T ones;
-        new Span<byte>(&ones, sizeof(T)).Fill(byte.MaxValue);
-        return Isolate(ones)?.ConvertAll(leaf => Locate(leaf.Value, leaf.Type)).ToArray();
+        new Span<byte>(&ones, sizeof(T)).Fill(1);
+        List<StructField> fields = [];
+        foreach ((object isolated, Type type) in Isolate(ones, typeof(T)))
+        {
+            byte[] bytes = MemoryMarshal.AsBytes(MemoryMarshal.CreateSpan(ref Unsafe.Unbox<T>(isolated), 1)).ToArray();
+            if (Array.FindIndex(bytes, b => b != 0) is not (>= 0 and int offset))
+                return null;
+            fields.Add(new(offset, bytes.Count(b => b != 0), type));
+        }
+
+        return [.. fields];
     }
 
-    /// <summary>For each number in a value, a copy with all else zeroed. Null if a part has its own equality.</summary>
-    [UnconditionalSuppressMessage("Trimming", "IL2072", Justification = "An instance of the struct exists.")]
-    [UnconditionalSuppressMessage("Trimming", "IL2075", Justification = "Structs keep their fields and overrides.")]
-    private static List<(object Value, Type Type)>? Isolate(object value)
+    /// <summary>For each part of a value that is not a plain struct itself, a copy with all else zeroed.</summary>
+    [UnconditionalSuppressMessage("Trimming", "IL2067", Justification = "An instance of the struct exists.")]
+    [UnconditionalSuppressMessage("Trimming", "IL2070", Justification = "Structs keep their fields.")]
+    private static List<(object Value, Type Type)> Isolate(object value, Type type)
     {
-        Type type = value.GetType();
-        if (type.IsPrimitive || type.IsEnum)
+        if (!StructField.IsPlain(type))
             return [(value, type)];
-
-        // Fixed buffers and inline arrays declare only their first element.
-        if (type.GetMethod(nameof(Equals), [typeof(object)])?.DeclaringType != typeof(ValueType)
-            || type.CustomAttributes.Any(
-                a => a.AttributeType.Name is "UnsafeValueTypeAttribute" or "InlineArrayAttribute"))
-        {
-            return null;
-        }
 
         List<(object, Type)> leaves = [];
         foreach (FieldInfo field in type.GetFields(AllFields))
         {
-            if (!field.FieldType.IsValueType || field.GetValue(value) is not { } part
-                || part.GetType() != field.FieldType || Isolate(part) is not { } inner)
-            {
-                return null;
-            }
-
-            foreach ((object leaf, Type leafType) in inner)
+            foreach ((object leaf, Type leafType) in Isolate(field.GetValue(value)!, field.FieldType))
             {
                 object copy = RuntimeHelpers.GetUninitializedObject(type);
                 field.SetValue(copy, leaf);
@@ -108,27 +103,5 @@ internal static unsafe class PlainStruct<T> where T : unmanaged
         }
 
         return leaves;
-    }
-
-    private static Field Locate(object isolated, Type type)
-    {
-        byte[] bytes = MemoryMarshal.AsBytes(MemoryMarshal.CreateSpan(ref Unsafe.Unbox<T>(isolated), 1)).ToArray();
-        bool isReal = type == typeof(float) || type == typeof(double);
-        return new Field(Array.FindIndex(bytes, b => b != 0), bytes.Count(b => b != 0), isReal);
-    }
-
-    private readonly record struct Field(int Offset, int Size, bool IsReal)
-    {
-        public ulong Read(T* value)
-        {
-            byte* at = (byte*)value + Offset;
-            return Size switch
-            {
-                1 => *at,
-                2 => Unsafe.ReadUnaligned<ushort>(at),
-                4 => IsReal ? Hash.Canonical(Unsafe.ReadUnaligned<float>(at)) : Unsafe.ReadUnaligned<uint>(at),
-                _ => IsReal ? Hash.Canonical(Unsafe.ReadUnaligned<double>(at)) : Unsafe.ReadUnaligned<ulong>(at),
-            };
-        }
     }
 }

@@ -6,10 +6,23 @@ internal interface IProbe<TKey> where TKey : unmanaged
     /// <summary>Whether the other members may run code that changes the table, or frees it.</summary>
     bool RunsUserCode { get; }
 
-    ulong GetHash();
-
     /// <summary>The key lies in the table, so user code is given a copy.</summary>
     bool Matches(in TKey key);
+}
+
+/// <summary>A probe that also knows where to look.</summary>
+internal interface IHashedProbe<TKey> : IProbe<TKey> where TKey : unmanaged
+{
+    ulong GetHash();
+}
+
+/// <summary>One entry, whatever its key equals.</summary>
+internal readonly unsafe struct EntryProbe<TKey>(TKey* wanted) : IProbe<TKey> where TKey : unmanaged
+{
+    public bool RunsUserCode => false;
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public bool Matches(in TKey key) => Unsafe.AreSame(ref Unsafe.AsRef(in key), ref *wanted);
 }
 
 internal readonly struct KeyProbe<TKey>(TKey wanted) : IProbe<TKey> where TKey : unmanaged
@@ -21,18 +34,17 @@ internal readonly struct KeyProbe<TKey>(TKey wanted) : IProbe<TKey> where TKey :
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public ulong GetHash() => Equality<TKey>.HashOf(wanted);
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public bool Matches(in TKey key) => Equality<TKey>.AreEqual(key, wanted);
 }
 
-internal readonly struct ComparerProbe<TKey>(TKey wanted, IEqualityComparer<TKey> comparer) : IProbe<TKey>
+internal readonly struct ComparerProbe<TKey>(TKey wanted, IEqualityComparer<TKey> comparer) : IHashedProbe<TKey>
     where TKey : unmanaged
 {
     public bool RunsUserCode => true;
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public ulong GetHash() => Hash.Of((uint)comparer.GetHashCode(wanted));
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public bool Matches(in TKey key) => comparer.Equals(key, wanted);
 }

@@ -51,6 +51,10 @@ internal readonly struct ShortText(ulong a, ulong b, ulong c, ulong d)
     public static ulong Little(ulong word) =>
         BitConverter.IsLittleEndian ? word : BinaryPrimitives.ReverseEndianness(word);
 
+    /// <summary>What to pass by reference: by value, wide loads would stall on the stores of the words.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public ShortText Copy() => new(A, B, C, D);
+
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public bool IsSameAs(ShortText other) => ((A ^ other.A) | (B ^ other.B) | (C ^ other.C) | (D ^ other.D)) == 0;
 
@@ -126,8 +130,9 @@ internal readonly struct ShortText(ulong a, ulong b, ulong c, ulong d)
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static ulong Eight<TUnit>(ref TUnit text, long at, ref ulong seen) =>
-        typeof(TUnit) == typeof(byte) ? Little(Read<TUnit, ulong>(ref text, at)) : Fours(ref text, at, at + 4, ref seen);
+    private static ulong Eight<TUnit>(ref TUnit text, long at, ref ulong seen) => typeof(TUnit) == typeof(byte)
+        ? Little(Read<TUnit, ulong>(ref text, at))
+        : Fours(ref text, at, at + 4, ref seen);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static TWord Read<TUnit, TWord>(ref TUnit text, long at) =>

@@ -1,35 +1,16 @@
-using System.Runtime.ExceptionServices;
 using SmartBlocks.Core;
 
 namespace SmartBlocks.Containers.Hashing;
 
-// The buffer as a whole: its layout, walking over it, and replacing it.
-internal readonly unsafe partial struct Table<TKey, TValue> : IArrangement
+// The buffer as a whole: making it, replacing it and copying it.
+internal readonly unsafe partial struct Table<TKey, TValue>
 {
-    public bool OwnsElements
-    {
-        [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        get => Traits<TKey>.IsDisposable || Traits<TValue>.IsDisposable;
-    }
-
-    private static int EntrySize
-    {
-        [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        get => typeof(TValue) == typeof(NoValue) ? sizeof(TKey) : sizeof(Entry);
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static TKey* KeyOf(byte* entry) => typeof(TValue) == typeof(NoValue) ? (TKey*)entry : &((Entry*)entry)->Key;
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static TValue* ValueOf(byte* entry) => &((Entry*)entry)->Value;
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static long CapacityOf(Header* header) =>
-        header->Buffer.Raw.Cell == null ? 0 : (header->Shape + 1) * Group.MaxLoad;
-
     public static IEqualityComparer<TKey> ComparerOf(Handle handle) =>
         Comparers.Of<IEqualityComparer<TKey>>(handle.Open()) ?? EqualityComparer<TKey>.Default;
+
+    /// <summary>Whether both tables have the same equality. It throws if either is dead.</summary>
+    public static bool AreAlike(Handle one, Handle other) =>
+        Equals(Comparers.Of<object>(one.Open()), Comparers.Of<object>(other.Open()));
 
     public static bool TryNew(
         IAllocator allocator, long capacity, IEqualityComparer<TKey>? comparer, bool orThrow, out Handle handle)
@@ -45,48 +26,11 @@ internal readonly unsafe partial struct Table<TKey, TValue> : IArrangement
         return true;
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static void Dispose(Handle handle)
-    {
-        int comparer = Comparers.NumberOf(handle);
-        Handle.Dispose<Table<TKey, TValue>>(handle);
-        Comparers.Release(comparer);
-    }
-
-    /// <summary>Frees a table that could not be built. Its keys and values stay the caller's.</summary>
-    public static void Abandon(Handle handle) => Table<byte, NoValue>.Dispose(handle);
-
-    /// <summary>The first entry at or after <paramref name="position"/>, which is moved past it; or null.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static byte* Next(ref Header header, ref long position)
-    {
-        byte* buffer = header.Buffer.Raw.Pointer;
-        long mask = header.Shape;
-        for (long index; (index = position >> 4) <= mask; position = NextGroup(ref header, index + 1) << 4)
-        {
-            uint used = Group.Used(Group.At(buffer, index)) >> (int)(position & 15);
-            if (used != 0)
-            {
-                position += Group.First(used);
-                return EntryAt(EntriesOf(buffer, mask), index, position++ & 15);
-            }
-        }
-
-        return null;
-    }
-
-    /// <summary>About how many steps a walk over all entries takes.</summary>
-    public static long CostOfWalk(Handle handle)
-    {
-        Header* header = handle.Open(out byte* buffer);
-        return header->Count + (OccupancyOf(buffer, header->Shape).IsKept ? 0 : header->Shape / 8);
-    }
-
     [MethodImpl(MethodImplOptions.NoInlining)]
     public static bool TryReserve(Handle handle, long capacity, bool orThrow)
     {
         ArgumentOutOfRangeException.ThrowIfNegative(capacity);
-        return capacity <= CapacityOf(handle.Open()) || TryRehash(handle, Group.CountFor(capacity), orThrow);
+        return capacity <= CapacityOf(handle.Open()) || TryGrow(handle, capacity, orThrow);
     }
 
     public static long EnsureCapacity(Handle handle, long capacity)
@@ -100,106 +44,73 @@ internal readonly unsafe partial struct Table<TKey, TValue> : IArrangement
         Header* header = handle.Open();
         if (header->Count == 0)
             handle.ReleaseBuffer();
-        else if (Group.CountFor(header->Count) <= header->Shape)
-            TryRehash(handle, Group.CountFor(header->Count), orThrow: false);
+        else if (LayoutFor(header->Count).Size < header->Buffer.Raw.Size)
+            TryRehash(handle, header->Count, orThrow: false);
     }
 
-    public void Empty(ref Header header)
+    /// <summary>Fills an empty table with the bytes of another, if they are alike and have the same groups.</summary>
+    public static bool TryCopy(Handle source, Handle target)
     {
-        ExceptionDispatchInfo? failure = null;
-        long position = 0;
-        for (long left = OwnsElements ? header.Count : 0; left > 0 && header.Buffer.IsAlive; left--)
+        if (!AreAlike(source, target))
+            return false;
+        Header* from = source.Open(), to = target.Open();
+        if (from->Count == 0 || to->Count != 0 || to->Shape != from->Shape || CapacityOf(to) < CapacityOf(from)
+            || IsSparse(from))
         {
-            ExceptionDispatchInfo? next = DisposeEntry(Next(ref header, ref position));
-            failure ??= next;
+            return false;
         }
 
-        if (header.Buffer.IsAlive)
-            Blank(ref header);
-        failure?.Throw();
+        Bytes.Copy(from->Buffer.Raw.Pointer, to->Buffer.Raw.Pointer, from->Buffer.Raw.Size);
+        to->Count = from->Count;
+        to->Version++;
+        DropOccupancy(to);
+        return true;
     }
 
-    private static void Blank(ref Header header)
-    {
-        byte* buffer = header.Buffer.Raw.Pointer;
-        Occupancy occupancy = OccupancyOf(buffer, header.Shape);
-        if (occupancy.IsKept)
-        {
-            for (long index = 0; (index = occupancy.Next(index)) <= header.Shape; occupancy.Unmark(index))
-                Bytes.Clear(Group.At(buffer, index), Group.Bytes);
-            return;
-        }
-
-        Bytes.Clear(buffer, (header.Shape + 1) * Group.Bytes);
-        if (occupancy.IsWorthKeeping(0))
-        {
-            occupancy.Start();
-            header.Entries = null;
-        }
-    }
-
-    private static void DropOccupancy(Header* header)
-    {
-        byte* buffer = header->Buffer.Raw.Pointer;
-        OccupancyOf(buffer, header->Shape).Stop();
-        header->Entries = Comparers.NumberOf(header) == 0 ? EntriesOf(buffer, header->Shape) : null;
-    }
-
-    /// <summary>The first group from <paramref name="index"/> on that may have a key.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static long NextGroup(ref Header header, long index) =>
-        header.Entries != null ? index : SkipGroups(header.Buffer.Raw.Pointer, header.Shape, index);
-
+    /// <summary>When it returns true, nothing else has changed the table.</summary>
     [MethodImpl(MethodImplOptions.NoInlining)]
-    private static long SkipGroups(byte* buffer, long mask, long index)
+    private static bool TryGrow(in Handle handle, long capacity, bool orThrow)
     {
-        Occupancy occupancy = OccupancyOf(buffer, mask);
-        return occupancy.IsKept ? occupancy.Next(index) : index;
+        // Within one group every key keeps its slot.
+        Header* header = handle.Open();
+        bool isFirst = header->Buffer.Raw.Cell == null;
+        if (capacity > Group.MaxLoad || !handle.TryGrowTableAtOnce(LayoutFor(capacity)))
+            return TryRehash(handle, capacity, orThrow);
+        if (isFirst)
+            Bytes.Clear(header->Buffer.Raw.Pointer, Group.Bytes);
+        DropOccupancy(header);
+        return true;
     }
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static byte* EntriesOf(byte* buffer, long mask)
-    {
-        // A type's alignment divides its size, and no type asks for more than 64.
-        long tags = (mask + 1) * Group.Bytes;
-        return buffer + ((EntrySize & 31) != 0 ? tags : Math.Max(tags, Math.Min(EntrySize & -EntrySize, 64)));
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static byte* EntryAt(byte* entries, long index, long slot) =>
-        entries + (((index * Group.Bytes) - index + slot) * EntrySize);
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static byte* EndOfEntries(byte* buffer, long mask) => EntryAt(EntriesOf(buffer, mask), mask + 1, 0);
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static Occupancy OccupancyOf(byte* buffer, long mask) => new((ulong*)EndOfEntries(buffer, mask), mask + 1);
 
     /// <summary>Moves the entries to a new buffer. When it returns true, nothing else has changed the table.</summary>
     /// <remarks>The old buffer is only read until the end, so a refusal or an exception loses nothing.</remarks>
     [MethodImpl(MethodImplOptions.NoInlining)]
-    private static bool TryRehash(Handle handle, long groups, bool orThrow)
+    private static bool TryRehash(Handle handle, long capacity, bool orThrow)
     {
         var guard = new Guard(handle);
-        long units = groups > long.MaxValue / 64 / (EntrySize + Group.Bytes)
-            ? long.MaxValue
-            : ((long)EndOfEntries(null, groups - 1) + Occupancy.BytesFor(groups) + sizeof(Unit) - 1) / sizeof(Unit);
-        Block<byte> spare = default;
-        if (!handle.TryResize<Unit>(ref spare, units, orThrow))
-            return false;
+        IAllocator allocator = handle.Allocator;
+        Layout layout = LayoutFor(capacity);
+        if (!allocator.TryAllocate(layout, zeroed: false, out Block<byte> spare))
+            return orThrow ? throw Fail.OutOfMemory(allocator, layout) : false;
         try
         {
             Header* header = guard.Check(out _);
-            byte* buffer = spare.Pointer;
-            Bytes.Clear(buffer, groups * Group.Bytes);
+            long mask = Group.CountFor(capacity) - 1;
+            Bytes.Clear(spare.Pointer, (mask + 1) * Group.Bytes);
+            if (mask >= MinGroupsForStart - 1)
+                *LastStartOf(spare.Pointer, mask) = 0;
             if (header->Count != 0 && Comparers.Of<IEqualityComparer<TKey>>(header) is { } comparer)
-                MoveEntries(guard, spare, groups - 1, new ComparerHasher(comparer));
+                MoveEntries(guard, spare, mask, new ComparerHasher(comparer));
             else if (header->Count != 0)
-                MoveEntries(guard, spare, groups - 1, default(DefaultHasher));
+                MoveEntries(guard, spare, mask, default(DefaultHasher));
 
             Handle.SwapBuffer(handle, ref spare);
-            header->Shape = groups - 1;
-            StartOrDropOccupancy(header, buffer);
+            header->Shape = mask;
+            if (OccupancyOf(header).IsWorthKeeping(header->Count))
+                StartOccupancy(header);
+            else
+                DropOccupancy(header);
+            Debug.Assert(CapacityOf(header) >= capacity && CountTags(header) == header->Count, "Every key has moved.");
             guard = new Guard(handle);
             spare.Dispose();
         }
@@ -220,55 +131,59 @@ internal readonly unsafe partial struct Table<TKey, TValue> : IArrangement
     private static void MoveEntries<THasher>(in Guard guard, in Block<byte> spare, long mask, THasher hasher)
         where THasher : struct, IHasher
     {
-        Header* header = guard.Check(out byte* old);
+        Header* header = guard.Check(out _);
         byte* buffer = spare.Pointer, entries = EntriesOf(buffer, mask);
-        for (long from = 0; from <= header->Shape; from = NextGroup(ref *header, from + 1))
+        for (TableWalk<TKey, TValue> walk = new(header); walk.TryNext(header, out byte* entry);)
         {
-            byte* oldEntries = EntryAt(EntriesOf(old, header->Shape), from, 0);
-            for (uint used = Group.Used(Group.At(old, from)); used != 0; used &= used - 1)
+            ulong hash = hasher.HashOf(*KeyOf(entry));
+            if (hasher.RunsUserCode)
             {
-                byte* entry = EntryAt(oldEntries, 0, Group.First(used));
-                ulong hash = hasher.HashOf(*KeyOf(entry));
-                if (hasher.RunsUserCode)
-                {
-                    guard.Check(out _);
-                    spare.Raw.ThrowIfStale();
-                }
-
-                long index = (long)hash & mask, slot;
-                byte* group = Group.At(buffer, index);
-                while ((slot = group[Group.Passes]) >= Group.Slots)
-                {
-                    Group.CountPass(group, 1);
-                    group = Group.At(buffer, index = Group.After(index, hash, mask));
-                }
-
-                group[Group.Passes] = (byte)(slot + 1);
-                group[slot] = Group.TagOf(hash);
-                Unsafe.CopyBlockUnaligned(EntryAt(entries, index, slot), entry, (uint)EntrySize);
+                guard.Check(out _);
+                spare.Raw.ThrowIfStale();
             }
+
+            long index = (long)hash & mask, slot;
+            byte* group = Group.At(buffer, index);
+            while ((slot = group[Group.Passes]) >= Group.Slots)
+            {
+                Group.CountPass(group, 1);
+                group = Group.At(buffer, index = Group.After(index, hash, mask));
+            }
+
+            group[Group.Passes] = (byte)(slot + 1);
+            group[slot] = Group.TagOf(hash);
+            Unsafe.CopyBlockUnaligned(EntryAt(entries, index, slot), entry, (uint)EntrySize);
         }
 
         for (byte* count = buffer + Group.Passes; count < Group.At(buffer, mask + 1); count += Group.Bytes)
             *count = (byte)(*count <= Group.Slots ? 0 : *count == byte.MaxValue ? *count : *count - Group.Slots);
     }
 
-    private static void StartOrDropOccupancy(Header* header, byte* buffer)
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private static void StartOccupancy(Header* header)
     {
-        Occupancy occupancy = OccupancyOf(buffer, header->Shape);
-        if (!occupancy.IsWorthKeeping(header->Count))
-        {
-            DropOccupancy(header);
-            return;
-        }
-
+        Occupancy occupancy = OccupancyOf(header);
         header->Entries = null;
         occupancy.Start();
         for (long index = 0; header->Count != 0 && index <= header->Shape; index++)
         {
-            if (!Group.IsBlank(Group.At(buffer, index)))
+            if (!Group.IsBlank(Group.At(header->Buffer.Raw.Pointer, index)))
                 occupancy.Mark(index);
         }
+    }
+
+    private static void DropOccupancy(Header* header)
+    {
+        OccupancyOf(header).Stop();
+        header->Entries = Comparers.NumberOf(header) == 0 ? EntriesOf(header->Buffer.Raw.Pointer, header->Shape) : null;
+    }
+
+    private static long CountTags(Header* header)
+    {
+        long count = 0;
+        for (TableWalk<TKey, TValue> walk = new(header); walk.TryNext(header, out _);)
+            count++;
+        return count;
     }
 
     private interface IHasher
@@ -294,17 +209,7 @@ internal readonly unsafe partial struct Table<TKey, TValue> : IArrangement
     {
         public bool RunsUserCode => true;
 
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
         public ulong HashOf(TKey key) => new ComparerProbe<TKey>(key, comparer).GetHash();
     }
-
-#pragma warning disable CS0649 // Written through pointers.
-    private struct Entry
-    {
-        public TKey Key;
-        public TValue Value;
-    }
-#pragma warning restore CS0649
-
-    /// <summary>What the buffer is allocated in, to align it for entries and for words.</summary>
-    private readonly record struct Unit(long Word, Entry Entry);
 }

@@ -1,5 +1,3 @@
-using System.Runtime.ExceptionServices;
-
 namespace SmartBlocks.Containers.Hashing;
 
 /// <summary>The value type of a set's table, which takes no room.</summary>
@@ -7,67 +5,63 @@ internal readonly struct NoValue;
 
 /// <summary>The open-addressing table under the map and the set. This part finds, adds and removes keys.</summary>
 /// <remarks>
-/// The buffer holds a power of two of <see cref="Group"/>s, then 15 entries for each, then an <see cref="Occupancy"/>.
-/// <para>
 /// Each operation has a quick form, which is inlined and looks at one slot of one group, and a general form for
 /// whatever that leaves open. <see cref="Header.Entries"/> is null while only the general form will do: without a
 /// buffer, with a comparer, and while the occupancy is kept.
+/// <para>
+/// A key's own methods may free the memory that the caller's handle lies in. So a quick form copies the handle, and
+/// what takes one by reference is given a copy. Where those methods are inlined, the checks after them fold away.
 /// </para>
 /// </remarks>
 internal readonly unsafe partial struct Table<TKey, TValue> where TKey : unmanaged where TValue : unmanaged
 {
-    private static bool HasQuickForm
-    {
-        [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        get => !Equality<TKey>.RunsUserCode && typeof(TKey) != typeof(DynamicString);
-    }
-
     /// <summary>The key's entry, or null.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static byte* Find(in Handle handle, TKey key)
+    public static byte* Find(Handle handle, TKey key)
     {
-        Header* header = handle.Open(out byte* buffer);
-        byte* entries = header->Entries;
-        if (HasQuickForm && entries != null)
+        Header* header = handle.Open();
+        if (header->Entries == null)
+            return FindInGeneral(handle.Copy(), key);
+
+        ulong hash = Equality<TKey>.HashOf(key);
+        if (IsStillQuick(handle))
         {
-            ulong hash = Equality<TKey>.HashOf(key);
             long index = (long)hash & header->Shape;
-            byte* group = Group.At(buffer, index);
+            byte* group = Group.At(header->Buffer.Raw.Pointer, index);
             uint slots = Group.Candidates(group, hash);
             if (slots != 0)
             {
-                byte* entry = EntryAt(entries, index, Group.First(slots));
-                if (Equality<TKey>.AreEqual(*KeyOf(entry), key))
+                byte* entry = EntryAt(header->Entries, index, Group.First(slots));
+                if (Matches(handle, header, entry, new KeyProbe<TKey>(key)))
                     return entry;
             }
             else if (group[Group.Passes] == 0)
             {
                 return null;
             }
-
-            return FindFurther(header, key, remove: false);
         }
 
-        return FindInGeneral(handle, key, remove: false);
+        return Walk(handle.Copy(), new KeyProbe<TKey>(key), hash, remove: false);
     }
 
     /// <summary>The key's entry, or a new one whose value the caller must write. Null when out of memory.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static byte* FindOrAdd(in Handle handle, TKey key, bool orThrow, out bool exists)
+    public static byte* FindOrAdd(Handle handle, TKey key, bool orThrow, out bool exists)
     {
-        Header* header = handle.Open(out byte* buffer);
-        byte* entries = header->Entries, entry;
-        Outcome outcome = default;
-        if (HasQuickForm && entries != null)
+        Header* header = handle.Open();
+        if (header->Entries == null)
+            return FindOrAddInGeneral(handle.Copy(), key, orThrow).Unpack(out exists);
+
+        ulong hash = Equality<TKey>.HashOf(key);
+        if (IsStillQuick(handle))
         {
-            ulong hash = Equality<TKey>.HashOf(key);
             long mask = header->Shape, index = (long)hash & mask;
-            byte* group = Group.At(buffer, index);
+            byte* group = Group.At(header->Buffer.Raw.Pointer, index), entries = header->Entries;
             uint slots = Group.Candidates(group, hash);
             if (slots != 0)
             {
-                entry = EntryAt(entries, index, Group.First(slots));
-                if (Equality<TKey>.AreEqual(*KeyOf(entry), key))
+                byte* entry = EntryAt(entries, index, Group.First(slots));
+                if (Matches(handle, header, entry, new KeyProbe<TKey>(key)))
                 {
                     exists = true;
                     return entry;
@@ -78,48 +72,46 @@ internal readonly unsafe partial struct Table<TKey, TValue> where TKey : unmanag
                 // The top bit says that no key has passed, and any other that a slot is free.
                 uint zeroes = ByteMatch.Of(group, 0);
                 long count = header->Count;
-                if (zeroes > 1 << Group.Passes && count < (mask + 1) * Group.MaxLoad)
+                if (zeroes > 1 << Group.Passes && HasRoom(header, mask, count))
                 {
                     long slot = Group.First(zeroes);
                     header->Count = count + 1;
                     header->Version++;
                     group[slot] = Group.TagOf(hash);
-                    entry = EntryAt(entries, index, slot);
+                    byte* entry = EntryAt(entries, index, slot);
+                    AssertInBuffer(header, entry);
                     *KeyOf(entry) = key;
                     exists = false;
                     return entry;
                 }
             }
-
-            outcome = FindOrPlaceFurther(header, key);
         }
 
-        if (outcome.Entry == null)
-            outcome = FindOrAddInGeneral(handle, key, orThrow);
-        exists = outcome.Exists;
-        return outcome.Entry;
+        return FindOrAddFurther(handle.Copy(), key, hash, orThrow).Unpack(out exists);
     }
 
     /// <summary>Frees the key's entry and returns it, or null. It stays readable until the next change.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static byte* Detach(in Handle handle, TKey key)
+    public static byte* Detach(Handle handle, TKey key)
     {
-        Header* header = handle.Open(out byte* buffer);
-        byte* entries = header->Entries;
-        if (HasQuickForm && entries != null)
+        Header* header = handle.Open();
+        if (header->Entries == null)
+            return DetachInGeneral(handle.Copy(), key);
+
+        ulong hash = Equality<TKey>.HashOf(key);
+        if (IsStillQuick(handle))
         {
-            ulong hash = Equality<TKey>.HashOf(key);
-            long index = (long)hash & header->Shape;
-            byte* group = Group.At(buffer, index);
+            long mask = header->Shape, index = (long)hash & mask;
+            byte* group = Group.At(header->Buffer.Raw.Pointer, index);
             uint slots = Group.Candidates(group, hash);
             if (slots != 0)
             {
-                long slot = Group.First(slots);
-                byte* entry = EntryAt(entries, index, slot);
-                if (Equality<TKey>.AreEqual(*KeyOf(entry), key))
+                long slot = Group.First(slots), count = header->Count;
+                byte* entry = EntryAt(header->Entries, index, slot);
+                if (count > Occupancy.FewKeys(mask) && Matches(handle, header, entry, new KeyProbe<TKey>(key)))
                 {
                     group[slot] = 0;
-                    header->Count--;
+                    header->Count = count - 1;
                     return entry;
                 }
             }
@@ -127,30 +119,32 @@ internal readonly unsafe partial struct Table<TKey, TValue> where TKey : unmanag
             {
                 return null;
             }
-
-            return FindFurther(header, key, remove: true);
         }
 
-        return FindInGeneral(handle, key, remove: true);
+        return Walk(handle.Copy(), new KeyProbe<TKey>(key), hash, remove: true);
     }
 
-    /// <summary>Disposes the key and the value of a detached entry. Tells whether there was one.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static bool Discard(byte* entry)
+    /// <summary>Frees the entry that a walk would come to first and returns it, or null if there is none.</summary>
+    public static byte* DetachAny(Handle handle)
     {
-        if (default(Table<TKey, TValue>).OwnsElements && entry != null)
-            DisposeEntry(entry)?.Throw();
-        return entry != null;
-    }
+        var guard = new Guard(handle);
+        Header* header = handle.Open(out byte* buffer);
+        TableWalk<TKey, TValue> walk = new(header);
+        if (header->Count == 0 || !walk.TryNext(header, out byte* entry))
+            return null;
 
-    /// <summary>Disposes the key of a detached entry, and hands the value over.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static bool Discard(byte* entry, out TValue value)
-    {
-        if (!TryRead(entry, out value))
-            return false;
-        Owned.Dispose(*KeyOf(entry));
-        return true;
+        ulong hash = Comparers.Of<IEqualityComparer<TKey>>(header) is { } comparer
+            ? new ComparerHasher(comparer).HashOf(*KeyOf(entry))
+            : Equality<TKey>.HashOf(*KeyOf(entry));
+        guard.Check(out _);
+        if (Walk(handle, new EntryProbe<TKey>(KeyOf(entry)), hash, remove: true) == null)
+        {
+            // Its hash has changed, so its passes cannot be found. To leave them only makes searches longer.
+            long number = (entry - EntriesOf(buffer, header->Shape)) / EntrySize;
+            Vacate(header, (ulong)(number / Group.Slots), number / Group.Slots, number % Group.Slots);
+        }
+
+        return entry;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -169,38 +163,93 @@ internal readonly unsafe partial struct Table<TKey, TValue> where TKey : unmanag
     /// <summary>The entry that matches, or null. It is detached if <paramref name="remove"/> is true.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static byte* Search<TProbe>(in Handle handle, TProbe probe, bool remove, out ulong hash)
-        where TProbe : struct, IProbe<TKey>
+        where TProbe : struct, IHashedProbe<TKey>
     {
+        // The first slot is tried apart, since the state of a loop would not stay in registers.
         hash = probe.GetHash();
-        return Walk(handle.Open(), probe.RunsUserCode ? new Guard(handle) : default, probe, hash, remove);
+        Header* header = handle.Open(out byte* buffer);
+        long mask = header->Shape, index = (long)hash & mask;
+        byte* group = Group.At(buffer, index);
+        uint slots = Group.Candidates(group, hash);
+        if (slots != 0)
+        {
+            byte* entry = EntryAt(EntriesOf(buffer, mask), index, Group.First(slots));
+            if (Matches(handle, header, entry, probe))
+            {
+                if (remove)
+                    Vacate(header, hash, index, Group.First(slots));
+                return entry;
+            }
+        }
+        else if (group[Group.Passes] == 0)
+        {
+            return null;
+        }
+
+        return Walk(handle, probe, hash, remove);
     }
 
-    /// <summary>Adds a key that is known to be missing, growing if need be. Null when out of memory.</summary>
-    public static byte* Add(Handle handle, TKey key, ulong hash, bool orThrow)
+    /// <summary>A new entry for a missing key, which the caller must write. Null when out of memory.</summary>
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    public static byte* Add(in Handle handle, ulong hash, bool orThrow)
     {
+        // A table of large entries grows from 4 to 8 and 12 of them before it doubles.
         Header* header = handle.Open();
-        return header->Count < CapacityOf(header) || TryRehash(handle, Group.CountFor(header->Count + 1), orThrow)
-            ? Place(header, key, hash)
-            : null;
+        long count = header->Count;
+        if (count == CapacityOf(header) && !TryGrow(handle, (count + 4) & -4, orThrow))
+            return null;
+
+        Debug.Assert(count == header->Count && count < CapacityOf(header), "There is room.");
+        byte* buffer = header->Buffer.Raw.Pointer;
+        long mask = header->Shape, index = (long)hash & mask;
+        uint used;
+        for (; (used = Group.Used(Group.At(buffer, index))) == Group.SlotBits; index = Group.After(index, hash, mask))
+            Group.CountPass(Group.At(buffer, index), 1);
+        long slot = Group.First(~used);
+        Group.At(buffer, index)[slot] = Group.TagOf(hash);
+        byte* entry = EntryAt(EntriesOf(buffer, mask), index, slot);
+        AssertInBuffer(header, entry);
+        header->Count = count + 1;
+        header->Version++;
+        if (IsSparse(header))
+            MarkOccupied(header, index);
+        return entry;
+    }
+
+    /// <summary>Whether the quick form will still do, after a key's GetHashCode has had its way.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static bool IsStillQuick(Handle handle) => !Equality<TKey>.RunsUserCode || handle.Open()->Entries != null;
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static bool Matches<TProbe>(in Handle handle, Header* header, byte* entry, TProbe probe)
+        where TProbe : struct, IProbe<TKey>
+    {
+        if (!probe.RunsUserCode)
+            return probe.Matches(in *KeyOf(entry));
+
+        // A guard would copy the handle.
+        (long count, int version) = (header->Count, header->Version);
+        bool matches = probe.Matches(in *KeyOf(entry));
+        header = handle.Open();
+        if (header->Version != version || header->Count != count)
+            Fail.Modified();
+        return matches;
     }
 
     /// <summary>Searches from the key's first group on. It may have to visit them all, when each was passed.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static byte* Walk<TProbe>(Header* header, Guard guard, TProbe probe, ulong hash, bool remove)
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private static byte* Walk<TProbe>(in Handle handle, TProbe probe, ulong hash, bool remove)
         where TProbe : struct, IProbe<TKey>
     {
-        byte* buffer = header->Buffer.Raw.Pointer;
-        long mask = header->Shape, home = (long)hash & mask, index = home;
+        Header* header = handle.Open(out byte* buffer);
+        long mask = header->Shape, index = (long)hash & mask;
         do
         {
             byte* group = Group.At(buffer, index);
             for (uint slots = Group.Candidates(group, hash); slots != 0; slots &= slots - 1)
             {
                 byte* entry = EntryAt(EntriesOf(buffer, mask), index, Group.First(slots));
-                bool matches = probe.Matches(in *KeyOf(entry));
-                if (probe.RunsUserCode)
-                    guard.Check(out _);
-                if (!matches)
+                if (!Matches(handle, header, entry, probe))
                     continue;
                 if (remove)
                     Vacate(header, hash, index, Group.First(slots));
@@ -211,85 +260,52 @@ internal readonly unsafe partial struct Table<TKey, TValue> where TKey : unmanag
                 break;
             index = Group.After(index, hash, mask);
         }
-        while (index != home);
+        while (index != ((long)hash & mask));
 
         return null;
     }
 
-    /// <summary>Stores a missing key in a table that has room.</summary>
-    private static byte* Place(Header* header, TKey key, ulong hash)
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private static Outcome FindOrAddFurther(in Handle handle, TKey key, ulong hash, bool orThrow) =>
+        FoundOrAdded(handle, Walk(handle, new KeyProbe<TKey>(key), hash, remove: false), key, hash, orThrow);
+
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private static byte* FindInGeneral(in Handle handle, TKey key) => SearchInGeneral(handle, key, false, out _);
+
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private static byte* DetachInGeneral(in Handle handle, TKey key) => SearchInGeneral(handle, key, true, out _);
+
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private static Outcome FindOrAddInGeneral(in Handle handle, TKey key, bool orThrow) =>
+        FoundOrAdded(handle, SearchInGeneral(handle, key, remove: false, out ulong hash), key, hash, orThrow);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static byte* SearchInGeneral(in Handle handle, TKey key, bool remove, out ulong hash)
     {
-        byte* buffer = header->Buffer.Raw.Pointer;
-        long mask = header->Shape, index = (long)hash & mask;
-        for (; Group.Used(Group.At(buffer, index)) == Group.SlotBits; index = Group.After(index, hash, mask))
-            Group.CountPass(Group.At(buffer, index), 1);
-        long slot = Group.First(~Group.Used(Group.At(buffer, index)));
-        Group.At(buffer, index)[slot] = Group.TagOf(hash);
-        byte* entry = EntryAt(EntriesOf(buffer, mask), index, slot);
-        *KeyOf(entry) = key;
-        header->Count++;
-        header->Version++;
-
-        Occupancy occupancy = OccupancyOf(buffer, mask);
-        if (header->Entries == null && occupancy.IsKept)
-        {
-            if (occupancy.IsWorthKeeping(header->Count))
-                occupancy.Mark(index);
-            else
-                DropOccupancy(header);
-        }
-
-        return entry;
+        if (Comparers.Of<IEqualityComparer<TKey>>(handle.Open()) is { } comparer)
+            return Search(handle, new ComparerProbe<TKey>(key, comparer), remove, out hash);
+        hash = Equality<TKey>.HashOf(key);
+        return handle.Open()->Count == 0 ? null : Walk(handle, new KeyProbe<TKey>(key), hash, remove);
     }
 
-    // A few searches in a hundred come to these two. They run no user code, so they spare the copy of the handle.
-    [MethodImpl(MethodImplOptions.NoInlining)]
-    private static byte* FindFurther(Header* header, TKey key, bool remove) =>
-        Walk(header, default, new KeyProbe<TKey>(key), Equality<TKey>.HashOf(key), remove);
-
-    /// <summary>The entry is null if the table has to grow.</summary>
-    [MethodImpl(MethodImplOptions.NoInlining)]
-    private static Outcome FindOrPlaceFurther(Header* header, TKey key)
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Outcome FoundOrAdded(in Handle handle, byte* found, TKey key, ulong hash, bool orThrow)
     {
-        ulong hash = Equality<TKey>.HashOf(key);
-        byte* entry = Walk(header, default, new KeyProbe<TKey>(key), hash, remove: false);
-        return entry != null
-            ? new(entry, exists: true)
-            : new(header->Count < CapacityOf(header) ? Place(header, key, hash) : null, exists: false);
+        if (found != null)
+            return new(found, exists: true);
+        byte* entry = Add(handle, hash, orThrow);
+        if (entry != null)
+            *KeyOf(entry) = key;
+        return new(entry, exists: false);
     }
 
     [MethodImpl(MethodImplOptions.NoInlining)]
-    private static byte* FindInGeneral(Handle handle, TKey key, bool remove) =>
-        Comparers.NumberOf(handle.Open()) == 0
-            ? Search(handle, new KeyProbe<TKey>(key), remove, out _)
-            : SearchByComparer(handle, key, remove, null);
-
-    [MethodImpl(MethodImplOptions.NoInlining)]
-    private static Outcome FindOrAddInGeneral(Handle handle, TKey key, bool orThrow)
+    private static void MarkOccupied(Header* header, long index)
     {
-        ulong hash, comparerHash;
-        byte* entry;
-        if (Comparers.NumberOf(handle.Open()) == 0)
-        {
-            entry = Search(handle, new KeyProbe<TKey>(key), remove: false, out hash);
-        }
+        if (OccupancyOf(header).IsWorthKeeping(header->Count))
+            OccupancyOf(header).Mark(index);
         else
-        {
-            entry = SearchByComparer(handle, key, remove: false, &comparerHash);
-            hash = comparerHash;
-        }
-
-        return entry != null ? new(entry, exists: true) : new(Add(handle, key, hash, orThrow), exists: false);
-    }
-
-    [MethodImpl(MethodImplOptions.NoInlining)]
-    private static byte* SearchByComparer(Handle handle, TKey key, bool remove, ulong* hash)
-    {
-        ComparerProbe<TKey> probe = new(key, Comparers.Of<IEqualityComparer<TKey>>(handle.Open())!);
-        byte* entry = Search(handle, probe, remove, out ulong found);
-        if (hash != null)
-            *hash = found;
-        return entry;
+            DropOccupancy(header);
     }
 
     /// <summary>Frees a slot, and takes back the passes of its key on the way there.</summary>
@@ -297,8 +313,8 @@ internal readonly unsafe partial struct Table<TKey, TValue> where TKey : unmanag
     {
         byte* buffer = header->Buffer.Raw.Pointer;
         long mask = header->Shape;
-        Occupancy occupancy = OccupancyOf(buffer, mask);
-        header->Count--;
+        bool isSparse = IsSparse(header);
+        Debug.Assert(header->Count > 0 && Group.At(buffer, last)[slot] != 0, "The slot has a key.");
         for (long index = (long)hash & mask; ; index = Group.After(index, hash, mask))
         {
             byte* group = Group.At(buffer, index);
@@ -306,23 +322,19 @@ internal readonly unsafe partial struct Table<TKey, TValue> where TKey : unmanag
                 group[slot] = 0;
             else
                 Group.CountPass(group, -1);
-            if (header->Entries == null && occupancy.IsKept && Group.IsBlank(group))
-                occupancy.Unmark(index);
+            if (isSparse && Group.IsBlank(group))
+                OccupancyOf(header).Unmark(index);
             if (index == last)
-                return;
+                break;
         }
+
+        if (--header->Count < Occupancy.FewKeys(mask) && !isSparse)
+            StartOccupancy(header);
     }
 
-    private static ExceptionDispatchInfo? DisposeEntry(byte* entry)
-    {
-        // Both are read first: disposing one may free the buffer.
-        TKey key = *KeyOf(entry);
-        TValue value = Traits<TValue>.IsDisposable ? *ValueOf(entry) : default;
-        ExceptionDispatchInfo? failure = null;
-        Owned.Dispose(key, ref failure);
-        Owned.Dispose(value, ref failure);
-        return failure;
-    }
+    [Conditional("DEBUG")]
+    private static void AssertInBuffer(Header* header, byte* entry) => Debug.Assert(
+        entry + EntrySize <= header->Buffer.Raw.Pointer + header->Buffer.Raw.Size, "A key takes the lowest free slot.");
 }
 
 /// <summary>An entry, and whether its key was there before. It is returned in two registers.</summary>
@@ -330,4 +342,11 @@ internal readonly unsafe struct Outcome(byte* entry, bool exists)
 {
     public readonly byte* Entry = entry;
     public readonly bool Exists = exists;
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public byte* Unpack(out bool exists)
+    {
+        exists = Exists;
+        return Entry;
+    }
 }

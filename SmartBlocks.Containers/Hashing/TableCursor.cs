@@ -1,11 +1,20 @@
+using System.Numerics;
+
 namespace SmartBlocks.Containers.Hashing;
 
 /// <summary>The state of an enumeration of a table. Removing and overwriting meanwhile are allowed.</summary>
-internal unsafe struct TableCursor<TKey, TValue>(Handle handle) where TKey : unmanaged where TValue : unmanaged
+internal unsafe struct TableCursor<TKey, TValue> where TKey : unmanaged where TValue : unmanaged
 {
-    private readonly Guard _guard = new(handle);
-    private long _position;
+    private readonly Guard _guard;
+    private TableWalk<TKey, TValue> _walk;
     private byte* _entry;
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public TableCursor(Handle handle)
+    {
+        _guard = new(handle);
+        _walk = new(handle.Open());
+    }
 
     public readonly byte* Entry
     {
@@ -20,16 +29,85 @@ internal unsafe struct TableCursor<TKey, TValue>(Handle handle) where TKey : unm
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public bool MoveNext()
-    {
-        _entry = Table<TKey, TValue>.Next(ref *_guard.CheckVersion(out _), ref _position);
-        return _entry != null;
-    }
+    public bool MoveNext() => _walk.TryNext(_guard.CheckVersion(out _), out _entry);
 
     public void Reset()
     {
-        _guard.CheckVersion(out _);
-        _position = 0;
+        _walk = new(_guard.CheckVersion(out _));
         _entry = null;
+    }
+}
+
+/// <summary>Visits each entry of a table once. Its user checks that no key is added meanwhile.</summary>
+/// <remarks>
+/// It takes the tags of four groups at once, since the end of each batch is a branch that cannot be predicted. It goes
+/// round from <see cref="Table{TKey, TValue}.StartOfWalk"/>. In a table that is tiny, or keeps its occupancy, it takes
+/// one group at a time from the first on.
+/// </remarks>
+internal unsafe struct TableWalk<TKey, TValue> where TKey : unmanaged where TValue : unmanaged
+{
+    // The group to start from, or -1 for one group at a time; and how many groups lie behind.
+    private readonly long _start;
+    private long _done;
+
+    // The batch: a bit for each of its tags that is still to come.
+    private ulong _used;
+    private byte* _tags;
+    private byte* _entries;
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public TableWalk(Header* header) =>
+        _start = header->Shape < Group.Batch - 1 ? -1 : Table<TKey, TValue>.StartOfWalk(header);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public bool TryNext(Header* header, out byte* entry)
+    {
+        while (true)
+        {
+            ulong used = _used;
+            if (used != 0)
+            {
+                _used = used & (used - 1);
+                long tag = (uint)BitOperations.TrailingZeroCount(used);
+
+                // Its key may have been removed since the batch was read.
+                if (_tags[tag] == 0)
+                    continue;
+                entry = _entries + ((tag - (tag >> 4)) * Table<TKey, TValue>.EntrySize);
+                return true;
+            }
+
+            if (!TryNextBatch(header))
+            {
+                entry = null;
+                return false;
+            }
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private bool TryNextBatch(Header* header)
+    {
+        byte* buffer = header->Buffer.Raw.Pointer;
+        long mask = header->Shape, index = _done;
+        if (index > mask)
+            return false;
+        if (_start >= 0)
+        {
+            _done = index + Group.Batch;
+            index = (index + _start) & mask;
+            _used = Group.UsedInBatch(Group.At(buffer, index));
+        }
+        else
+        {
+            if (mask >= Group.Batch && (index = Table<TKey, TValue>.NextOccupied(header, index)) > mask)
+                return false;
+            _done = index + 1;
+            _used = Group.Used(Group.At(buffer, index));
+        }
+
+        _tags = Group.At(buffer, index);
+        _entries = Table<TKey, TValue>.EntryAt(Table<TKey, TValue>.EntriesOf(buffer, mask), index, 0);
+        return true;
     }
 }

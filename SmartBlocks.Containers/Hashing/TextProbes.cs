@@ -43,16 +43,17 @@ internal static unsafe class TextKey<TKey> where TKey : unmanaged
 
         ref DynamicString copy = ref Unsafe.As<TKey, DynamicString>(ref key);
         if (orThrow)
-            copy = DynamicString.WithCapacity(allocator, utf8.Length);
-        else if (!DynamicString.TryWithCapacity(allocator, utf8.Length, out copy))
+            copy = DynamicString.New(allocator, utf8);
+        else if (DynamicString.TryWithCapacity(allocator, utf8.Length, out copy))
+            copy.Append(utf8);
+        else
             return false;
-        copy.Append(utf8);
         return true;
     }
 }
 
 /// <summary>Short text that stands for a string with the same content.</summary>
-internal readonly struct ShortProbe<TKey>(ShortText text) : IProbe<TKey> where TKey : unmanaged
+internal readonly struct ShortProbe<TKey>(ShortText text) : IHashedProbe<TKey> where TKey : unmanaged
 {
     public bool RunsUserCode => false;
 
@@ -65,7 +66,7 @@ internal readonly struct ShortProbe<TKey>(ShortText text) : IProbe<TKey> where T
 }
 
 /// <summary>Short ASCII text in upper case, which stands for a string that differs only in case.</summary>
-internal readonly struct UpperProbe<TKey>(ShortText upper) : IProbe<TKey> where TKey : unmanaged
+internal readonly struct UpperProbe<TKey>(ShortText upper) : IHashedProbe<TKey> where TKey : unmanaged
 {
     public bool RunsUserCode => false;
 
@@ -78,7 +79,7 @@ internal readonly struct UpperProbe<TKey>(ShortText upper) : IProbe<TKey> where 
 }
 
 /// <summary>Pinned UTF-8 of 32 bytes or more, which stands for a string with the same content.</summary>
-internal readonly unsafe struct LongProbe<TKey>(byte* text, int length) : IProbe<TKey> where TKey : unmanaged
+internal readonly unsafe struct LongProbe<TKey>(byte* text, int length) : IHashedProbe<TKey> where TKey : unmanaged
 {
     public bool RunsUserCode => false;
 
@@ -94,8 +95,8 @@ internal readonly unsafe struct LongProbe<TKey>(byte* text, int length) : IProbe
 }
 
 /// <summary>Pinned UTF-8 that stands for any string that a comparer takes to be the same.</summary>
-internal readonly unsafe struct TextComparerProbe<TKey>(byte* text, int length, TextComparer comparer) : IProbe<TKey>
-    where TKey : unmanaged
+internal readonly unsafe struct TextComparerProbe<TKey>(byte* text, int length, TextComparer comparer)
+    : IHashedProbe<TKey> where TKey : unmanaged
 {
     public bool RunsUserCode => true;
 

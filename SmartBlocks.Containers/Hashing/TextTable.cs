@@ -18,10 +18,18 @@ internal enum Access
 internal static unsafe class TextTable<TKey, TValue> where TKey : unmanaged where TValue : unmanaged
 {
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Outcome Reach<TUnit>(in Handle handle, ReadOnlySpan<TUnit> key, Access access) =>
-        typeof(TUnit) == typeof(byte)
-            ? ReachBytes(handle, Cast<TUnit, byte>(key), access)
-            : ReachChars(handle, Cast<TUnit, char>(key), access);
+    public static Outcome Reach<TUnit>(in Handle handle, ReadOnlySpan<TUnit> key, Access access)
+    {
+        bool isShort = key.Length <= ShortText.MaxLength;
+        if (typeof(TUnit) == typeof(byte))
+        {
+            ReadOnlySpan<byte> bytes = Cast<TUnit, byte>(key);
+            return isShort ? ReachFewBytes(handle, bytes, access) : ReachManyBytes(handle, bytes, access);
+        }
+
+        ReadOnlySpan<char> chars = Cast<TUnit, char>(key);
+        return isShort ? ReachFewChars(handle, chars, access) : EncodeAndReach(handle, chars, access);
+    }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static bool TryGet<TUnit>(in Handle handle, ReadOnlySpan<TUnit> key, out TValue value) =>
@@ -85,51 +93,66 @@ internal static unsafe class TextTable<TKey, TValue> where TKey : unmanaged wher
         MemoryMarshal.CreateReadOnlySpan(ref Unsafe.As<TUnit, TSame>(ref MemoryMarshal.GetReference(key)), key.Length);
 
     [MethodImpl(MethodImplOptions.NoInlining)]
-    private static Outcome ReachBytes(in Handle handle, ReadOnlySpan<byte> key, Access access)
+    private static Outcome ReachFewBytes(in Handle handle, ReadOnlySpan<byte> key, Access access)
     {
-        if (Comparers.NumberOf(handle.Open()) != 0)
-            return ReachByComparer(handle, key, access);
-        return key.Length <= ShortText.MaxLength
-            ? ReachShort(handle, ShortText.Of(ref MemoryMarshal.GetReference(key), key.Length), access)
-            : ReachLong(handle, key, access);
+        int comparer = Comparers.NumberOf(handle.Open());
+        var text = ShortText.Of(ref MemoryMarshal.GetReference(key), key.Length);
+        if (comparer == 0)
+            return ReachShort(handle, text, access);
+        return comparer == Comparers.IgnoreCase && text.IsAscii
+            ? ReachIgnoringCase(handle, text.Copy(), access)
+            : ReachByComparer(handle, key, access);
     }
 
     [MethodImpl(MethodImplOptions.NoInlining)]
-    private static Outcome ReachChars(in Handle handle, ReadOnlySpan<char> key, Access access)
+    private static Outcome ReachFewChars(in Handle handle, ReadOnlySpan<char> key, Access access)
     {
         int comparer = Comparers.NumberOf(handle.Open());
-        if (comparer > Comparers.IgnoreCase || !ShortText.TryFromAscii(key, out ShortText text))
-            return EncodeAndReach(handle, key, access);
-        return comparer == 0 ? ReachShort(handle, text, access) : ReachIgnoringCase(handle, text, access);
+        bool isAscii = ShortText.TryFromAscii(key, out ShortText text);
+        if (comparer == 0)
+            return isAscii ? ReachShort(handle, text, access) : ReachNonAscii(handle, key, access);
+        return comparer == Comparers.IgnoreCase && isAscii
+            ? ReachIgnoringCase(handle, text.Copy(), access)
+            : EncodeAndReach(handle, key, access);
     }
+
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private static Outcome ReachNonAscii(in Handle handle, ReadOnlySpan<char> key, Access access) =>
+        WordEncoder.TryPack(key, out ShortText text)
+            ? ReachShort(handle, text, access)
+            : EncodeAndReach(handle, key, access);
 
     [MethodImpl(MethodImplOptions.NoInlining)]
     private static Outcome EncodeAndReach(in Handle handle, ReadOnlySpan<char> key, Access access)
     {
         byte* room = stackalloc byte[EncodedText.Room];
         if (key.Length <= EncodedText.MaxChars)
-            return ReachBytes(handle, new(room, EncodedText.Encode(key, room)), access);
+            return Reach<byte>(handle, new(room, EncodedText.Encode(key, room)), access);
         using var pooled = new EncodedText(key, room);
-        return ReachBytes(handle, pooled.Span, access);
+        return ReachManyBytes(handle, pooled.Span, access);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static Outcome ReachShort(in Handle handle, ShortText text, Access access)
     {
         byte* entry = Search(handle, new ShortProbe<TKey>(text), access, out ulong hash);
-        return entry != null || access < Access.Add ? new(entry, entry != null) : Add(handle, text, hash, access);
+        return entry != null || access < Access.Add
+            ? new(entry, entry != null)
+            : Add(handle, text.Copy(), hash, access);
     }
 
     [MethodImpl(MethodImplOptions.NoInlining)]
-    private static Outcome ReachIgnoringCase(in Handle handle, ShortText ascii, Access access)
+    private static Outcome ReachIgnoringCase(in Handle handle, in ShortText ascii, Access access)
     {
         byte* entry = Search(handle, new UpperProbe<TKey>(IgnoreCaseComparer.ToUpper(ascii)), access, out ulong hash);
         return entry != null || access < Access.Add ? new(entry, entry != null) : Add(handle, ascii, hash, access);
     }
 
     [MethodImpl(MethodImplOptions.NoInlining)]
-    private static Outcome ReachLong(in Handle handle, ReadOnlySpan<byte> key, Access access)
+    private static Outcome ReachManyBytes(in Handle handle, ReadOnlySpan<byte> key, Access access)
     {
+        if (Comparers.NumberOf(handle.Open()) != 0)
+            return ReachByComparer(handle, key, access);
         fixed (byte* text = &MemoryMarshal.GetReference(key))
         {
             byte* entry = Search(handle, new LongProbe<TKey>(text, key.Length), access, out ulong hash);
@@ -141,12 +164,6 @@ internal static unsafe class TextTable<TKey, TValue> where TKey : unmanaged wher
     private static Outcome ReachByComparer(in Handle handle, ReadOnlySpan<byte> key, Access access)
     {
         Header* header = handle.Open();
-        if (Comparers.NumberOf(header) == Comparers.IgnoreCase && key.Length <= ShortText.MaxLength
-            && ShortText.Of(ref MemoryMarshal.GetReference(key), key.Length) is { IsAscii: true } ascii)
-        {
-            return ReachIgnoringCase(handle, ascii, access);
-        }
-
         if (Comparers.Of<object>(header) is not TextComparer comparer)
             throw Fail.NotForText(Comparers.Of<object>(header)!);
         fixed (byte* text = &MemoryMarshal.GetReference(key))
@@ -159,16 +176,18 @@ internal static unsafe class TextTable<TKey, TValue> where TKey : unmanaged wher
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static byte* Search<TProbe>(in Handle handle, TProbe probe, Access access, out ulong hash)
-        where TProbe : struct, IProbe<TKey> =>
+        where TProbe : struct, IHashedProbe<TKey> =>
         Table<TKey, TValue>.Search(handle, probe, access == Access.Detach, out hash);
 
     [MethodImpl(MethodImplOptions.NoInlining)]
-    private static Outcome Add(in Handle handle, ShortText text, ulong hash, Access access)
+    private static Outcome Add(in Handle handle, in ShortText text, ulong hash, Access access)
     {
-        var inline = new Utf8String(text);
         if (!TextKey<TKey>.IsUtf8String || (Allocator.AnyIsDebugged && Allocator.IsDebugged(handle.Allocator)))
-            return Add(handle, inline.Span, hash, access);
-        return Store(handle, Unsafe.As<Utf8String, TKey>(ref inline), hash, access);
+            return Add(handle, new Utf8String(text).Span, hash, access);
+        byte* entry = Claim(handle, hash, access);
+        if (entry != null)
+            *(Utf8String*)Table<TKey, TValue>.KeyOf(entry) = new(text);
+        return new(entry, exists: false);
     }
 
     [MethodImpl(MethodImplOptions.NoInlining)]
@@ -178,26 +197,30 @@ internal static unsafe class TextTable<TKey, TValue> where TKey : unmanaged wher
         if (!TextKey<TKey>.TryCopy(handle.Allocator, key, orThrow: access == Access.Add, out TKey copy))
             return default;
 
-        Outcome outcome = default;
+        byte* entry = null;
         try
         {
             // The allocator may have added this very key meanwhile.
             guard.Check(out _);
-            return outcome = Store(handle, copy, hash, access);
+            entry = Claim(handle, hash, access);
         }
         finally
         {
-            if (outcome.Entry == null)
+            if (entry == null)
                 Owned.Dispose(copy);
+            else
+                *Table<TKey, TValue>.KeyOf(entry) = copy;
         }
+
+        return new(entry, exists: false);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static Outcome Store(in Handle handle, TKey key, ulong hash, Access access)
+    private static byte* Claim(in Handle handle, ulong hash, Access access)
     {
-        byte* entry = Table<TKey, TValue>.Add(handle, key, hash, orThrow: access == Access.Add);
+        byte* entry = Table<TKey, TValue>.Add(handle, hash, orThrow: access == Access.Add);
         if (entry != null && typeof(TValue) != typeof(NoValue))
             *Table<TKey, TValue>.ValueOf(entry) = default;
-        return new(entry, exists: false);
+        return entry;
     }
 }

@@ -90,8 +90,12 @@ public readonly unsafe partial struct Utf8String
 
     private static bool TryNew(IAllocator allocator, ReadOnlySpan<char> text, bool orThrow, out Utf8String created)
     {
-        if (!FitsInline(allocator, text.Length) || !ShortText.TryFromAscii(text, out ShortText words))
+        if (!FitsInline(allocator, text.Length)
+            || !(ShortText.TryFromAscii(text, out ShortText words) || WordEncoder.TryPack(text, out words)))
+        {
             return TryEncode(allocator, text, orThrow, out created);
+        }
+
         created = new(words);
         return true;
     }

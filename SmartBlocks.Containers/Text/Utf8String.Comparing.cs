@@ -52,7 +52,8 @@ public readonly unsafe partial struct Utf8String : IEquatable<Utf8String>, IComp
     /// <summary>Whether the bytes are the same.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     [OverloadResolutionPriority(1)]
-    public bool Equals(Utf8String other) => AreInline(this, other) ? Words.IsSameAs(other.Words) : AreEqual(this, other);
+    public bool Equals(Utf8String other) =>
+        AreInline(this, other) ? Words.IsSameAs(other.Words) : AreEqual(this, other);
 
     /// <summary>Whether the bytes are those of <paramref name="utf8"/>.</summary>
     public bool Equals(ReadOnlySpan<byte> utf8) => Span.SequenceEqual(utf8);
@@ -63,7 +64,7 @@ public readonly unsafe partial struct Utf8String : IEquatable<Utf8String>, IComp
         // A UTF-16 character takes one to three bytes.
         if (Length < text.Length || Length > 3L * text.Length)
             return false;
-        return IsInline && ShortText.TryFromAscii(text, out ShortText words)
+        return IsInline && (ShortText.TryFromAscii(text, out ShortText words) || WordEncoder.TryPack(text, out words))
             ? Words.IsSameAs(words)
             : Search(Span, text, static (bytes, other) => bytes.SequenceEqual(other));
     }

@@ -1,4 +1,5 @@
 using System.Buffers.Binary;
+using System.Runtime.Intrinsics;
 using System.Text;
 using SmartBlocks.Containers;
 using SmartBlocks.Containers.Hashing;
@@ -83,6 +84,30 @@ public sealed unsafe class HashTests
         }
 
         Assert.IsFalse(ShortText.TryFromAscii(new string('a', 32), out _));
+    }
+
+    [TestMethod]
+    public void EveryMixOfWidthsIsEncodedAsTheRuntimeDoes()
+    {
+        var random = new Random(1);
+        for (int round = 0; round < 20_000; round++)
+        {
+            (int from, int to) = random.Next(2) == 0 ? (0, 100) : (98, 200);
+            string text = string.Concat(new int[round % 18].Select(_ => (char)(random.Next(from, to) switch
+            {
+                < 50 => random.Next(0x80),
+                < 99 => random.Next(0x80, 0x800),
+                _ => random.Next(0x800, 0x10000),
+            })));
+            byte[] expected = Encoding.UTF8.GetBytes(text), room = new byte[EncodedText.Room];
+            fixed (byte* bytes = room)
+                Assert.IsTrue(room.AsSpan(0, EncodedText.Encode(text, bytes)).SequenceEqual(expected));
+            bool fits = (text.Length < 16 && text.All(c => c < 0x800))
+                || (text.Length < 11 && text.All(c => c >= 0x800 && !char.IsSurrogate(c)));
+            Assert.AreEqual(fits && Vector128.IsHardwareAccelerated, WordEncoder.TryPack(text, out ShortText packed));
+            if (fits && Vector128.IsHardwareAccelerated)
+                Assert.IsTrue(packed.IsSameAs(ShortText.Of(ref room[0], expected.Length)));
+        }
     }
 
     [TestMethod]

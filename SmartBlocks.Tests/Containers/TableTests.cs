@@ -28,6 +28,20 @@ public sealed class TableTests
     }
 
     [TestMethod]
+    public unsafe void ABatchHasTheBitsOfItsGroups()
+    {
+        var random = new Random(1);
+        byte* tags = stackalloc byte[64];
+        for (int round = 0; round < 200; round++)
+        {
+            ulong expected = 0;
+            for (int i = 0; i < 64; i++)
+                expected |= (tags[i] = (byte)(random.Next(3) * 0x7F)) != 0 && i % 16 != Group.Passes ? 1UL << i : 0;
+            Assert.AreEqual(expected, Group.UsedInBatch(tags));
+        }
+    }
+
+    [TestMethod]
     public void EndlessAddingAndRemovingStaysBounded()
     {
         const int Count = 12 * 256;

@@ -88,7 +88,8 @@ public sealed class Utf8StringTests
     [TestMethod]
     public void WhatIsNotValidIsKeptAsBytesAndReplacedInUtf16()
     {
-        using Utf8String bytes = Utf8String.New(s_allocator, [0xFF, 0x41]), half = Utf8String.New(s_allocator, "a\uD83E");
+        using Utf8String bytes = Utf8String.New(s_allocator, [0xFF, 0x41]),
+            half = Utf8String.New(s_allocator, "a\uD83E");
         Assert.AreEqual((0xFF, "\uFFFDA", "a\uFFFD"), (bytes[0], bytes.ToString(), half.ToString()));
     }
 
@@ -118,7 +119,8 @@ public sealed class Utf8StringTests
             Func<object>[] uses =
             [
                 () => stale.Length, () => stale.Span.Length, () => stale[0], stale.ToString, () => stale.Clone(),
-                () => stale.GetHashCode(), () => stale.Equals(stale), () => stale == "x", () => stale.CompareTo(default),
+                () => stale.GetHashCode(), () => stale.Equals(stale), () => stale == "x",
+                () => stale.CompareTo(default),
             ];
             Assert.IsFalse(stale.IsAlive);
             foreach (Func<object> use in uses)

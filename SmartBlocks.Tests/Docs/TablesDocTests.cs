@@ -14,13 +14,15 @@ public sealed class TablesDocTests
         stock.Add(7, 100);
         stock[8] = 20;
         stock.GetOrAdd(9) += 5;                               // a missing key starts at zero
+        foreach (ref long amount in stock.ValueRefs)
+            amount *= 2;
 
         using var sold = DynamicSet<int>.From(alloc, [7, 9, 11]);
         sold.IntersectWith(stock.Keys);                       // 7 and 9
 
-        Assert.AreEqual((100L, 20L, 5L), (stock[7], stock[8], stock[9]));
+        Assert.AreEqual((200L, 40L, 10L), (stock[7], stock[8], stock[9]));
         Assert.IsTrue(sold.Order().SequenceEqual([7, 9]));
-        Assert.ThrowsExactly<InvalidOperationException>(() => sold.Overlaps([1, 2]));
+        Assert.IsTrue(sold.Overlaps([1, 7]));
     }
 
     [TestMethod]
@@ -28,12 +30,17 @@ public sealed class TablesDocTests
     {
         using var alloc = new SlabAllocator();
 
-        using var counts = DynamicMap<DynamicString, int>.New(alloc, TextComparer.OrdinalIgnoreCase);
+        using var counts = DynamicMap<Utf8String, int>.New(alloc, TextComparer.OrdinalIgnoreCase);
         counts.GetOrAdd("Arena")++;
         counts.GetOrAdd("ARENA"u8)++;
+        counts.Set("pool", 7);
         bool found = counts.TryGetValue("arena", out int count);   // true, and 2
 
-        Assert.AreEqual((true, 2), (found, count));
+        Assert.AreEqual((true, 2, 7), (found, count, counts.GetValueOrDefault("POOL")));
+
+        using var words = DynamicSet<Utf8String>.From(alloc, counts.Keys.Select(key => key.Clone()));
+
+        Assert.IsTrue(words.Contains("Arena") && words.Contains("pool"));
     }
 
     [TestMethod]

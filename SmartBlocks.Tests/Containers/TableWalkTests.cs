@@ -1,0 +1,163 @@
+using SmartBlocks.Containers;
+using SmartBlocks.Containers.Hashing;
+
+namespace SmartBlocks.Tests.Containers;
+
+/// <summary>Walking a table, copying it whole, and taking any element.</summary>
+[TestClass]
+public sealed unsafe class TableWalkTests
+{
+    private static readonly IAllocator s_allocator = SystemAllocator.Shared;
+
+    [TestMethod]
+    [DataRow(10)]
+    [DataRow(20)]
+    [DataRow(1000)]
+    [DataRow(8000)]
+    public void AWalkSkipsWhatIsRemovedAheadOfIt(int count)
+    {
+        using var set = DynamicSet<int>.From(s_allocator, Enumerable.Range(0, count));
+        HashSet<int> left = [.. Enumerable.Range(0, count)];
+        foreach (int item in set)
+            Assert.IsTrue(left.Remove(item) && left.Remove(item ^ 1) && set.Remove(item) && set.Remove(item ^ 1));
+        Assert.AreEqual((0, 0L), (left.Count, set.Count));
+    }
+
+    [TestMethod]
+    public void TakingTheFirstKeyOverAndOverCrossesFewGroups()
+    {
+        const int Count = 20_000, Steps = 3 * Count;
+        using var set = DynamicSet<int>.From(s_allocator, Enumerable.Range(0, Count));
+        long mask = set.Handle.Open()->Shape, crossed = 0, last = 0;
+        for (int step = 0; step < Steps; step++)
+        {
+            long start = Table<int, NoValue>.StartOfWalk(set.Handle.Open(out byte* buffer));
+            Assert.AreNotEqual(0UL, Group.UsedInBatch(Group.At(buffer, start)));
+            (crossed, last) = (crossed + ((start - last) & mask), start);
+            Assert.IsTrue(set.Remove(set.First()) && set.Add(Count + step));
+        }
+
+        Assert.IsLessThan(Steps / 2, crossed);
+        Assert.IsTrue(set.ToArray().SequenceEqual(set.Select(item => item)) && set.Distinct().Count() == Count);
+    }
+
+    [TestMethod]
+    public void ATableThatHasLostMostOfItsKeysIsNotSwept()
+    {
+        using var set = DynamicSet<int>.From(s_allocator, Enumerable.Range(0, 50_000));
+        for (int item = 3; item < 50_000; item++)
+            set.Remove(item);
+        Assert.AreEqual(3, Table<int, NoValue>.CostOfWalk(set.Handle));
+        Assert.IsTrue(set.Order().SequenceEqual([0, 1, 2]) && set.SetEquals([2, 1, 0, 1]));
+        set.IntersectWith([1, 2, 3]);
+        Assert.IsTrue(set.Order().SequenceEqual([1, 2]));
+    }
+
+    [TestMethod]
+    [DataRow(false)]
+    [DataRow(true)]
+    public void TakingHandsEachElementOverOnce(bool colliding)
+    {
+        Tracked.Reset();
+        var comparer = colliding ? EqualityComparer<Tracked>.Create((x, y) => x == y, x => x.Id % 100) : null;
+        using var set = DynamicSet<Tracked>.From(
+            s_allocator, Enumerable.Range(0, 4000).Select(id => new Tracked(id)), comparer);
+        List<int> taken = [];
+        while (set.TryTake(out Tracked item))
+        {
+            Assert.IsFalse(set.Contains(item));
+            taken.Add(item.Id);
+        }
+
+        Assert.IsTrue(taken.Order().SequenceEqual(Enumerable.Range(0, 4000)));
+        Tracked.AssertDisposed();
+    }
+
+    [TestMethod]
+    public void AnElementWhoseHashHasChangedCanStillBeTaken()
+    {
+        int salt = 0, taken = 0;
+        var comparer = EqualityComparer<int>.Create((x, y) => x == y, x => x + salt);
+        using var set = DynamicSet<int>.From(s_allocator, Enumerable.Range(1, 20), comparer);
+        for (salt = 1000; set.TryTake(out int item);)
+            taken += item;
+        Assert.AreEqual((210, 0), (taken, set.Count));
+    }
+
+    [TestMethod]
+    public void ValuesCanBeChangedByReference()
+    {
+        using var map = DynamicMap<int, long>.From(
+            s_allocator, Enumerable.Range(0, 100).ToDictionary(key => key, key => (long)key));
+        foreach (ref long value in map.ValueRefs)
+            value *= 2;
+        Assert.IsTrue(map.All(entry => entry.Value == 2 * entry.Key));
+        Assert.ThrowsExactly<InvalidOperationException>(() =>
+        {
+            foreach (ref long value in map.ValueRefs)
+                map.Add(-1, value);
+        });
+    }
+
+    [TestMethod]
+    public void ACopyOfASetIsItsOwnAtEverySize()
+    {
+        var random = new Random(1);
+        foreach (int count in (int[])[0, 1, 12, 13, 100, 400, 4000])
+        {
+            foreach (int capacity in (int[])[0, 2 * count, 10_000])
+            {
+                int[] items = [.. Enumerable.Range(0, count)], more = [.. items.Select(_ => random.Next(2 * count))];
+                using var source = DynamicSet<int>.WithCapacity(s_allocator, capacity);
+                source.AddRange(items);
+                using DynamicSet<int> copy = DynamicSet<int>.From(s_allocator, source),
+                    united = DynamicSet<int>.WithCapacity(s_allocator, capacity),
+                    other = DynamicSet<int>.From(s_allocator, more);
+                united.UnionWith(source);
+                source.Clear();
+                copy.UnionWith(other);
+                united.SymmetricExceptWith(other);
+                Assert.IsTrue(copy.Order().SequenceEqual(items.Union(more).Order()));
+                Assert.IsTrue(united.Order().SequenceEqual(items.Except(more).Union(more.Except(items)).Order()));
+            }
+        }
+    }
+
+    [TestMethod]
+    public void BracketsAreAnOperand()
+    {
+        using var set = DynamicSet<int>.New(s_allocator);
+        set.UnionWith([1, 2, 3, 4]);
+        set.ExceptWith([4]);
+        set.SymmetricExceptWith([3, 5, 6]);
+        set.IntersectWith([1, 2, 5]);
+        Assert.IsTrue(set.SetEquals([1, 2, 5]) && set.Overlaps([5]) && !set.Overlaps([]));
+        Assert.IsTrue(set.IsSubsetOf([5, 2, 1]) && !set.IsProperSubsetOf([5, 2, 1]));
+        Assert.IsTrue(set.IsSupersetOf([1]) && set.IsProperSupersetOf([1]));
+    }
+
+    [TestMethod]
+    public void TheCollectionInterfacesBehaveAsTheTwins()
+    {
+        using var map = DynamicMap<int, int>.New(s_allocator);
+        using var set = DynamicSet<int>.New(s_allocator);
+        ICollection<KeyValuePair<int, int>> entries = map;
+        ICollection<int> items = set, keys = map.Keys, values = map.Values;
+        for (int i = 1; i <= 3; i++)
+        {
+            entries.Add(new(i, 10 * i));
+            items.Add(i);
+        }
+
+        Assert.IsFalse(entries.Contains(new(3, 0)) || entries.Remove(new(3, 0)));
+        Assert.IsTrue(entries.Remove(new(3, 30)) && items.Remove(3) && keys.Contains(2) && values.Contains(20));
+        int[] room = new int[7];
+        items.CopyTo(room, 1);
+        keys.CopyTo(room, 3);
+        values.CopyTo(room, 5);
+        Assert.IsTrue(room[0] == 0 && room.Order().SequenceEqual([0, 1, 1, 2, 2, 10, 20]));
+        Assert.IsTrue(entries.ToArray().SequenceEqual(keys.Zip(values, KeyValuePair.Create)));
+        Assert.ThrowsExactly<ArgumentException>(() => keys.CopyTo(room, 6));
+        Assert.ThrowsExactly<NotSupportedException>(keys.Clear);
+    }
+}
