@@ -29,6 +29,21 @@ public sealed class MappedFileTests : IDisposable
         Assert.ThrowsExactly<IOException>(() => MappedFile.OpenRead<byte>("/proc/self/status"));
 
     [TestMethod]
+    [OSCondition(OperatingSystems.Linux)]
+    public void AFileOpenedForReadingKeepsNoDescriptor()
+    {
+        Write(1, 2, 3);
+        using (Block<int> block = MappedFile.OpenRead<int>(Data))
+        {
+            Assert.IsFalse(new DirectoryInfo("/proc/self/fd").GetFileSystemInfos().Any(fd => fd.LinkTarget == Data));
+            Assert.ThrowsExactly<IOException>(() => File.Create(Data).Dispose());
+            Assert.IsTrue(block.Span is [1, 2, 3]);
+        }
+
+        Write(4);
+    }
+
+    [TestMethod]
     public void DisposeUnmapsAndMakesCopiesStale()
     {
         Write(1, 2, 3);

@@ -1,4 +1,7 @@
 using System.IO.MemoryMappedFiles;
+#if NET
+using Microsoft.Win32.SafeHandles;
+#endif
 
 namespace SmartBlocks.Interop;
 
@@ -15,6 +18,11 @@ internal sealed unsafe class FileView : IDisposable
         Start = (byte*)view.SafeMemoryMappedViewHandle.DangerousGetHandle() + view.PointerOffset;
         Size = size;
         IsWritable = file.CanWrite;
+        Path = file.Name;
+
+        // A mapping outlives its descriptor, which only Flush needs.
+        if (!IsWritable)
+            CloseEarly(file);
     }
 
     public byte* Start { get; }
@@ -23,7 +31,7 @@ internal sealed unsafe class FileView : IDisposable
 
     public bool IsWritable { get; }
 
-    public string Path => _file.Name;
+    public string Path { get; }
 
     /// <summary>Extends the file to the size if need be, and maps it. The view owns the stream.</summary>
     public static FileView Map(FileStream file, long size)
@@ -59,5 +67,20 @@ internal sealed unsafe class FileView : IDisposable
         _view.SafeMemoryMappedViewHandle.Dispose();
         _view.Dispose();
         _file.Dispose();
+    }
+
+    private static void CloseEarly(FileStream file)
+    {
+#if NET
+        // The stream has an advisory lock, which keeps File.Create from cutting the file short. Disposing the stream
+        // would release it, but after a plain close Linux holds it until the mapping is gone.
+        if (OperatingSystem.IsLinux())
+        {
+            SafeFileHandle handle = file.SafeFileHandle;
+            using SafeFileHandle plain = new(handle.DangerousGetHandle(), ownsHandle: true);
+            handle.SetHandleAsInvalid();
+        }
+#endif
+        file.Dispose();
     }
 }
