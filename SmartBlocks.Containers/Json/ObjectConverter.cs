@@ -5,7 +5,7 @@ using SmartBlocks.Json;
 
 namespace SmartBlocks.Containers.Json;
 
-/// <summary>A container that is an object. Where a key appears twice, the last value wins, as in a dictionary.</summary>
+/// <summary>A container that is an object. The last value of a key wins, as in a dictionary.</summary>
 internal abstract class ObjectConverter<TMap, TKey, TValue> : OwnerConverter<TMap>
     where TMap : unmanaged, IJsonConvertible, IReadOnlyDictionary<TKey, TValue>
     where TKey : unmanaged
@@ -38,7 +38,11 @@ internal abstract class ObjectConverter<TMap, TKey, TValue> : OwnerConverter<TMa
     }
 
     protected sealed override void ReadPreserved(
-        ref TMap value, ref Utf8JsonReader reader, References references, ReadScope scope, JsonSerializerOptions options)
+        ref TMap value,
+        ref Utf8JsonReader reader,
+        References references,
+        ReadScope scope,
+        JsonSerializerOptions options)
     {
         if (references.TryFollow(ref reader, ref value))
             return;

@@ -56,7 +56,8 @@ internal sealed class QueueConverter<T> : RangeConverter<DynamicQueue<T>, T> whe
 
     protected override void Add(in DynamicQueue<T> container, ReadOnlySpan<T> items) => container.EnqueueRange(items);
 
-    protected override void WriteContents(Utf8JsonWriter writer, DynamicQueue<T> value, JsonSerializerOptions options) =>
+    protected override void WriteContents(
+        Utf8JsonWriter writer, DynamicQueue<T> value, JsonSerializerOptions options) =>
         ElementFor(options).WriteArray(writer, value.GetEnumerator());
 }
 
@@ -75,7 +76,8 @@ internal sealed class StackConverter<T> : RangeConverter<DynamicStack<T>, T> whe
         value.Span.Reverse();
     }
 
-    protected override void WriteContents(Utf8JsonWriter writer, DynamicStack<T> value, JsonSerializerOptions options) =>
+    protected override void WriteContents(
+        Utf8JsonWriter writer, DynamicStack<T> value, JsonSerializerOptions options) =>
         ElementFor(options).WriteArray(writer, value.GetEnumerator());
 }
 #endif

@@ -57,7 +57,7 @@ public sealed class JsonLengthTests
     {
         using LimitAllocator budget = new(new SlabAllocator(), maxBytes: 1100 * sizeof(int));
         JsonSerializerOptions options = new JsonSerializerOptions().UseAllocator(budget);
-        using Block<int> block = JsonSerializer.Deserialize<Block<int>>(JsonSerializer.Serialize(new int[1100]), options);
+        using var block = JsonSerializer.Deserialize<Block<int>>(JsonSerializer.Serialize(new int[1100]), options);
         Assert.AreEqual(1100, block.Length);
     }
 

@@ -58,8 +58,9 @@ public sealed class JsonOptionTests
         using ArenaAllocator arena = new();
         JsonSerializerOptions sparse = new() { DefaultIgnoreCondition = JsonIgnoreCondition.WhenWritingNull };
         string expected = JsonSerializer.Serialize(new Twin { Ids = [] }, sparse);
+        Ours ours = new() { Ids = DynamicList<int>.New(arena) };
         foreach (JsonSerializerOptions options in Ways(sparse, arena))
-            Assert.AreEqual(expected, JsonSerializer.Serialize(new Ours { Ids = DynamicList<int>.New(arena) }, options));
+            Assert.AreEqual(expected, JsonSerializer.Serialize(ours, options));
 
         Assert.Throws<JsonException>(() => JsonSerializer.Serialize(new Twin(), JsonSerializerOptions.Strict));
         foreach (JsonSerializerOptions options in Ways(JsonSerializerOptions.Strict, arena))

@@ -81,6 +81,25 @@ public sealed class JsonTwinTests
     }
 
     [TestMethod]
+    public void ImmutableTextIsAValueAndAKey()
+    {
+        using StatsAllocator stats = new(new SlabAllocator());
+        JsonSerializerOptions options = new JsonSerializerOptions().UseAllocator(stats);
+        foreach (string word in (string[])["", "a", "é\n", new('x', 31), new('x', 32), new('<', 300)])
+        {
+            string text = JsonSerializer.Serialize(new Dictionary<string, string[]> { [word] = [word, "b"] });
+            using var map = JsonSerializer.Deserialize<DynamicMap<Utf8String, Block<Utf8String>>>(text, options);
+            Assert.AreEqual(word, map.Single().Key.ToString());
+            Assert.AreEqual(text, JsonSerializer.Serialize(map));
+            Assert.Throws<JsonException>(
+                () => JsonSerializer.Deserialize<Dictionary<Utf8String, List<Utf8String>>>(text[..^1], options));
+        }
+
+        Assert.AreEqual(0, stats.Snapshot.LiveBlocks);
+        Assert.AreEqual("\"\"", JsonSerializer.Serialize(JsonSerializer.Deserialize<Utf8String>("null", options)));
+    }
+
+    [TestMethod]
     public void StacksAndBitsAreWrittenAsTheirTwins()
     {
         using var stack = DynamicStack<int>.New(HeapAllocator.Shared);

@@ -111,7 +111,8 @@ internal abstract class OwnerConverter<T> : JsonConverter<T>, IOwnerConverter<T>
         if (ReadScope.Current is { } scope)
         {
             T value = ReadOwned(ref reader, scope, options);
-            scope.Record(value);
+            if (OwnsMemory(in value))
+                scope.Record(value);
             return value;
         }
 
@@ -121,6 +122,8 @@ internal abstract class OwnerConverter<T> : JsonConverter<T>, IOwnerConverter<T>
         using ReadScope own = arena.Enter(options);
         return ReadOwned(ref reader, own, options);
     }
+
+    protected virtual bool OwnsMemory(in T value) => true;
 
     /// <summary>Assigns <paramref name="value"/> as soon as it exists, so that a failure can dispose it.</summary>
     protected abstract void ReadInto(
@@ -134,7 +137,7 @@ internal abstract class OwnerConverter<T> : JsonConverter<T>, IOwnerConverter<T>
         ReadScope scope,
         JsonSerializerOptions options) => ReadInto(ref value, ref reader, scope, options);
 
-    /// <summary>Reads an array from <c>{"$id":"1","$values":[]}</c>, or finds the one that a <c>$ref</c> names.</summary>
+    /// <summary>Reads an array from <c>{"$id":"1","$values":[]}</c>, or follows a <c>$ref</c>.</summary>
     protected void ReadPreservedArray(
         ref T value, ref Utf8JsonReader reader, References references, ReadScope scope, JsonSerializerOptions options)
     {

@@ -107,6 +107,8 @@ internal sealed class RootFactory : JsonConverterFactory, IJsonTypeInfoResolver
 
     private static void RemoveFrom(JsonSerializerOptions options)
     {
+        if (JsonArena.Of(options) is { } arena)
+            options.Converters.Remove(arena);
         foreach (RootFactory factory in options.Converters.OfType<RootFactory>().ToArray())
         {
             options.Converters.Remove(factory);

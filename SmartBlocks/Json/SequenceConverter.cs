@@ -44,7 +44,7 @@ internal abstract class SequenceConverter<TSequence, T> : OwnerConverter<TSequen
         }
     }
 
-    /// <summary>Appends a batch to the <paramref name="stored"/> elements. The first call creates the sequence.</summary>
+    /// <summary>Appends a batch to the <paramref name="stored"/> elements. The first call allocates.</summary>
     /// <remarks>If there are <paramref name="more"/>, the reader is at the next of them.</remarks>
     protected abstract void Store(
         ref TSequence value,

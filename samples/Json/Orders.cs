@@ -37,6 +37,7 @@ internal sealed record Gift(DynamicString Note) : Extra
 [JsonSerializable(typeof(DynamicBitSet))]
 [JsonSerializable(typeof(DynamicMap<DynamicString, DynamicQueue<short>>))]
 [JsonSerializable(typeof(DynamicMap<int, DynamicSet<Guid>>))]
+[JsonSerializable(typeof(DynamicMap<Utf8String, Utf8String>))]
 [JsonSerializable(typeof(DynamicPriorityQueue<DynamicString, double>))]
 [JsonSerializable(typeof(DynamicStack<char>))]
 internal sealed partial class ContainerContext : JsonSerializerContext;

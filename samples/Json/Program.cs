@@ -28,6 +28,7 @@ await Container<DynamicBitSet>("[true,false]");
 await Container<DynamicMap<DynamicString, DynamicQueue<short>>>("""{"key":[1,2]}""");
 await Container<DynamicMap<int, DynamicSet<Guid>>>($$"""{"1":["{{Guid.NewGuid()}}"]}""");
 await Container<DynamicPriorityQueue<DynamicString, double>>("""[["first",0.5],["second",2]]""");
+await Container<DynamicMap<Utf8String, Utf8String>>("""{"key":"a value that is too long to lie inline"}""");
 await Container<DynamicStack<char>>("""["a","b"]""");
 
 Check(alloc.Snapshot is { LiveBlocks: 0, Allocations: > 20 }, $"The allocator ended with {alloc.Snapshot}.");
@@ -47,10 +48,11 @@ static async Task Refuse<T>(string text, JsonTypeInfo<T> named)
 {
     try
     {
-        await JsonSerializer.DeserializeAsync(new MemoryStream(Encoding.UTF8.GetBytes(text)), named);
+        await JsonSerializer.DeserializeAsync(new MemoryStream(Encoding.UTF8.GetBytes("\n\n" + text)), named);
     }
-    catch (JsonException)
+    catch (JsonException error)
     {
+        Check(error.LineNumber == 2, $"The error is on the wrong line: {error.Message}");
         return;
     }
 
