@@ -56,6 +56,15 @@ internal sealed class TestServer : IAsyncDisposable, ILoggerProvider, ILogger
         },
         app => app.Run(handler));
 
+    public static Task<TestServer> Start(Action<IServiceCollection> services, Action<WebApplication> map) => Start(
+        Wire.Http1,
+        (builder, _) =>
+        {
+            builder.WebHost.UseKestrelCore().ConfigureKestrel(Listen(Wire.Http1));
+            services(builder.Services);
+        },
+        map);
+
     public static async Task<TestServer> Start(
         Wire wire, Action<WebApplicationBuilder, IAllocator> configure, Action<WebApplication> map)
     {
@@ -79,6 +88,9 @@ internal sealed class TestServer : IAsyncDisposable, ILoggerProvider, ILogger
         server.Client = Connect(wire, new Uri(server._app.Urls.Single()));
         return server;
     }
+
+    // The framework's generator fails on a project that has this call twice.
+    public static void AddValidation(IServiceCollection services) => services.AddValidation();
 
     public static HttpClient Connect(Wire wire, Uri url)
     {

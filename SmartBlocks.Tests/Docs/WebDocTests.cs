@@ -1,10 +1,15 @@
+using System.ComponentModel.DataAnnotations;
 using System.Net;
+using System.Net.Http.Json;
+using System.Net.WebSockets;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Hosting;
 using Microsoft.AspNetCore.Http;
+using Microsoft.Extensions.DependencyInjection;
 using SmartBlocks.AspNetCore;
 using SmartBlocks.Containers;
 using SmartBlocks.Tests.AspNetCore;
+using static System.Net.WebSockets.WebSocketMessageType;
 
 namespace SmartBlocks.Tests.Docs;
 
@@ -38,5 +43,61 @@ public sealed class WebDocTests
             HttpStatusCode.InternalServerError, (await server.Client.GetAsync("/squares/3000000")).StatusCode);
         Assert.IsTrue(server.Errors.TryDequeue(out object error) && error is InsufficientMemoryException);
         Assert.AreEqual("[0,1,4,9]", await server.Client.GetStringAsync("/squares/4"));
+    }
+
+    [TestMethod]
+    public async Task ABodyInItsRequestsArena()
+    {
+        await using TestServer server = await TestServer.Start(TestServer.AddValidation, app =>
+        {
+            app.MapPost("/sum", ([MaxLength(100_000)] DynamicList<int> numbers) => numbers.Sum());
+        });
+
+        using HttpResponseMessage good = await server.Client.PostAsJsonAsync("/sum", Enumerable.Repeat(3, 50_000));
+        Assert.AreEqual("150000", await good.Content.ReadAsStringAsync());
+        Assert.IsGreaterThan(200_000, server.Chunks.Snapshot.TotalBytes);
+        foreach (object bad in new object[] { new object[] { 1, "x" }, new int[100_001], null })
+            Assert.AreEqual(HttpStatusCode.BadRequest, (await server.Client.PostAsJsonAsync("/sum", bad)).StatusCode);
+    }
+
+    [TestMethod]
+    public async Task AScopeForEachMessage()
+    {
+        await using TestServer server = await TestServer.Start(
+            services => services.AddRequestArena(options => options.MaxBytes = 100_000),
+            app => app.UseWebSockets().Run(async context =>
+            {
+                using WebSocket socket = await context.WebSockets.AcceptWebSocketAsync();
+                byte[] buffer = new byte[16];
+
+                while (await socket.ReceiveAsync(buffer, context.RequestAborted) is { CloseStatus: null } message)
+                {
+                    using IServiceScope scope = context.RequestServices.CreateScope();
+                    var arena = scope.ServiceProvider.GetRequiredService<RequestArena>();
+                    await socket.SendAsync(Answer(buffer.AsSpan(0, message.Count), arena), Binary, true, default);
+                }
+
+                await socket.CloseAsync(WebSocketCloseStatus.NormalClosure, null, default);
+            }));
+
+        // Together the messages take many times the budget.
+        using ClientWebSocket client = new();
+        await client.ConnectAsync(new Uri($"ws://127.0.0.1:{server.Port}"), server.Client, default);
+        byte[] answer = new byte[1];
+        for (byte i = 0; i < 50; i++)
+        {
+            await client.SendAsync(new[] { i }, Binary, true, default);
+            await client.ReceiveAsync(answer, default);
+            Assert.AreEqual(i, answer[0]);
+        }
+
+        await client.CloseAsync(WebSocketCloseStatus.NormalClosure, null, default);
+
+        static byte[] Answer(ReadOnlySpan<byte> message, IAllocator arena)
+        {
+            var copy = DynamicList<byte>.WithCapacity(arena, 20_000);
+            copy.AddRange(message);
+            return copy.ToArray();
+        }
     }
 }

@@ -5,6 +5,7 @@ using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.DependencyInjection.Extensions;
 using Microsoft.Extensions.Logging;
 using Microsoft.Extensions.Options;
+using SmartBlocks.AspNetCore.Models;
 using SmartBlocks.AspNetCore.Transport;
 
 namespace SmartBlocks.AspNetCore;
@@ -12,7 +13,12 @@ namespace SmartBlocks.AspNetCore;
 /// <summary>Sets up SmartBlocks in an ASP.NET Core application. Each call works without the other.</summary>
 public static class SetupExtensions
 {
-    /// <summary>Adds <see cref="RequestArena"/> as a scoped service, so that each request can have its own.</summary>
+    /// <summary>
+    /// Adds <see cref="RequestArena"/> as a scoped service, so that each request can have its own, and lets the models
+    /// of minimal APIs, controllers and hubs hold blocks and containers. Those are read into the request's arena, and
+    /// are validated and described as the standard types that they stand in for.
+    /// </summary>
+    /// <remarks>JSON options that name an allocator of their own keep it.</remarks>
     /// <param name="services">The application's services.</param>
     /// <param name="configure">Sets a budget, or how much memory is kept between requests.</param>
     public static IServiceCollection AddRequestArena(
@@ -30,6 +36,7 @@ public static class SetupExtensions
 
         // The first filter's middleware runs before all other.
         services.Insert(0, ServiceDescriptor.Singleton<IStartupFilter>(new EarlyScope()));
+        Frameworks.AddTo(services);
         return services;
     }
 
