@@ -5,7 +5,8 @@ namespace SmartBlocks.Containers.Storage;
 /// <summary>Enumerates a sequence or a ring through the interface, as LINQ does.</summary>
 /// <remarks>
 /// The JIT keeps such an enumerator in registers only if GetEnumerator itself calls the constructor, and if that and
-/// the loop are short. So the checks of a <see cref="Guard"/> are spelled out, and a <see cref="Walk"/> is made first.
+/// the loop are short. So the checks of a <see cref="Guard"/> are spelled out, and a <see cref="Walk"/> is made first,
+/// in a call that spends none of the small budget that LINQ's methods have for inlining.
 /// </remarks>
 internal sealed unsafe class Walker<T> : IEnumerator<T> where T : unmanaged
 {
@@ -105,13 +106,13 @@ internal sealed unsafe class Walker<T> : IEnumerator<T> where T : unmanaged
             Step = step;
         }
 
-        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        [MethodImpl(MethodImplOptions.NoInlining)]
         public static Walk Forwards(in Handle handle) => new(handle, 0, 1);
 
-        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        [MethodImpl(MethodImplOptions.NoInlining)]
         public static Walk Backwards(in Handle handle) => new(handle, handle.Open()->Count - 1, -1);
 
-        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        [MethodImpl(MethodImplOptions.NoInlining)]
         public static Walk Ring(in Handle handle) => new(handle, handle.Open()->Shape, 1);
     }
 }

@@ -81,4 +81,13 @@ public readonly unsafe partial struct DynamicString
 
         return left.CompareTo(right);
     }
+
+    /// <inheritdoc cref="CompareTo(DynamicString)"/>
+    // Without it, the compiler would make a default string of empty brackets.
+    [OverloadResolutionPriority(1)]
+    public int CompareTo(ReadOnlySpan<byte> utf8)
+    {
+        int order = Slice(0, Math.Min(Count, utf8.Length)).SequenceCompareTo(utf8);
+        return order != 0 ? order : Count.CompareTo(utf8.Length);
+    }
 }

@@ -34,7 +34,8 @@ public sealed class StringSearchTests
             bool same = whole == part;
             Assert.AreEqual((same, same, !same, !same), (text == part, part == text, text != part, part != text));
             Assert.AreEqual((same, same), (text == other, text.CompareTo(other) == 0));
-            Assert.AreEqual(whole, text.ToString());
+            Assert.AreEqual(Math.Sign(text.CompareTo(other)), Math.Sign(text.CompareTo(utf8)));
+            Assert.AreEqual((whole, Math.Sign(whole.Length)), (text.ToString(), text.CompareTo([])));
 
             text.Insert(0, skipped);
             long start = Encoding.UTF8.GetByteCount(skipped);
