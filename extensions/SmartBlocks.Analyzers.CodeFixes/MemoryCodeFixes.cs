@@ -35,7 +35,7 @@ public sealed class MemoryCodeFixes : CodeFixProvider
             {
                 (Fix.Hoist, ExpressionSyntax holder) =>
                     ("Evaluate into a local first",
-                        Hoisting.Apply(model, root, holder, diagnostic.Location.SourceSpan)),
+                        new Hoisting(model, holder, diagnostic.Location.SourceSpan).Apply(root)),
                 (Fix.AddUsing, VariableDeclaratorSyntax variable) => ("Add using", Edits.AddUsing(root, variable)),
                 (Fix.GenerateDispose, TypeDeclarationSyntax type) =>
                     ("Generate Dispose", Edits.GenerateDispose(model, root, type)),
@@ -45,8 +45,26 @@ public sealed class MemoryCodeFixes : CodeFixProvider
             Solution? solution = fix == Fix.PassByRef && node is ParameterSyntax parameter
                 ? await PassingByRef.ApplyAsync(document, model, parameter, token).ConfigureAwait(false)
                 : changed is null ? null : document.WithSyntaxRoot(changed).Project.Solution;
-            if (solution is not null)
+            if (solution is not null
+                && await CompilesAsync(document.Project.Solution, solution, token).ConfigureAwait(false))
                 context.RegisterCodeFix(CodeAction.Create(title, _ => Task.FromResult(solution), fix), diagnostic);
         }
+    }
+
+    // The compiler knows every rule about where a using, a ref or a local may stand, so it has the last word.
+    private static async Task<bool> CompilesAsync(Solution before, Solution after, CancellationToken token)
+    {
+        foreach (DocumentId id in after.GetChanges(before).GetProjectChanges()
+            .SelectMany(project => project.GetChangedDocuments()))
+        {
+            if (await ErrorsAsync(after).ConfigureAwait(false) > await ErrorsAsync(before).ConfigureAwait(false))
+                return false;
+
+            async Task<int> ErrorsAsync(Solution solution) =>
+                (await solution.GetDocument(id)!.GetSemanticModelAsync(token).ConfigureAwait(false))!
+                .GetDiagnostics(cancellationToken: token).Count(found => found.Severity == DiagnosticSeverity.Error);
+        }
+
+        return true;
     }
 }

@@ -3,14 +3,14 @@ using Microsoft.CodeAnalysis.Operations;
 
 namespace SmartBlocks.Analyzers.CodeFixes;
 
-/// <summary>Makes a parameter a ref, with every argument for it, provided that each of those can be one.</summary>
+/// <summary>Makes a parameter a ref, with every argument for it, unless that would change its meaning.</summary>
 internal static class PassingByRef
 {
     public static async Task<Solution?> ApplyAsync(
         Document document, SemanticModel model, ParameterSyntax syntax, CancellationToken token)
     {
         if (model.GetDeclaredSymbol(syntax, token) is not { ContainingSymbol: IMethodSymbol method } parameter
-            || !CanChange(method, parameter, syntax))
+            || !CanChange(model, method, parameter, syntax))
         {
             return null;
         }
@@ -32,8 +32,7 @@ internal static class PassingByRef
             if (name.Parent is not InvocationExpressionSyntax call
                 || caller.GetOperation(call, token) is not IInvocationOperation invocation
                 || invocation.Arguments.First(argument => argument.Parameter.Ordinal == parameter.Ordinal)
-                    is not { Syntax: ArgumentSyntax passed, Value: var value }
-                || !IsWritable(value))
+                    is not { Syntax: ArgumentSyntax passed })
             {
                 return null;
             }
@@ -51,31 +50,25 @@ internal static class PassingByRef
         return solution;
     }
 
-    private static bool CanChange(IMethodSymbol method, IParameterSymbol parameter, ParameterSyntax syntax) =>
+    private static bool CanChange(
+        SemanticModel model, IMethodSymbol method, IParameterSymbol parameter, ParameterSyntax syntax) =>
         method is { MethodKind: MethodKind.Ordinary or MethodKind.LocalFunction, IsAsync: false }
         && !(method.IsVirtual || method.IsOverride || parameter.IsOptional
             || method.IsExtensionMethod && parameter.Ordinal == 0)
         && !method.ContainingType.AllInterfaces.Any(face => !face.GetMembers(method.Name).IsEmpty)
 
-        // An iterator cannot have a ref parameter, and a lambda cannot capture one.
-        && !syntax.Parent!.Parent!.DescendantNodes().Any(node => node is YieldStatementSyntax
-            || node is AnonymousFunctionExpressionSyntax or LocalFunctionStatementSyntax
-            && node.DescendantTokens().Any(word => word.ValueText == parameter.Name));
+        // An assignment would now reach the caller's variable.
+        && !model.GetOperation(syntax.Parent!.Parent!).Descendants().Any(part =>
+            part is IParameterReferenceOperation use && SymbolEqualityComparer.Default.Equals(use.Parameter, parameter)
+            && IsAssigned(use));
 
-    private static bool IsWritable(IOperation value) => value switch
+    private static bool IsAssigned(IOperation use) => use.Parent switch
     {
-        ILocalReferenceOperation { Local: var local } => local.RefKind == RefKind.Ref || local.RefKind == RefKind.None
-            && local.DeclaringSyntaxReferences[0].GetSyntax() is var declaration
-            && declaration is not ForEachStatementSyntax && declaration.Parent?.Parent is not UsingStatementSyntax
-            && (declaration.Parent?.Parent as LocalDeclarationStatementSyntax)?.UsingKeyword.IsKind(
-                SyntaxKind.UsingKeyword) != true,
-        IParameterReferenceOperation parameter =>
-            parameter.Parameter.RefKind is RefKind.None or RefKind.Ref or RefKind.Out,
-        IFieldReferenceOperation field => !field.Field.IsReadOnly
-            && (field.Instance is null or IInstanceReferenceOperation or { Type.IsReferenceType: true }
-                || IsWritable(field.Instance)),
-        IPropertyReferenceOperation property => property.Property.RefKind == RefKind.Ref,
-        _ => value is IArrayElementReferenceOperation,
+        IAssignmentOperation assignment => assignment.Target == use,
+        IIncrementOrDecrementOperation or IArgumentOperation { Parameter.RefKind: RefKind.Out } => true,
+        ITupleOperation => IsAssigned(use.Parent),
+        IMemberReferenceOperation { Member: not IPropertySymbol { RefKind: RefKind.Ref } } => IsAssigned(use.Parent),
+        _ => false,
     };
 
     private static SyntaxNode WithRef(SyntaxNode node)
