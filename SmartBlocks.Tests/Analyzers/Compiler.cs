@@ -1,4 +1,5 @@
 using System.Collections.Immutable;
+using System.Reflection;
 using Microsoft.CodeAnalysis;
 using Microsoft.CodeAnalysis.CSharp;
 using Microsoft.CodeAnalysis.Diagnostics;
@@ -83,6 +84,18 @@ internal static class Compiler
                 .Select(mark => $"No warning on line {mark.Line + 1}: {lines[mark.Line].Trim()}")
                 .Concat(extra.Select(found => $"Not expected: {found} {found.Descriptor.Description}"))));
         }
+    }
+
+    /// <summary>Builds a program, with its generated code, and gives what its Program.Run returns.</summary>
+    public static string Run(Compilation compilation)
+    {
+        compilation = Generate(compilation, out ImmutableArray<Diagnostic> warnings);
+        AssertNone(warnings);
+        using MemoryStream image = new();
+        AssertNone(compilation.Emit(image).Diagnostics.Where(found => found.Severity == DiagnosticSeverity.Error
+            || found.Severity == DiagnosticSeverity.Warning
+            && found.Location.SourceTree?.FilePath.EndsWith(".g.cs", StringComparison.Ordinal) == true));
+        return (string)Assembly.Load(image.ToArray()).GetType("Program").GetMethod("Run").Invoke(null, null);
     }
 
     private static string FindRoot()

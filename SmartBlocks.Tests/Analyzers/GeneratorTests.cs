@@ -1,5 +1,3 @@
-using System.Reflection;
-using Microsoft.CodeAnalysis;
 using Microsoft.CodeAnalysis.CSharp;
 
 namespace SmartBlocks.Tests.Analyzers;
@@ -139,14 +137,107 @@ public class GeneratorTests
         [GenerateDispose] partial struct Keeper { Secret secret; } // SB0008
         """);
 
-    private static string Run(LanguageVersion version, string code)
-    {
-        Compilation compilation = Compiler.Generate(Compiler.Create(code, version), out var warnings);
-        Compiler.AssertNone(warnings);
-        using MemoryStream image = new();
-        Compiler.AssertNone(compilation.Emit(image).Diagnostics.Where(found =>
-            found.Severity == DiagnosticSeverity.Error
-            || found.Severity == DiagnosticSeverity.Warning && found.Location.SourceTree?.FilePath.Length > 0));
-        return (string)Assembly.Load(image.ToArray()).GetType("Program").GetMethod("Run").Invoke(null, null);
-    }
+    [TestMethod]
+    public void WhatCannotBeReachedIsNamed() => Compiler.AssertWarnsAsMarked("""
+        class Plain { public Block<int> Data; }
+        struct Node { public Block<int> Data; public Node[] Children; }
+        [GenerateDispose] partial class Keeper
+        {
+            IEnumerable<Block<int>> computed; // SB0008
+            Lazy<DynamicString> lazy; // SB0008
+            Plain plain; // SB0008
+            Node tree; // SB0008
+            [Borrowed] IEnumerable<Block<int>> lent;
+            Func<Block<int>> factory;
+            IEnumerable<int> numbers;
+        }
+        """);
+
+    [TestMethod]
+    public void AStructThatContainsItselfIsLeftToTheCompiler() => Assert.Contains(
+        "CS0523", Compiler.Generate(Compiler.Create("""
+            struct Link { public Block<int> Data; public Link? Next; }
+            [GenerateDispose] partial class Chain { Link first; }
+            """), out _).GetDiagnostics().Select(found => found.Id));
+
+    [TestMethod]
+    public void EachObjectOfARingIsDisposedOnce() => Assert.AreEqual("ba", Run(LanguageVersion.CSharp9, Probe + """
+        [GenerateDispose] partial class Node { public Probe Name; public Node Parent; public List<Node> Kids = new(); }
+
+        public static class Program
+        {
+            public static string Run()
+            {
+                var root = new Node { Name = new("a") };
+                root.Kids.Add(new Node { Name = new("b"), Parent = root });
+                root.Dispose();
+                root.Dispose();
+                return Probe.Log;
+            }
+        }
+        """));
+
+    [TestMethod]
+    public void InterfacesAllocatorsAndInlineArraysAreFreed() => Assert.AreEqual("0", Run(LanguageVersion.Latest, """
+        [System.Runtime.CompilerServices.InlineArray(2)] struct Two { Block<int> first; }
+        [GenerateDispose]
+        partial class All
+        {
+            public IReadOnlyList<Block<int>> List;
+            public IDictionary<int, Block<int>> Map;
+            public System.Collections.Immutable.ImmutableArray<Block<int>> Frozen, Unset;
+            public List<ArenaAllocator> Arenas;
+            public Two Inline { get; set; }
+        }
+
+        public static class Program
+        {
+            public static string Run()
+            {
+                using var a = new StatsAllocator(new SlabAllocator());
+                Two two = default;
+                two[1] = a.Allocate<int>(1);
+                new All
+                {
+                    List = [a.Allocate<int>(1)], Map = new Dictionary<int, Block<int>> { [1] = a.Allocate<int>(1) },
+                    Frozen = [a.Allocate<int>(1)], Arenas = [ArenaAllocator.Fixed(4096, a)], Inline = two,
+                }.Dispose();
+                return $"{a.Snapshot.LiveBytes}";
+            }
+        }
+        """));
+
+    [TestMethod]
+    public void NoGetterIsRun() => Assert.AreEqual("2 0", Run(LanguageVersion.Latest, """
+        [GenerateDispose] partial class Lazy<T> where T : unmanaged
+        {
+            public Block<T> Data => field.IsOwned ? field : field = Program.Make<T>();
+        }
+
+        [GenerateDispose] partial struct Small
+        {
+            public Block<int> Data => field.IsOwned ? field : field = Program.Make<int>();
+        }
+
+        public static class Program
+        {
+            static readonly StatsAllocator a = new(new SlabAllocator());
+            static int made;
+            public static Block<T> Make<T>() where T : unmanaged { made++; return a.Allocate<T>(1); }
+
+            public static string Run()
+            {
+                new Lazy<int>().Dispose();
+                new Small().Dispose();
+                using (var used = new Lazy<int>())
+                    used.Data[0] = 1;
+                Small small = default;
+                small.Data[0] = 1;
+                small.Dispose();
+                return $"{made} {a.Snapshot.LiveBytes}";
+            }
+        }
+        """));
+
+    private static string Run(LanguageVersion version, string code) => Compiler.Run(Compiler.Create(code, version));
 }

@@ -18,12 +18,11 @@ public partial class ManualTests
         foreach (string code in Examples(page, "cs"))
             Compiler.AssertWarnsAsMarked(Given + code);
 
-        foreach (string id in Enumerable.Range(1, 7).Select(number => $"SB000{number}"))
+        foreach (string id in Enumerable.Range(1, 12).Except([8]).Select(number => $"SB{number:0000}"))
         {
             string[] examples = Examples(page.Split("\n## ").Single(section =>
                 section.StartsWith(id, StringComparison.Ordinal)), "cs");
             Assert.Contains($"// {id}", examples[0]);
-            Assert.DoesNotContain("// SB", examples[1]);
         }
     }
 

@@ -62,6 +62,44 @@ public class RuleTests
         Assert.Contains("stored in 'this'", warning.GetMessage(System.Globalization.CultureInfo.InvariantCulture));
     }
 
+    // Anything worse than linear would not finish.
+    [TestMethod]
+    public void ALongMethodIsFollowedToItsEnd() => Compiler.AssertWarnsAsMarked($$"""
+        class Long
+        {
+            void Run(IAllocator a, DynamicList<int> l)
+            {
+                Span<int> s;
+                {{string.Concat(Enumerable.Range(0, 1000).Select(n =>
+                    $"s = l.Span; s[0] = 1; l.Add(1); var b{n} = a.Allocate<int>(1); b{n}.Dispose();"))}}
+                s[0] = 1; // SB0002
+            }
+        }
+        """);
+
+    [TestMethod]
+    public void AnotherAssemblyCanSayWhatItTakes()
+    {
+        using MemoryStream image = new();
+        Assert.IsTrue(Compiler.Create("""
+            public static class Cache
+            {
+                public static void Keep([TakesOwnership] Block<int> block) => block.Dispose();
+                public static void Show([Borrowed] Block<int> block) { }
+            }
+            """).WithAssemblyName("Other").Emit(image).Success);
+        Diagnostic[] warnings = Compiler.Analyze(Compiler.Create("""
+            class User(IAllocator a)
+            {
+                void Right() => Cache.Keep(a.Allocate<int>(1));
+                void Escapes() { using var b = a.Allocate<int>(1); Cache.Keep(b); }
+                void Leaks() => Cache.Show(a.Allocate<int>(1));
+                void Disposes() { var b = a.Allocate<int>(1); Cache.Keep(b); b.Dispose(); }
+            }
+            """).AddReferences(MetadataReference.CreateFromImage(image.ToArray())));
+        Assert.AreEqual("SB0004 SB0005 SB0009", string.Join(' ', warnings.Select(warning => warning.Id)));
+    }
+
     [TestMethod]
     public void ALongRingOfCallsIsFollowed() => Compiler.AssertWarnsAsMarked($$"""
         class Ring

@@ -98,6 +98,28 @@ public class Recipes
     }
 
     [TestMethod]
+    public void CopyingKeys()
+    {
+        using StatsAllocator alloc = new(HeapAllocator.Shared);
+        using (var counts = DynamicMap<DynamicString, int>.New(alloc))
+        {
+            counts.GetOrAdd("arena")++;
+            Run(counts);
+            Assert.AreEqual("arena", counts.Keys.Single().ToString());
+        }
+
+        Assert.AreEqual(0, alloc.Snapshot.LiveBlocks);
+
+        void Run(DynamicMap<DynamicString, int> counts)
+        {
+            using var words = DynamicList<DynamicString>.From(alloc, counts.Keys.Select(key => key.Clone()));
+            DynamicString[] lent = [.. counts.Keys];   // an array disposes nothing, so the map still owns these
+
+            Assert.AreEqual(lent.Single(), words[0]);
+        }
+    }
+
+    [TestMethod]
     public void ThrowingHalfWay()
     {
         static DynamicList<int> Parse(IAllocator alloc, string text)

@@ -1,13 +1,13 @@
 using System.Collections.Immutable;
 using Microsoft.CodeAnalysis.Diagnostics;
-using SmartBlocks.Analyzers.Checks;
 
 namespace SmartBlocks.Analyzers;
 
 /// <summary>Warns of the mistakes with blocks and containers that their stamps cannot catch at run time.</summary>
 /// <remarks>
 /// The classes in Model answer questions about the code, on demand and once for each compilation. The classes in Checks
-/// ask them, cheapest first. Whatever cannot be worked out counts as correct.
+/// ask them, cheapest first, and those in Tracking add the order in which things happen. Whatever cannot be worked out
+/// counts as correct.
 /// </remarks>
 [DiagnosticAnalyzer(LanguageNames.CSharp)]
 public sealed class MemoryAnalyzer : DiagnosticAnalyzer
@@ -37,12 +37,22 @@ public sealed class MemoryAnalyzer : DiagnosticAnalyzer
             if (!root.Descendants().Any(facts.MayTouchMemory))
                 continue;
             facts.Code.Remember(context.OwningSymbol, root);
-            Subject subject = new(facts, facts.Code.BodyOf(root), context.OwningSymbol, context.ReportDiagnostic);
+
+            // Two checks may find the same mistake.
+            HashSet<(string, Location)> reported = [];
+            Subject subject = new(facts, facts.Code.BodyOf(root), context.OwningSymbol, warning =>
+            {
+                if (reported.Add((warning.Id, warning.Location)))
+                    context.ReportDiagnostic(warning);
+            });
             Run(new HeldAddressCheck(subject).Run);
-            Run(new DanglingViewCheck(subject).Run);
+            Run(new ViewTracker(subject).Run);
             Run(new ResizedCopyCheck(subject).Run);
             Run(new EscapeCheck(subject).Run);
-            Run(new LeakCheck(subject).Run);
+            Run(new LeakTracker(subject).Run);
+            Run(new EndTracker(subject).Run);
+            Run(new SharingCheck(subject).Run);
+            Run(new HandleCheck(subject).Run);
             Run(new DuplicateKeyCheck(subject).Run);
             Run(new ElementCheck(subject).Run);
             Run(new OverwriteCheck(subject).Run);

@@ -15,6 +15,10 @@ internal static class Rules
         "An owner of memory does not dispose it",
         "An owner of memory is overwritten",
         "Dispose cannot be generated",
+        "A value is used after its end",
+        "A value has two owners",
+        "Handles are treated as bytes",
+        "A container has no allocator",
     ];
 
     public static readonly DiagnosticDescriptor HeldAddress = Rule(1,
@@ -34,7 +38,7 @@ internal static class Rules
         "the loop.");
 
     public static readonly DiagnosticDescriptor EscapingView = Rule(2,
-        "'{0}' is {1}, but points into memory that is freed when the using of '{2}' ends. Copy the contents, or " +
+        "'{0}' is {1}, but points into memory that is freed by {2}. Copy the contents, or " +
         "let the caller own the memory.");
 
     public static readonly DiagnosticDescriptor ResizedCopy = Rule(3,
@@ -62,6 +66,10 @@ internal static class Rules
         "The Dispose of '{0}' misses '{1}', which leaks. Dispose it there, or mark it [Borrowed] if something else " +
         "does.");
 
+    public static readonly DiagnosticDescriptor NoDispose = Rule(6,
+        "Nothing in '{0}' disposes '{1}', which leaks. Give the class a Dispose that does, or mark the member " +
+        "[Borrowed] if something else does.");
+
     public static readonly DiagnosticDescriptor Overwritten = Rule(7,
         "This overwrites '{0}' without disposing it, so the old value leaks. {1}.");
 
@@ -71,9 +79,38 @@ internal static class Rules
 
     public static readonly DiagnosticDescriptor CannotGenerate = Rule(8, "No Dispose is generated for '{0}'. {1}.");
 
+    public static readonly DiagnosticDescriptor CannotReach = Rule(8,
+        "The generated Dispose of '{0}' cannot safely reach the memory in '{1}'. Write Dispose by hand, change the " +
+        "member's type, or mark it [Borrowed] if something else disposes it.");
+
+    public static readonly DiagnosticDescriptor UsedAfterEnd = Rule(9,
+        "'{0}' is stale here, after {1}. Finish with it first, or keep a copy of its contents.");
+
+    public static readonly DiagnosticDescriptor DisposedGift = Rule(9,
+        "'{0}' got a new owner in {1}, which this leaves with a stale value. Let that owner dispose it.");
+
+    public static readonly DiagnosticDescriptor GivenTwice = Rule(10,
+        "'{0}' has an owner already, since {1}, and the first to dispose it takes it from the other. Make a new " +
+        "value for each.");
+
+    public static readonly DiagnosticDescriptor SharedElement = Rule(10,
+        "'{0}' still belongs to '{1}', and the first to dispose it takes it from the other. {2}.");
+
+    public static readonly DiagnosticDescriptor SharedElements = Rule(10,
+        "This copies handles that still belong to '{0}', and the first to dispose one takes it from the other. " +
+        "Clone each element, or copy them into an array, which disposes nothing.");
+
+    public static readonly DiagnosticDescriptor HandlesAsBytes = Rule(11,
+        "The bytes of '{0}' are addresses in this process, not contents, and using them in another corrupts memory. " +
+        "Write and read what each block or container holds.");
+
+    public static readonly DiagnosticDescriptor NoAllocator = Rule(12,
+        "'{0}' has no allocator, so adding to it throws. Make it with {1}.New(allocator) or From.");
+
     public static ImmutableArray<DiagnosticDescriptor> OfAnalyzer { get; } = ImmutableArray.Create(
         HeldAddress, PassedAddress, DanglingView, DanglingLoop, EscapingView, ResizedCopy, EscapingValue,
-        NeverDisposed, LeakOnExit, LeakOnDuplicate, ElementNotDisposable, FieldNotDisposed, Overwritten, StoredBack);
+        NeverDisposed, LeakOnExit, LeakOnDuplicate, ElementNotDisposable, FieldNotDisposed, NoDispose, Overwritten,
+        StoredBack, UsedAfterEnd, DisposedGift, GivenTwice, SharedElement, SharedElements, HandlesAsBytes, NoAllocator);
 
     private static DiagnosticDescriptor Rule(int number, string message) => new(
         $"SB{number:0000}", s_titles[number - 1], message, "Reliability", DiagnosticSeverity.Warning,

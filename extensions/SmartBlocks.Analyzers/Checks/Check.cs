@@ -27,16 +27,5 @@ internal abstract class Check(Subject subject)
             : Diagnostic.Create(
                 rule, at, [target.GetLocation()], ImmutableDictionary<string, string?>.Empty.Add(Fix.Key, fix), words));
 
-    /// <summary>The calls of the library whose receiver is the given place.</summary>
-    protected IEnumerable<IOperation> CallsOn(Place? place) => place is null ? [] :
-        Body.Calls.Where(call => call.Callee().IsLibrary() && Facts.Places.Of(call.Receiver()) == place);
-
-    /// <summary>
-    /// Whether the operation assigns something that the place depends on, so that it names another value.
-    /// </summary>
-    protected static bool Redirects(IOperation operation, Place place) => operation switch
-    {
-        IVariableDeclaratorOperation declarator => place.Symbols.Contains(declarator.Symbol),
-        _ => operation.Symbol() is { } symbol && operation.Assignment() is not null && place.Symbols.Contains(symbol),
-    };
+    protected IEnumerable<IOperation> CallsOn(Place? place) => Facts.Places.CallsOn(Body, place);
 }

@@ -2,31 +2,39 @@ using Microsoft.CodeAnalysis.CSharp.Syntax;
 
 namespace SmartBlocks.Analyzers.Checks;
 
-/// <summary>SB0006. A hand-written Dispose must at least name every member that owns memory.</summary>
+/// <summary>
+/// SB0006. A class that makes memory, and any hand-written Dispose, must dispose every member that owns it.
+/// </summary>
 internal sealed class DisposeCheck(Facts facts, INamedTypeSymbol type, Action<Diagnostic> report)
 {
-    private readonly HashSet<string> _named = [];
+    private readonly Dictionary<string, List<SyntaxNode>> _mentions = [];
     private bool _passesThis;
 
     public void Run()
     {
-        if (!facts.Owners.Holds(type) || !type.IsDisposable() || type.GeneratesDispose())
+        if (!facts.Owners.Holds(type) || type.GeneratesDispose())
             return;
         List<ISymbol> disposers = [.. type.GetMembers().Where(member =>
             member is IMethodSymbol && member.Name.Split('.').Last().StartsWith("Dispose", StringComparison.Ordinal))];
-        disposers.ForEach(Scan);
-
-        // Disposing an allocator may free everything that came from it.
-        if (disposers.Count == 0 || _passesThis
-            || Owners.MembersOf(type).Any(member => member.Type.IsAllocator() && _named.Contains(member.Symbol.Name)))
+        if (disposers.Count == 0)
         {
+            if (type.IsReferenceType)
+                CheckWithoutDispose();
             return;
         }
 
-        foreach (Member member in facts.Owners.HeldBy(type))
+        // A base class may call any override as it is disposed.
+        disposers.AddRange(type.GetMembers().Where(member =>
+            member.IsOverride && member is IMethodSymbol { ReturnsVoid: true }));
+        disposers.ForEach(Scan);
+
+        // Disposing an allocator may free everything that came from it, though not another allocator.
+        bool endsAllocator = Owners.MembersOf(type).Any(member =>
+            member.Type.IsAllocator() && _mentions.ContainsKey(member.Symbol.Name));
+        foreach (Member member in _passesThis || !type.IsDisposable() ? [] : facts.Owners.HeldBy(type))
         {
-            if (!_named.Contains(member.Symbol.Name) && (member.Type.IsValueType || member.Type.IsDisposable())
-                && IsOwned(member.Symbol))
+            if (!endsAllocator && !IsReleased(member.Symbol) && (member.Type.IsValueType || member.Type.IsDisposable())
+                && IsOwned(member) && !IsKeptElsewhere(member.Symbol))
             {
                 report(Diagnostic.Create(
                     Rules.FieldNotDisposed, member.Symbol.Locations[0], type.Name, member.Symbol.Name));
@@ -52,9 +60,44 @@ internal sealed class DisposeCheck(Facts facts, INamedTypeSymbol type, Action<Di
         }
     }
 
+    // Only what every object is made with counts, and only if no code anywhere disposes it or hands it on.
+    private void CheckWithoutDispose()
+    {
+        foreach (Member member in facts.Owners.HeldBy(type))
+        {
+            if (member.Type.IsDisposable() && member.Symbol is not IParameterSymbol
+                && (facts.Code.InitialValue(member.Symbol)
+                    ?? facts.Origins.ConstructedValues(member.Symbol).FirstOrDefault())
+                    is { } first
+                && facts.Origins.IsNew(first) && (member.Type.IsAllocator() || !facts.Lifetimes.IsInArena(first))
+                && !(Lifetimes.AllocatorOf(first.Bare())
+                    is IMemberReferenceOperation { Type: { } source, Member.IsStatic: false }
+                    && source.FreesAllWhenDisposed())
+                && !facts.Inflows.MentionsOf(member.Symbol).Any(Releases) && !facts.Inflows.IsSingleton(type))
+            {
+                report(Diagnostic.Create(Rules.NoDispose, member.Symbol.Locations[0], type.Name, member.Symbol.Name));
+            }
+        }
+    }
+
+    private bool Releases(IOperation? use) =>
+        use is null || use.Assignment() is not null && !use.IsPlainSlot() || facts.Fates.Of(use).Releases;
+
+    private bool IsReleased(ISymbol member) => _mentions.TryGetValue(member.Name, out List<SyntaxNode> names)
+        && (names.Exists(name => name.Parent is MemberAccessExpressionSyntax { Name.Identifier.ValueText: "Dispose" })
+            || names.Exists(name => facts.Code.OperationOf(
+                name.Parent is MemberAccessExpressionSyntax access && access.Name == name ? access : name) is var use
+                && (Releases(use) || use!.Parent?.Parent is IForEachLoopOperation && !use.Type.IsHandle())));
+
+    // It may have been put on a list of things to dispose.
+    private bool IsKeptElsewhere(ISymbol member) => facts.Inflows.MentionsOf(member).Any(use =>
+        facts.Fates.Of(use) is { Outcome: Outcome.Stored or Outcome.Unknown, IsLoan: false, Local: null } fate
+        && fate.At is IInvocationOperation && fate.Carrier!.Type?.SpecialType == SpecialType.System_IDisposable);
+
     // What a class is handed from outside is as often lent as given.
-    private bool IsOwned(ISymbol member) => facts.Origins.IsGivenOwnership(member)
-        ?? (type.IsValueType || member is not IParameterSymbol && !facts.Inflows.Of(member).Any());
+    private bool IsOwned(Member member) => facts.Origins.IsGivenOwnership(member.Symbol)
+        ?? (!member.Type.IsAllocator()
+            && (type.IsValueType || member.Symbol is not IParameterSymbol && !facts.Inflows.Of(member.Symbol).Any()));
 
     private void Scan(ISymbol member)
     {
@@ -62,9 +105,16 @@ internal sealed class DisposeCheck(Facts facts, INamedTypeSymbol type, Action<Di
             part.GetSyntax().DescendantNodes()))
         {
             _passesThis |= node is ThisExpressionSyntax { Parent: ArgumentSyntax { Parent.Parent: var call } }
-                && call?.ToString().Contains("SuppressFinalize") != true;
-            if (node is not SimpleNameSyntax { Identifier.ValueText: var name } || !_named.Add(name))
+                && call?.ToString() is { } text && !text.Contains("SuppressFinalize") && !text.Contains("ThrowIf");
+            if (node is not SimpleNameSyntax { Identifier.ValueText: var name })
                 continue;
+            if (_mentions.TryGetValue(name, out List<SyntaxNode> others))
+            {
+                others.Add(node);
+                continue;
+            }
+
+            _mentions[name] = [node];
             foreach (ISymbol reached in type.GetMembers(name).Where(reached => reached is not IFieldSymbol))
                 Scan(reached);
         }

@@ -36,11 +36,29 @@ internal sealed class ElementCheck(Subject subject) : Check(subject)
             if (owns == false || owns is null && Facts.Lifetimes.IsInArena(creation) || IsDisposedByHand(member))
                 continue;
             Report(
-                Rules.ElementNotDisposable, creation.Syntax.GetLocation(), Fix.GenerateDispose, element.Declaration(),
-                element.Name, member.Symbol.Name);
+                Rules.ElementNotDisposable, creation.Syntax.GetLocation(), Fix.GenerateDispose,
+                IsSafeToDispose(element) ? element.Declaration() : null, element.Name, member.Symbol.Name);
             return;
         }
     }
+
+    // Once it has a Dispose, every container frees its members. None may be lent, and none may be used apart from it.
+    private bool IsSafeToDispose(ITypeSymbol element) =>
+        Owners.MembersOf(element).Where(member => Facts.Owners.Holds(member.Type) || member.Type.IsDisposable()
+                || member.Type is ITypeParameterSymbol)
+            .All(member =>
+                Facts.Origins.IsNeverLent(member.Symbol) && Facts.Inflows.MentionsOf(member.Symbol).All(use =>
+                use.Assignment() is not null
+                || (use.Receiver()?.Callee() is { RefKind: not RefKind.None } || use.Receiver().IsThis()
+                    || Facts.Code.VariableOf(use.Receiver())?.Only?.Loop is not null)
+                && new Confinement(Facts).Confines(use)))
+        && !Body.Calls.Exists(call => call.Callee().IsLibrary() && (element.Same(call.Type)
+            ? call.Parent is not IMemberReferenceOperation && call.Assignment() is null
+            : call.Callee()!.HasVerb("From") || call.Callee()!.Name.EndsWith("Range", StringComparison.Ordinal)))
+        && !Body.Variables.Any(variable => variable.Uses.Count(use =>
+            element.Same(use.Type) && use.Parent is not IMemberReferenceOperation) > (variable.Only?.Loop is null
+                ? 1
+                : 0));
 
     // A tuple has nowhere to put a mark, and often borrows. So it counts only where it is seen to be given new memory.
     private void CheckTuples(IInvocationOperation call)

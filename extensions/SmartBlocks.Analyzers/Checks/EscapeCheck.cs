@@ -10,15 +10,11 @@ internal sealed class EscapeCheck(Subject subject) : Check(subject)
     public override void Run()
     {
         bool scopesAllocator = Body.Usings.Count != 0;
-        foreach (Variable variable in Body.Variables)
+        foreach (Variable variable in Body.UsingVariables)
         {
-            if (variable is not { UsingScope: not null, Symbol: ILocalSymbol local })
-                continue;
-            if (!Facts.Owners.Holds(local.Type))
-            {
-                scopesAllocator |= local.Type.IsLibrary();
-            }
-            else if (Lifetimes.ScopeOf(variable) is { } scope)
+            var local = (ILocalSymbol)variable.Symbol;
+            scopesAllocator |= local.Type.IsLibrary() && !local.Type.IsHandle();
+            if (Facts.Owners.Holds(local.Type) && Lifetimes.ScopeOf(variable) is { } scope)
             {
                 string advice = local.Type.IsPending()
                     ? "Call HandOn to give it away"
@@ -52,7 +48,7 @@ internal sealed class EscapeCheck(Subject subject) : Check(subject)
         if (Facts.Fates.OfClosure(value) is { Outcome: Outcome.Returned, At: var exit }
             && exit.Function() == scope.Extent.Function() && value.Parent.Symbol()?.Name != "IsAlive")
         {
-            return "captured by a lambda that is returned";
+            return "captured by a lambda that outlives the function";
         }
 
         Fate fate = Facts.Fates.Of(value);
@@ -65,6 +61,12 @@ internal sealed class EscapeCheck(Subject subject) : Check(subject)
 
         if (fate.Outcome == Outcome.Returned)
             return "returned";
+        if (fate is { IsTaken: true, Into: null })
+            return fate.IsLoan ? null : $"given to '{fate.At.Callee()!.Name}'";
+
+        // A task that is kept may well be awaited in time.
+        if (fate.Local is null && fate.Carrier!.Type.IsTask())
+            return null;
         Outliving outliving = new(Facts, Body);
         Variable? local = fate.Local;
         if (fate.Into is { } into)

@@ -29,10 +29,7 @@ internal sealed class HeldAddressCheck(Subject subject) : Check(subject)
 
     private bool CheckOperands(IOperation access, IOperation holder, int next)
     {
-        // A view that has been kept in a variable is the next rule's concern.
-        if (access.Receiver() is ILocalReferenceOperation local && local.Type.IsView())
-            return false;
-        View? view = null;
+        List<View>? views = null;
 
         // The calls are listed in the order of the tree, so the holder's later operands come right after the access.
         for (; next < Body.Calls.Count && holder.Contains(Body.Calls[next]); next++)
@@ -40,14 +37,52 @@ internal sealed class HeldAddressCheck(Subject subject) : Check(subject)
             IOperation call = Body.Calls[next];
             if (!access.Precedes(call) || call.Function() != holder.Function())
                 continue;
-            view ??= Trace(access);
-            if (view is null)
+
+            // A view that has been kept in a variable is the next rule's concern.
+            views ??= access.Inputs().Any(input => input is ILocalReferenceOperation && input.Type.IsView())
+                ? []
+                : Facts.Views.Of(access);
+            if (views.Count == 0)
                 return false;
-            if (Facts.Effects.ChangesOf(call).Any(change => change.Hits(view.Owner)))
+            if (HitBy(call, views) is { } view)
             {
-                Report(Rules.HeldAddress, call.Syntax.GetLocation(), Fix.Hoist, holder.Syntax,
+                Report(Rules.HeldAddress, call.Syntax.GetLocation(), Fix.Hoist,
+                    MayRedirect(holder, view.Owner) ? null : holder.Syntax,
                     call.Text(), view.Owner, access.Text());
                 return true;
+            }
+        }
+
+        return false;
+    }
+
+    private View? HitBy(IOperation call, List<View> views) =>
+        views.Find(view => Facts.Effects.ChangesOf(call).Any(change => change.Hits(view.Owner)));
+
+    // Once an operand has run, the same words must still name the same container.
+    private bool MayRedirect(IOperation holder, Place owner)
+    {
+        HashSet<ISymbol> path = [.. owner.Steps.OfType<ISymbol>()];
+        path.UnionWith(holder.Descendants().Where(part => Facts.Owners.Holds(part.Type)).Select(Operations.Symbol)
+            .OfType<ISymbol>());
+        bool isNested = owner.Steps.Any(step => step is Element);
+        HashSet<IOperation> seen = [holder];
+        Queue<IOperation> pending = new(seen);
+        while (pending.Count != 0)
+        {
+            foreach (IOperation part in pending.Dequeue().Descendants())
+            {
+                if (part.Assignment() is { } assignment && assignment != holder && Facts.Owners.Holds(part.Type)
+                    && (isNested || path.Contains(part.Symbol()!))
+                    || isNested && part is IInvocationOperation { TargetMethod: var method } && method.IsLibrary()
+                    && part.Receiver()?.Type is INamedTypeSymbol outer && outer.TypeArguments.Any(Facts.Owners.Holds)
+                    && method.Name != "Add")
+                {
+                    return true;
+                }
+
+                if ((Facts.Code.FunctionOf(part) ?? Facts.Code.ImplementationOf(part)) is { } next && seen.Add(next))
+                    pending.Enqueue(next);
             }
         }
 
@@ -58,24 +93,25 @@ internal sealed class HeldAddressCheck(Subject subject) : Check(subject)
     {
         foreach (IArgumentOperation argument in call.Arguments)
         {
-            if (argument.Parameter is { } parameter && (parameter.RefKind != RefKind.None || parameter.Type.IsView()))
+            if (argument.Parameter is { } parameter && (parameter.RefKind != RefKind.None) != parameter.Type.IsView())
                 CheckPassed(call, argument.Value, function =>
                     Facts.Code.ParameterOf(function, parameter.Ordinal)?.Uses);
         }
 
-        if (call.Instance is { Type.IsValueType: true } instance)
+        if (call.Instance is { Type: { IsValueType: true, IsRefLikeType: false } } instance)
             CheckPassed(call, instance, function => Facts.Code.BodyOf(function).UsesOfThis);
     }
 
     private void CheckPassed(IOperation call, IOperation passed, Func<IOperation, List<IOperation>?> usesIn)
     {
-        if (Trace(passed) is not { } view || Facts.Code.FunctionOf(call) is not { } function
-            || !Facts.Effects.ChangesOf(call).Any(change => change.Hits(view.Owner))
-            || usesIn(function) is not { } uses)
+        if (Facts.Code.VariableOf(passed.Bare())?.Bindings.Count > 1
+            || HitBy(call, Facts.Views.Of(passed)) is not { } view
+            || Facts.Code.FunctionOf(call) is not { } function || usesIn(function) is not { } uses)
         {
             return;
         }
 
+        uses = uses.FindAll(use => use.Parent is not IPropertyReferenceOperation { Property.Name: "Length" });
         HashSet<IOperation?> touches = [.. uses, .. uses.Select(Views.HolderOf)];
         Variable? parameter = Facts.Code.VariableOf(uses.FirstOrDefault());
         foreach (IOperation inner in Facts.Code.BodyOf(function).Calls)
@@ -92,7 +128,4 @@ internal sealed class HeldAddressCheck(Subject subject) : Check(subject)
         bool Hits(Change change) => Facts.Places.Translate(change.Place, call, function) is { } place
             && (change with { Place = place }).Hits(view.Owner);
     }
-
-    private View? Trace(IOperation operation) =>
-        operation.Type.IsView() ? Facts.Views.OfValue(operation) : Facts.Views.OfAddress(operation);
 }

@@ -2,58 +2,137 @@ using Microsoft.CodeAnalysis.CSharp.Syntax;
 
 namespace SmartBlocks.Analyzers.Checks;
 
-/// <summary>SB0007. Assigning through a ref disposes nothing, which is a leak if the slot holds a live owner.</summary>
+/// <summary>SB0007. An assignment disposes nothing, which is a leak if the slot holds a live owner.</summary>
 internal sealed class OverwriteCheck(Subject subject) : Check(subject)
 {
     public override void Run()
     {
         foreach (IAssignmentOperation assignment in Body.Assignments)
         {
-            if (assignment is not ISimpleAssignmentOperation { Target: IPropertyReferenceOperation slot }
-                || slot is not { Property.RefKind: RefKind.Ref, Instance: { } container } || !container.Type.IsHandle()
-                || !Facts.Owners.Holds(slot.Type) || !slot.Type!.IsDisposable() || !IsHandedIn(assignment.Value.Bare())
-                || Facts.Places.Of(container) is not { } place || IsOldValueSeenTo(slot, place)
-                || !(WasFilledJustBefore(assignment) || IsFull(container, place, assignment.Value))
-                || Facts.Lifetimes.IsInArena(assignment.Value) || Facts.Lifetimes.IsInArena(container))
+            if (assignment is not ISimpleAssignmentOperation { IsRef: false, Target: var target }
+                || !Facts.Owners.Holds(target.Type) || !target.Type!.IsDisposable() || !target.IsPlainSlot()
+                || target is ILocalReferenceOperation { Local.IsRef: false } or IParameterReferenceOperation)
             {
                 continue;
             }
 
-            bool hasSet = !container.Type.IsBlock() && !container.Type!.GetMembers("Set").IsEmpty;
-            bool canFix = hasSet && assignment.Parent is IExpressionStatementOperation
-                && slot.Syntax is ElementAccessExpressionSyntax && slot.Input(0)?.Type?.Name != "Index";
-            Report(Rules.Overwritten, assignment.Syntax.GetLocation(), Fix.UseSet, canFix ? assignment.Syntax : null,
-                slot.Text(), hasSet ? "Call Set, which disposes it" : "Dispose the old value first");
+            IOperation slot = target;
+            while (slot is IMemberReferenceOperation { Instance: { Type.IsValueType: true } whole } part
+                && !part.Member.IsLibrary() && !part.Member.IsBorrowed())
+            {
+                slot = whole;
+            }
+
+            if (slot is ILocalReferenceOperation { Local.IsRef: true }
+                && Body[slot.Symbol()] is { Only.Value: { } held } local
+                && !local.Uses.Exists(use => IsSeenTo(use, target)))
+            {
+                slot = held;
+            }
+
+            if (slot.Callee() is { RefKind: RefKind.Ref } method && method.IsLibrary()
+                && slot.Receiver() is { } container)
+                CheckElement(assignment, slot, container);
+            else if (target is IMemberReferenceOperation { Instance: { } owner } member && !member.Member.IsBorrowed())
+                CheckMember(assignment, owner, target.Symbol()!);
         }
     }
+
+    private void CheckElement(IAssignmentOperation assignment, IOperation slot, IOperation container)
+    {
+        if (!container.Type.IsHandle() || !slot.Type!.IsDisposable() || !IsHandedIn(assignment.Value.Bare())
+            || Facts.Places.Of(container) is not { } place
+            || !(container.Type.IsMap() ? MayHaveKey(slot, container, place) : IsFull(container, place, assignment))
+            || CallsOn(place).Any(call =>
+                call != slot && call.Type.Same(slot.Type) && IsSeenTo(call, assignment.Target))
+            || Facts.Lifetimes.IsInArena(assignment.Value) || Facts.Lifetimes.IsInArena(container))
+        {
+            return;
+        }
+
+        // Set frees the old element, so nothing else here may have looked at one.
+        bool hasSet = slot == assignment.Target && !container.Type.IsBlock()
+            && (container.Type.IsMap() || !container.Type!.GetMembers("Set").IsEmpty);
+        bool canFix = hasSet && assignment.Parent is IExpressionStatementOperation
+            && slot.Syntax is ElementAccessExpressionSyntax && slot.Input(0)?.Type?.Name != "Index"
+            && !Body.KeepsViews && !Body.Variables.Any(variable => variable.Only?.Loop is not null)
+            && CallsOn(place).All(call => call == slot || call.Type is { SpecialType: not SpecialType.None });
+        Report(Rules.Overwritten, assignment.Syntax.GetLocation(), Fix.UseSet, canFix ? assignment.Syntax : null,
+            assignment.Target.Text(),
+            !hasSet ? "Dispose the old value first"
+            : container.Type.IsMap() ? "Use the map's setter or Set, which dispose it" : "Call Set, which disposes it");
+    }
+
+    // A member that is filled as its object is made, and is then filled again by code that never looks at it.
+    private void CheckMember(IAssignmentOperation assignment, IOperation owner, ISymbol member)
+    {
+        if (!member.IsSource() || member is IFieldSymbol { AssociatedSymbol: not null })
+            return;
+        bool isInitializer =
+            assignment.Parent is IObjectOrCollectionInitializerOperation { Parent: IObjectCreationOperation };
+        bool isConstructor = owner.IsThis() && Member is IMethodSymbol { MethodKind: MethodKind.Constructor };
+        if (!isInitializer && !owner.IsThis() || isConstructor && Facts.Code.InitialValue(member) is null
+            || !Facts.Origins.IsOwned(assignment.Value) || FirstValue(member, assignment) is not { } first
+            || Facts.Lifetimes.IsInArena(first) || Facts.Lifetimes.IsInArena(assignment.Value))
+        {
+            return;
+        }
+
+        bool isSeenTo = !isInitializer
+            && (Body.UsesOfThis.Exists(self => self.Parent is var part && (member.Same(part.Symbol())
+                ? IsSeenTo(part!, assignment.Target)
+                : part is not IMemberReferenceOperation && !assignment.Precedes(self)))
+            || Member is IMethodSymbol method && !isConstructor
+            && Facts.Inflows.IsCalledWithin(method, Member.ContainingType)
+            || Body.Calls.Exists(call =>
+                call.Callee()!.Name is "Dispose" or "Reset" && call.Receiver()?.Type.IsAllocator() == true));
+        if (!isSeenTo)
+            Report(Rules.Overwritten, assignment, assignment.Target.Text(), "Dispose the old value first");
+    }
+
+    private IOperation? FirstValue(ISymbol member, IOperation assignment) =>
+        (Facts.Code.InitialValue(member) ?? (Member is IMethodSymbol { MethodKind: MethodKind.Constructor } ? null
+            : Facts.Origins.ConstructedValues(member).FirstOrDefault())) is { } first && Facts.Origins.IsNew(first)
+        && !first.Ancestors().Any(outer => outer is IConditionalOperation) && first.Parent != assignment
+            ? first
+            : null;
 
     private bool IsHandedIn(IOperation value) => value is IParameterReferenceOperation { Parameter: var parameter }
         ? !parameter.IsBorrowed()
         : Facts.Origins.IsOwned(value);
 
-    // The function moves, disposes or tests elements, as a swap or a heap's sift does.
-    private bool IsOldValueSeenTo(IOperation slot, Place container) => CallsOn(container).Any(call =>
-        call != slot && call.Type.Same(slot.Type) && call.Assignment() is null
-        && (Facts.Fates.Of(call).Releases
-            || call.Parent is IPropertyReferenceOperation { Property.Name: "IsAlive" or "IsEmpty" }));
+    // The function moves, disposes or tests the old value, as a swap or a heap's sift does.
+    private bool IsSeenTo(IOperation use, IOperation target)
+    {
+        while (!use.Type.Same(target.Type) && use.Parent is IMemberReferenceOperation part && !use.Type.IsLibrary())
+            use = part;
+        return use.Assignment() is null && (Facts.Fates.Of(use).Releases || use.IsTested()
+            || use.Parent is IPropertyReferenceOperation { Property.Name: "IsEmpty" }
+            || use.Parent is IMemberReferenceOperation inner && inner.IsTested());
+    }
 
-    private bool WasFilledJustBefore(IAssignmentOperation assignment) =>
-        Facts.Places.Of(assignment.Target) is { } slot && Body.Assignments.Exists(earlier =>
-            earlier.Precedes(assignment) && earlier.Parent?.Parent is IBlockOperation block
-                && block.Contains(assignment)
-            && Facts.Places.Of(earlier.Target) == slot && Facts.Origins.IsOwned(earlier.Value)
-            && Facts.Code.FlowAround(earlier).After(earlier, step => Redirects(step, slot)).Contains(assignment));
+    // Unless the code asks, or has just made the map, the key may be there already.
+    private bool MayHaveKey(IOperation slot, IOperation map, Place place) =>
+        !slot.Arguments().Any(argument =>
+            argument.Parameter?.RefKind == RefKind.Out && argument.Value is not IDiscardOperation)
+        && !CallsOn(place).Any(call => call.Callee() is { } method
+            && (method.HasVerb("Contains") || method.HasVerb("GetValue") && call != slot || method.HasVerb("Remove")))
+        && (Facts.Lifetimes.CreationOf(map) is null
+            || slot.Ancestors().Any(outer => outer is IForEachLoopOperation or IWhileLoopOperation)
+            || CallsOn(place).Any(call => call.Precedes(slot) && call.Text() == slot.Text()));
 
     // A block starts with empty slots, and so does a container that is made or resized to a count.
-    private bool IsFull(IOperation container, Place place, IOperation value)
+    private bool IsFull(IOperation container, Place place, IAssignmentOperation assignment)
     {
+        IOperation value = assignment.Value;
         if (container.Type.IsBlock() || container.Type.IsPending())
             return false;
         bool isAddedTo = false;
         foreach (IOperation call in CallsOn(place))
         {
             IMethodSymbol method = call.Callee()!;
-            if (method.HasVerb("Resize") || method.Adds() && call.Inputs().Last().IsDefault())
+            if (method.HasVerb("Resize") || method.Adds() && call.Inputs().Last() is var item
+                && (item.IsDefault() || item is IObjectCreationOperation && !Facts.Origins.IsNew(item)))
                 return false;
             isAddedTo |= method.Adds();
         }

@@ -13,7 +13,9 @@ internal sealed class ResizedCopyCheck(Subject subject) : Check(subject)
             if (operation is not IInvocationOperation { TargetMethod: var method } call)
                 continue;
             if (call.Instance is { Type.IsValueType: true } instance && Facts.Owners.Holds(instance.Type)
-                && (instance.Type.IsBlock() ? method.HasVerb("Resize") : Resizes(call, root => root is string)))
+                && (method.IsLibrary()
+                    ? instance.Type.IsBlock() && method.HasVerb("Resize")
+                    : Resizes(call, root => root is string)))
             {
                 CheckVariable(call, instance);
             }
@@ -84,7 +86,9 @@ internal sealed class ResizedCopyCheck(Subject subject) : Check(subject)
         _ => null,
     };
 
-    private bool IsCopied(Binding binding) => binding.Value is { } value
+    private bool IsCopied(Binding binding) => binding.Matched is { } matched
+        ? matched.Bare() is IParameterReferenceOperation or IMemberReferenceOperation
+        : binding.Value is { } value
         ? value.Bare() is IMemberReferenceOperation or IArrayElementReferenceOperation && !Facts.Origins.IsNew(value)
         : binding.Out is not null && binding.At.Callee()!.Name == "TryGetValue";
 

@@ -40,6 +40,10 @@ public sealed class DisposeGenerator : ISourceGenerator
                     continue;
                 }
 
+                foreach (ISymbol member in writer.Unreached.Distinct(SymbolEqualityComparer.Default))
+                    context.ReportDiagnostic(Diagnostic.Create(Rules.CannotReach, member.Locations[0], type.Name,
+                        member.Name));
+
                 string file = type.Name;
                 for (int number = 2; !files.Add(file); number++)
                     file = $"{type.Name}.{number}";

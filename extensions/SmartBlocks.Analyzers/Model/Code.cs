@@ -10,21 +10,25 @@ internal sealed class Code(Compilation compilation)
     private readonly ConcurrentDictionary<IOperation, Flow> _flows = new();
     private readonly ConcurrentDictionary<ISymbol, IOperation?> _functions = new(SymbolEqualityComparer.Default);
     private readonly ConcurrentDictionary<SyntaxTree, SemanticModel> _models = new();
+    private readonly Lazy<INamedTypeSymbol[]> _types = new(() =>
+        [.. TypesIn(compilation.Assembly.GlobalNamespace).Where(type => type.TypeKind != TypeKind.Interface
+            && (!type.AllInterfaces.IsEmpty || type.BaseType?.IsSource() == true))]);
 
     /// <summary>
     /// Keeps code that the compiler has bound already, so that a later caller need not bind it again.
     /// </summary>
     public void Remember(ISymbol member, IOperation root)
     {
-        if (root is IMethodBodyBaseOperation or IBlockOperation)
+        if (root is IMethodBodyBaseOperation or IBlockOperation && root.Syntax is not TypeDeclarationSyntax)
             _functions.TryAdd(member, root);
     }
 
     public Body BodyOf(IOperation operation) => _bodies.GetOrAdd(operation.Root(), static root => new Body(root));
 
     /// <summary>The control flow of the function that the operation is part of.</summary>
-    public Flow FlowAround(IOperation operation) =>
-        _flows.GetOrAdd(operation.Function(), static function => new Flow(function));
+    public Flow FlowAround(IOperation operation) => FlowOf(operation.Function());
+
+    public Flow FlowOf(IOperation function) => _flows.GetOrAdd(function, static function => new Flow(function));
 
     public Variable? VariableOf(IOperation? operation) =>
         operation is ILocalReferenceOperation or IParameterReferenceOperation
@@ -38,10 +42,40 @@ internal sealed class Code(Compilation compilation)
         return method?.MethodKind switch
         {
             null => null,
-            MethodKind.LocalFunction => BodyOf(call).LocalFunctions.Find(function => function.Symbol.Same(method)),
+            MethodKind.LocalFunction => LocalFunction(call, method),
             MethodKind.DelegateInvoke => LambdaIn(VariableOf(call.Receiver())),
-            _ => method.IsSource() ? _functions.GetOrAdd(method, Bind) : null,
+            _ => FunctionOf(method),
         };
+    }
+
+    public IOperation? FunctionOf(IMethodSymbol method) =>
+        method.IsSource() ? _functions.GetOrAdd(method.OriginalDefinition, Bind) : null;
+
+    /// <summary>The function that a delegate is made from, if that can be seen.</summary>
+    public IOperation? FunctionIn(IOperation value) => (value.Bare() as IDelegateCreationOperation)?.Target switch
+    {
+        IAnonymousFunctionOperation lambda => lambda,
+        IMethodReferenceOperation { Method: { MethodKind: MethodKind.LocalFunction } method } =>
+            LocalFunction(value, method),
+        IMethodReferenceOperation { Instance: null or IInstanceReferenceOperation, Method: var method } =>
+            FunctionOf(method),
+        _ => LambdaIn(VariableOf(value.Bare())),
+    };
+
+    /// <summary>
+    /// What an interface or virtual call runs, if the object is made in sight or is of the only type.
+    /// </summary>
+    public IOperation? ImplementationOf(IOperation call)
+    {
+        if (call.Callee() is not { } method || !(method.IsAbstract || method.IsVirtual) || !method.IsSource())
+            return null;
+        IOperation? made = VariableOf(call.Receiver())?.Only?.Value?.Bare() ?? call.Receiver();
+        IEnumerable<ITypeSymbol> types = made is IObjectCreationOperation { Type: { } exact } ? [exact]
+            : method.IsAbstract ? _types.Value : [];
+        return types.Select(type => type.FindImplementationForInterfaceMember(method.ConstructedFrom)
+                ?? type.GetMembers(method.Name).FirstOrDefault(member =>
+                    method.Same((member as IMethodSymbol)?.OverriddenMethod)))
+            .OfType<IMethodSymbol>().Take(2).ToList() is [var only] ? FunctionOf(only) : null;
     }
 
     /// <summary>What the function does with one of its parameters, or null if it never names it.</summary>
@@ -50,7 +84,7 @@ internal sealed class Code(Compilation compilation)
         IMethodSymbol? nested = NestedSymbol(function);
         return BodyOf(function).Variables.FirstOrDefault(variable =>
             variable.Symbol is IParameterSymbol parameter && parameter.Ordinal == ordinal
-                && Declares(function, parameter)
+            && Declares(function, parameter) && !parameter.IsReceiver()
             && (nested is not null || !parameter.IsPrimary()));
     }
 
@@ -60,6 +94,13 @@ internal sealed class Code(Compilation compilation)
         : variable.ContainingSymbol
             is not IMethodSymbol { MethodKind: MethodKind.LocalFunction or MethodKind.AnonymousFunction };
 
+    public IOperation? InitialValue(ISymbol member) => (member.Declaration() switch
+    {
+        VariableDeclaratorSyntax field => field.Initializer,
+        PropertyDeclarationSyntax property => property.Initializer,
+        _ => null,
+    }) is { } initializer ? OperationOf(initializer.Value) : null;
+
     public IOperation? OperationOf(SyntaxNode node)
     {
         while (node is ParenthesizedExpressionSyntax parenthesized)
@@ -68,6 +109,12 @@ internal sealed class Code(Compilation compilation)
             ? _models.GetOrAdd(node.SyntaxTree, tree => compilation.GetSemanticModel(tree)).GetOperation(node)
             : null;
     }
+
+    private IOperation? LocalFunction(IOperation near, IMethodSymbol method) =>
+        BodyOf(near).Functions.Find(function => method.Same(NestedSymbol(function)));
+
+    private static IEnumerable<INamedTypeSymbol> TypesIn(INamespaceOrTypeSymbol outer) => outer.GetMembers()
+        .OfType<INamespaceOrTypeSymbol>().SelectMany(TypesIn).Concat(outer is INamedTypeSymbol type ? [type] : []);
 
     private static IMethodSymbol? NestedSymbol(IOperation function) =>
         (function as ILocalFunctionOperation)?.Symbol ?? (function as IAnonymousFunctionOperation)?.Symbol;

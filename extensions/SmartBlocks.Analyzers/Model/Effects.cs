@@ -1,31 +1,5 @@
 namespace SmartBlocks.Analyzers.Model;
 
-internal enum ChangeKind
-{
-    /// <summary>A container may move to a larger buffer.</summary>
-    Grow,
-
-    /// <summary>A block may move, and only the variable that was resized knows.</summary>
-    Resize,
-
-    /// <summary>A value is disposed with all that it holds, or an allocator takes everything back.</summary>
-    Free,
-
-    /// <summary>An arena takes back what it served after a marker.</summary>
-    Restore,
-}
-
-internal sealed record Change(Place Place, ChangeKind Kind)
-{
-    /// <summary>Whether the change may move or free the memory of a block or container.</summary>
-    public bool Hits(Place owner) => Kind switch
-    {
-        ChangeKind.Free => owner.IsWithin(Place),
-        ChangeKind.Restore => false,
-        _ => owner == Place,
-    };
-}
-
 /// <summary>What a call may do, through all the code that it reaches in this compilation.</summary>
 internal sealed class Effects
 {
@@ -35,91 +9,187 @@ internal sealed class Effects
 
     private readonly Facts _facts;
     private readonly Memo<IOperation, Change[]> _changes;
-    private readonly Memo<IOperation, bool> _throws;
 
     public Effects(Facts facts)
     {
         _facts = facts;
         _changes = new(Summarize, []);
-        _throws = new(FindThrow, false);
     }
 
     public IEnumerable<Change> ChangesOf(IOperation call)
     {
+        IOperation? function = _facts.Code.ImplementationOf(call) ?? _facts.Code.FunctionOf(call);
+        bool isCertain = call.Callee() is { IsVirtual: false, IsAbstract: false, IsAsync: false };
+        IEnumerable<Change> changes = function is null ? Direct(call, _facts.Places)
+            : _changes[function] is [_, ..] inner ? Translate(inner, call, function, isCertain) : [];
+        foreach (IArgumentOperation argument in call.Arguments())
+        {
+            if (argument.Value.Type?.TypeKind == TypeKind.Delegate && Runs(call, function, argument)
+                && _facts.Code.FunctionIn(argument.Value) is { } callback)
+            {
+                changes = changes.Concat(_changes[callback]
+                    .Where(change => !(change.Place.Root is IParameterSymbol own && Code.Declares(callback, own)))
+                    .Select(change => change with { IsCertain = false }));
+            }
+        }
+
+        return changes;
+    }
+
+    /// <summary>What a call of the library does.</summary>
+    public IEnumerable<Change> Direct(IOperation call, Places places)
+    {
         IMethodSymbol method = call.Callee()!;
-        if (_facts.Code.FunctionOf(call) is not { } function)
-            return Direct(call, method) is { } change ? [change] : [];
-        Change[] changes = _changes[function];
-        return changes.Length == 0 ? [] : Translate(changes, call, function);
+        IOperation? target = method.Name is "Deallocate" or "Destroy"
+            ? call.Input(method.Parameters.Length - 1)
+            : call.Receiver();
+        if (method.MethodKind == MethodKind.PropertyGet || target?.Type is not { } type || !type.IsLibrary()
+            || type.IsPending())
+        {
+            return [];
+        }
+
+        // A container that is one of two may be either.
+        IEnumerable<Change> changes = places.Of(target) is { } place ? Direct(call, method, type, place) : [];
+        return (_facts.Code.VariableOf(target)?.Only?.Value ?? target) is IConditionalOperation choice
+            ? changes.Concat(new[] { choice.WhenTrue, choice.WhenFalse }.Select(places.Of).OfType<Place>()
+                .SelectMany(either => Direct(call, method, type, either))
+                .Where(change => change.Kind == ChangeKind.Grow))
+            : changes;
+    }
+
+    /// <summary>What the usings of a block, or a using statement, dispose.</summary>
+    public IEnumerable<Change> ChangesAtEndOf(IOperation scope, Places? places = null)
+    {
+        places ??= _facts.Places;
+        Body body = _facts.Code.BodyOf(scope);
+        var statement = scope as IUsingOperation;
+        IEnumerable<(Place?, IOperation)> held = (statement?.Locals ?? ((IBlockOperation)scope).Locals)
+            .Select(local => body[local]!)
+            .Where(variable => variable?.UsingScope == scope && Lifetimes.ScopeOf(variable) is not null)
+            .Select(variable => ((Place?)new Place(null, variable.Symbol), variable.Only!.Value!.Bare()));
+        if (statement is not null)
+            held = held.Append((places.Of(statement.Resources), statement.Resources.Bare()));
+        foreach ((Place? place, IOperation value) in held)
+        {
+            if (value.Type.Is("ArenaScope"))
+            {
+                if (places.Of(value.Receiver()) is { } arena)
+                    yield return new Change(arena, ChangeKind.Restore) { Since = value };
+            }
+            else if (place is not null && value.Type is { } type
+                && (!type.IsAllocator() || type.FreesAllWhenDisposed()))
+            {
+                yield return new Change(place, ChangeKind.Free);
+            }
+        }
     }
 
     /// <summary>The changes that a function makes, by the names that it knows.</summary>
     public Change[] ChangesIn(IOperation function) => _changes[function];
 
-    /// <summary>
-    /// Whether the operation may throw because of bad data, which a program can be expected to survive.
-    /// </summary>
-    public bool MayFail(IOperation operation) => operation switch
+    private IEnumerable<Change> Direct(IOperation call, IMethodSymbol method, ITypeSymbol type, Place place)
     {
-        IThrowOperation thrown => !IsBug(thrown.Exception?.Bare().Type?.Name ?? ""),
-        _ when _facts.Code.FunctionOf(operation) is { } function => _throws[function],
-        _ => operation is IInvocationOperation { TargetMethod: { IsStatic: true, Name: "Parse" or "ParseExact" } },
-    } && !operation.IsCaught();
-
-    private static bool IsBug(string exception) =>
-        exception.StartsWith("Argument", StringComparison.Ordinal)
-        || exception is "ObjectDisposedException" or "NotSupportedException" or "NotImplementedException"
-            or "UnreachableException" or "IndexOutOfRangeException" or "SwitchExpressionException";
-
-    private Change? Direct(IOperation call, IMethodSymbol method)
-    {
-        if (method.MethodKind == MethodKind.PropertyGet)
-            return null;
-        IOperation? target = call.Receiver();
-        if (!method.IsLibrary() && target?.Type.IsLibrary() != true)
-            return null;
-        ChangeKind kind = ChangeKind.Free;
-        if (method.Name is "Deallocate" or "Destroy")
-            target = call.Input(method.Parameters.Length - 1);
+        if (method.Name is "Deallocate" or "Destroy" or "Take" && method.IsLibrary()
+            || method.Name == "Dispose" && (!type.IsAllocator() || type.FreesAllWhenDisposed())
+            || method.Name == "Reset" && type.IsArena())
+        {
+            yield return new Change(place, ChangeKind.Free);
+        }
         else if (method.Name == "Restore")
-            kind = ChangeKind.Restore;
-        else if (method.Grows(target?.Type))
-            kind = target?.Type.IsBlock() == true ? ChangeKind.Resize : ChangeKind.Grow;
-        else if (method.Name is not ("Dispose" or "Take")
-            && !(method.Name == "Reset" && target?.Type.IsArena() == true))
-            return null;
-        return target?.Type.IsPending() != true && _facts.Places.Of(target) is { } place
-            ? new Change(place, kind) : null;
+        {
+            yield return new Change(place, ChangeKind.Restore) { Since =
+                _facts.Code.VariableOf(call.Input(0))?.Only?.At };
+        }
+        else if (method.Grows(type) && !(method.Name == "Resize" && !type.IsBlock() && Shrinks(call)))
+        {
+            yield return new Change(place, type.IsBlock() ? ChangeKind.Resize : ChangeKind.Grow);
+        }
+
+        if (type.IsBlock() || !method.IsLibrary() || type is not INamedTypeSymbol { TypeArguments: [.., var item] }
+            || item.SpecialType != SpecialType.None || !item.IsDisposable())
+        {
+            yield break;
+        }
+
+        // Storing the same value again disposes nothing, so only a new one counts.
+        IOperation? stored = (call.Assignment() as IAssignmentOperation)?.Value
+            ?? call.Input(method.Parameters.Length - 1);
+        if (method.Name == "Clear")
+        {
+            yield return new Change(place, ChangeKind.Empty);
+        }
+        else if (method.Name is "RemoveAt" or "SwapRemoveAt"
+            || method.Name == "Remove" && (type.IsMap() || type.Is("DynamicSlotMap"))
+            && method.Parameters[method.Parameters.Length - 1].RefKind != RefKind.Out
+            || method.Name is "Set" or "TrySet" or "set_Item" && stored is not null && _facts.Origins.IsNew(stored))
+        {
+            yield return type.Is("Box")
+                ? new Change(place, ChangeKind.Empty)
+                : new Change(new Place(place, Element.At(call.Input(method.IsExtensionMethod ? 1 : 0))),
+                    ChangeKind.Free);
+        }
     }
 
-    private IEnumerable<Change> Translate(Change[] changes, IOperation call, IOperation function)
+    private static bool Shrinks(IOperation resize) => resize.Input(0)?.Bare() switch
+    {
+        { ConstantValue: { HasValue: true, Value: 0 } } => true,
+        IBinaryOperation { OperatorKind: BinaryOperatorKind.Subtract or BinaryOperatorKind.Divide } less =>
+            less.LeftOperand.Symbol()?.Name is "Count" or "Length"
+            && less.LeftOperand.Receiver()?.Text() == resize.Receiver()?.Text(),
+        _ => false,
+    };
+
+    // Whether the callee runs a delegate before it returns, rather than keeping it.
+    private bool Runs(IOperation call, IOperation? function, IArgumentOperation argument) => function is null
+        ? call is IInvocationOperation { TargetMethod: var method } && !method.IsSource()
+            && (method.IsLibrary() || method.Name is "ForEach" or "For" or "Invoke" or "Run"
+                || method.ContainingType.Name == "Enumerable" && !method.IsLazy())
+        : _facts.Code.ParameterOf(function, argument.Parameter!.Ordinal)?.Uses.Exists(use =>
+            use.Parent is IInvocationOperation && use.Function() == function) == true;
+
+    private IEnumerable<Change> Translate(Change[] changes, IOperation call, IOperation function, bool isCertain)
     {
         foreach (Change change in changes)
         {
             if (_facts.Places.Translate(change.Place, call, function) is { } place)
-                yield return change with { Place = place };
+                yield return change with { Place = place, IsCertain = change.IsCertain && isCertain };
         }
     }
 
     private Change[] Summarize(IOperation function)
     {
         Body body = _facts.Code.BodyOf(function);
-        return [.. body.Calls.Where(call => call.Function() == function).SelectMany(ChangesOf).Where(Matters)
-            .Distinct().Take(MaxChanges)];
+        HashSet<Change> changes = [];
+        foreach (IOperation call in body.Calls)
+        {
+            foreach (Change change in call.Function() == function ? ChangesOf(call) : [])
+            {
+                if (changes.Count < MaxChanges && Matters(change, call))
+                    changes.Add(change with { IsCertain = Always(change, call) });
+            }
+        }
 
-        // What grows in a place that the function assigns is most likely a new container, not the caller's.
-        bool Matters(Change change) =>
+        return [.. changes];
+
+        // What grows in a place that the function has assigned is most likely a new container, not the caller's.
+        bool Matters(Change change, IOperation call) =>
             change.Kind != ChangeKind.Restore
             && change.Place.Depth <= MaxDepth
             && !(change.Place.Root is ILocalSymbol local && Code.Declares(function, local))
             && !change.Place.Steps.Any(step => step is Element { IsKnown: false })
-            && (change.Kind != ChangeKind.Grow || !body.Assignments.Exists(assignment =>
-                assignment.Function() == function && change.Place.Symbols.Contains(assignment.Target.Symbol())));
-    }
+            && (change.Kind != ChangeKind.Grow || !IsAssigned(change) || !body.Assignments.Exists(assignment =>
+                assignment.Precedes(call) && change.Place.Symbols.Contains(assignment.Target.Symbol())
+                && assignment.Function() == function
+                && !(assignment.Ancestors().OfType<IConditionalOperation>().FirstOrDefault() is { } lazy
+                    && lazy.Condition.Descendants().Any(Operations.IsTested))));
 
-    private bool FindThrow(IOperation function)
-    {
-        Body body = _facts.Code.BodyOf(function);
-        return body.Throws.Concat(body.Calls).Any(operation => operation.Function() == function && MayFail(operation));
+        bool IsAssigned(Change change) => change.Place.Symbols.Any(body.Written.Contains);
+
+        bool Always(Change change, IOperation call) =>
+            change is { Kind: ChangeKind.Free, IsCertain: true } && !IsAssigned(change)
+            && call.Ancestors().All(outer => outer == function
+                || outer is IBlockOperation or IExpressionStatementOperation or ITryOperation or IReturnOperation)
+            && !(body.Returns is [var first, ..] && first.Precedes(call) && !call.IsInFinally());
     }
 }

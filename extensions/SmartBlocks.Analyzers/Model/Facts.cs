@@ -7,9 +7,11 @@ internal sealed class Facts
     {
         Code = new Code(compilation);
         Inflows = new Inflows(compilation, Code);
-        Places = new Places(Code);
+        Places = new Places(Code, followsCopies: true);
+        Names = new Places(Code, followsCopies: false);
         Views = new Views(this);
         Effects = new Effects(this);
+        Failures = new Failures(Code);
         Fates = new Fates(this);
         Origins = new Origins(this);
         Lifetimes = new Lifetimes(this);
@@ -23,9 +25,14 @@ internal sealed class Facts
 
     public Places Places { get; }
 
+    /// <summary>Places in which a local copy is itself, for the checks that follow copies as they are made.</summary>
+    public Places Names { get; }
+
     public Views Views { get; }
 
     public Effects Effects { get; }
+
+    public Failures Failures { get; }
 
     public Fates Fates { get; }
 
@@ -36,6 +43,8 @@ internal sealed class Facts
     /// <summary>A member with no such operation needs no check.</summary>
     public bool MayTouchMemory(IOperation operation) =>
         Owners.Holds(operation.Type)
-        || operation is IInvocationOperation { TargetMethod: var method }
-        && (method.IsLibrary() || (method.RefKind != RefKind.None || method.ReturnType.IsView()) && method.IsSource());
+        || operation.Kind is OperationKind.Invocation or OperationKind.PropertyReference
+        && operation.Callee() is { } method
+        && (method.IsLibrary() || (method.RefKind != RefKind.None || method.ReturnType.IsView()) && method.IsSource())
+        || operation is IInvocationOperation { TargetMethod.Name: "AsBytes" or "Cast" or "Read" };
 }

@@ -26,6 +26,9 @@ internal readonly record struct Fate(Outcome Outcome, IOperation At)
     /// <summary>Whether it is a slice or the like that meets this fate, so that the value keeps its owner.</summary>
     public bool IsLoan { get; init; }
 
+    /// <summary>Whether it goes to a parameter that is known to take ownership.</summary>
+    public bool IsTaken { get; init; }
+
     /// <summary>The member, where only a part of the value meets this fate.</summary>
     public ISymbol? Part { get; init; }
 

@@ -20,10 +20,14 @@ internal sealed class Fates
         ISymbol? part = null;
         while (true)
         {
-            // Here Returned with an operation other than a return means that its result carries the value on.
-            Fate fate = Next(value);
+            // What a task borrows is free again once it has been waited for.
+            Fate fate = isLoan && value.Type.IsTask() && value.Parent is IAwaitOperation or IPropertyReferenceOperation
+                ? new Fate(Outcome.Read, value.Parent)
+                : Next(value);
             isLoan |= fate.IsLoan;
             part ??= fate.Part;
+
+            // Here Returned with an operation other than a return means that its result carries the value on.
             if (fate.Outcome != Outcome.Returned || fate.At is IReturnOperation)
                 return fate with { Carrier = value, IsLoan = isLoan, Part = part };
             value = fate.At;
@@ -33,7 +37,8 @@ internal sealed class Fates
     /// <summary>What becomes of the lambda that captures a local at this use, if one does.</summary>
     public Fate? OfClosure(IOperation use) =>
         use is ILocalReferenceOperation { Local: var local }
-        && use.Function() is IAnonymousFunctionOperation { Parent: { } made } lambda && !Code.Declares(lambda, local)
+        && use.Function() is IAnonymousFunctionOperation { Parent: IDelegateCreationOperation made } lambda
+        && !Code.Declares(lambda, local)
             ? Of(made)
             : null;
 
@@ -44,10 +49,17 @@ internal sealed class Fates
         IOperation? parent = value.Parent;
         switch (parent)
         {
-            case IConversionOperation { OperatorMethod: null } or IAwaitOperation or ITupleOperation
-                or ICoalesceOperation or IConditionalOperation or IArrayInitializerOperation or IArrayCreationOperation
-                or IWithOperation:
+            case IConversionOperation { OperatorMethod: null } or ITupleOperation or ICoalesceOperation
+                or IConditionalOperation or IArrayInitializerOperation or IArrayCreationOperation or IWithOperation
+                or ITranslatedQueryOperation or { Kind: Operations.CollectionExpression }:
                 return Carried(parent);
+            case IAwaitOperation or IArrayElementReferenceOperation:
+                return parent.Assignment() is not null ? new Fate(Outcome.Read, parent)
+                    : _facts.Owners.Holds(parent.Type) ? Carried(parent) : Opened(parent);
+            case { Kind: Operations.Spread } when value.Type is INamedTypeSymbol { TypeArguments: [var item] }
+                && !_facts.Owners.Holds(item):
+            case IBinaryOperation { OperatorMethod: null } or INameOfOperation:
+                return new Fate(Outcome.Read, parent);
             case ISwitchExpressionArmOperation arm when arm.Value == value:
                 return Carried(arm.Parent!);
             case IReturnOperation { Kind: OperationKind.Return }:
@@ -68,7 +80,9 @@ internal sealed class Fates
                 return Accessed(value, parent);
 
             // A lambda such as () => Allocate() is usually there to be seen throwing.
-            case IExpressionStatementOperation { IsImplicit: false } or IInterpolationOperation:
+            case IExpressionStatementOperation when !parent.IsImplicit
+                || parent.Function() is not IAnonymousFunctionOperation:
+            case IInterpolationOperation:
                 return new Fate(Outcome.Read, parent);
             case IForEachLoopOperation when value.Type is not IArrayTypeSymbol && !value.Type.IsView():
                 return new Fate(value.Bare().Type.IsLibrary() || _facts.Owners.Holds(value.Bare().Type)
@@ -96,15 +110,18 @@ internal sealed class Fates
     private Fate Accessed(IOperation value, IOperation access)
     {
         IMethodSymbol? method = access.Callee();
-        if (method?.Name is "Dispose" or "DisposeAsync")
+        if (method?.Name is "Dispose" or "DisposeAsync" || method?.Name == "Close" && !method.IsSource())
             return new Fate(Outcome.Disposed, access);
+        if (method?.Name is "AsTask" or "ConfigureAwait" || value.Type.IsMemory() && access.Type.IsMemory())
+            return Carried(access);
         if (method.IsLibrary())
             return AccessedInLibrary(access, method!);
         if (_facts.Code.FunctionOf(access) is { } function)
         {
             return _parameters[(function, This)] switch
             {
-                Outcome.Read => new Fate(Outcome.Read, access),
+                Outcome.Read => UsedBy(access, method!, function),
+                Outcome.Returned when value.Type.IsHandle() => Carried(access),
                 Outcome.Returned => Carried(access) with { Part = method },
                 _ => new Fate(Outcome.Unknown, access),
             };
@@ -114,11 +131,31 @@ internal sealed class Fates
         {
             return _facts.Owners.Holds(access.Type) && !member.IsBorrowed()
                 ? Carried(access) with { Part = member }
-                : new Fate(Outcome.Read, access);
+                : Opened(access);
         }
 
-        return new Fate(value.Type.IsLibrary() ? Outcome.Read : Outcome.Unknown, access);
+        bool isRead = value.Type.IsLibrary()
+            || method is not null && (method.Adds() || method.HasVerb("Contains")) && method.IsIn("System.Collections");
+        return new Fate(isRead ? Outcome.Read : Outcome.Unknown, access);
     }
+
+    // A part that holds no memory itself may still be a collection of things that do.
+    private Fate Opened(IOperation part) => new(Collects(part.Type) ? Outcome.Unknown : Outcome.Read, part);
+
+    private bool Collects(ITypeSymbol? type) => type switch
+    {
+        IArrayTypeSymbol array => _facts.Owners.Holds(array.ElementType) || Collects(array.ElementType),
+        INamedTypeSymbol named => Collects(named.ContainingType)
+            || named.TypeArguments.Any(item => _facts.Owners.Holds(item) || Collects(item)),
+        _ => type is ITypeParameterSymbol,
+    };
+
+    // An async method or an iterator goes on using its arguments after it has returned.
+    private Fate UsedBy(IOperation call, IMethodSymbol method, IOperation function) =>
+        method.IsAsync && !method.ReturnsVoid || method.IsLazy()
+        && _facts.Code.BodyOf(function).Returns.Exists(exit => exit.Kind == OperationKind.YieldReturn)
+            ? Carried(call) with { IsLoan = true }
+            : new Fate(Outcome.Read, call);
 
     private static Fate AccessedInLibrary(IOperation access, IMethodSymbol method)
     {
@@ -127,8 +164,9 @@ internal sealed class Fates
         if (method.Name == "Cast" || method.Chains() && access.Parent is not IExpressionStatementOperation)
             return Carried(access);
         ITypeSymbol result = method.OriginalDefinition.ReturnType;
-        bool isLoan = method.Lends() && (result.IsBlock() || result.Name is "Memory" or "ReadOnlyMemory")
-            || result.IsLibrary() && result.Name.EndsWith("Collection", StringComparison.Ordinal)
+        bool isLoan = method.Lends() && (result.IsBlock() || result.IsMemory())
+            || result.IsLibrary()
+            && (result.Name == "View" || result.Name.EndsWith("Collection", StringComparison.Ordinal))
             || method.ContainingType.IsPending() && result is ITypeParameterSymbol;
         return isLoan ? Carried(access) with { IsLoan = true } : new Fate(Outcome.Read, access);
     }
@@ -140,18 +178,41 @@ internal sealed class Fates
         bool constructs = call is IObjectCreationOperation;
         if (parameter.IsBorrowed())
             return constructs ? Carried(call) with { IsLoan = true } : new Fate(Outcome.Read, call);
+        if (parameter.TakesOwnership())
+            return new Fate(Outcome.Stored, call) { IsTaken = true };
         if (method.IsLibrary())
             return PassedToLibrary(call, method, parameter);
         if (_facts.Code.FunctionOf(call) is not { } function)
             return constructs && method.IsSource() ? Carried(call) : PassedOutside(value, call, method, parameter);
         return _parameters[(function, parameter.Ordinal)] switch
         {
-            Outcome.Read when !method.IsVirtual && !method.IsOverride => new Fate(Outcome.Read, call),
+            Outcome.Read when !method.IsVirtual && !method.IsOverride => UsedBy(call, method, function),
             Outcome.Returned => Carried(call),
             Outcome.Stored when constructs => Carried(call),
             Outcome.Stored when call.Receiver() is { } keeper => new Fate(Outcome.Stored, call) { Into = keeper },
+            _ when !method.IsVirtual && KeeperOf(function, parameter) is { } other
+                && call.Input(other.Ordinal) is { } into =>
+                new Fate(Outcome.Stored, call) { Into = into.Bare(), IsTaken = into.Type.IsHandle() },
             _ => new Fate(Outcome.Unknown, call),
         };
+    }
+
+    // The collection, itself a parameter, that a function always adds the value to, and takes nothing out of.
+    private IParameterSymbol? KeeperOf(IOperation function, IParameterSymbol parameter)
+    {
+        foreach (IOperation use in _facts.Code.ParameterOf(function, parameter.Ordinal)?.Uses ?? [])
+        {
+            if (use.Parent is IArgumentOperation { Parent: IInvocationOperation { TargetMethod: var method } add }
+                && method is { ReturnsVoid: true } && method.Adds() && !method.IsSource() && add.Function() == function
+                && add.Parent?.Parent?.Parent == function
+                && _facts.Code.VariableOf(add.Instance) is { Symbol: IParameterSymbol keeper, Uses.Count: 1 }
+                && !keeper.IsPrimary() && !keeper.IsReceiver())
+            {
+                return keeper;
+            }
+        }
+
+        return null;
     }
 
     private static Fate PassedToLibrary(IOperation call, IMethodSymbol method, IParameterSymbol parameter)
@@ -166,7 +227,10 @@ internal sealed class Fates
         {
             // A range of elements, or memory that the result goes on using.
             bool mayKeep = parameter.Type is INamedTypeSymbol { TypeArguments: [var item] } && item.IsDisposable()
-                && method.Stores() || parameter.IsParams || method.ReturnType.IsAllocator() || method.HasVerb("From");
+                && method.Stores() || parameter.IsParams || method.ReturnType.IsAllocator()
+                || method.HasVerb("From")
+                && parameter.Type is INamedTypeSymbol { TypeArguments: [{ SpecialType: SpecialType.None }] }
+                    or IArrayTypeSymbol;
             return new Fate(mayKeep ? Outcome.Unknown : Outcome.Read, call);
         }
 
@@ -190,18 +254,25 @@ internal sealed class Fates
             return new Fate(Outcome.Read, call);
         }
 
-        if (!takesAnything && method.ContainingType.Name == "Enumerable" && value.Bare() is not IArrayCreationOperation)
+        if (!takesAnything && method.ContainingType.Name == "Enumerable"
+            && value.Bare().Type?.TypeKind is not (TypeKind.Array or TypeKind.Class))
         {
-            bool isLazy = method.OriginalDefinition.ReturnType.Name is "IEnumerable" or "IOrderedEnumerable";
-            return isLazy ? Carried(call) with { IsLoan = true } : new Fate(Outcome.Read, call);
+            return method.IsLazy() ? Carried(call) with { IsLoan = true } : new Fate(Outcome.Read, call);
         }
 
-        if (takesAnything && method.Stores() && method.IsIn("System.Collections") && call.Receiver() is { } collection)
+        if (declared.TypeKind == TypeKind.Delegate && method.Name is "Run" or "StartNew" && call.Type.IsTask())
+            return Carried(call) with { IsLoan = true };
+        bool keeps = method.Stores() && method.IsIn("System.Collections")
+            || method.HasVerb("Write") && method.IsIn("System.Threading.Channels");
+        if (takesAnything && keeps && call.Receiver() is { } collection)
         {
             return call.Parent is IObjectOrCollectionInitializerOperation { Parent: { } made }
                 ? Carried(made)
                 : new Fate(Outcome.Stored, call) { Into = collection };
         }
+
+        if (declared.IsMemory() && (call.Type.IsTask() || call.Type.IsMemory()))
+            return Carried(call) with { IsLoan = true };
 
         // A web result is written out after the handler has returned, and nothing disposes its value.
         if (takesAnything && call.Type is { } result && result.Name != "Task" && result.IsIn("Microsoft.AspNetCore"))

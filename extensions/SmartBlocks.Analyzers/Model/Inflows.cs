@@ -16,6 +16,10 @@ internal sealed class Inflows(Compilation compilation, Code code)
         .Where(entry => entry.Key is not null)
         .ToLookup(entry => entry.Key!, entry => entry.Node));
 
+    private readonly Lazy<ILookup<string, IdentifierNameSyntax>> _names = new(() => compilation.SyntaxTrees
+        .SelectMany(tree => tree.GetRoot().DescendantNodes()).OfType<IdentifierNameSyntax>()
+        .ToLookup(name => name.Identifier.ValueText));
+
     public IEnumerable<IOperation> Of(ISymbol symbol)
     {
         if (symbol is IParameterSymbol parameter)
@@ -26,15 +30,25 @@ internal sealed class Inflows(Compilation compilation, Code code)
         IEnumerable<IOperation> positional = symbol.ContainingType.InstanceConstructors
             .SelectMany(constructor => constructor.Parameters)
             .Where(candidate => candidate.Name == symbol.Name && candidate.IsPrimary()).SelectMany(ArgumentsFor);
-        return (InitialValue(symbol) is { } initial ? assigned.Append(initial) : assigned).Concat(positional);
+        return (code.InitialValue(symbol) is { } initial ? assigned.Append(initial) : assigned).Concat(positional);
     }
 
-    public IOperation? InitialValue(ISymbol member) => (member.Declaration() switch
-    {
-        VariableDeclaratorSyntax field => field.Initializer,
-        PropertyDeclarationSyntax property => property.Initializer,
-        _ => null,
-    }) is { } initializer ? code.OperationOf(initializer.Value) : null;
+    /// <summary>Every place where the compilation names a field or a property, apart from its declaration.</summary>
+    public IEnumerable<IOperation> MentionsOf(ISymbol member) => _names.Value[member.Name]
+        .Select(name => code.OperationOf(name.Parent is MemberAccessExpressionSyntax access && access.Name == name
+            || name.Parent is MemberBindingExpressionSyntax ? name.Parent : name))
+        .Where(mention => member.Same(mention.Symbol())).OfType<IOperation>();
+
+    /// <summary>Whether an object of the type is kept for as long as the process lives.</summary>
+    public bool IsSingleton(ITypeSymbol type) => _names.Value[type.Name].Any(name =>
+        name.Parent?.Parent is GenericNameSyntax { Identifier.ValueText: "Lazy" or "AddSingleton" }
+        || name.FirstAncestorOrSelf<MemberDeclarationSyntax>() is { } member
+            and (FieldDeclarationSyntax or PropertyDeclarationSyntax)
+        && member.Modifiers.Any(modifier => modifier.Text == "static"));
+
+    public bool IsCalledWithin(IMethodSymbol method, ITypeSymbol type) => _index.Value[method.Name].Any(node =>
+        type.DeclaringSyntaxReferences.Any(part =>
+            part.SyntaxTree == node.SyntaxTree && part.Span.Contains(node.Span)));
 
     /// <summary>Whether a method of the given name is called, anywhere, on the field or property.</summary>
     public bool IsCalledOn(ISymbol member, string method) => _index.Value[method].Any(node =>

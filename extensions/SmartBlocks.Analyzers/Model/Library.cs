@@ -28,9 +28,22 @@ internal static class Library
 
     public static bool IsPending(this ITypeSymbol? type) => type.Is("Pending");
 
-    public static bool IsMap(this ITypeSymbol? type) => type.Is("DynamicMap");
+    public static bool IsMap(this ITypeSymbol? type) => type.Is("DynamicMap") || type.Is("DynamicSortedMap");
 
-    public static bool IsKeyed(this ITypeSymbol? type) => type.IsMap() || type.Is("DynamicSet");
+    public static bool IsKeyed(this ITypeSymbol? type) =>
+        type.IsMap() || type.Is("DynamicSet") || type.Is("DynamicSortedSet");
+
+    public static bool IsScope(this ITypeSymbol? type) => type.Is("ScratchScope") || type.Is("ArenaScope");
+
+    /// <summary>A handle whose default value has no allocator, and so cannot grow.</summary>
+    public static bool IsContainer(this ITypeSymbol? type) =>
+        type.IsHandle() && type!.Name.StartsWith("Dynamic", StringComparison.Ordinal);
+
+    /// <summary>A scope, or a class of the library that keeps memory until it is disposed.</summary>
+    public static bool IsResource(this ITypeSymbol type) => type.IsScope()
+        || type.Name is "BlockStream" or "BlockBufferWriter"
+        || type.FreesAllWhenDisposed()
+        && type.Name is not ("NullAllocator" or "VirtualAllocator" or "CallbackAllocator");
 
     public static bool Is(this ITypeSymbol? type, string name) => type?.Name == name && type.IsLibrary();
 
@@ -38,7 +51,7 @@ internal static class Library
     public static bool IsHandle(this ITypeSymbol? type) =>
         type is { TypeKind: TypeKind.Struct, ContainingType: null }
         && type.IsLibrary()
-        && !type.Name.EndsWith("Scope", StringComparison.Ordinal)
+        && !type.IsScope()
         && !type.GetMembers("Dispose").IsEmpty;
 
     public static bool IsAllocator(this ITypeSymbol? type) =>
@@ -52,6 +65,8 @@ internal static class Library
     /// <summary>Whether the method's name, with or without Try, starts with the word or words given.</summary>
     public static bool HasVerb(this IMethodSymbol method, string verb) =>
         HasVerb(method.Name, VerbStart(method.Name), verb);
+
+    public static bool IsLibraryTry(this IMethodSymbol method) => VerbStart(method.Name) != 0 && method.IsLibrary();
 
     public static bool Adds(this IMethodSymbol method) => method.HasVerb(s_adding);
 
@@ -87,9 +102,11 @@ internal static class Library
 
     /// <summary>Whether the method may move the memory of the receiver, which is of the given type.</summary>
     public static bool Grows(this IMethodSymbol method, ITypeSymbol? receiver) =>
-        method.HasVerb(s_growing)
-        || method.Name is "GetSpan" or "set_Capacity"
-        || receiver.IsMap() && method.Name is "set_Item" or "TrySet";
+        !receiver.Is("DynamicSlotMap")
+        && (method.HasVerb(s_growing)
+            || method.Name is "GetSpan" or "set_Capacity"
+            || receiver.IsMap() && method.Name is "set_Item" or "Set" or "TrySet"
+            || receiver.Is("DynamicSortedMap") && method.HasVerb("Remove"));
 
     private static bool HasVerb(this IMethodSymbol method, string[] verbs)
     {

@@ -17,7 +17,8 @@ internal sealed class Lifetimes
         _inArena = new(key => key switch
         {
             Variable local => Any(local.Bindings.Select(binding =>
-                binding.Value ?? binding.Loop?.Collection ?? (binding.Out is null ? null : binding.At))),
+                binding.Value ?? binding.Whole ?? binding.Loop?.Collection
+                    ?? (binding.Out is null ? null : binding.At))),
             ISymbol symbol => facts.Inflows.Of(symbol).ToList() is not [_, ..] values ? false
                 : symbol is IParameterSymbol ? All(values) : Any(values),
             _ => Any(OutputsOf((IOperation)key)),
@@ -39,25 +40,23 @@ internal sealed class Lifetimes
     public static IOperation? AllocatorOf(IOperation creation) =>
         creation.Inputs().FirstOrDefault(input => input.Type.IsAllocator());
 
-    /// <summary>The using that frees the memory of a view.</summary>
-    public Scope? ScopeOf(View view)
+    /// <summary>Whether a change reaches the memory of a view, through its owner or through its allocator.</summary>
+    public bool Ends(Change change, View view)
     {
-        Body body = _facts.Code.BodyOf(view.Source);
-        IOperation? creation = CreationOf(view.Source);
-        if (creation != view.Source && body[view.Owner.Root as ISymbol] is { } root && ScopeOf(root) is { } scope
-            && !view.Owner.Symbols.Any(Symbols.IsBorrowed))
-        {
-            return scope;
-        }
-
-        return creation is null ? null : ScopeOfAllocator(creation);
+        if (change.Hits(view.Owner))
+            return true;
+        return change.Kind is ChangeKind.Free or ChangeKind.Restore
+            && (_facts.Code.VariableOf(view.Source)?.Only is { } only ? only.Value?.Bare() ?? only.At : view.Source)
+                is IInvocationOperation creation
+            && _facts.Places.Of(AllocatorOf(creation)) == change.Place
+            && (creation.Callee().IsLibrary() || _facts.Origins.IsNew(creation))
+            && (change.Kind == ChangeKind.Free || change.Since?.Precedes(creation) == true);
     }
 
     /// <summary>The using of a variable, unless it is a slice or can give its value up before the end.</summary>
     public static Scope? ScopeOf(Variable variable) =>
         variable is { UsingScope: { } extent, Only.Value: { } value }
-        && !(value.Bare().Callee() is { } method && method.IsLibrary()
-            && method.Name is "Slice" or "Borrow" or "get_Item")
+        && !value.Bare().IsSlice()
         && !variable.Uses.Exists(use => use.Parent?.Callee()?.Name is "Leak" or "HandOn")
             ? new Scope(extent, variable.Symbol.Name)
             : null;
@@ -70,8 +69,7 @@ internal sealed class Lifetimes
         if (AllocatorOf(creation) is not { } allocator || _facts.Places.Of(allocator) is not { } place)
             return null;
         Body body = _facts.Code.BodyOf(creation);
-        IEnumerable<(IOperation? Opened, IOperation? Extent)> usings = body.Variables
-            .Where(variable => variable.UsingScope is not null)
+        IEnumerable<(IOperation? Opened, IOperation? Extent)> usings = body.UsingVariables
             .Select(variable => (variable.Only?.Value, variable.UsingScope))
             .Concat(body.Usings.Select(statement => ((IOperation?)statement.Resources, (IOperation?)statement)));
         foreach ((IOperation? opened, IOperation? extent) in usings)
@@ -105,6 +103,8 @@ internal sealed class Lifetimes
                 return _inArena[_facts.Code.VariableOf(value)!];
             case IParameterReferenceOperation parameter:
                 return _inArena[parameter.Parameter];
+            case IAwaitOperation { Operation: var task }:
+                return Judge(task.Callee()?.Name == "ConfigureAwait" ? task.Receiver()! : task);
             case IConditionalOperation or ICoalesceOperation or ITupleOperation or IArrayElementReferenceOperation:
                 return Any(value.Children.Where(IsRelevant));
             case ISwitchExpressionOperation choice:

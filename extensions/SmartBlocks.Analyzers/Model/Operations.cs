@@ -9,6 +9,12 @@ namespace SmartBlocks.Analyzers.Model;
 /// </summary>
 internal static class Operations
 {
+    // The oldest compiler that the analyzer runs in has no names for these.
+    public const OperationKind ImplicitIndexer = (OperationKind)123;
+    public const OperationKind Utf8Literal = (OperationKind)124;
+    public const OperationKind CollectionExpression = (OperationKind)127;
+    public const OperationKind Spread = (OperationKind)128;
+
     public static IMethodSymbol? Callee(this IOperation operation) => operation.Kind switch
     {
         OperationKind.Invocation => ((IInvocationOperation)operation).TargetMethod,
@@ -28,6 +34,7 @@ internal static class Operations
         IInvocationOperation { Instance: null, TargetMethod.IsExtensionMethod: true } => operation.Input(0),
         IInvocationOperation invocation => invocation.Instance,
         IMemberReferenceOperation member => member.Instance,
+        IForEachLoopOperation loop => loop.Collection,
         _ => null,
     })?.Bare();
 
@@ -97,6 +104,53 @@ internal static class Operations
     public static bool IsDefault(this IOperation operation) =>
         operation.Bare() is IDefaultValueOperation or { ConstantValue: { HasValue: true, Value: null } };
 
+    public static bool IsThis(this IOperation? operation) =>
+        operation is IInstanceReferenceOperation { ReferenceKind: InstanceReferenceKind.ContainingTypeInstance }
+        || operation is IParameterReferenceOperation { Parameter: var parameter } && parameter.IsReceiver();
+
+    /// <summary>Whether it gives a block that is a part of another.</summary>
+    public static bool IsSlice(this IOperation value) =>
+        value.Callee() is { Name: "Slice" or "Borrow" or "get_Item" } method && method.IsLibrary()
+        && method.OriginalDefinition.ReturnType.IsBlock();
+
+    /// <summary>Whether an assignment to it runs no setter that could dispose the old value.</summary>
+    public static bool IsPlainSlot(this IOperation target) => target.Callee() is not { RefKind: RefKind.None } setter
+        || !setter.IsAbstract
+        && setter.Declaration() is ParameterSyntax or AccessorDeclarationSyntax { Body: null, ExpressionBody: null };
+
+    /// <summary>Whether the code asks if there is anything to dispose. An empty block holds no memory.</summary>
+    public static bool IsTested(this IOperation use) => use.Parent switch
+    {
+        IPropertyReferenceOperation { Property.Name: var name } =>
+            name is "IsAlive" or "IsOwned" or "HasValue" || name == "IsEmpty" && use.Type.IsBlock(),
+        IIsPatternOperation or IConditionalAccessOperation => true,
+        _ => !use.Type.IsHandle() && use.Parent is IBinaryOperation { OperatorMethod: null }
+            or IConversionOperation { Parent: IBinaryOperation { OperatorMethod: null } },
+    };
+
+    /// <summary>Whether it holds an address between rounds. A loop by value over a container is checked.</summary>
+    public static bool WalksMemory(this IForEachLoopOperation loop) =>
+        loop.LoopControlVariable is IVariableDeclaratorOperation { Symbol: var item }
+        && (item.IsRef || item.Type.IsView())
+        || loop.Collection.Bare().Type.IsView() || loop.OwnEnumerator()?.ReturnType.IsView() == true;
+
+    /// <summary>The GetEnumerator that a foreach calls, if it is in this compilation.</summary>
+    public static IMethodSymbol? OwnEnumerator(this IForEachLoopOperation loop) =>
+        loop.Collection.Bare().Type is { } type && type.IsSource()
+            ? type.GetMembers("GetEnumerator").FirstOrDefault() as IMethodSymbol
+            : null;
+
+    public static bool IsRefField(this IOperation operation) =>
+        operation is IFieldReferenceOperation { Field: var held }
+        && held.ContainingType.IsRefLikeType
+        && held.Declaration()?.Parent is VariableDeclarationSyntax { Type: RefTypeSyntax };
+
+    public static bool IsInFinally(this IOperation operation) =>
+        operation.Ancestors().Any(outer => outer.Parent is ITryOperation attempt && attempt.Finally == outer);
+
+    public static bool IsInHandler(this IOperation operation) =>
+        operation.IsInFinally() || operation.Ancestors().Any(outer => outer is ICatchClauseOperation);
+
     public static IOperation Root(this IOperation operation)
     {
         while (operation.Parent is { } parent)
@@ -147,6 +201,12 @@ internal static class Operations
         string text = string.Join(" ", syntax.ToString().Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries));
         return text.Length <= Longest ? text : text.Substring(0, Longest - 3) + "...";
     }
+
+    /// <summary>Names a call, or the end of a scope, in a message.</summary>
+    public static string AsCause(this IOperation operation) => operation is IBlockOperation or IUsingOperation
+        ? "the end of a using on line "
+            + (operation.Syntax.GetLocation().GetLineSpan().EndLinePosition.Line + 1)
+        : $"'{operation.Text()}' on line {operation.Line()}";
 
     public static int Line(this IOperation operation) =>
         operation.Syntax.GetLocation().GetLineSpan().StartLinePosition.Line + 1;

@@ -31,9 +31,23 @@ internal sealed class Origins
     public bool IsNew(Binding binding) => binding switch
     {
         { Value: { } value } => IsNew(value),
-        { Out: { } parameter } => _facts.Owners.Holds(parameter.Type) && GivesThrough(binding.At, parameter),
+        { At: IVariableDeclaratorOperation, Loop: { } loop } =>
+            _facts.Owners.Holds(binding.Type) && YieldsNew(loop.Collection.Bare()),
+        { Whole: { } whole } => _facts.Owners.Holds(binding.Type) && IsNewPart(whole, binding.Position, depth: 3),
+        { Out: { RefKind: RefKind.Out } parameter } =>
+            _facts.Owners.Holds(parameter.Type) && GivesThrough(binding.At, parameter),
         _ => false,
     };
+
+    /// <summary>What the constructors of its type give to a member.</summary>
+    public IEnumerable<IOperation> ConstructedValues(ISymbol member) => member.ContainingType.InstanceConstructors
+        .Select(_facts.Code.FunctionOf).OfType<IOperation>().SelectMany(function =>
+            _facts.Code.BodyOf(function).Assignments)
+        .Where(assignment => member.Same(assignment.Target.Symbol())).Select(assignment => assignment.Value);
+
+    /// <summary>Whether it makes an object that has an allocator of its own, which no arena will free.</summary>
+    public bool MakesAllocator(IOperation value) => value is IObjectCreationOperation && value.Type!.IsSource()
+        && ValuesSetBy(value).Any(part => part.Bare().Type.IsAllocator() && IsNew(part));
 
     /// <summary>The values that a constructor, or an initializer of its type, gives to the new object.</summary>
     public IEnumerable<IOperation> ValuesSetBy(IOperation creation) =>
@@ -53,7 +67,7 @@ internal sealed class Origins
                 _ when value.IsDefault() => null,
                 IParameterReferenceOperation { Parameter: var parameter } =>
                     parameter.IsBorrowed() ? false : depth == 0 ? null : IsGivenOwnership(parameter, depth - 1),
-                _ => IsOwned(value) && !_facts.Lifetimes.IsInArena(value),
+                _ => IsOwned(value) && (value.Type.IsAllocator() || !_facts.Lifetimes.IsInArena(value)),
             };
             if (owns == true)
                 return true;
@@ -63,13 +77,38 @@ internal sealed class Origins
         return verdict;
     }
 
+    /// <summary>
+    /// Whether all that a member is ever given is its own, so that disposing it can free nothing else.
+    /// </summary>
+    public bool IsNeverLent(ISymbol member, int depth = 3) => _facts.Inflows.Of(member).Select(Operations.Bare).All(
+        value => value.IsDefault() || (value is IParameterReferenceOperation { Parameter: var parameter }
+            ? depth > 0 && IsNeverLent(parameter, depth - 1)
+            : IsOwned(value)));
+
+    private bool YieldsNew(IOperation sequence) => _facts.Code.FunctionOf(sequence) is { } function
+        ? Agree(_facts.Code.BodyOf(function).Returns
+            .Where(exit => exit.Kind == OperationKind.YieldReturn && exit.Function() == function)
+            .Select(exit => exit.ReturnedValue!)) == true
+        : sequence.Callee() is { Name: "Select", ContainingType.Name: "Enumerable" }
+            && _facts.Code.FunctionIn(sequence.Input(1)!) is { } selector && _returnsNew[selector] == true;
+
+    private bool IsNewPart(IOperation whole, int position, int depth) => whole.Bare() switch
+    {
+        ITupleOperation tuple => tuple.Elements.ElementAtOrDefault(position) is { } part && IsOwned(part),
+        IAwaitOperation wait => IsNewPart(wait.Operation, position, depth),
+        var call => depth > 0 && _facts.Code.FunctionOf(call) is { } function
+            && _facts.Code.BodyOf(function).ResultsOf(function).ToList() is [_, ..] results
+            && results.TrueForAll(result => IsNewPart(result, position, depth - 1)),
+    };
+
     // A block that is taken out of a container may well be a slice, so it does not count.
     private static bool Gives(IMethodSymbol method, ITypeSymbol declared, ITypeSymbol actual) =>
         declared is ITypeParameterSymbol
             ? method.Name == "HandOn"
-                || (method.Takes() || method.Name == "Remove" && method.ContainingType.IsMap())
+                || (method.Takes() || method.HasVerb("Remove"))
                 && !actual.IsBlock() && actual.IsDisposable()
-            : !method.Lends() && !method.Chains();
+            : !method.Lends() && !method.Chains()
+                && (actual.IsValueType || method.IsStatic && actual.Same(method.ContainingType));
 
     private bool GivesThrough(IOperation call, IParameterSymbol parameter) => parameter.IsLibrary()
         ? Gives(call.Callee()!, parameter.OriginalDefinition.Type, parameter.Type)
@@ -106,10 +145,20 @@ internal sealed class Origins
     {
         if (value is IThrowOperation || value.IsDefault())
             return null;
-        if (!_facts.Owners.Holds(value.Type))
+        bool isTask = value.Type is INamedTypeSymbol { TypeArguments: [var result] } && value.Type.IsTask()
+            && _facts.Owners.Holds(result);
+        if (!isTask && !_facts.Owners.Holds(value.Type))
             return false;
         switch (value)
         {
+            case IAwaitOperation wait:
+                return Judge(wait.Operation.Bare());
+            case IInvocationOperation { TargetMethod.Name: "ConfigureAwait" or "AsTask" } when isTask:
+                return Judge(value.Receiver()!);
+            case IInvocationOperation { TargetMethod.Name: "FromResult" } when isTask:
+                return IsOwned(value.Input(0)!);
+            case IInvocationOperation { TargetMethod: { Name: "Run", ContainingType.Name: "Task" } } when isTask:
+                return _facts.Code.FunctionIn(value.Input(0)!) is { } work ? _returnsNew[work] : false;
             case IConditionalOperation { WhenFalse: { } other } choice:
                 return Agree([choice.WhenTrue, other]);
             case ISwitchExpressionOperation choice:
@@ -117,7 +166,9 @@ internal sealed class Origins
             case ITupleOperation tuple:
                 return tuple.Elements.Any(IsOwned);
             case IObjectCreationOperation { Constructor: { } constructor } creation:
-                if (constructor.IsLibrary() || !creation.Type!.IsValueType && !creation.Type.IsDisposable())
+                if (constructor.IsLibrary())
+                    return creation.Type!.IsReferenceType;
+                if (!creation.Type!.IsValueType && !creation.Type.IsDisposable())
                     return false;
                 return creation.Inputs().Any(IsOwned) || AssignedBy(creation).Any(IsOwned)
                     || _initializesNew[constructor.OriginalDefinition] ? true
@@ -170,5 +221,5 @@ internal sealed class Origins
         : [];
 
     private IEnumerable<IOperation> InitialValues(ITypeSymbol type) =>
-        _facts.Owners.HeldBy(type).Select(member => _facts.Inflows.InitialValue(member.Symbol)).OfType<IOperation>();
+        _facts.Owners.HeldBy(type).Select(member => _facts.Code.InitialValue(member.Symbol)).OfType<IOperation>();
 }

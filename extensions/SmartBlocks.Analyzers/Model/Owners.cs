@@ -13,7 +13,7 @@ internal sealed class Owners
 
     private readonly ConcurrentDictionary<ITypeSymbol, bool> _holds = new(SymbolEqualityComparer.Default);
 
-    /// <summary>Whether it is a block or a container, or has one among the members that it does not borrow.</summary>
+    /// <summary>Whether it keeps native memory, itself or in a member that it does not borrow.</summary>
     public bool Holds(ITypeSymbol? type)
     {
         if (!MayHold(type))
@@ -50,10 +50,10 @@ internal sealed class Owners
 
     private static bool Search(ITypeSymbol type, HashSet<ISymbol> seen, int depth)
     {
-        if (!MayHold(type) || depth == 0 || !seen.Add(type))
+        if (!MayHold(type) || depth == 0 || type.IsSpan() || !seen.Add(type))
             return false;
         if (type.IsLibrary())
-            return type.IsHandle();
+            return type.IsHandle() || type.IsResource();
         if (type is INamedTypeSymbol { OriginalDefinition.SpecialType: SpecialType.System_Nullable_T } nullable)
             return Search(nullable.TypeArguments[0], seen, depth - 1);
         return (type.IsValueType || type.IsSource())

@@ -26,6 +26,17 @@ internal sealed record Place(Place? Parent, object Step)
 
     public bool IsWithin(Place? outer) => this == outer || Parent?.IsWithin(outer) == true;
 
+    public bool IsBelow(Place outer) => Parent?.IsWithin(outer) == true;
+
+    /// <summary>Whether an assignment to the other place may make this one name another value.</summary>
+    public bool DependsOn(Place assigned) => MayBe(assigned)
+        || Step is Element element && element.Key.Equals(assigned.Step) || Parent?.DependsOn(assigned) == true;
+
+    private bool MayBe(Place other) =>
+        (Step.Equals(other.Step) || Step is Element mine && other.Step is Element theirs
+            && !(mine.IsConstant && theirs.IsConstant))
+        && (Parent is null ? other.Parent is null : other.Parent is not null && Parent.MayBe(other.Parent));
+
     public override string ToString() => Step switch
     {
         Element => $"{Parent}[...]",
@@ -39,9 +50,11 @@ internal sealed record Element(object Key)
 {
     public bool IsKnown => Key.GetType() != typeof(object);
 
+    public bool IsConstant => IsKnown && Key is not ISymbol;
+
     public static Element At(IOperation? index) => new(index?.Bare() switch
     {
-        { ConstantValue: { HasValue: true, Value: { } constant } } => constant,
+        { ConstantValue: { HasValue: true, Value: { } constant } } => constant is int number ? (long)number : constant,
         ILocalReferenceOperation local => local.Local,
         IParameterReferenceOperation parameter => parameter.Parameter,
         _ => new object(),

@@ -1,15 +1,21 @@
+using System.Collections.Concurrent;
+using Microsoft.CodeAnalysis.CSharp.Syntax;
+
 namespace SmartBlocks.Analyzers.Model;
 
-/// <summary>Works out which place an expression names, through local copies and through getters.</summary>
+/// <summary>Works out which place an expression names, through getters, refs and, if asked, local copies.</summary>
 internal sealed class Places
 {
     private readonly Code _code;
+    private readonly bool _followsCopies;
+    private readonly ConcurrentDictionary<Body, ILookup<Place?, IOperation>> _calls = new();
     private readonly Memo<Variable, Place?> _aliases;
     private readonly Memo<IOperation, Place?> _results;
 
-    public Places(Code code)
+    public Places(Code code, bool followsCopies)
     {
         _code = code;
+        _followsCopies = followsCopies;
         _aliases = new(Alias, null);
         _results =
             new(function => code.BodyOf(function).ResultsOf(function).ToList() is [var one] ? Of(one) : null, null);
@@ -17,10 +23,12 @@ internal sealed class Places
 
     public Place? Of(IOperation? operation) => operation?.Bare() switch
     {
-        IInstanceReferenceOperation { ReferenceKind: InstanceReferenceKind.ContainingTypeInstance } => Place.This,
+        var self when self.IsThis() => Place.This,
         ILocalReferenceOperation local => Of(_code.VariableOf(local)!),
         IParameterReferenceOperation { Parameter: var parameter } =>
             new Place(parameter.IsPrimary() ? Place.This : null, parameter),
+        IConditionalAccessInstanceOperation instance => Of(instance.Ancestors().OfType<IConditionalAccessOperation>()
+            .FirstOrDefault(access => !access.Operation.Descendants().Contains(instance))?.Operation),
         IFieldReferenceOperation field => OfMember(field),
         IArrayElementReferenceOperation { Indices: [var index] } array => Step(array.ArrayReference, Element.At(index)),
         var call and (IPropertyReferenceOperation or IInvocationOperation) => OfCall(call),
@@ -28,13 +36,24 @@ internal sealed class Places
     };
 
     public Place Of(Variable local) =>
-        (local is { Only.Value: not null, UsingScope: null } ? _aliases[local] : null) ?? new Place(null, local.Symbol);
+        (local is { Only.Value: not null, UsingScope: null } && (_followsCopies || local.Only.IsRef)
+            ? _aliases[local]
+            : null) ?? new Place(null, local.Symbol);
+
+    /// <summary>The place that a binding assigns.</summary>
+    public Place? Of(Binding binding) => binding.Declared is { } local ? new Place(null, local) : Of(binding.Target);
+
+    /// <summary>The calls of the library whose receiver is the given place.</summary>
+    public IEnumerable<IOperation> CallsOn(Body body, Place? place) => place is null ? [] : _calls.GetOrAdd(body, all =>
+        all.Calls.Where(call => call.Callee().IsLibrary()).ToLookup(call => Of(call.Receiver())))[place];
 
     /// <summary>A place in the function that a call runs, as its caller would name it.</summary>
     public Place? Translate(Place? place, IOperation call, IOperation function)
     {
         if (place is null)
             return null;
+        if (place.Parent == Place.This && function.Parent is null && Lent(call.Receiver(), place.Step) is { } lent)
+            return lent;
         if (place.Parent is not null)
         {
             object step = place.Step is Element { Key: ISymbol key } && Code.Declares(function, key)
@@ -69,20 +88,50 @@ internal sealed class Places
             return Of(call.Receiver());
         if (call is IPropertyReferenceOperation property)
             return OfMember(property);
-        return method.IsLibrary() && method.RefKind != RefKind.None && call.Receiver()?.Type.IsMap() == true
+        return method.IsLibrary() && call.Receiver()?.Type.IsHandle() == true
+            && (method.RefKind != RefKind.None && call.Receiver()!.Type.IsMap() || method.Name == "Get")
             ? Step(call.Receiver(), Element.At(call.Input(method.IsExtensionMethod ? 1 : 0)))
             : null;
     }
 
     private Place? OfMember(IMemberReferenceOperation member) =>
-        member.Instance is null ? new Place(null, member.Symbol()!) : Step(member.Instance, member.Symbol()!);
+        member.Instance is null ? new Place(null, member.Symbol()!)
+        : Lent(member.Instance, member.Symbol()!) ?? Step(member.Instance, member.Symbol()!);
+
+    // An object that is made in sight shares the containers that its constructor keeps.
+    private Place? Lent(IOperation? holder, object step)
+    {
+        if (!_followsCopies || step is not ISymbol member
+            || (_code.VariableOf(holder) is { Only.Value: { } value, UsingScope: null } ? value.Bare() : holder)
+                is not IObjectCreationOperation { Arguments.IsEmpty: false } creation)
+        {
+            return null;
+        }
+
+        IOperation? kept = member switch
+        {
+            IFieldSymbol { IsReadOnly: false, DeclaredAccessibility: not Accessibility.Private }
+                or IPropertySymbol { SetMethod.IsInitOnly: false } => null,
+            _ when _code.FunctionOf(creation) is { } constructor => _code.BodyOf(constructor).Assignments
+                .Find(assignment => member.Same(assignment.Target.Symbol()))?.Value,
+            _ => _code.InitialValue(member),
+        };
+        string? name = (kept?.Bare() as IParameterReferenceOperation)?.Parameter.Name
+            ?? (member is IParameterSymbol || member.Declaration() is ParameterSyntax ? member.Name : null);
+        return creation.Arguments.FirstOrDefault(argument => argument.Parameter?.Name == name)?.Value is { } given
+            && given.Type.IsContainer() && Of(given) is { } place
+            && !place.Symbols.Any(_code.BodyOf(given).Written.Contains) ? place : null;
+    }
 
     private Place? Step(IOperation? from, object step) => Of(from) is { } parent ? new Place(parent, step) : null;
 
     // A copy names the same thing as its original, for as long as the original is not assigned.
     private Place? Alias(Variable local) =>
         local.Only?.Value is { } value && Of(value) is { } original
-        && !original.Symbols.Any(_code.BodyOf(value).Written.Contains)
+        && _code.BodyOf(value) is var body && (local.Only.IsRef
+            ? !original.Steps.Any(step => step is Element { Key: ISymbol key } && body.Written.Contains(key))
+            : !original.Symbols.Any(body.Written.Contains)
+                && !(body.ReplacesElements && original.Steps.Any(step => step is Element)))
             ? original
             : null;
 }

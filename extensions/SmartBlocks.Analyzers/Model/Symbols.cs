@@ -14,9 +14,27 @@ internal static class Symbols
     public static SyntaxNode? Declaration(this ISymbol symbol) =>
         symbol.OriginalDefinition.DeclaringSyntaxReferences is [var first, ..] ? first.GetSyntax() : null;
 
-    /// <summary>A span or a pointer: an address that nothing checks.</summary>
+    /// <summary>A pointer, or a ref struct that may hold an address: nothing checks those.</summary>
     public static bool IsView(this ITypeSymbol? type) =>
-        type is IPointerTypeSymbol or { IsRefLikeType: true, Name: "Span" or "ReadOnlySpan" };
+        type is { SpecialType: SpecialType.None } && (type.TypeKind == TypeKind.Pointer || type.IsRefLikeType
+            && (type.IsSpan() || !type.IsScope() && !type.Name.EndsWith("Handler", StringComparison.Ordinal)));
+
+    public static bool IsSpan(this ITypeSymbol? type) =>
+        type is { IsRefLikeType: true, Name: "Span" or "ReadOnlySpan" };
+
+    public static bool IsMemory(this ITypeSymbol? type) => type?.Name is "Memory" or "ReadOnlyMemory";
+
+    public static bool IsTask(this ITypeSymbol? type) => type?.Name is "Task" or "ValueTask"
+        or "ConfiguredTaskAwaitable" or "ConfiguredValueTaskAwaitable";
+
+    /// <summary>Whether a method gives a sequence that does its work only when it is walked.</summary>
+    public static bool IsLazy(this IMethodSymbol method) =>
+        method.OriginalDefinition.ReturnType.Name is "IEnumerable" or "IOrderedEnumerable" or "IAsyncEnumerable";
+
+    public static bool TakesOwnership(this IParameterSymbol parameter) => parameter.Has("TakesOwnershipAttribute");
+
+    /// <summary>Whether it is the receiver that an extension block declares for all its members.</summary>
+    public static bool IsReceiver(this IParameterSymbol parameter) => parameter.ContainingSymbol is INamedTypeSymbol;
 
     public static bool IsDisposable(this ITypeSymbol type) =>
         type.SpecialType == SpecialType.System_IDisposable
