@@ -2,6 +2,7 @@
 using System.ComponentModel.DataAnnotations;
 using System.Net;
 using System.Text;
+using System.Text.Json;
 using System.Text.Json.Nodes;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Http;
@@ -27,6 +28,8 @@ public sealed class ModelTests
             "tags":{"k":[1]},"lines":[{"units":1}],"spares":[{"units":2}],"words":["w"],"part":{"sizes":[1,2]}}
             """, true),
         ("order", """{"name":"a","name":"b","ids":null,"mail":null,"stars":null}""", true),
+        ("order", """{"name":"a","ranks":{"k":[2,1]}}""", true),
+        ("order", """{"name":"a","ranks":{"k":[],"l":[]}}""", false),
         ("order", "{}", false),
         ("order", """{"name":" "}""", false),
         ("order", """{"name":"Abcd"}""", false),
@@ -65,6 +68,24 @@ public sealed class ModelTests
                 Assert.AreEqual(HttpStatusCode.BadRequest, status, $"{kind} {body}");
             }
         }
+    }
+
+    [TestMethod]
+    [DataRow("mvc")]
+    [DataRow("api")]
+    public async Task AContainerWithoutATwinIsCountedToo(string framework)
+    {
+        await using TestServer server = await Start();
+        using var things = DynamicSlotMap<int>.New(HeapAllocator.Shared);
+        await Expect(HttpStatusCode.OK, new { });
+        await Expect(HttpStatusCode.OK, new { things, jobs = (int[][])[[1, 2]] });
+        await Expect(HttpStatusCode.BadRequest, new { jobs = (int[][])[[1, 2], [3, 4]] });
+        await Expect(HttpStatusCode.OK, new { key = things.Add(1), things });
+        await Expect(HttpStatusCode.BadRequest, new { key = things.Add(2), things });
+        Assert.Contains("\"things\"", await server.Client.GetStringAsync("/openapi/other.json"));
+
+        async Task Expect(HttpStatusCode status, object body) => Assert.AreEqual(
+            status, (await Post(server, $"/other/{framework}/world", JsonSerializer.Serialize(body))).Status);
     }
 
     [TestMethod]
@@ -122,7 +143,7 @@ public sealed class ModelTests
             services.AddControllers(mvc => mvc.SuppressImplicitRequiredAttributeForNonNullableReferenceTypes = true)
                 .AddApplicationPart(typeof(ModelTests).Assembly);
             TestServer.AddValidation(services);
-            foreach (string kind in (string[])["standard", "native"])
+            foreach (string kind in (string[])["standard", "native", "other"])
             {
                 services.AddOpenApi(kind, document => document.ShouldInclude =
                     action => action.RelativePath!.StartsWith(kind, StringComparison.Ordinal));
@@ -134,6 +155,7 @@ public sealed class ModelTests
         {
             app.MapControllers();
             app.MapOpenApi();
+            app.MapPost("/other/api/world", (Native.World world) => world);
             app.MapPost("/native/api/order", (Native.Order order) => order);
             app.MapPost("/standard/api/order", (Standard.Order order) => order);
             app.MapPost("/native/api/lines", ([MaxLength(2)] DynamicList<Line> lines) => TypedResults.Ok(lines));

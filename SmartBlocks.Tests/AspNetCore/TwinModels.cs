@@ -36,6 +36,9 @@ public static class Native
         [Length(1, 2)]
         public DynamicMap<DynamicString, DynamicSet<long>> Tags { get; set; }
 
+        [MaxLength(1)]
+        public DynamicSortedMap<Utf8String, DynamicSortedSet<int>> Ranks { get; set; }
+
         public DynamicQueue<Line> Lines { get; set; }
 
         public Block<Line> Spares { get; set; }
@@ -47,6 +50,12 @@ public static class Native
         [Range(0, 1)]
         public int Plain { get; set; }
     }
+
+    /// <summary>The containers that have no twin.</summary>
+    public sealed record World(
+        [MaxLength(1)] DynamicSlotMap<int> Things,
+        [MaxLength(1)] DynamicPriorityQueue<int, int> Jobs,
+        SlotKey<int> Key);
 
     public sealed record Part([Required, MinLength(2)] DynamicStack<double> Sizes, Part? Next = null);
 }
@@ -79,6 +88,9 @@ public static class Standard
         [Length(1, 2)]
         public Dictionary<string, HashSet<long>> Tags { get; set; } = null!;
 
+        [MaxLength(1)]
+        public SortedDictionary<string, SortedSet<int>> Ranks { get; set; } = null!;
+
         public Queue<Line> Lines { get; set; } = null!;
 
         public List<Line> Spares { get; set; } = null!;
@@ -103,6 +115,9 @@ public sealed class NativeController : ControllerBase
 
     [HttpPost("lines")]
     public ActionResult<DynamicList<Line>> Lines([MaxLength(2)] DynamicList<Line> lines) => Ok(lines);
+
+    [HttpPost("/other/mvc/world")]
+    public ActionResult<Native.World> World(Native.World world) => Ok(world);
 
     [HttpGet("find")]
     public ActionResult<string> Find(
