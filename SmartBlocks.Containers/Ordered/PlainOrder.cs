@@ -25,7 +25,7 @@ internal static unsafe class PlainOrder<T> where T : unmanaged
     public static bool IsLess(T left, T right)
     {
         if (typeof(T) == typeof((int, int)))
-            return IsPairLess<int, int>(left, right);
+            return Join(Unsafe.As<T, (int, int)>(ref left)) < Join(Unsafe.As<T, (int, int)>(ref right));
         if (typeof(T) == typeof((int, long)))
             return IsPairLess<int, long>(left, right);
         if (typeof(T) == typeof((long, int)))
@@ -50,12 +50,11 @@ internal static unsafe class PlainOrder<T> where T : unmanaged
     }
 
 #if NET
-    /// <summary>Whether <see cref="RankByVectors"/> will do. NaN comes first, which vectors do not know.</summary>
+    /// <summary>NaN comes first, which <see cref="RankByVectors"/> does not know.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static bool SuitsVectors(T key) =>
-        Vector256.IsHardwareAccelerated && Vector256<T>.IsSupported
-        && !(typeof(T) == typeof(double) && double.IsNaN(Unsafe.BitCast<T, double>(key)))
-        && !(typeof(T) == typeof(float) && float.IsNaN(Unsafe.BitCast<T, float>(key)));
+    public static bool IsNaN(T key) =>
+        (typeof(T) == typeof(double) && double.IsNaN(Unsafe.BitCast<T, double>(key)))
+        || (typeof(T) == typeof(float) && float.IsNaN(Unsafe.BitCast<T, float>(key)));
 
     /// <summary>Like <see cref="Rank"/>. It reads whole vectors, up to a constant capacity or beyond.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -95,6 +94,9 @@ internal static unsafe class PlainOrder<T> where T : unmanaged
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static nint Bit(bool value) => value ? 1 : 0;
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static long Join((int High, int Low) pair) => ((long)pair.High << 32) | (uint)(pair.Low ^ int.MinValue);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static bool IsPairLess<TFirst, TSecond>(T left, T right) where TFirst : unmanaged where TSecond : unmanaged

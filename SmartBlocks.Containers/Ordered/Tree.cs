@@ -1,3 +1,6 @@
+#if NET
+using System.Runtime.Intrinsics;
+#endif
 using SmartBlocks.Containers.Hashing;
 
 namespace SmartBlocks.Containers.Ordered;
@@ -151,7 +154,9 @@ internal readonly unsafe partial struct Tree<TKey, TValue> where TKey : unmanage
         Node* node = RootOf(header);
         int rank;
 #if NET
-        if (PlainOrder<TKey>.SuitsVectors(key) && header->Shape != 0)
+        // The first two tests stand here, so that the compiler drops this branch before it inlines anything in it.
+        if (Vector256.IsHardwareAccelerated && Vector256<TKey>.IsSupported
+            && header->Shape != 0 && !PlainOrder<TKey>.IsNaN(key))
         {
             while (node->Height != 0)
             {
