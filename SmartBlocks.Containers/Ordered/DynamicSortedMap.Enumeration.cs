@@ -11,6 +11,9 @@ public readonly unsafe partial struct DynamicSortedMap<TKey, TValue>
     /// <summary>The values, in the order of their keys.</summary>
     public ValueCollection Values => new(_handle);
 
+    /// <summary>The values by reference, for <c>foreach (ref TValue value in map.ValueRefs)</c>.</summary>
+    public ValueRefEnumerator ValueRefs => new(new(_handle));
+
     IEnumerable<TKey> IReadOnlyDictionary<TKey, TValue>.Keys => Keys;
 
     IEnumerable<TValue> IReadOnlyDictionary<TKey, TValue>.Values => Values;
@@ -51,6 +54,29 @@ public readonly unsafe partial struct DynamicSortedMap<TKey, TValue>
         public readonly void Dispose()
         {
         }
+    }
+
+    /// <summary>Throws once the container has gained or lost a key, been cleared or resized, or died.</summary>
+    public struct ValueRefEnumerator
+    {
+        private TreeCursor<TKey, TValue> _cursor;
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        internal ValueRefEnumerator(TreeCursor<TKey, TValue> cursor) => _cursor = cursor;
+
+        /// <summary>The value that the enumerator is at. Assigning to it does not dispose the old one.</summary>
+        public readonly ref TValue Current
+        {
+            [MethodImpl(MethodImplOptions.AggressiveInlining)]
+            get => ref *Tree<TKey, TValue>.ValueAt(_cursor.Place);
+        }
+
+        /// <summary>This enumerator, so that it can stand in a <c>foreach</c>.</summary>
+        public readonly ValueRefEnumerator GetEnumerator() => this;
+
+        /// <summary>Moves to the next value, or returns false at the end.</summary>
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public bool MoveNext() => _cursor.MoveNext();
     }
 
     /// <summary>A live view of a map's keys.</summary>

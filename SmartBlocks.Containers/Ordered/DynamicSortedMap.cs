@@ -112,6 +112,10 @@ public readonly unsafe partial struct DynamicSortedMap<TKey, TValue> : IReadOnly
     public bool TryGetValue(TKey key, out TValue value) =>
         TryReadValue(Tree<TKey, TValue>.Find(_handle, key), out value);
 
+    /// <summary>The key's value, or <paramref name="defaultValue"/> if it is missing.</summary>
+    public TValue GetValueOrDefault(TKey key, TValue defaultValue = default) =>
+        TryGetValue(key, out TValue value) ? value : defaultValue;
+
     /// <inheritdoc/>
     public bool ContainsKey(TKey key) => Tree<TKey, TValue>.Find(_handle, key).Found;
 
@@ -184,11 +188,11 @@ public readonly unsafe partial struct DynamicSortedMap<TKey, TValue> : IReadOnly
         _handle.Describe($"DynamicSortedMap<{typeof(TKey).Name}, {typeof(TValue).Name}>");
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    internal static ref TValue ValueOrNullRef(Place place) =>
+    private static ref TValue ValueOrNullRef(Place place) =>
         ref Unsafe.AsRef<TValue>(place.Found ? Tree<TKey, TValue>.ValueAt(place) : null);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    internal static bool TryReadValue(Place place, out TValue value)
+    private static bool TryReadValue(Place place, out TValue value)
     {
         value = place.Found ? *Tree<TKey, TValue>.ValueAt(place) : default;
         return place.Found;

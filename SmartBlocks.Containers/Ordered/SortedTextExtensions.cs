@@ -66,6 +66,62 @@ public static unsafe class SortedTextExtensions
         return ref *Reach<TValue>(map.Handle, probe, out _);
     }
 
+    /// <summary>Adds an entry.</summary>
+    /// <exception cref="ArgumentException">The key is already there.</exception>
+    /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
+    public static void Add<TValue>(
+        this DynamicSortedMap<Utf8String, TValue> map, scoped ReadOnlySpan<byte> key, TValue value)
+        where TValue : unmanaged
+    {
+        using Utf8String probe = Utf8String.New(HeapAllocator.Shared, key);
+        TValue* slot = Reach<TValue>(map.Handle, probe, out bool exists);
+        if (exists)
+            Fail.DuplicateKey(probe);
+        *slot = value;
+    }
+
+    /// <summary>Adds an entry.</summary>
+    /// <exception cref="ArgumentException">The key is already there.</exception>
+    /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
+    public static void Add<TValue>(
+        this DynamicSortedMap<Utf8String, TValue> map, scoped ReadOnlySpan<char> key, TValue value)
+        where TValue : unmanaged
+    {
+        using Utf8String probe = Utf8String.New(HeapAllocator.Shared, key);
+        TValue* slot = Reach<TValue>(map.Handle, probe, out bool exists);
+        if (exists)
+            Fail.DuplicateKey(probe);
+        *slot = value;
+    }
+
+    /// <summary>Adds or overwrites an entry, and disposes the value that it replaces.</summary>
+    /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
+    public static void Set<TValue>(
+        this DynamicSortedMap<Utf8String, TValue> map, scoped ReadOnlySpan<byte> key, TValue value)
+        where TValue : unmanaged
+    {
+        using Utf8String probe = Utf8String.New(HeapAllocator.Shared, key);
+        TValue* slot = Reach<TValue>(map.Handle, probe, out bool exists);
+        if (exists)
+            Owned.Overwrite(slot, value);
+        else
+            *slot = value;
+    }
+
+    /// <summary>Adds or overwrites an entry, and disposes the value that it replaces.</summary>
+    /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
+    public static void Set<TValue>(
+        this DynamicSortedMap<Utf8String, TValue> map, scoped ReadOnlySpan<char> key, TValue value)
+        where TValue : unmanaged
+    {
+        using Utf8String probe = Utf8String.New(HeapAllocator.Shared, key);
+        TValue* slot = Reach<TValue>(map.Handle, probe, out bool exists);
+        if (exists)
+            Owned.Overwrite(slot, value);
+        else
+            *slot = value;
+    }
+
     /// <summary>Removes an entry and disposes its key and value. Tells whether there was one.</summary>
     public static bool Remove<TValue>(
         this DynamicSortedMap<Utf8String, TValue> map, scoped ReadOnlySpan<byte> key)

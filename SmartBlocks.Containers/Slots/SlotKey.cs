@@ -11,8 +11,8 @@ public readonly partial struct SlotKey<T> : IEquatable<SlotKey<T>>, IComparable<
     private SlotKey(ulong bits) => _bits = bits;
 
     /// <summary>
-    /// The number of the value's slot, from 0 to below the map's capacity. No two values have it at the same time, so
-    /// it can index a list of further data.
+    /// The number of the value's slot, counted from 0. No two values have it at the same time, so it can index a list
+    /// of further data.
     /// </summary>
     public int Index => (int)_bits;
 

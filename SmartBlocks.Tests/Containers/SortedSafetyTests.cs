@@ -59,6 +59,19 @@ public sealed class SortedSafetyTests : IDisposable
     }));
 
     [TestMethod]
+    public void TextAddsAndSetsOwnedValues()
+    {
+        using var map = DynamicSortedMap<Utf8String, Tracked>.New(_stats);
+        map.Add("a", new Tracked(1));
+        map.Add("b"u8, new Tracked(2));
+        map.Set("c", new Tracked(3));
+        map.Set("a"u8, new Tracked(4));
+        Assert.Contains("'b'", Assert.ThrowsExactly<ArgumentException>(() => map.Add("b", new Tracked(5))).Message);
+        Tracked.AssertDisposed(1);
+        Assert.AreEqual("4 2 3", string.Join(' ', map.Values.Select(value => value.Id)));
+    }
+
+    [TestMethod]
     public void DisposesWhatItDropsAndHandsOverWhatItReturns()
     {
         var map = DynamicSortedMap<Tracked, Tracked>.From(
@@ -387,6 +400,9 @@ public sealed class SortedSafetyTests : IDisposable
         map.CopyTo(entries, 1);
         Assert.AreEqual("0 2 3 0 [2, 21]", $"{string.Join(' ', array)} {entries[2]}");
         Assert.IsTrue(map.ContainsValue(11) && !map.ContainsValue(10) && map.GetValueRefOrNullRef(2) == 21);
+        foreach (ref int value in map.ValueRefs)
+            value *= 2;
+        Assert.AreEqual((22, 0, 9), (map.GetValueOrDefault(1), map.GetValueOrDefault(3), map.GetValueOrDefault(3, 9)));
     }
 
     private static void Meddle(DynamicSortedSet<int> set, string deed) => (deed switch

@@ -28,7 +28,7 @@ public sealed partial class SortedAndSlotJsonTests : IDisposable
         const string Array = "[3,1.5,3,-2]", Object = """{"b":[1],"a":[2,1],"b":[3]}""";
         using var set = JsonSerializer.Deserialize<DynamicSortedSet<double>>(Array, Options);
         using var map =
-            JsonSerializer.Deserialize<DynamicSortedMap<DynamicString, DynamicSortedSet<int>>>(Object, Options);
+            JsonSerializer.Deserialize<DynamicSortedMap<Utf8String, DynamicSortedSet<int>>>(Object, Options);
         Assert.AreEqual(
             JsonSerializer.Serialize(JsonSerializer.Deserialize<SortedSet<double>>(Array)),
             JsonSerializer.Serialize(set));
