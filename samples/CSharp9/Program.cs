@@ -127,7 +127,7 @@ static void Keyed(IAllocator alloc)
     int[] array = { 3, 1, 2 };
     using var set = DynamicSortedSet<int>.From(alloc, array);
     set.AddRange(array);
-    set.UnionWith(new[] { 5 });
+    set.UnionWith(new[] { array[0] + 2 });
     Check(set.IsSupersetOf(array) && set.SetEquals(set) && set.GetViewBetween(2, 4).Reverse().Count == 2);
 
     KeyValuePair<int, int>[] pairs = { new(1, 10) };
