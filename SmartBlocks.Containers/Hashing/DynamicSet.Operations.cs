@@ -304,8 +304,9 @@ public readonly unsafe partial struct DynamicSet<T>
     /// <summary>The entries that the items match. A stranger is an item that matches none.</summary>
     private static Marks<T> FindAll(DynamicSet<T> set, IEnumerable<T> items, bool stopAtStranger, out bool stranger)
     {
+        long atMost = (items as ICollection<T>)?.Count ?? long.MaxValue;
         var guard = new Guard(set._handle);
-        var found = new Marks<T>(set._handle);
+        var found = new Marks<T>(set._handle, atMost);
         try
         {
             stranger = false;

@@ -1,20 +1,24 @@
 namespace SmartBlocks.Containers.Hashing;
 
-/// <summary>Some of a set's entries: a bit for each slot, or in a sparse table a set of their numbers.</summary>
+/// <summary>Some of a set's entries: a bit for each slot, or where they are few a set of their numbers.</summary>
 /// <remarks>It lies on the heap, since a question should not use up the set's arena or budget.</remarks>
 internal unsafe struct Marks<T> : IDisposable where T : unmanaged
 {
+    // Clearing this many words costs about what adding a number to a set does.
+    private const int WordsPerNumber = 32;
+
     private readonly byte* _buffer;
     private readonly DynamicSet<long> _numbers;
     private Block<ulong> _bits;
 
-    public Marks(Handle set)
+    public Marks(Handle set, long atMost)
     {
         Header* header = set.Open(out _buffer);
-        if (Table<T, NoValue>.IsSparse(header))
+        long words = (header->Buffer.Raw.Size / sizeof(T) / 64) + 1;
+        if (Math.Min(atMost, header->Count) < words / WordsPerNumber)
             _numbers = DynamicSet<long>.New(HeapAllocator.Shared);
         else
-            _bits = HeapAllocator.Shared.Allocate<ulong>((header->Buffer.Raw.Size / sizeof(T) / 64) + 1);
+            _bits = HeapAllocator.Shared.Allocate<ulong>(words);
     }
 
     public long Count { get; private set; }

@@ -55,7 +55,17 @@ internal readonly unsafe partial struct Table<TKey, TValue> : IArrangement
 
         if (Traits<TKey>.IsDisposable)
             *KeyOf(entry) = key;
-        Owned.Overwrite(ValueOf(entry), value);
+        Overwrite(entry, value);
+    }
+
+    /// <summary>Stores the value, and disposes the one that it replaces.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static void Overwrite(byte* entry, TValue value)
+    {
+        if (MayOwn(ValueOf(entry)))
+            Owned.Overwrite(ValueOf(entry), value);
+        else
+            *ValueOf(entry) = value;
     }
 
     public void Empty(ref Header header)

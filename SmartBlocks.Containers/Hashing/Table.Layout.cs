@@ -76,7 +76,7 @@ internal readonly unsafe partial struct Table<TKey, TValue>
         long* last = LastStartOf(buffer, mask);
         long start = *last;
         Debug.Assert((start & mask & -Group.Batch) == start, "A walk starts at a batch.");
-        while (header->Count != 0 && Group.UsedInBatch(Group.At(buffer, start)) == 0)
+        for (long left = mask; left > 0 && Group.UsedInBatch(Group.At(buffer, start)) == 0; left -= Group.Batch)
             start = (start + Group.Batch) & mask;
         if (start != *last)
             *last = start;

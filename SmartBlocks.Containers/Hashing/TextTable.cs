@@ -74,7 +74,7 @@ internal static unsafe class TextTable<TKey, TValue> where TKey : unmanaged wher
     {
         Outcome outcome = Reach(handle, key, access);
         if (outcome.Exists)
-            Owned.Overwrite(Table<TKey, TValue>.ValueOf(outcome.Entry), value);
+            Table<TKey, TValue>.Overwrite(outcome.Entry, value);
         else if (outcome.Entry != null)
             *Table<TKey, TValue>.ValueOf(outcome.Entry) = value;
         return outcome.Entry != null;

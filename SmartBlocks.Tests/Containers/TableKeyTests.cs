@@ -142,6 +142,20 @@ public sealed class TableKeyTests
     }
 
     [TestMethod]
+    public void AValueThatIsAStringIsFreedWhateverReplacesIt()
+    {
+        using var stats = new StatsAllocator(s_allocator);
+        using var map = DynamicMap<int, Utf8String>.WithCapacity(stats, 1);
+        foreach (int length in (int[])[3, 40, 50, 4, 5, 60])
+        {
+            map[1] = Utf8String.New(stats, new string('x', length));
+            Assert.AreEqual((length, length > 31 ? 3 : 2), (map[1].Length, stats.Snapshot.LiveBlocks));
+        }
+
+        Assert.IsTrue(map.Remove(1) && stats.Snapshot.LiveBlocks == 2);
+    }
+
+    [TestMethod]
     public void ARefusedTextKeyChangesNothing()
     {
         string key = new('x', 40);
