@@ -4,6 +4,7 @@ using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics;
 #endif
 using System.Text;
+using SmartBlocks.Text;
 
 namespace SmartBlocks.Containers.Hashing;
 
@@ -11,13 +12,10 @@ namespace SmartBlocks.Containers.Hashing;
 internal readonly unsafe ref struct EncodedText
 {
     /// <summary>The most characters that <see cref="Encode"/> takes.</summary>
-    public const int MaxChars = 256;
+    public const int MaxChars = Utf8Writer.MaxLength;
 
     /// <summary>The bytes that the caller lends from its stack.</summary>
-    public const int Room = 3 * MaxChars;
-
-    // From here on the runtime's encoder earns its call.
-    private const int FewChars = 32;
+    public const int Room = Utf8Writer.MaxRoom;
 
     private readonly byte[]? _rented;
 
@@ -39,38 +37,9 @@ internal readonly unsafe ref struct EncodedText
     public static int Encode(ReadOnlySpan<char> text, byte* room)
     {
         Debug.Assert(text.Length <= MaxChars, "There are three bytes for each character.");
-        ref char from = ref MemoryMarshal.GetReference(text);
-        if (TryNarrow(ref from, text.Length, room))
+        if (TryNarrow(ref MemoryMarshal.GetReference(text), text.Length, room))
             return text.Length;
-        if (text.Length > FewChars)
-            return EncodeAny(text, room);
-
-        byte* to = room;
-        for (nint at = 0; at < text.Length; at++)
-        {
-            uint point = Unsafe.Add(ref from, at);
-            if (point < 0x800)
-            {
-                // One byte or two without a branch, since accents come at random.
-                uint isWide = (uint)((0x7F - (int)point) >> 31);
-                to[0] = (byte)(point ^ ((point ^ (0xC0 | (point >> 6))) & isWide));
-                to[1] = (byte)(0x80 | (point & 0x3F));
-                to += 1 + (isWide & 1);
-            }
-            else if (!char.IsSurrogate((char)point))
-            {
-                to[0] = (byte)(0xE0 | (point >> 12));
-                to[1] = (byte)(0x80 | ((point >> 6) & 0x3F));
-                to[2] = (byte)(0x80 | (point & 0x3F));
-                to += 3;
-            }
-            else
-            {
-                return EncodeAny(text, room);
-            }
-        }
-
-        return (int)(to - room);
+        return Utf8Writer.Write(text, ref *room) is >= 0 and int length ? length : EncodeAny(text, room);
     }
 
     public void Dispose()
