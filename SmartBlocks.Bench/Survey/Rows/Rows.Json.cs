@@ -15,11 +15,19 @@ internal static partial class Rows
         TwinJson twin = TwinJson.Default;
         Section lists = new(rows, "JSON of a list", typeof(DynamicList<>));
         Section maps = new(rows, "JSON of a map", typeof(DynamicMap<,>));
+        Section strings = new(rows, "JSON of Utf8Strings", typeof(Utf8String));
+        Section keys = new(rows, "JSON of Utf8String keys", typeof(Utf8String));
+        Section sorted = new(rows, "JSON of a sorted map", typeof(DynamicSortedMap<,>));
         Json(lists.Of(Kinds.Ints, Tiny, Large), ours.Ints, twin.Ints, d => [.. d.Items]);
         Json(lists.Of(Kinds.Doubles, Medium), ours.Doubles, twin.Doubles, d => [.. d.Items]);
         Json(lists.Of(Kinds.Records, Medium), ours.Cells, twin.Cells, d => [.. d.Items]);
         Json(lists.Of(Kinds.Words, Tiny, Medium), ours.Builders, twin.Strings, d => [.. d.Items]);
         Json(lists.Of(Kinds.Accented, Medium), ours.Builders, twin.Strings, d => [.. d.Items]);
+        Json(strings.Of(Kinds.Words, Tiny, Medium), ours.Strings, twin.Strings, d => [.. d.Items]);
+        Json(strings.Of(Kinds.Paths, Medium), ours.Strings, twin.Strings, d => [.. d.Items]);
+        Json(strings.Of(Kinds.Accented, Medium), ours.Strings, twin.Strings, d => [.. d.Items]);
+        Json(keys.Of(Kinds.Words, Medium), ours.ByString, twin.ByString, d => new(Entries(d)));
+        Json(sorted.Of(Kinds.Ints, Medium), ours.Sorted, twin.Sorted, d => new(Entries(d).ToDictionary()));
         Json(maps.Of(Kinds.Ints, Medium), ours.ByInt, twin.ByInt, d => new(Entries(d)));
         Json(maps.Of(Kinds.Words, Medium), ours.ByBuilder, twin.ByString, d => new(Entries(d)));
 
@@ -59,6 +67,9 @@ internal static partial class Rows
     [JsonSerializable(typeof(DynamicSet<int>), TypeInfoPropertyName = "Set")]
     [JsonSerializable(typeof(DynamicMap<int, int>), TypeInfoPropertyName = "ByInt")]
     [JsonSerializable(typeof(DynamicMap<DynamicString, int>), TypeInfoPropertyName = "ByBuilder")]
+    [JsonSerializable(typeof(DynamicList<Utf8String>), TypeInfoPropertyName = "Strings")]
+    [JsonSerializable(typeof(DynamicMap<Utf8String, int>), TypeInfoPropertyName = "ByString")]
+    [JsonSerializable(typeof(DynamicSortedMap<int, int>), TypeInfoPropertyName = "Sorted")]
     private sealed partial class OurJson : JsonSerializerContext;
 
     [JsonSerializable(typeof(List<int>), TypeInfoPropertyName = "Ints")]
@@ -69,5 +80,6 @@ internal static partial class Rows
     [JsonSerializable(typeof(HashSet<int>), TypeInfoPropertyName = "Set")]
     [JsonSerializable(typeof(Dictionary<int, int>), TypeInfoPropertyName = "ByInt")]
     [JsonSerializable(typeof(Dictionary<string, int>), TypeInfoPropertyName = "ByString")]
+    [JsonSerializable(typeof(SortedDictionary<int, int>), TypeInfoPropertyName = "Sorted")]
     private sealed partial class TwinJson : JsonSerializerContext;
 }

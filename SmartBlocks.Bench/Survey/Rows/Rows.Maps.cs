@@ -199,6 +199,17 @@ internal static partial class Rows
         both.Row("Values",
             (map, _, sum) => { foreach (int value in map.Values) sum += value; return sum; },
             (map, _, sum) => { foreach (int value in map.Values) sum += value; return sum; });
+        maps.Row("ValueRefs",
+            (map, _, sum) => { foreach (ref int value in map.ValueRefs) value++; return sum; },
+            (map, _, sum) =>
+            {
+                foreach (long key in map.Keys)
+                    CollectionsMarshal.GetValueRefOrNullRef(map, key)++;
+                return sum;
+            });
+        maps.Row("GetValueOrDefault",
+            (map, d, sum) => { foreach (long x in d.Others) sum += map.GetValueOrDefault(x, 7); return sum; },
+            (map, d, sum) => { foreach (long x in d.Others) sum += map.GetValueOrDefault(x, 7); return sum; });
         both.Row("copy",
             (map, d, _) =>
             {

@@ -83,6 +83,15 @@ internal static partial class Rows
         sets.Row("RemoveWhere and AddRange",
             (set, d, sum) => { sum = set.RemoveWhere(x => x % 2 == 0); set.AddRange(d.Items); return sum; },
             (set, d, sum) => { sum = set.RemoveWhere(x => x % 2 == 0); set.UnionWith(d.Items); return sum; });
+        sets.Row("fill and take any until empty",
+            (set, d, sum) => { set.AddRange(d.Items); while (set.TryTake(out int x)) sum += x; return sum; },
+            (set, d, sum) =>
+            {
+                set.UnionWith(d.Items);
+                foreach (int x in set)
+                    sum += set.Remove(x) ? x : 0;
+                return sum;
+            });
         sets.Row("CopyTo",
             (set, d, _) => { set.CopyTo(d.Room); return d.Room.Max(); },
             (set, d, _) => { set.CopyTo(d.Room); return d.Room.Max(); });

@@ -22,13 +22,9 @@ internal static partial class Rows
             {
                 using var map = DynamicSortedMap<Utf8String, int>.New(Heap);
                 foreach (string x in d.Items)
-                    map.Add(Utf8String.New(Heap, x), x.Length);
+                    map.GetOrAdd(x) = x.Length;
                 foreach (string x in d.Others)
-                {
-                    using var key = Utf8String.New(Heap, x);
-                    sum += map.TryGetValue(key, out int v) ? v : -1;
-                }
-
+                    sum += map.TryGetValue(x, out int v) ? v : -1;
                 return sum;
             },
             (d, sum) =>
