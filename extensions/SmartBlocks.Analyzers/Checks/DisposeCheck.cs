@@ -28,13 +28,10 @@ internal sealed class DisposeCheck(Facts facts, INamedTypeSymbol type, Action<Di
             member.IsOverride && member is IMethodSymbol { ReturnsVoid: true }));
         disposers.ForEach(Scan);
 
-        // Disposing an allocator may free everything that came from it, though not another allocator.
-        bool endsAllocator = Owners.MembersOf(type).Any(member =>
-            member.Type.IsAllocator() && _mentions.ContainsKey(member.Symbol.Name));
         foreach (Member member in _passesThis || !type.IsDisposable() ? [] : facts.Owners.HeldBy(type))
         {
-            if (!endsAllocator && !IsReleased(member.Symbol) && (member.Type.IsValueType || member.Type.IsDisposable())
-                && IsOwned(member) && !IsKeptElsewhere(member.Symbol))
+            if (!IsReleased(member.Symbol) && (member.Type.IsValueType || member.Type.IsDisposable())
+                && IsOwned(member) && !IsKeptElsewhere(member.Symbol) && !EndsWithAllocator(member))
             {
                 report(Diagnostic.Create(
                     Rules.FieldNotDisposed, member.Symbol.Locations[0], type.Name, member.Symbol.Name));
@@ -88,6 +85,19 @@ internal sealed class DisposeCheck(Facts facts, INamedTypeSymbol type, Action<Di
             || names.Exists(name => facts.Code.OperationOf(
                 name.Parent is MemberAccessExpressionSyntax access && access.Name == name ? access : name) is var use
                 && (Releases(use) || use!.Parent?.Parent is IForEachLoopOperation && !use.Type.IsHandle())));
+
+    // Disposing an allocator frees what came from it, and a wrapper disposes what it wraps.
+    private bool EndsWithAllocator(Member member)
+    {
+        List<Member> allocators = [.. Owners.MembersOf(type).Where(other =>
+            other != member && other.Type.IsAllocator() && _mentions.ContainsKey(other.Symbol.Name))];
+        bool isFromElsewhere = facts.Inflows.Of(member.Symbol).Any(value =>
+            Lifetimes.AllocatorOf(value.Bare()) is IParameterReferenceOperation
+                or IPropertyReferenceOperation { Instance: null });
+        return allocators.Count != 0
+            && !(isFromElsewhere && allocators.TrueForAll(other => facts.Code.InitialValue(other.Symbol) is { } first
+                && facts.Origins.IsNew(first)));
+    }
 
     // It may have been put on a list of things to dispose.
     private bool IsKeptElsewhere(ISymbol member) => facts.Inflows.MentionsOf(member).Any(use =>

@@ -43,22 +43,27 @@ internal sealed class ElementCheck(Subject subject) : Check(subject)
     }
 
     // Once it has a Dispose, every container frees its members. None may be lent, and none may be used apart from it.
-    private bool IsSafeToDispose(ITypeSymbol element) =>
-        Owners.MembersOf(element).Where(member => Facts.Owners.Holds(member.Type) || member.Type.IsDisposable()
-                || member.Type is ITypeParameterSymbol)
-            .All(member =>
-                Facts.Origins.IsNeverLent(member.Symbol) && Facts.Inflows.MentionsOf(member.Symbol).All(use =>
-                use.Assignment() is not null
-                || (use.Receiver()?.Callee() is { RefKind: not RefKind.None } || use.Receiver().IsThis()
-                    || Facts.Code.VariableOf(use.Receiver())?.Only?.Loop is not null)
-                && new Confinement(Facts).Confines(use)))
-        && !Body.Calls.Exists(call => call.Callee().IsLibrary() && (element.Same(call.Type)
-            ? call.Parent is not IMemberReferenceOperation && call.Assignment() is null
-            : call.Callee()!.HasVerb("From") || call.Callee()!.Name.EndsWith("Range", StringComparison.Ordinal)))
-        && !Body.Variables.Any(variable => variable.Uses.Count(use =>
-            element.Same(use.Type) && use.Parent is not IMemberReferenceOperation) > (variable.Only?.Loop is null
-                ? 1
-                : 0));
+    private bool IsSafeToDispose(ITypeSymbol element) => !CopiesElements(element) && Owners.MembersOf(element)
+        .Where(member =>
+            Facts.Owners.Holds(member.Type) || member.Type.IsDisposable() || member.Type is ITypeParameterSymbol)
+        .All(member =>
+            Facts.Origins.IsNeverLent(member.Symbol) && Facts.Inflows.MentionsOf(member.Symbol).All(IsUsedInPlace));
+
+    private bool IsUsedInPlace(IOperation member) => member.Assignment() is not null
+        || (member.Receiver()?.Callee() is { RefKind: not RefKind.None } || member.Receiver().IsThis()
+            || Facts.Code.VariableOf(member.Receiver())?.Only?.Loop is not null)
+        && new Confinement(Facts).Confines(member);
+
+    // A new element may be passed on once. One that is read from a container may not be at all.
+    private bool CopiesElements(ITypeSymbol element)
+    {
+        return Body.Calls.Exists(call => call.Callee() is { } method && method.IsLibrary()
+                && (IsCopy(call) || method.HasVerb("From") || method.Name.EndsWith("Range", StringComparison.Ordinal)))
+            || Body.Variables.Any(variable => variable.Uses.Count(IsCopy) > (variable.Only?.Loop is null ? 1 : 0));
+
+        bool IsCopy(IOperation value) =>
+            element.Same(value.Type) && value.Parent is not IMemberReferenceOperation && value.Assignment() is null;
+    }
 
     // A tuple has nowhere to put a mark, and often borrows. So it counts only where it is seen to be given new memory.
     private void CheckTuples(IInvocationOperation call)

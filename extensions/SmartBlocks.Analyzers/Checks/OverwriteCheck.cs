@@ -32,9 +32,13 @@ internal sealed class OverwriteCheck(Subject subject) : Check(subject)
 
             if (slot.Callee() is { RefKind: RefKind.Ref } method && method.IsLibrary()
                 && slot.Receiver() is { } container)
+            {
                 CheckElement(assignment, slot, container);
+            }
             else if (target is IMemberReferenceOperation { Instance: { } owner } member && !member.Member.IsBorrowed())
+            {
                 CheckMember(assignment, owner, target.Symbol()!);
+            }
         }
     }
 

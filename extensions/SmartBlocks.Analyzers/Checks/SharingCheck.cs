@@ -152,8 +152,10 @@ internal sealed class SharingCheck(Subject subject) : Check(subject)
                 : null;
     }
 
+    // A work list that the function takes everything out of again disposes nothing.
     private bool IsOwner(IOperation store) =>
-        !Facts.Lifetimes.IsInArena(store.Receiver() ?? store) && store.Receiver().Symbol()?.IsBorrowed() != true;
+        !CallsOn(Facts.Places.Of(store.Receiver())).Any(call => call.Callee()!.Takes())
+        && !Facts.Lifetimes.IsInArena(store.Receiver() ?? store) && store.Receiver().Symbol()?.IsBorrowed() != true;
 
     private bool IsStillOwner(IOperation container)
     {

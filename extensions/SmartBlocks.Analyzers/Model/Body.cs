@@ -203,7 +203,7 @@ internal sealed class Body
     private Binding Write(Binding binding)
     {
         KeepsViews |= binding.IsRef || binding.Type.IsView();
-        (WritesAt(binding.At) ?? (_writes[binding.At] = [])).Add(binding);
+        (WritesAt(binding.At) ?? (_writes[binding.At] = new(1))).Add(binding);
         return binding;
     }
 

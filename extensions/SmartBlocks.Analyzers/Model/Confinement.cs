@@ -87,9 +87,8 @@ internal sealed class Confinement(Facts facts)
     // Anything but numbers, text, and structs and arrays of those.
     private bool MayReach(ITypeSymbol? type) => type switch
     {
-        null or { TypeKind: TypeKind.Enum }
-            or { SpecialType: >= SpecialType.System_Void and <= SpecialType.System_String }
-            => false,
+        null or { TypeKind: TypeKind.Enum } => false,
+        _ when type.IsPlain() => false,
         IArrayTypeSymbol array => MayReach(array.ElementType),
         _ => !type.IsUnmanagedType || type.IsView() || type.TypeKind != TypeKind.Struct || facts.Owners.Holds(type)
             || type.SpecialType is SpecialType.System_IntPtr or SpecialType.System_UIntPtr

@@ -27,9 +27,7 @@ internal sealed class Effects
             if (argument.Value.Type?.TypeKind == TypeKind.Delegate && Runs(call, function, argument)
                 && _facts.Code.FunctionIn(argument.Value) is { } callback)
             {
-                changes = changes.Concat(_changes[callback]
-                    .Where(change => !(change.Place.Root is IParameterSymbol own && Code.Declares(callback, own)))
-                    .Select(change => change with { IsCertain = false }));
+                changes = changes.Concat(OfCallback(callback));
             }
         }
 
@@ -37,17 +35,16 @@ internal sealed class Effects
     }
 
     /// <summary>What a call of the library does.</summary>
-    public IEnumerable<Change> Direct(IOperation call, Places places)
+    public IEnumerable<Change> Direct(IOperation call, Places places) =>
+        call.Callee() is { MethodKind: not MethodKind.PropertyGet } method ? Direct(call, method, places) : [];
+
+    private IEnumerable<Change> Direct(IOperation call, IMethodSymbol method, Places places)
     {
-        IMethodSymbol method = call.Callee()!;
         IOperation? target = method.Name is "Deallocate" or "Destroy"
             ? call.Input(method.Parameters.Length - 1)
             : call.Receiver();
-        if (method.MethodKind == MethodKind.PropertyGet || target?.Type is not { } type || !type.IsLibrary()
-            || type.IsPending())
-        {
+        if (target?.Type is not { } type || !type.IsLibrary() || type.IsPending())
             return [];
-        }
 
         // A container that is one of two may be either.
         IEnumerable<Change> changes = places.Of(target) is { } place ? Direct(call, method, type, place) : [];
@@ -139,6 +136,10 @@ internal sealed class Effects
             && less.LeftOperand.Receiver()?.Text() == resize.Receiver()?.Text(),
         _ => false,
     };
+
+    private IEnumerable<Change> OfCallback(IOperation callback) => _changes[callback]
+        .Where(change => !(change.Place.Root is IParameterSymbol own && Code.Declares(callback, own)))
+        .Select(change => change with { IsCertain = false });
 
     // Whether the callee runs a delegate before it returns, rather than keeping it.
     private bool Runs(IOperation call, IOperation? function, IArgumentOperation argument) => function is null

@@ -22,6 +22,10 @@ internal static class Symbols
     public static bool IsSpan(this ITypeSymbol? type) =>
         type is { IsRefLikeType: true, Name: "Span" or "ReadOnlySpan" };
 
+    /// <summary>Void, a number, a character or a string, none of which can lead to native memory.</summary>
+    public static bool IsPlain(this ITypeSymbol type) =>
+        type.SpecialType is >= SpecialType.System_Void and <= SpecialType.System_String;
+
     public static bool IsMemory(this ITypeSymbol? type) => type?.Name is "Memory" or "ReadOnlyMemory";
 
     public static bool IsTask(this ITypeSymbol? type) => type?.Name is "Task" or "ValueTask"

@@ -6,6 +6,13 @@ namespace SmartBlocks.Analyzers.Tracking;
 /// </summary>
 internal sealed class EndTracker(Subject subject) : Tracker(subject)
 {
+    protected override bool MayBegin(Step step) => step.Kind switch
+    {
+        StepKind.Run => step.Operation is IInvocationOperation or IObjectCreationOperation or IReturnOperation
+            || Body.WritesAt(step.Operation) is not null,
+        _ => step is { Kind: StepKind.Leave, Operation: IUsingOperation },
+    };
+
     protected override void Visit(Step step)
     {
         IOperation operation = step.Operation;
@@ -21,10 +28,18 @@ internal sealed class EndTracker(Subject subject) : Tracker(subject)
                 if (operation is IInvocationOperation or IObjectCreationOperation)
                     Call(operation);
                 if (Body.WritesAt(operation) is { } writes)
-                    writes.ForEach(Assign);
-                if (operation is IReturnOperation { Kind: OperationKind.Return,
-                    ReturnedValue: ILocalReferenceOperation result }
-                    && Facts.Owners.Holds(result.Type))
+                {
+                    foreach (Binding write in writes)
+                    {
+                        if (Notes.Length != 0 || Facts.Owners.Holds(write.Type))
+                            Assign(write);
+                    }
+                }
+
+                // A finally may yet dispose what is returned.
+                if (operation is IReturnOperation { ReturnedValue: ILocalReferenceOperation result }
+                    && operation.Kind == OperationKind.Return
+                    && Facts.Owners.Holds(result.Type) && Facts.Code.FlowOf(Function).HasHandlers)
                 {
                     Add(new Note(Mark.Given, new Place(null, result.Local), operation));
                 }
@@ -41,7 +56,7 @@ internal sealed class EndTracker(Subject subject) : Tracker(subject)
                     }
                 }
 
-                Drop(note => IsDeclaredIn(operation, note.Holder));
+                ForgetLocalsOf(operation);
                 break;
             case StepKind.Yes or StepKind.No when Notes.Length != 0:
                 Drop(note => note.IsDoubtful && note.Mark != Mark.Points);
@@ -57,7 +72,7 @@ internal sealed class EndTracker(Subject subject) : Tracker(subject)
         }
         else if ((Find(Mark.Stale, place) ?? EndOfWhole(use, place)) is { } end)
         {
-            if (end.Cause.IsDefault() ? use.Parent?.Callee()?.Grows(use.Type) == true : Fails(use, end))
+            if (Fails(use, end))
                 ReportStale(use, place, end.Cause);
         }
         else if (Find(Mark.Given, place) is { } gift
@@ -67,9 +82,12 @@ internal sealed class EndTracker(Subject subject) : Tracker(subject)
             bool isDisposed = fate is { Outcome: Outcome.Disposed, Part: null, IsLoan: false };
             if ((isDisposed || Gives(use, fate) && !IsRepeat(gift.Cause, fate.At)) && !Facts.Lifetimes.IsInArena(use)
                 && IsNews(place))
+            {
                 Report(isDisposed ? Rules.DisposedGift : Rules.GivenTwice, use, use.Text(), gift.Cause.AsCause());
+            }
         }
 
+        // Whatever has the old value, or the whole that it is in, may dispose it.
         if (Has(Mark.Owes) && !IsOnlyPath(use))
         {
             Drop(note => note.Mark == Mark.Owes && note.Holder.DependsOn(place)
@@ -101,10 +119,12 @@ internal sealed class EndTracker(Subject subject) : Tracker(subject)
 
     private bool Fails(IOperation use, Note end)
     {
+        if (end.Cause.IsDefault())
+            return !end.IsDoubtful && use.Parent?.Callee()?.Grows(use.Type) == true;
         IOperation? user = use.Parent is IArgumentOperation or IConversionOperation ? use.Parent.Parent : use.Parent;
         if (user?.Callee() is { Name: "Dispose" })
         {
-            return !end.IsDoubtful && !use.IsInHandler() && end.Cause.Callee()?.Name == "Dispose"
+            return use.Type.IsHandle() && !end.IsDoubtful && !use.IsInHandler() && end.Cause.Callee()?.Name == "Dispose"
                 && Facts.Names.Of(end.Cause.Receiver()) == end.Holder;
         }
 
@@ -148,7 +168,7 @@ internal sealed class EndTracker(Subject subject) : Tracker(subject)
     private void Call(IOperation call)
     {
         IMethodSymbol? method = call.Callee();
-        if (method is null)
+        if (method is null || Notes.Length == 0 && !MayEndInput(call, method))
             return;
         if (RunsUserCode(call))
             Drop(note => note.Holder.Depth > 1 || note.Holder.Root is IFieldSymbol || note.View?.Owner.Depth > 1);
@@ -175,6 +195,18 @@ internal sealed class EndTracker(Subject subject) : Tracker(subject)
             input is ILocalReferenceOperation or IParameterReferenceOperation && call is IInvocationOperation
             && Facts.Places.Of(input) is { } place && Facts.Effects.ChangesOf(call).Any(change =>
                 change is { Kind: ChangeKind.Free, IsCertain: true } && change.Place == place);
+    }
+
+    private bool MayEndInput(IOperation call, IMethodSymbol method)
+    {
+        foreach (IArgumentOperation argument in call.Arguments())
+        {
+            if (Facts.Owners.Holds(argument.Value.Type))
+                return true;
+        }
+
+        return call.Receiver() is { } receiver
+            && (method.IsLibrary() ? Disposes(call, method, receiver) : Facts.Owners.Holds(receiver.Type));
     }
 
     private static bool Disposes(IOperation call, IMethodSymbol method, IOperation input) =>
@@ -253,7 +285,7 @@ internal sealed class EndTracker(Subject subject) : Tracker(subject)
     // A call that may refuse the value leaves it in doubt, and a block may be a slice, which has no owner.
     private bool Gives(IOperation value, Fate fate) =>
         fate is { Outcome: Outcome.Stored, IsLoan: false, Part: null }
-            && fate.Carrier!.Bare().Type?.IsDisposable() == true
+        && fate.Carrier!.Bare().Type?.IsDisposable() == true
         && (fate.IsTaken || fate.At is IInvocationOperation { TargetMethod: var method } && method.IsLibrary()
             && method.Adds() && method.RefKind == RefKind.None
             && method.ReturnType.SpecialType != SpecialType.System_Boolean
@@ -271,7 +303,7 @@ internal sealed class EndTracker(Subject subject) : Tracker(subject)
     private void Assign(Binding write)
     {
         bool holds = Facts.Owners.Holds(write.Type);
-        if (!holds && Notes.Length == 0 || write.IsRef && Notes.Length == 0 || Facts.Names.Of(write) is not { } place)
+        if (Facts.Names.Of(write) is not { } place)
             return;
         IOperation? value = write.Value?.Bare();
         if (Find(Mark.Owes, place) is { IsDoubtful: false } old

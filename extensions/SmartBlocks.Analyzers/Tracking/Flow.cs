@@ -1,3 +1,4 @@
+using System.Collections.Immutable;
 using System.Runtime.CompilerServices;
 
 namespace SmartBlocks.Analyzers.Tracking;
@@ -69,19 +70,40 @@ internal sealed class Flow
             case OperationKind.AnonymousFunction or OperationKind.LocalFunction or OperationKind.NameOf
                 or OperationKind.Literal:
                 return next;
-            case OperationKind.LocalReference or OperationKind.ParameterReference or OperationKind.InstanceReference:
-                return Run(operation, next);
+
+            // Most of a function is arithmetic, which needs no steps.
+            case OperationKind.LocalReference when operation is ILocalReferenceOperation { Local: var local } use:
+                return local.Type.IsPlain() && !local.IsRef && !use.IsDeclaration ? next : Run(operation, next);
+            case OperationKind.ParameterReference when operation
+                is IParameterReferenceOperation { Parameter: var given }:
+                return given.Type.IsPlain() && given.RefKind == RefKind.None ? next : Run(operation, next);
+            case OperationKind.InstanceReference:
+                return operation.Type?.IsValueType == true ? Run(operation, next) : next;
+            case OperationKind.Conversion when operation is IConversionOperation { OperatorMethod: null } conversion:
+                return Build(conversion.Operand, next);
+            case OperationKind.FieldReference:
+                return Build(((IFieldReferenceOperation)operation).Instance, Run(operation, next));
+            case OperationKind.PropertyReference when operation is IPropertyReferenceOperation property:
+                return Build(property.Instance, Sequence(property.Arguments, Run(operation, next)));
+            case OperationKind.VariableInitializer:
+                return Build(((IVariableInitializerOperation)operation).Value, next);
+            case OperationKind.VariableDeclarationGroup:
+                return Sequence(((IVariableDeclarationGroupOperation)operation).Declarations, next);
+            case OperationKind.VariableDeclaration:
+                return Sequence(((IVariableDeclarationOperation)operation).Declarators, next);
+            case OperationKind.VariableDeclarator:
+                return Build(((IVariableDeclaratorOperation)operation).Initializer, Run(operation, next));
+            case OperationKind.SimpleAssignment or OperationKind.CompoundAssignment
+                when operation is IAssignmentOperation assignment:
+                return Build(assignment.Target, Build(assignment.Value, Run(operation, next)));
             case OperationKind.Argument:
                 return Build(((IArgumentOperation)operation).Value, next);
             case OperationKind.ExpressionStatement:
                 return Build(((IExpressionStatementOperation)operation).Operation, next);
             case OperationKind.Block when operation is IBlockOperation block:
-                return block.Locals.IsEmpty
-                    ? Sequence(block.Operations, next)
-                    : Within(new Frame(_frame, block), next, end => Sequence(block.Operations, end));
+                return block.Locals.IsEmpty ? Sequence(block.Operations, next) : Within(block, block.Operations, next);
             case OperationKind.Using when operation is IUsingOperation statement:
-                return Build(
-                    statement.Resources, Within(new Frame(_frame, statement), next, end => Build(statement.Body, end)));
+                return Build(statement.Resources, Within(statement, ImmutableArray.Create(statement.Body), next));
             case OperationKind.Conditional when operation is IConditionalOperation choice:
                 return Test(choice.Condition, Build(choice.WhenTrue, next), Build(choice.WhenFalse, next));
             case OperationKind.Binary when operation is IBinaryOperation
@@ -89,12 +111,14 @@ internal sealed class Flow
                 OperatorKind: BinaryOperatorKind.ConditionalAnd or BinaryOperatorKind.ConditionalOr,
             }:
                 return Test(operation, next, next);
+            case OperationKind.Binary when operation is IBinaryOperation { OperatorMethod: null } binary:
+                return Build(binary.LeftOperand, Build(binary.RightOperand, next));
             case OperationKind.Coalesce when operation is ICoalesceOperation coalesce:
                 return Fork(coalesce.Value, next, Build(coalesce.WhenNull, next));
             case OperationKind.ConditionalAccess when operation is IConditionalAccessOperation access:
                 return Fork(access.Operation, Build(access.WhenNotNull, next), next);
             case OperationKind.SwitchExpression when operation is ISwitchExpressionOperation choice:
-                return Choose(choice.Value, choice.Arms.Select(arm => Build(arm, next)));
+                return Choose(choice, next);
             case OperationKind.Switch:
                 return Switch((ISwitchOperation)operation, next);
             case OperationKind.Loop:
@@ -111,40 +135,39 @@ internal sealed class Flow
             case OperationKind.Return or OperationKind.YieldBreak:
                 return Sequence(operation.Children, Run(operation, Unwind(_frame, null, _return)));
             case OperationKind.Throw:
-            case OperationKind.Invocation when NeverReturns(((IInvocationOperation)operation).TargetMethod):
                 return Sequence(operation.Children, Risk(Run(operation)));
-            case OperationKind.Invocation or OperationKind.ObjectCreation or OperationKind.Await
-                or OperationKind.YieldReturn:
+            case OperationKind.Invocation when operation is IInvocationOperation call:
+                Step made = Risk(NeverReturns(call.TargetMethod) ? Run(call) : Run(call, next));
+                return Build(call.Instance, Sequence(call.Arguments, made));
+            case OperationKind.ObjectCreation or OperationKind.Await or OperationKind.YieldReturn:
                 return Sequence(operation.Children, Risk(Run(operation, next)));
             default:
                 return Sequence(operation.Children, Run(operation, next));
         }
     }
 
+    // What a try with a catch throws is taken to be caught there.
     private Step Try(ITryOperation attempt, Step next)
     {
         HasHandlers = true;
-        return attempt.Finally is null ? Guarded(next) : Within(new Frame(_frame, attempt), next, Guarded);
-
-        // What a try with a catch throws is taken to be caught there.
-        Step Guarded(Step end)
+        Frame? outer = _frame;
+        if (attempt.Finally is not null)
+            next = Leave(_frame = new Frame(outer, attempt), next);
+        if (!attempt.Catches.IsEmpty)
         {
-            if (attempt.Catches.IsEmpty)
-                return Build(attempt.Body, end);
-            Frame? outer = _frame;
-            Step[] handlers = [.. attempt.Catches.Select(clause => Build(clause, end))];
-            _frame = new Frame(outer, attempt.Catches[0]) { Fault = new Step(StepKind.Junction, attempt, handlers) };
-            Step start = Build(attempt.Body, end);
-            _frame = outer;
-            return start;
+            Step[] handlers = [.. attempt.Catches.Select(clause => Build(clause, next))];
+            _frame = new Frame(_frame, attempt.Catches[0]) { Fault = new Step(StepKind.Junction, attempt, handlers) };
         }
+
+        Step start = Build(attempt.Body, next);
+        _frame = outer;
+        return start;
     }
 
-    private Step Within(Frame frame, Step next, Func<Step, Step> build)
+    private Step Within(IOperation scope, ImmutableArray<IOperation> statements, Step next)
     {
-        Step end = Leave(frame, next);
-        _frame = frame;
-        Step start = build(end);
+        Frame frame = _frame = new Frame(_frame, scope);
+        Step start = Sequence(statements, Leave(frame, next));
         _frame = frame.Outer;
         return start;
     }
@@ -275,13 +298,19 @@ internal sealed class Flow
     private Step Fork(IOperation value, Step yes, Step no) =>
         Build(value, new Step(StepKind.Junction, value, Branches(value, yes, no)));
 
+    private Step Choose(ISwitchExpressionOperation choice, Step next) =>
+        Choose(choice.Value, choice.Arms.Select(arm => Build(arm, next)));
+
     private Step Choose(IOperation value, IEnumerable<Step> cases) => Build(
         value, new Step(StepKind.Junction, value, [.. cases.Select(start => new Step(StepKind.Yes, value, start))]));
 
-    private Step Sequence(IEnumerable<IOperation> operations, Step next)
+    private Step Sequence(IEnumerable<IOperation> operations, Step next) =>
+        Sequence(operations.ToImmutableArray(), next);
+
+    private Step Sequence<T>(ImmutableArray<T> operations, Step next) where T : class, IOperation
     {
-        foreach (IOperation operation in operations.Reverse())
-            next = Build(operation, next);
+        for (int index = operations.Length - 1; index >= 0; index--)
+            next = Build(operations[index], next);
         return next;
     }
 
@@ -291,7 +320,7 @@ internal sealed class Flow
     private static Step Run(IOperation operation, params Step[] next) => new(StepKind.Run, operation, next);
 
     private static bool NeverReturns(IMethodSymbol method) =>
-        method.ReturnsVoid && method.Has("DoesNotReturnAttribute");
+        method.ReturnsVoid && !method.IsLibrary() && method.Has("DoesNotReturnAttribute");
 
     // Reverse postorder, without recursion, since a path is as long as the function.
     private static List<Step> Sort(Step entry)

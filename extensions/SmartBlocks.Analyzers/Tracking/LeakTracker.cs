@@ -62,6 +62,9 @@ internal sealed class LeakTracker(Subject subject) : Tracker(subject)
             base.Run();
     }
 
+    protected override bool MayBegin(Step step) =>
+        step.Kind == StepKind.Run && Body.WritesAt(step.Operation) is not null;
+
     protected override void Visit(Step step)
     {
         IOperation operation = step.Operation;
@@ -69,18 +72,15 @@ internal sealed class LeakTracker(Subject subject) : Tracker(subject)
         {
             case StepKind.Run:
                 if (Notes.Length != 0 && _settlements.Contains(operation))
-                    Drop(note => operation.Symbol()!.Equals(note.Holder.Step));
+                    Settle(operation.Symbol()!);
                 else if (Notes.Length != 0 && operation
                     is IReturnOperation { IsImplicit: false, Kind: not OperationKind.YieldReturn } or IBranchOperation)
-                    Update(note => note with { Via = operation });
+                    Pass(operation);
                 if (Body.WritesAt(operation) is { } writes)
                     writes.ForEach(Assign);
                 break;
             case StepKind.Yes or StepKind.No or StepKind.Unmatched when Notes.Length != 0:
-                // A Try method that fails gives nothing.
-                Drop(note => note.IsDoubtful && note.Cause != operation || step.Kind == StepKind.Unmatched
-                    || step.Kind == StepKind.No && note.Cause == operation);
-                Update(note => note with { IsDoubtful = false, Via = null });
+                Branch(step);
                 break;
             case StepKind.Leave or StepKind.Return or StepKind.Throw when Notes.Length != 0:
                 foreach (Note note in Notes)
@@ -109,6 +109,19 @@ internal sealed class LeakTracker(Subject subject) : Tracker(subject)
     // A vague exception from a callee is often a failed assertion. It counts only where no using could be meant.
     private bool IsBuilt(Note note) => _built.Contains(note.Holder.Step);
 
+    private void Settle(ISymbol local) => Drop(note => local.Equals(note.Holder.Step));
+
+    private void Pass(IOperation jump) => Update(note => note with { Via = jump });
+
+    // A Try method that fails gives nothing.
+    private void Branch(Step step)
+    {
+        Drop(note => step.Kind == StepKind.Unmatched
+            || (note.Cause == step.Operation ? step.Kind == StepKind.No : note.IsDoubtful));
+        if (Array.Exists(Notes, note => note.IsDoubtful || note.Via is not null))
+            Update(note => note with { IsDoubtful = false, Via = null });
+    }
+
     private void Assign(Binding write)
     {
         if (Body[write.Declared ?? write.Target.Symbol()] is not { } variable || !_followed.ContainsKey(variable))
@@ -133,6 +146,8 @@ internal sealed class LeakTracker(Subject subject) : Tracker(subject)
 
     private void Owe(Variable local, IOperation binding, IOperation made)
     {
+        if (TakesBackLoan(made))
+            return;
         if (!_followed.TryGetValue(local, out bool isFollowed))
         {
             List<IOperation> releases = local.Uses.FindAll(use => Releases(use) && !IsKeptInVain(Facts.Fates.Of(use)));
@@ -161,8 +176,9 @@ internal sealed class LeakTracker(Subject subject) : Tracker(subject)
 
     // What a function pushes and pops again, as a search does with its path, need not be the container's own.
     private bool TakesBackLoan(IOperation take) => take.Callee() is { } method && method.IsLibrary() && method.Takes()
-        && CallsOn(Facts.Places.Of(take.Receiver())).Any(call => call.Callee()!.Adds() && call.Precedes(take)
-            && call.Input(0) is { } item && !Facts.Origins.IsOwned(item));
+        && CallsOn(Facts.Places.Of(take.Receiver())).Any(call => call.Callee()!.Adds()
+            && call.Input(0) is { } item && item.Symbol() is not null && !Facts.Origins.IsOwned(item)
+            && (call.Precedes(take) || Facts.Code.VariableOf(item)?.Only?.Loop is not null));
 
     // It goes to a local copy, or into a local array or standard collection, that is itself only ever read.
     private bool IsKeptInVain(Fate fate) =>
@@ -175,7 +191,8 @@ internal sealed class LeakTracker(Subject subject) : Tracker(subject)
     // A lambda that is kept, alone or in an object, keeps what it captures.
     private bool Releases(IOperation use) => Facts.Fates.Of(use).Releases || Facts.Fates.OfClosure(use) is { } fate
         && (fate is { Outcome: Outcome.Returned } or { Into: not null }
-            || fate.Outcome == Outcome.Unknown && fate.Carrier!.Bare() is not IDelegateCreationOperation);
+            || fate.Outcome == Outcome.Unknown
+            && (use.Type.IsAllocator() || fate.Carrier!.Bare() is not IDelegateCreationOperation));
 
     private void ReportLeak(Note debt, IOperation? overwrite)
     {
@@ -201,7 +218,7 @@ internal sealed class LeakTracker(Subject subject) : Tracker(subject)
                 || made.Type!.IsReferenceType && made.Inputs().Any(Facts.Lifetimes.IsInArena);
         }
 
-        return made.Callee().IsLibrary() && EndOfAllocator(made) is { } end && end.Function() == made.Function()
+        return EndOfAllocator(made) is { } end && end.Function() == made.Function()
             && !made.Ancestors().Any(outer => outer is ILoopOperation && !outer.Contains(end))
             || Facts.Lifetimes.IsInArena(made) && !Facts.Origins.MakesAllocator(made);
     }

@@ -31,15 +31,17 @@ internal sealed record Note(Mark Mark, Place Holder, IOperation Cause, View? Vie
     /// </summary>
     public static Note[] Join(Note[]? first, Note[] second, bool isLoop = false)
     {
-        if (first is null || first == second)
+        if (first is null || first == second || first.Length + second.Length == 0)
             return second;
-        List<Note> all = [];
+        List<Note> all = new(first.Length + second.Length);
         List<Note> rest = [.. second];
         foreach (Note note in first)
         {
-            int twin = rest.FindIndex(other => (object)other == note || other.Matches(note));
-            all.Add(twin < 0 || rest[twin].IsDoubtful ? note.Doubted() : note);
-            if (twin >= 0)
+            int twin = 0;
+            while (twin < rest.Count && !ReferenceEquals(rest[twin], note) && !rest[twin].Matches(note))
+                twin++;
+            all.Add(twin == rest.Count || rest[twin].IsDoubtful ? note.Doubted() : note);
+            if (twin < rest.Count)
                 rest.RemoveAt(twin);
         }
 

@@ -55,13 +55,19 @@ internal sealed class Room(Facts facts, Body body)
             }
             else if (call.Callee()!.HasVerb("Resize")
                 ? Number(call.Input(0)) is null
-                : !loops.Exists(loop => Trips(loop) < Unknown))
+                : !loops.Exists(loop => IsUnrelated(loop, capacity)))
             {
-                // A capacity that is worked out is trusted, unless it is then filled to a fixed number.
                 yield return call;
             }
         }
     }
+
+    // A capacity that is worked out is trusted, unless it is one parameter and the loop counts to something else.
+    private bool IsUnrelated(ILoopOperation loop, IOperation capacity) =>
+        capacity.Bare() is IParameterReferenceOperation { Parameter: var size }
+        && (Trips(loop) < Unknown || loop is IForLoopOperation { Condition: IBinaryOperation test }
+            && test.RightOperand.Bare() is IParameterReferenceOperation { Parameter: var bound }
+            && !bound.Same(size) && !body[bound]!.IsComparedWith(size));
 
     private static bool Reserves(IOperation call) => call.Callee()!.HasVerb("EnsureCapacity");
 
@@ -103,10 +109,15 @@ internal sealed class Room(Facts facts, Body body)
             ? end - (Number(first) ?? 0) + (test.OperatorKind == BinaryOperatorKind.LessThan ? 0 : 1)
             : Unknown;
 
-    private static double? Number(IOperation? value) => value?.Bare().ConstantValue switch
+    private double? Number(IOperation? value) =>
+        (facts.Code.VariableOf(value?.Bare()) is { Only.Value: { } first } local && !body.Written.Contains(local.Symbol)
+            ? first
+            : value)?.Bare().ConstantValue is { HasValue: true } constant ? Whole(constant.Value) : null;
+
+    private static double? Whole(object? constant) => constant switch
     {
-        { HasValue: true, Value: int number } => number,
-        { HasValue: true, Value: long number } => number,
+        int number => number,
+        long number => number,
         _ => null,
     };
 }

@@ -31,6 +31,9 @@ internal abstract class Tracker(Subject subject) : Check(subject)
 
     protected abstract void Visit(Step step);
 
+    /// <summary>Whether a step may make the first note. Until one does, the others are not visited.</summary>
+    protected abstract bool MayBegin(Step step);
+
     /// <summary>What is known where an exception from the step arrives, or null if that does not matter.</summary>
     protected virtual Note[]? OnFault(Step step, Flow flow) => flow.HasHandlers ? Notes : null;
 
@@ -39,7 +42,8 @@ internal abstract class Tracker(Subject subject) : Check(subject)
 
     protected void Add(Note note)
     {
-        Drop(note.Matches);
+        if (Notes.Length != 0)
+            Drop(note.Matches);
         Notes = [.. Notes, note];
     }
 
@@ -77,6 +81,8 @@ internal abstract class Tracker(Subject subject) : Check(subject)
     protected void Forget(Place place) =>
         Drop(note => note.Holder.DependsOn(place) || note.Mark == Mark.Points && note.View!.Owner.DependsOn(place));
 
+    protected void ForgetLocalsOf(IOperation scope) => Drop(note => IsDeclaredIn(scope, note.Holder));
+
     protected static bool IsDeclaredIn(IOperation scope, Place place) =>
         place.Root is ILocalSymbol { Locations: [var at, ..] } && scope.Syntax.Span.Contains(at.SourceSpan);
 
@@ -107,7 +113,7 @@ internal abstract class Tracker(Subject subject) : Check(subject)
                 Notes = notes.Length > MaxNotes ? [.. notes.Skip(notes.Length - MaxNotes)] : notes;
                 if (step.Fault is { } fault && OnFault(step, flow) is { } thrown)
                     Send(step, fault, thrown);
-                if (step.Kind != StepKind.Junction)
+                if (step.Kind != StepKind.Junction && (Notes.Length != 0 || MayBegin(step)))
                     Visit(step);
                 isAnyNoted |= Notes.Length != 0;
                 foreach (Step next in step.Next)

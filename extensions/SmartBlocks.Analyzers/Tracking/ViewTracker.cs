@@ -23,6 +23,9 @@ internal sealed class ViewTracker(Subject subject) : Tracker(subject)
             base.Run();
     }
 
+    protected override bool MayBegin(Step step) => step.Kind == StepKind.Enter || step.Kind == StepKind.Run
+        && (step.Operation is IReturnOperation || Body.WritesAt(step.Operation)?.Exists(BindsView) == true);
+
     protected override void Visit(Step step)
     {
         IOperation operation = step.Operation;
@@ -47,11 +50,11 @@ internal sealed class ViewTracker(Subject subject) : Tracker(subject)
                 break;
             case StepKind.Leave when Notes.Length != 0:
                 Apply(operation, Facts.Effects.ChangesAtEndOf(operation));
-                Drop(note => IsDeclaredIn(operation, note.Holder));
+                ForgetLocalsOf(operation);
                 break;
             case StepKind.Yes or StepKind.No when Has(Mark.Stale):
                 if (step.Kind == StepKind.No && operation.Callee()?.IsLibraryTry() == true)
-                    Update(note => Undo(note, operation));
+                    Undo(operation);
                 else if (Room.AsksForCapacity(operation))
                     Drop(note => note.Mark == Mark.Stale);
                 else if (IsFlag(operation))
@@ -65,9 +68,11 @@ internal sealed class ViewTracker(Subject subject) : Tracker(subject)
     }
 
     // A Try method that fails has moved nothing.
-    private static Note Undo(Note note, IOperation attempt) => note.Mark == Mark.Stale && note.Cause == attempt
+    private void Undo(IOperation attempt) => Update(note => note.Mark == Mark.Stale && note.Cause == attempt
         ? new Note(Mark.Points, note.Holder, note.Via!, note.View)
-        : note;
+        : note);
+
+    private static bool BindsView(Binding write) => !write.IsThroughRef && (write.IsRef || write.Type.IsView());
 
     private void CheckUses(IOperation operation)
     {
@@ -160,7 +165,7 @@ internal sealed class ViewTracker(Subject subject) : Tracker(subject)
         List<(Place Holder, Binding Binding, View[] Views)> bound = [];
         foreach (Binding write in writes)
         {
-            if (!write.IsThroughRef && (write.IsRef || write.Type.IsView())
+            if (BindsView(write)
                 && (write.Declared is { } local ? new Place(null, local) : HolderNamedBy(write.Target!)) is { } holder)
             {
                 bound.Add((holder, write, [.. Tracer.Of(write)]));
@@ -204,7 +209,7 @@ internal sealed class ViewTracker(Subject subject) : Tracker(subject)
         if (use.Parent is ISimpleAssignmentOperation { IsRef: true } repoint && repoint.Target == use)
             return false;
         if (!use.Type.IsView())
-            return true;
+            return use.Parent is not IArgumentOperation { Parameter.ContainingSymbol.Name: "AreSame" or "IsNullRef" };
         return use.Parent switch
         {
             IPropertyReferenceOperation { Property.Name: "Length" or "IsEmpty" } => false,
