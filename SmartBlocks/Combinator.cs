@@ -15,6 +15,7 @@ public abstract unsafe class Combinator : Allocator
     private readonly List<Route> _routes = [];
     private readonly bool _leavesOpen;
     private readonly bool _isUsers;
+    private readonly Supply _supply;
 
     // A direct-mapped cache of _routes, by the inner handle's index. A lost update only costs another look-up.
     private Route?[] _recent = new Route?[4];
@@ -29,6 +30,8 @@ public abstract unsafe class Combinator : Allocator
         _children = [.. children];
         _leavesOpen = leaveOpen;
         _isUsers = GetType().Assembly != typeof(Combinator).Assembly;
+        foreach (IAllocator child in children)
+            _supply |= (child as Allocator)?.Supply ?? Supply.Bounded;
         ChildrenAreThreadSafe = Array.TrueForAll(children, child => child.IsThreadSafe);
     }
 
@@ -45,9 +48,7 @@ public abstract unsafe class Combinator : Allocator
 
     internal override bool IsClosed => IsDisposed && _routes.TrueForAll(static route => route.Owner is null);
 
-    internal override Supply Supply => RunsUserCode
-        ? Supply.Bounded
-        : _children.Aggregate(Supply.Ample, (all, child) => all | ((child as Allocator)?.Supply ?? Supply.Bounded));
+    internal override Supply Supply => RunsUserCode ? Supply.Bounded | (_supply & Supply.Debugged) : _supply;
 
     private protected bool ChildrenAreThreadSafe { get; }
 

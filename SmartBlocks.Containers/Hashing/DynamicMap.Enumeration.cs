@@ -66,7 +66,7 @@ public readonly unsafe partial struct DynamicMap<TKey, TValue>
     }
 
     /// <summary>A live view of a map's keys.</summary>
-    public readonly partial struct KeyCollection : IReadOnlyCollection<TKey>
+    public readonly struct KeyCollection : IReadOnlyCollection<TKey>
     {
         private readonly Handle _handle;
 
@@ -121,7 +121,7 @@ public readonly unsafe partial struct DynamicMap<TKey, TValue>
     }
 
     /// <summary>A live view of a map's values.</summary>
-    public readonly partial struct ValueCollection : IReadOnlyCollection<TValue>
+    public readonly struct ValueCollection : IReadOnlyCollection<TValue>
     {
         private readonly Handle _handle;
 

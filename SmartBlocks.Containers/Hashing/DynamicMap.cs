@@ -141,7 +141,16 @@ public readonly unsafe partial struct DynamicMap<TKey, TValue> : IReadOnlyDictio
     public bool ContainsKey(TKey key) => Table<TKey, TValue>.Find(_handle, key) != null;
 
     /// <summary>Whether a value equals <paramref name="value"/>. It looks at every entry.</summary>
-    public bool ContainsValue(TValue value) => Values.Has(value);
+    public bool ContainsValue(TValue value)
+    {
+        foreach (TValue candidate in Values)
+        {
+            if (Equality<TValue>.AreEqual(candidate, value))
+                return true;
+        }
+
+        return false;
+    }
 
     /// <summary>Removes an entry and disposes its key and value. Tells whether there was one.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

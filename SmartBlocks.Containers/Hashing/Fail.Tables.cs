@@ -8,9 +8,6 @@ internal static partial class Fail
         "The Utf8String is stale. It or a copy of it was disposed, perhaps by a 'using' or by a container that held "
         + "it; or its allocator was reset, rewound or disposed. Clone a string to give it a second owner.");
 
-    public static NotSupportedException ViewOfMap() =>
-        new("A map's keys and values are views, which cannot be changed. Change the map.");
-
     public static InvalidOperationException NotForText(object comparer) =>
         new($"{comparer.GetType().Name} cannot compare a key with a span. Derive it from {nameof(TextComparer)}.");
 }

@@ -74,7 +74,7 @@ internal readonly unsafe partial struct Table<TKey, TValue>
         // Within one group every key keeps its slot.
         Header* header = handle.Open();
         bool isFirst = header->Buffer.Raw.Cell == null;
-        if (capacity > Group.MaxLoad || !handle.TryGrowTableAtOnce(LayoutFor(capacity)))
+        if (capacity > Group.MaxLoad || !handle.TryGrowAtOnce(LayoutFor(capacity), capacity: 0))
             return TryRehash(handle, capacity, orThrow);
         if (isFirst)
             Bytes.Clear(header->Buffer.Raw.Pointer, Group.Bytes);
@@ -88,10 +88,8 @@ internal readonly unsafe partial struct Table<TKey, TValue>
     private static bool TryRehash(Handle handle, long capacity, bool orThrow)
     {
         var guard = new Guard(handle);
-        IAllocator allocator = handle.Allocator;
-        Layout layout = LayoutFor(capacity);
-        if (!allocator.TryAllocate(layout, zeroed: false, out Block<byte> spare))
-            return orThrow ? throw Fail.OutOfMemory(allocator, layout) : false;
+        if (!Handle.TryAllocateSpare(handle.Allocator, LayoutFor(capacity), orThrow, out Block<byte> spare))
+            return false;
         try
         {
             Header* header = guard.Check(out _);

@@ -1,3 +1,5 @@
+using SmartBlocks.Core;
+
 namespace SmartBlocks.Containers.Storage;
 
 /// <summary>Keeps the comparers of containers, which are unmanaged and can only hold a number for one.</summary>
@@ -14,7 +16,8 @@ internal static unsafe class Comparers
     private const int MaxSlots = 1 << 24;
     private const int FirstSlot = 2;
 
-    private static readonly Stack<int> s_free = new();
+    private static readonly List<int> s_free = new();
+    private static Gate s_gate;
     private static volatile Slot[] s_slots = [default, new(TextComparer.OrdinalIgnoreCase, default)];
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -54,19 +57,22 @@ internal static unsafe class Comparers
 
     private static int Keep(Handle owner, object comparer)
     {
-        lock (s_free)
+        using (s_gate.Hold())
         {
             if (s_free.Count == 0)
                 MakeRoom();
-            if (s_free.TryPop(out int number))
-                s_slots[number] = new(comparer, owner.HeaderBlock);
+            if (s_free.Count == 0)
+                return 0;
+            int number = s_free[^1];
+            s_free.RemoveAt(s_free.Count - 1);
+            s_slots[number] = new(comparer, owner.HeaderBlock);
             return number;
         }
     }
 
     private static void LockAndFree(int number)
     {
-        lock (s_free)
+        using (s_gate.Hold())
             FreeIfDead(number);
     }
 
@@ -76,7 +82,7 @@ internal static unsafe class Comparers
         if (slot.Comparer is null || slot.Owner.IsAlive)
             return;
         slot = default;
-        s_free.Push(number);
+        s_free.Add(number);
     }
 
     private static void MakeRoom()
@@ -87,10 +93,13 @@ internal static unsafe class Comparers
             FreeIfDead(number);
         if (s_free.Count >= length / 2 || length == MaxSlots)
             return;
+
+        // The list gets room for every slot, so that a Dispose need not allocate.
+        s_free.Capacity = 2 * length;
         Array.Resize(ref slots, 2 * length);
         s_slots = slots;
         for (int number = length; number < slots.Length; number++)
-            s_free.Push(number);
+            s_free.Add(number);
     }
 
     private readonly record struct Slot(object? Comparer, Block<byte> Owner);

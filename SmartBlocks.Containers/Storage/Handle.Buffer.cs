@@ -6,12 +6,21 @@ namespace SmartBlocks.Containers.Storage;
 internal readonly unsafe partial struct Handle
 {
     /// <summary>
-    /// Allocates or resizes a spare block, which is not the container's buffer, for <paramref name="count"/> values.
-    /// The allocator may call back into the container, so check that again before <see cref="SwapBuffer"/>.
+    /// Allocates a block that is to be tied to a header, which then cannot be refused. The allocator may call back into
+    /// the container, so check that again before <see cref="SwapBuffer"/>.
     /// </summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public bool TryResize<T>(ref Block<byte> buffer, long count, bool orThrow) where T : unmanaged =>
-        TryResizeSpare(this, ref buffer, Layout.For<T>(count, 0), orThrow);
+    public static bool TryAllocateSpare(IAllocator allocator, Layout layout, bool orThrow, out Block<byte> spare)
+    {
+        if (allocator.TryAllocate(layout, zeroed: false, out spare))
+        {
+            if (Watch.TryMakeRoom(spare.Raw.Cell))
+                return true;
+            FreeOrphan(spare);
+            spare = default;
+        }
+
+        return orThrow ? throw Fail.OutOfMemory(allocator, layout) : false;
+    }
 
     /// <summary>
     /// Makes <paramref name="spare"/> the buffer, advances the version, and leaves the old buffer in its place. It runs
@@ -102,27 +111,6 @@ internal readonly unsafe partial struct Handle
         if (!served && orThrow)
             throw Fail.OutOfMemory(AllocatorOf(handle), layout);
         return served;
-    }
-
-    private static bool TryResizeSpare(Handle handle, ref Block<byte> spare, Layout layout, bool orThrow)
-    {
-        IAllocator allocator = AllocatorOf(handle);
-        bool served = Watch.Promise.TryMake(out Watch.Promise promise);
-        if (served)
-        {
-            try
-            {
-                served = spare.IsOwned
-                    ? spare.Raw.TryResize(layout, zeroed: false)
-                    : allocator.TryAllocate(layout, zeroed: false, out spare);
-            }
-            finally
-            {
-                promise.Keep(spare.Raw);
-            }
-        }
-
-        return served || !orThrow ? served : throw Fail.OutOfMemory(allocator, layout);
     }
 
     private static void ReleaseBuffer(Handle handle)

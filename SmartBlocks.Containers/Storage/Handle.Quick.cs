@@ -7,7 +7,7 @@ internal readonly unsafe partial struct Handle
 {
     /// <summary>Moves to a larger buffer, or gets the first, if the allocator has one at hand.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private bool TryGrowAtOnce(Layout layout, long capacity)
+    public bool TryGrowAtOnce(Layout layout, long capacity)
     {
         Header* header = OpenToChangeBuffer();
         ref RawBlock buffer = ref header->Buffer.Raw;

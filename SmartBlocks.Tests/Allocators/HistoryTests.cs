@@ -59,6 +59,17 @@ public sealed unsafe class HistoryTests : IDisposable
     }
 
     [TestMethod]
+    public void RunsThatAreRefilledWithoutGrowthAreStillNoticed()
+    {
+        using SlabAllocator slab = new(_parent, maxCachedBytes: 0);
+        Block<byte>[] first = Fill(slab, 64, 10 * Run.MaxSlots);
+        Block<byte>[] kept = [.. first.Where((_, i) => i % Run.MaxSlots == 0)];
+        Array.ForEach([.. first.Where((_, i) => i % Run.MaxSlots != 0)], block => block.Dispose());
+        Array.ForEach([.. Fill(slab, 64, first.Length - kept.Length), .. kept], block => block.Dispose());
+        Assert.AreEqual(1, _parent.Snapshot.LiveBlocks);
+    }
+
+    [TestMethod]
     public void NoFreeGivesBackManyRunsAndFewAreHeard()
     {
         using SlabAllocator slab = new(_parent, maxCachedBytes: 1 << 20);

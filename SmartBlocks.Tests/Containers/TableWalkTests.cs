@@ -135,29 +135,4 @@ public sealed unsafe class TableWalkTests
         Assert.IsTrue(set.IsSubsetOf([5, 2, 1]) && !set.IsProperSubsetOf([5, 2, 1]));
         Assert.IsTrue(set.IsSupersetOf([1]) && set.IsProperSupersetOf([1]));
     }
-
-    [TestMethod]
-    public void TheCollectionInterfacesBehaveAsTheTwins()
-    {
-        using var map = DynamicMap<int, int>.New(s_allocator);
-        using var set = DynamicSet<int>.New(s_allocator);
-        ICollection<KeyValuePair<int, int>> entries = map;
-        ICollection<int> items = set, keys = map.Keys, values = map.Values;
-        for (int i = 1; i <= 3; i++)
-        {
-            entries.Add(new(i, 10 * i));
-            items.Add(i);
-        }
-
-        Assert.IsFalse(entries.Contains(new(3, 0)) || entries.Remove(new(3, 0)));
-        Assert.IsTrue(entries.Remove(new(3, 30)) && items.Remove(3) && keys.Contains(2) && values.Contains(20));
-        int[] room = new int[7];
-        items.CopyTo(room, 1);
-        keys.CopyTo(room, 3);
-        values.CopyTo(room, 5);
-        Assert.IsTrue(room[0] == 0 && room.Order().SequenceEqual([0, 1, 1, 2, 2, 10, 20]));
-        Assert.IsTrue(entries.ToArray().SequenceEqual(keys.Zip(values, KeyValuePair.Create)));
-        Assert.ThrowsExactly<ArgumentException>(() => keys.CopyTo(room, 6));
-        Assert.ThrowsExactly<NotSupportedException>(keys.Clear);
-    }
 }

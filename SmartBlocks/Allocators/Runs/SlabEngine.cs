@@ -45,7 +45,7 @@ internal sealed unsafe partial class SlabEngine : Chore, IHolder<Run>, IHolder<u
     /// <summary>The tag of the blocks that a cursor issues.</summary>
     public uint Tag => _store.Tag;
 
-    public Supply Supply => _store.Parent.Supply & Supply.Bounded;
+    public Supply Supply => _store.Parent.Supply & ~Supply.OneWay;
 
     public string Describe(string name) => _store.Parent.Suffix.Length == 0 ? name : $"{name}(parent: {_store.Parent})";
 
