@@ -5,6 +5,7 @@ using System.Runtime.InteropServices;
 using SmartBlocks.Bench.Everyday;
 using SmartBlocks.Bench.Programs;
 using SmartBlocks.Bench.Replay;
+using SmartBlocks.Bench.Steady;
 using SmartBlocks.Bench.Survey;
 using SmartBlocks.Bench.Threads;
 using SmartBlocks.Bench.Workloads;
@@ -17,7 +18,9 @@ internal static partial class Program
         Usage: dotnet run -c Release --project SmartBlocks.Bench -- COMMAND [OPTIONS]
 
           replay [FILE...]   replay allocation traces, plain or gzip; by default the three that are shipped
-          shapes             replay synthetic workloads: buffers, resizing, many-live and many-types
+          shapes             replay synthetic workloads: buffers, quarter-large, resizing, many-live and many-types
+          steady             speed and the longest call after many threads and among many blocks; it takes --only,
+                             --rounds and --scale
           threads            two-thread scaling, producer and consumer, and memory held after Trim
           resident           the resident size after a spike of 1 GiB is freed; it takes --only
           everyday           whole jobs, written the plain way, beside the same job on the GC or malloc
@@ -100,6 +103,12 @@ internal static partial class Program
                 contenders = Contenders.Select(ResidentCommand.Offered, Options.Parse(rest, "--only").Only, output);
                 DescribeMachine(output);
                 ResidentCommand.Run(contenders, spikeBytes: 1L << 30, output, progress);
+                return 0;
+            case ["steady", .. var rest]:
+                options = Options.Parse(rest, "--only", "--rounds", "--scale");
+                contenders = Contenders.Select(SteadyCommand.Offered, options.Only, output);
+                DescribeMachine(output);
+                new SteadyCommand(options.Scale).Run(contenders, options, output, progress);
                 return 0;
             case ["everyday", .. var rest]:
                 options = Options.Parse(rest, [.. timing, "--check"]);

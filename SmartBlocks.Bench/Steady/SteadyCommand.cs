@@ -8,13 +8,15 @@ namespace SmartBlocks.Bench.Steady;
 /// <summary>
 /// Whether an allocator's costs stay level as its heap ages: after many threads, and among many blocks.
 /// </summary>
-/// <param name="blocks">The most blocks that are live at once.</param>
-/// <param name="threads">How many threads use the heap together.</param>
-internal sealed class SteadyCommand(int blocks = 10_000_000, int threads = 1000)
+/// <param name="scale">Multiplies the 10 million blocks and the 1,000 threads.</param>
+internal sealed class SteadyCommand(double scale)
 {
     private const int Batch = 200, Runs = 3;
 
     private static readonly int[] s_sizes = [32, 4096, 16_384];
+
+    private readonly int _blocks = (int)Math.Clamp(10_000_000 * scale, 100, Operation.MaxSlots - Batch);
+    private readonly int _threads = (int)Math.Clamp(1000 * scale, 1, 10_000);
 
     /// <summary>The heap is a private one, so that each history starts from a fresh one.</summary>
     public static Contender[] Offered { get; } =
@@ -27,7 +29,7 @@ internal sealed class SteadyCommand(int blocks = 10_000_000, int threads = 1000)
     public void Run(Contender[] contenders, Options options, TextWriter output, TextWriter progress)
     {
         var speeds = new Table(["allocator, history", .. s_sizes.Select(size => Units.Bytes(size))]);
-        int[] counts = [blocks / 100, blocks / 10, blocks];
+        int[] counts = [_blocks / 100, _blocks / 10, _blocks];
         var pauses = new Table(["allocator", .. counts.Select(count => FormattableString.Invariant($"{count:N0}"))]);
         foreach (Contender contender in contenders)
         {
@@ -96,14 +98,14 @@ internal sealed class SteadyCommand(int blocks = 10_000_000, int threads = 1000)
         table.Add([$"{contender.Name}, fresh", .. fresh.Select(ns => FormattableString.Invariant($"{ns:F1}"))]);
         (string, Func<Driver, IEnumerable<int>>)[] histories =
         [
-            (FormattableString.Invariant($"after {threads:N0} threads"), UseOnThreads),
-            (FormattableString.Invariant($"beside {blocks:N0} blocks"), driver => Keep(driver, oneIn: 1)),
+            (FormattableString.Invariant($"after {_threads:N0} threads"), UseOnThreads),
+            (FormattableString.Invariant($"beside {_blocks:N0} blocks"), driver => Keep(driver, oneIn: 1)),
             ("beside a random 1% of them", driver => Keep(driver, oneIn: 100)),
             ("after both", driver => [.. UseOnThreads(driver), .. Keep(driver, oneIn: 100)]),
         ];
         foreach ((string name, Func<Driver, IEnumerable<int>> age) in histories)
         {
-            using Driver driver = contender.Open(new Setup(Batch + Math.Max(blocks, threads)));
+            using Driver driver = contender.Open(new Setup(Batch + Math.Max(_blocks, _threads)));
             int[] kept = [.. age(driver)];
             double[] aged = Time(driver, rounds);
             table.Add([$"  {name}", .. fresh.Zip(aged, (was, now) => FormattableString.Invariant($"{was / now:F2}"))]);
@@ -114,8 +116,8 @@ internal sealed class SteadyCommand(int blocks = 10_000_000, int threads = 1000)
     /// <summary>Has threads that all run at once use each size, and end. They leave no block.</summary>
     private IEnumerable<int> UseOnThreads(Driver driver)
     {
-        using var together = new CountdownEvent(threads);
-        Thread[] all = [.. Enumerable.Range(Batch, threads).Select(slot => new Thread(
+        using var together = new CountdownEvent(_threads);
+        Thread[] all = [.. Enumerable.Range(Batch, _threads).Select(slot => new Thread(
             () =>
             {
                 driver.Run([.. s_sizes.SelectMany(size => (Operation[])[Allocate(slot, size), Free(slot)])]);
@@ -133,9 +135,9 @@ internal sealed class SteadyCommand(int blocks = 10_000_000, int threads = 1000)
     {
         var random = new Random(1);
         List<int> kept = [];
-        for (int slot = Batch; slot < Batch + blocks; slot++)
+        for (int slot = Batch; slot < Batch + _blocks; slot++)
             driver.Apply(Allocate(slot, s_sizes[0]));
-        for (int slot = Batch; slot < Batch + blocks; slot++)
+        for (int slot = Batch; slot < Batch + _blocks; slot++)
         {
             if (random.Next(oneIn) == 0)
                 kept.Add(slot);

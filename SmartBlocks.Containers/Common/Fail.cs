@@ -126,7 +126,7 @@ internal static unsafe partial class Fail
     {
         if (header != null && header->Phase == Phase.Resizing)
             return new($"The {kind} cannot be used from inside the allocator that is resizing it.");
-        if (header == null || !header->Buffer.Raw.IsStale)
+        if (header == null || (header->Phase != Phase.Idle && !header->Buffer.Raw.IsStale))
             return Stale(kind);
         return new ObjectDisposedException(
             kind.ToString(),

@@ -88,7 +88,7 @@ public readonly unsafe partial struct Box<T> : IDisposable where T : unmanaged
     public void Dispose()
     {
         // The JIT runs the end of a using in line only if it is short, so all but the common case is a call.
-        if (!Traits<T>.IsDisposable && _block.Raw.IsQuick && *_block.Raw.Cell == _block.Raw.Stamp && Unchecked->IsOwned)
+        if (!Traits<T>.IsDisposable && _block.Raw.FreesQuickly && Unchecked->IsOwned)
             Stamps.Release(_block.Raw.Cell);
         else
             Free(this);

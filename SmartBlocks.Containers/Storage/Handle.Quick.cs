@@ -41,7 +41,7 @@ internal readonly unsafe partial struct Handle
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private bool TryFreeAtOnce()
     {
-        if (!_block.Raw.FreesQuickly || *_block.Raw.Cell != _block.Raw.Stamp)
+        if (!_block.Raw.FreesQuickly)
             return false;
         ref RawBlock buffer = ref Unchecked->Buffer.Raw;
         if (!IsQuickOrNone(buffer))
@@ -54,7 +54,7 @@ internal readonly unsafe partial struct Handle
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static bool IsQuickOrNone(in RawBlock buffer) =>
-        buffer.Cell == null || (buffer.FreesQuickly && *buffer.Cell == buffer.Stamp);
+        buffer.Cell == null || buffer.FreesQuickly;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private void ReleaseQuick(in RawBlock buffer)

@@ -118,6 +118,5 @@ internal unsafe struct PageList
     }
 
     private static bool TryAllocate(IAllocator allocator, Layout layout, bool orThrow, ref Block<byte> block) =>
-        layout.Size == 0 || allocator.TryAllocate(layout, zeroed: false, out block)
-        || (orThrow ? throw Fail.OutOfMemory(allocator, layout) : false);
+        layout.Size == 0 || Handle.TryAllocateSpare(allocator, layout, orThrow, out block);
 }

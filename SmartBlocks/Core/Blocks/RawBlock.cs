@@ -56,11 +56,11 @@ internal unsafe struct RawBlock
 
     public readonly bool IsQuick => Tag >= Tags.Quick;
 
-    /// <summary>Whether the release of its cell is all that the free of this live block needs.</summary>
+    /// <summary>Whether the block is alive, and the release of its cell is all that its free needs.</summary>
     public readonly bool FreesQuickly
     {
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        get => IsQuick && !CellPage.IsWitness(Cell);
+        get => IsQuick && *Cell == Stamp && !CellPage.IsWitness(Cell);
     }
 
     /// <summary>Whether the block is owned and not empty, or was so before it went stale.</summary>
