@@ -195,13 +195,13 @@ public sealed unsafe class EngineTests : IDisposable
     }
 
     [TestMethod]
-    public void ALargeBlockStaysHeardWhereItsRunMustNotBeKept()
+    public void NoCursorKeepsALargeRunBesideASmallCache()
     {
-        using SlabAllocator slab = new(_parent, maxCachedBytes: 0);
+        using SlabAllocator slab = new(_parent, maxCachedBytes: 100_000);
         for (int i = 0; i < 2 * SlabEngine.TurnLength; i++)
         {
-            slab.AllocateUninitialized<byte>(20_000).Dispose();
-            Assert.AreEqual(0, _parent.Snapshot.LiveBytes);
+            using Block<byte> block = slab.AllocateUninitialized<byte>(20_000);
+            Assert.AreEqual(RunState.Whole, Run.Of(block.Raw.Cell)->State);
         }
     }
 

@@ -45,6 +45,16 @@ public sealed class CommandTests
     }
 
     [TestMethod]
+    public void SteadyPrintsEachHistoryAndThePauses()
+    {
+        (int exitCode, string output, string progress) = Run("steady", "--only=heap", "--scale=0.002", "--rounds=1");
+
+        Assert.AreEqual(0, exitCode, progress);
+        Assert.MatchesRegex(@"after 2 threads( +\d+\.\d\d){3}", output);
+        Assert.MatchesRegex(@"20,000\s+Heap( +\d+\.\d\d){3}", output);
+    }
+
+    [TestMethod]
     public void BadInputGetsOneLineAndExitCodeOne()
     {
         using var files = new TraceFiles();
