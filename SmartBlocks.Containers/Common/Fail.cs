@@ -28,6 +28,9 @@ internal static unsafe partial class Fail
     public static void NoCurrent() => throw NotAtAnElement();
 
     [DoesNotReturn]
+    public static void NoHeader(IAllocator allocator) => throw OutOfMemory(allocator, Layout.For<Header>(1, 0));
+
+    [DoesNotReturn]
     public static void BadIndex(long index, long count) =>
         throw new ArgumentOutOfRangeException(nameof(index), index, $"The container has {count} elements.");
 

@@ -1,4 +1,5 @@
 using System.Runtime.ExceptionServices;
+using SmartBlocks.Core;
 
 namespace SmartBlocks.Containers.Storage;
 
@@ -8,8 +9,12 @@ internal static unsafe class Owned
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static void Dispose<T>(T value) where T : unmanaged
     {
-        if (Traits<T>.IsDisposable)
-            Block<T>.Borrow(&value, 1).Clear();
+        if (typeof(T) == typeof(Utf8String))
+            Unsafe.As<T, Utf8String>(ref value).Dispose();
+        else if (typeof(T) == typeof(DynamicString))
+            Unsafe.As<T, DynamicString>(ref value).Dispose();
+        else if (Traits<T>.IsDisposable)
+            Elements<T>.DisposeOne(value);
     }
 
     /// <summary>

@@ -143,10 +143,14 @@ public readonly unsafe partial struct DynamicMap<TKey, TValue> : IReadOnlyDictio
     /// <summary>Whether a value equals <paramref name="value"/>. It looks at every entry.</summary>
     public bool ContainsValue(TValue value)
     {
-        foreach (TValue candidate in Values)
+        var guard = new Guard(_handle);
+        Header* header = guard.Check(out _);
+        for (TableWalk<TKey, TValue> walk = new(header); walk.TryNext(header, out byte* entry);)
         {
-            if (Equality<TValue>.AreEqual(candidate, value))
+            if (Equality<TValue>.AreEqual(*Table<TKey, TValue>.ValueOf(entry), value))
                 return true;
+            if (Equality<TValue>.RunsUserCode)
+                guard.CheckVersion(out _);
         }
 
         return false;

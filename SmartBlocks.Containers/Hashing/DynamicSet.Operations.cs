@@ -37,7 +37,7 @@ public readonly unsafe partial struct DynamicSet<T>
     {
         DynamicSet<T> set = this;
         if (AreAlike(set, other))
-            RemoveBy(set, new(other), contained: false);
+            RemoveBy(set, other, contained: false);
         else
             set.IntersectWith((IEnumerable<T>)other);
     }
@@ -50,7 +50,12 @@ public readonly unsafe partial struct DynamicSet<T>
             return;
         if (SearchableAs(set, other) is { } searchable)
         {
-            RemoveBy(set, searchable, contained: false);
+            foreach (T item in set)
+            {
+                if (!searchable.Contains(item))
+                    set.Remove(item);
+            }
+
             return;
         }
 
@@ -68,7 +73,7 @@ public readonly unsafe partial struct DynamicSet<T>
         DynamicSet<T> set = this;
         if (AreAlike(set, other) && IsCheaperToWalk(set, other))
         {
-            RemoveBy(set, new(other), contained: true);
+            RemoveBy(set, other, contained: true);
         }
         else if (!set.IsEmpty)
         {
@@ -133,7 +138,7 @@ public readonly unsafe partial struct DynamicSet<T>
     {
         DynamicSet<T> set = this;
         return !(AreAlike(set, other) && other.Count > set.Count)
-            && !HasAny(other, new Searchable(set), contained: false);
+            && !HasAny(other, set, contained: false);
     }
 
     /// <summary>Whether every element of <paramref name="other"/> is in this set.</summary>
@@ -165,8 +170,8 @@ public readonly unsafe partial struct DynamicSet<T>
     {
         DynamicSet<T> set = this;
         return AreAlike(set, other) && IsCheaperToWalk(set, other)
-            ? HasAny(set, new Searchable(other), contained: true)
-            : !set.IsEmpty && HasAny(other, new Searchable(set), contained: true);
+            ? HasAny(set, other, contained: true)
+            : !set.IsEmpty && HasAny(other, set, contained: true);
     }
 
     /// <summary>Whether an element is in both.</summary>
@@ -234,10 +239,11 @@ public readonly unsafe partial struct DynamicSet<T>
             MakeRoomForDistinct(set, other.ToArray());
     }
 
-    private static bool AreAlike(DynamicSet<T> set, DynamicSet<T> other) =>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static bool AreAlike(in DynamicSet<T> set, in DynamicSet<T> other) =>
         Table<T, NoValue>.AreAlike(set._handle, other._handle);
 
-    private static bool IsCheaperToWalk(DynamicSet<T> set, DynamicSet<T> other) =>
+    private static bool IsCheaperToWalk(in DynamicSet<T> set, in DynamicSet<T> other) =>
         Table<T, NoValue>.CostOfWalk(set._handle) < Table<T, NoValue>.CostOfWalk(other._handle);
 
     /// <summary>A sequence as a set with the same equality, or null if it is none.</summary>
@@ -249,7 +255,7 @@ public readonly unsafe partial struct DynamicSet<T>
     };
 
     private static bool IsWithin(DynamicSet<T> set, DynamicSet<T> other, int spare) => AreAlike(set, other)
-        ? set.Count + spare <= other.Count && !HasAny(set, new Searchable(other), contained: false)
+        ? set.Count + spare <= other.Count && !HasAny(set, other, contained: false)
         : IsWithin(set, (IEnumerable<T>)other, spare);
 
     private static bool IsWithin(DynamicSet<T> set, IEnumerable<T> other, int spare)
@@ -257,7 +263,7 @@ public readonly unsafe partial struct DynamicSet<T>
         if (set.IsEmpty)
             return spare == 0 || other.Any();
         if (SearchableAs(set, other) is { } searchable)
-            return set.Count + spare <= searchable.Count && !HasAny(set, searchable, contained: false);
+            return set.Count + spare <= searchable.Count && searchable.ContainsAll(set);
         if ((other as ICollection<T>)?.Count < set.Count + spare)
             return false;
         using Marks<T> found = FindAll(set, other, stopAtStranger: false, out bool stranger);
@@ -265,8 +271,9 @@ public readonly unsafe partial struct DynamicSet<T>
     }
 
     /// <summary>Whether one of the items is in the set, or missing from it.</summary>
-    private static bool HasAny(DynamicSet<T> items, Searchable set, bool contained)
+    private static bool HasAny(in DynamicSet<T> items, in DynamicSet<T> among, bool contained)
     {
+        DynamicSet<T> set = among;
         if (items.IsEmpty)
             return false;
         foreach (T item in items)
@@ -278,7 +285,7 @@ public readonly unsafe partial struct DynamicSet<T>
         return false;
     }
 
-    /// <inheritdoc cref="HasAny(DynamicSet{T}, Searchable, bool)"/>
+    /// <inheritdoc cref="HasAny(in DynamicSet{T}, in DynamicSet{T}, bool)"/>
     private static bool HasAny(IEnumerable<T> items, DynamicSet<T> set, bool contained)
     {
         foreach (T item in items)
@@ -290,7 +297,7 @@ public readonly unsafe partial struct DynamicSet<T>
         return false;
     }
 
-    private static void RemoveBy(DynamicSet<T> set, Searchable other, bool contained)
+    private static void RemoveBy(DynamicSet<T> set, DynamicSet<T> other, bool contained)
     {
         if (set.IsEmpty)
             return;
@@ -346,5 +353,16 @@ public readonly unsafe partial struct DynamicSet<T>
 
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         public bool Contains(T item) => standard?.Contains(item) ?? ours.Contains(item);
+
+        public bool ContainsAll(DynamicSet<T> items)
+        {
+            foreach (T item in items)
+            {
+                if (!Contains(item))
+                    return false;
+            }
+
+            return true;
+        }
     }
 }

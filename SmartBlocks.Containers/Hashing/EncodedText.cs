@@ -75,6 +75,6 @@ internal readonly unsafe ref struct EncodedText
             return low | high;
         }
 #endif
-        return false;
+        return AsciiWriter.TryNarrow(MemoryMarshal.CreateReadOnlySpan(ref text, length), ref *to);
     }
 }

@@ -9,14 +9,21 @@ internal readonly unsafe partial struct Table<TKey, TValue>
         Comparers.Of<IEqualityComparer<TKey>>(handle.Open()) ?? EqualityComparer<TKey>.Default;
 
     /// <summary>Whether both tables have the same equality. It throws if either is dead.</summary>
-    public static bool AreAlike(Handle one, Handle other) =>
-        Equals(Comparers.Of<object>(one.Open()), Comparers.Of<object>(other.Open()));
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static bool AreAlike(in Handle one, in Handle other) =>
+        Comparers.NumberOf(one.Open()) == Comparers.NumberOf(other.Open())
+        || Equals(Comparers.Of<object>(one.Open()), Comparers.Of<object>(other.Open()));
 
     public static bool TryNew(
         IAllocator allocator, long capacity, IEqualityComparer<TKey>? comparer, bool orThrow, out Handle handle)
     {
-        if (!Handle.TryNew(allocator, capacity, &TryReserve, orThrow, out handle))
+        if (!Handle.TryNew(allocator, capacity, orThrow, out handle)
+            || (capacity != 0 && !TryGrowAtOnce(handle, capacity)
+                && !Handle.TryReserveOrFree(ref handle, capacity, &TryReserve, orThrow)))
+        {
             return false;
+        }
+
         if (comparer is not null && comparer != EqualityComparer<TKey>.Default)
         {
             Comparers.Attach(handle, comparer);
@@ -69,13 +76,17 @@ internal readonly unsafe partial struct Table<TKey, TValue>
 
     /// <summary>When it returns true, nothing else has changed the table.</summary>
     [MethodImpl(MethodImplOptions.NoInlining)]
-    private static bool TryGrow(in Handle handle, long capacity, bool orThrow)
+    private static bool TryGrow(in Handle handle, long capacity, bool orThrow) =>
+        TryGrowAtOnce(handle, capacity) || TryRehash(handle, capacity, orThrow);
+
+    // Within one group every key keeps its slot.
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static bool TryGrowAtOnce(in Handle handle, long capacity)
     {
-        // Within one group every key keeps its slot.
         Header* header = handle.Open();
         bool isFirst = header->Buffer.Raw.Cell == null;
         if (capacity > Group.MaxLoad || !handle.TryGrowAtOnce(LayoutFor(capacity), capacity: 0))
-            return TryRehash(handle, capacity, orThrow);
+            return false;
         if (isFirst)
             Bytes.Clear(header->Buffer.Raw.Pointer, Group.Bytes);
         DropOccupancy(header);

@@ -52,7 +52,7 @@ internal readonly unsafe partial struct Table<TKey, TValue>
     public static bool IsSparse(Header* header) => header->Entries == null && OccupancyOf(header).IsKept;
 
     /// <summary>About how many steps a walk over all entries takes.</summary>
-    public static long CostOfWalk(Handle handle)
+    public static long CostOfWalk(in Handle handle)
     {
         Header* header = handle.Open();
         return header->Count + (IsSparse(header) ? 0 : header->Shape / 8);

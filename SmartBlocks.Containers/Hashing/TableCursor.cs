@@ -29,7 +29,19 @@ internal unsafe struct TableCursor<TKey, TValue> where TKey : unmanaged where TV
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public bool MoveNext() => _walk.TryNext(_guard.CheckVersion(out _), out _entry);
+    public bool MoveNext()
+    {
+        while (_walk.HasMore || _walk.TryNextBatch(_guard.CheckVersion(out _)))
+        {
+            // After the call for a batch, so that the compiler can drop the same check from the entry's use.
+            _guard.CheckVersion(out _);
+            if (_walk.TryPop(out _entry))
+                return true;
+        }
+
+        _entry = null;
+        return false;
+    }
 
     public void Reset()
     {
@@ -59,34 +71,47 @@ internal unsafe struct TableWalk<TKey, TValue> where TKey : unmanaged where TVal
     public TableWalk(Header* header) =>
         _start = header->Shape < Group.Batch - 1 ? -1 : Table<TKey, TValue>.StartOfWalk(header);
 
+    public readonly bool HasMore => _used != 0;
+
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public bool TryNext(Header* header, out byte* entry)
     {
-        while (true)
+        while (HasMore || TryNextBatch(header))
         {
-            ulong used = _used;
-            if (used != 0)
-            {
-                _used = used & (used - 1);
-                long tag = (uint)BitOperations.TrailingZeroCount(used);
-
-                // Its key may have been removed since the batch was read.
-                if (_tags[tag] == 0)
-                    continue;
-                entry = _entries + ((tag - (tag >> 4)) * Table<TKey, TValue>.EntrySize);
+            if (TryPop(out entry))
                 return true;
-            }
-
-            if (!TryNextBatch(header))
-            {
-                entry = null;
-                return false;
-            }
         }
+
+        entry = null;
+        return false;
+    }
+
+    /// <summary>Takes the batch's next entry. False if its key has been removed since the batch was read.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public bool TryPop(out byte* entry)
+    {
+        long tag = (uint)BitOperations.TrailingZeroCount(_used);
+        _used &= _used - 1;
+        entry = _entries + ((tag - (tag >> 4)) * Table<TKey, TValue>.EntrySize);
+        return _tags[tag] != 0;
+    }
+
+    /// <summary>Moves to the next batch that has a key.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public bool TryNextBatch(Header* header)
+    {
+        do
+        {
+            if (!TryReadBatch(header))
+                return false;
+        }
+        while (!HasMore);
+
+        return true;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private bool TryNextBatch(Header* header)
+    private bool TryReadBatch(Header* header)
     {
         byte* buffer = header->Buffer.Raw.Pointer;
         long mask = header->Shape, index = _done;

@@ -8,17 +8,17 @@ using SmartBlocks.Text;
 namespace SmartBlocks.Containers.Storage;
 
 /// <summary>The runtime's short cuts for text that is short or ASCII, where it has them.</summary>
-internal static unsafe class AsciiText
+internal static class AsciiText
 {
     /// <summary>Whether the text is ASCII, and as many bytes are the same.</summary>
-    public static bool AreEqual(byte* bytes, ReadOnlySpan<char> text)
+    public static bool AreEqual(ReadOnlySpan<byte> bytes, ReadOnlySpan<char> text)
     {
 #if NET
-        return Ascii.Equals(new ReadOnlySpan<byte>(bytes, text.Length), text);
+        return Ascii.Equals(bytes, text);
 #else
         for (int i = 0; i < text.Length; i++)
         {
-            if (bytes[i] >= 0x80 || bytes[i] != text.At(i))
+            if (bytes.At(i) >= 0x80 || bytes.At(i) != text.At(i))
                 return false;
         }
 

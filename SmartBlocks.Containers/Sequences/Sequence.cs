@@ -6,6 +6,9 @@ namespace SmartBlocks.Containers.Storage;
 /// <summary>Elements side by side from the start of the buffer: all that the stack, list and string share.</summary>
 internal readonly unsafe partial struct Sequence<T> : IArrangement where T : unmanaged
 {
+    // Past this many bytes, the allocator is asked for the zeroes, since it may have untouched pages.
+    private const int MostClearedHere = 8 * 1024;
+
     public bool OwnsElements => Traits<T>.IsDisposable;
 
     // As much as can come from the same pool as the header.
@@ -14,20 +17,32 @@ internal readonly unsafe partial struct Sequence<T> : IArrangement where T : unm
     public void Empty(ref Header header) => Owned.DisposeRange<T>(header.Buffer, 0, header.Count);
 
     public static bool TryNew(IAllocator allocator, long capacity, bool orThrow, out Handle handle) =>
-        Handle.TryNew(allocator, capacity, &TrySetCapacity, orThrow, out handle);
+        Handle.TryNew(allocator, capacity, orThrow, out handle)
+        && (capacity == 0 || handle.TryGrowAtOnce(Layout.For<T>(capacity, 0), capacity)
+            || Handle.TryReserveOrFree(ref handle, capacity, &TrySetCapacity, orThrow));
 
     public static Handle Copy(IAllocator allocator, ReadOnlySpan<T> items)
     {
         TryNew(allocator, items.Length, orThrow: true, out Handle handle);
         TryAddRange(handle, items, orThrow: true);
-        return handle;
+        return handle.Copy();
     }
 
     public static Handle Zeroed(IAllocator allocator, long count)
     {
         ArgumentOutOfRangeException.ThrowIfNegative(count);
-        Handle.TryNew(allocator, count, &FillWithZeroes, orThrow: true, out Handle handle);
-        return handle;
+        Handle.TryNew(allocator, count, orThrow: true, out Handle handle);
+        if (count != 0 && count <= MostClearedHere / sizeof(T) && handle.TryGrowAtOnce(Layout.For<T>(count, 0), count))
+        {
+            handle.Open(out byte* buffer)->Count = count;
+            new Span<T>(buffer, (int)count).Clear();
+        }
+        else
+        {
+            Handle.TryReserveOrFree(ref handle, count, &FillWithZeroes, orThrow: true);
+        }
+
+        return handle.Copy();
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -348,7 +363,6 @@ internal readonly unsafe partial struct Sequence<T> : IArrangement where T : unm
         where TArrangement : unmanaged, IArrangement =>
         Handle.TryResizeBuffer<TArrangement>(handle, Layout.For<T>(capacity, 0), capacity, zeroed: false, orThrow);
 
-    // Asks the allocator for the zeroes, since it may have untouched pages.
     private static bool FillWithZeroes(Handle handle, long count, bool orThrow)
     {
         Header* header = handle.Open();

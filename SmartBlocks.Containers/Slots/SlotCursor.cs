@@ -41,10 +41,9 @@ internal unsafe struct SlotCursor<T>(Handle handle) where T : unmanaged
         SlotStore<T>.Slot* slot;
         do
         {
-            Header* header = _guard.CheckVersion(out _);
             if (_bits == 0)
             {
-                SlotStore<T>.Run run = SlotStore<T>.NextRun(header, _resume);
+                SlotStore<T>.Run run = SlotStore<T>.NextRun(_guard.CheckVersion(out _), _resume);
                 if (run.Bits == 0)
                 {
                     _slot = null;
@@ -56,6 +55,8 @@ internal unsafe struct SlotCursor<T>(Handle handle) where T : unmanaged
                 _resume = run.First->Index + BitOperations.Log2(run.Bits) + 1;
             }
 
+            // After the call for a run, so that the compiler can drop the same check from the value's use.
+            _guard.CheckVersion(out _);
             slot = (SlotStore<T>.Slot*)_first + (uint)BitOperations.TrailingZeroCount(_bits);
             _bits &= _bits - 1;
         }

@@ -53,20 +53,29 @@ internal readonly unsafe partial struct Handle
         get => (Header*)_block.Raw.Pointer;
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Handle New(IAllocator allocator, Kind kind = Kind.Container)
     {
-        ArgumentNullException.ThrowIfNull(allocator);
         if (!allocator.TryAllocate(Layout.For<Header>(1, 0), zeroed: false, out Block<byte> block))
-            throw Fail.OutOfMemory(allocator, Layout.For<Header>(1, 0));
+            Fail.NoHeader(allocator);
         return Start(block, kind);
     }
 
-    public static bool TryNew(IAllocator allocator, out Handle handle)
+    /// <summary>An empty container, for a capacity that is then to be reserved.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static bool TryNew(IAllocator allocator, long capacity, bool orThrow, out Handle handle)
     {
-        ArgumentNullException.ThrowIfNull(allocator);
-        bool served = allocator.TryAllocate(Layout.For<Header>(1, 0), zeroed: false, out Block<byte> block);
-        handle = served ? Start(block, Kind.Container) : default;
-        return served;
+        ArgumentOutOfRangeException.ThrowIfNegative(capacity);
+        if (allocator.TryAllocate(Layout.For<Header>(1, 0), zeroed: false, out Block<byte> block))
+        {
+            handle = Start(block, Kind.Container);
+            return true;
+        }
+
+        if (orThrow)
+            Fail.NoHeader(allocator);
+        handle = default;
+        return false;
     }
 
     /// <summary>
@@ -77,14 +86,14 @@ internal readonly unsafe partial struct Handle
         long capacity,
         delegate*<Handle, long, bool, bool> reserve,
         bool orThrow,
-        out Handle handle)
-    {
-        ArgumentOutOfRangeException.ThrowIfNegative(capacity);
-        if (orThrow)
-            handle = New(allocator);
-        else if (!TryNew(allocator, out handle))
-            return false;
+        out Handle handle) =>
+        TryNew(allocator, capacity, orThrow, out handle)
+        && (capacity == 0 || TryReserveOrFree(ref handle, capacity, reserve, orThrow));
 
+    /// <summary>Gives a new container its room, or else frees it.</summary>
+    public static bool TryReserveOrFree(
+        ref Handle handle, long capacity, delegate*<Handle, long, bool, bool> reserve, bool orThrow)
+    {
         bool reserved = false;
         try
         {
@@ -102,7 +111,7 @@ internal readonly unsafe partial struct Handle
 
     /// <summary>The same container, under the name that messages are to give it.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public Handle As(Kind kind) => _block.Raw.Size == (long)kind ? this : Rename(_block, kind);
+    public Handle As(Kind kind) => new(_block, _block.Raw.Cell == null ? default : kind);
 
     /// <summary>
     /// What to pass as an <c>in</c> argument where the call is frequent. Passing by value would stall, as it loads 16
@@ -151,9 +160,6 @@ internal readonly unsafe partial struct Handle
         header->Buffer.Raw.Pointer = (byte*)&header->Count;
         return new Handle(block, kind);
     }
-
-    private static Handle Rename(Block<byte> block, Kind kind) =>
-        block.Raw.Cell == null ? default : new Handle(block, kind);
 
     /// <summary>The header's block as its allocator issued it.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -123,7 +123,10 @@ public readonly unsafe partial struct DynamicString
         {
             if (i != 0)
                 text.AppendFormatted(separator);
-            text.AppendFormatted(values.At(i));
+            if (typeof(T) == typeof(string))
+                text.AppendLiteral(Unsafe.As<string>(values.At(i)) ?? "");
+            else
+                text.AppendFormatted(values.At(i));
         }
 
         text.MoveTo(handle, orThrow: true);
@@ -132,6 +135,12 @@ public readonly unsafe partial struct DynamicString
     private static void Join<T>(Handle handle, ReadOnlySpan<char> separator, IEnumerable<T> values)
     {
         ArgumentNullException.ThrowIfNull(values);
+        if (values is T[] array)
+        {
+            Join(handle, separator, new ReadOnlySpan<T>(array));
+            return;
+        }
+
         var text = new AppendHandler(0, 0);
         bool first = true;
         foreach (T value in values)

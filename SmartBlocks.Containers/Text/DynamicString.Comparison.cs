@@ -42,11 +42,8 @@ public readonly unsafe partial struct DynamicString
     /// <summary>Whether the bytes are <paramref name="text"/> in UTF-8.</summary>
     public bool Equals(ReadOnlySpan<char> text)
     {
-        // A UTF-16 character takes one to three bytes, and one only if it is ASCII.
         long count = _handle.Open(out byte* bytes)->Count;
-        return count == text.Length
-            ? AsciiText.AreEqual(bytes, text)
-            : count > text.Length && count <= 3L * text.Length && Search(text, Place.Whole, 0) == 0;
+        return count <= int.MaxValue && Utf8Match.AreEqual(new Span<byte>(bytes, (int)count), text);
     }
 
     /// <summary>Whether the bytes are <paramref name="text"/> in UTF-8. Null equals nothing.</summary>

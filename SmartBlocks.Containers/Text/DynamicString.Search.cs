@@ -3,49 +3,54 @@ namespace SmartBlocks.Containers;
 // Every search is ordinal, and compares UTF-8 bytes.
 public readonly unsafe partial struct DynamicString
 {
-    private enum Place
+    // As much of either end as a span can hold.
+    private ReadOnlySpan<byte> Head
     {
-        Anywhere,
-        Start,
-        End,
-        Whole,
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => Slice(0, Math.Min(Count, int.MaxValue));
+    }
+
+    private ReadOnlySpan<byte> Tail
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => Slice(Math.Max(Count - int.MaxValue, 0), Math.Min(Count, int.MaxValue));
     }
 
     /// <summary>Whether the text begins with <paramref name="value"/>.</summary>
-    public bool StartsWith(ReadOnlySpan<byte> value) => Search(value, Place.Start, 0) >= 0;
+    public bool StartsWith(ReadOnlySpan<byte> value) => Head.StartsWith(value);
 
     /// <inheritdoc cref="StartsWith(ReadOnlySpan{byte})"/>
-    public bool StartsWith(ReadOnlySpan<char> value) => Search(value, Place.Start, 0) >= 0;
+    public bool StartsWith(ReadOnlySpan<char> value) => Utf8Match.StartsWith(Head, value);
 
     /// <inheritdoc cref="StartsWith(ReadOnlySpan{byte})"/>
-    public bool StartsWith(string value) => Search(value, Place.Start, 0) >= 0;
+    public bool StartsWith(string value) => StartsWith(Checked(value));
 
     /// <inheritdoc cref="StartsWith(ReadOnlySpan{byte})"/>
-    public bool StartsWith(char value) => Search(value, Place.Start, 0) >= 0;
+    public bool StartsWith(char value) => StartsWith(new ReadOnlySpan<char>(&value, 1));
 
     /// <summary>Whether the text ends with <paramref name="value"/>.</summary>
-    public bool EndsWith(ReadOnlySpan<byte> value) => Search(value, Place.End, 0) >= 0;
+    public bool EndsWith(ReadOnlySpan<byte> value) => Tail.EndsWith(value);
 
     /// <inheritdoc cref="EndsWith(ReadOnlySpan{byte})"/>
-    public bool EndsWith(ReadOnlySpan<char> value) => Search(value, Place.End, 0) >= 0;
+    public bool EndsWith(ReadOnlySpan<char> value) => Utf8Match.EndsWith(Tail, value);
 
     /// <inheritdoc cref="EndsWith(ReadOnlySpan{byte})"/>
-    public bool EndsWith(string value) => Search(value, Place.End, 0) >= 0;
+    public bool EndsWith(string value) => EndsWith(Checked(value));
 
     /// <inheritdoc cref="EndsWith(ReadOnlySpan{byte})"/>
-    public bool EndsWith(char value) => Search(value, Place.End, 0) >= 0;
+    public bool EndsWith(char value) => EndsWith(new ReadOnlySpan<char>(&value, 1));
 
     /// <summary>Whether <paramref name="value"/> occurs from the byte at <paramref name="start"/> on.</summary>
-    public bool Contains(ReadOnlySpan<byte> value, long start = 0) => Search(value, Place.Anywhere, start) >= 0;
+    public bool Contains(ReadOnlySpan<byte> value, long start = 0) => Search(value, start) >= 0;
 
     /// <inheritdoc cref="Contains(ReadOnlySpan{byte}, long)"/>
-    public bool Contains(ReadOnlySpan<char> value, long start = 0) => Search(value, Place.Anywhere, start) >= 0;
+    public bool Contains(ReadOnlySpan<char> value, long start = 0) => Search(value, start) >= 0;
 
     /// <inheritdoc cref="Contains(ReadOnlySpan{byte}, long)"/>
-    public bool Contains(string value, long start = 0) => Search(value, Place.Anywhere, start) >= 0;
+    public bool Contains(string value, long start = 0) => Search(value, start) >= 0;
 
     /// <inheritdoc cref="Contains(ReadOnlySpan{byte}, long)"/>
-    public bool Contains(char value, long start = 0) => Search(value, Place.Anywhere, start) >= 0;
+    public bool Contains(char value, long start = 0) => Search(value, start) >= 0;
 
     /// <summary>Whether a byte equals <paramref name="value"/>.</summary>
     // The others have an optional parameter, so this one wins a tie and Contains(default) means what it does in LINQ.
@@ -53,50 +58,46 @@ public readonly unsafe partial struct DynamicString
 
     /// <summary>The index of the first byte of the first occurrence from <paramref name="start"/> on, or -1.</summary>
     /// <exception cref="ArgumentOutOfRangeException">The start is negative, or greater than the length.</exception>
-    public long IndexOf(ReadOnlySpan<byte> value, long start = 0) => Search(value, Place.Anywhere, start);
+    public long IndexOf(ReadOnlySpan<byte> value, long start = 0) => Search(value, start);
 
     /// <inheritdoc cref="IndexOf(ReadOnlySpan{byte}, long)"/>
-    public long IndexOf(ReadOnlySpan<char> value, long start = 0) => Search(value, Place.Anywhere, start);
+    public long IndexOf(ReadOnlySpan<char> value, long start = 0) => Search(value, start);
 
     /// <inheritdoc cref="IndexOf(ReadOnlySpan{byte}, long)"/>
-    public long IndexOf(string value, long start = 0) => Search(value, Place.Anywhere, start);
+    public long IndexOf(string value, long start = 0) => Search(value, start);
 
     /// <inheritdoc cref="IndexOf(ReadOnlySpan{byte}, long)"/>
-    public long IndexOf(char value, long start = 0) => Search(value, Place.Anywhere, start);
+    public long IndexOf(char value, long start = 0) => Search(value, start);
 
-    private long Search(char value, Place place, long start)
-    {
-        byte ascii = (byte)value;
-        return value < 0x80
-            ? Search(new ReadOnlySpan<byte>(&ascii, 1), place, start)
-            : Search(new ReadOnlySpan<char>(&value, 1), place, start);
-    }
-
-    private long Search(string value, Place place, long start)
+    private static ReadOnlySpan<char> Checked(string value)
     {
         ArgumentNullException.ThrowIfNull(value);
-        return Search(value.AsSpan(), place, start);
+        return value.AsSpan();
     }
 
-    private long Search(ReadOnlySpan<char> value, Place place, long start)
+    private long Search(char value, long start)
     {
-        var utf8 = new Utf8Buffer(value);
-        long index = Search(utf8.Span, place, start);
-        utf8.Dispose();
-        return index;
+        if (value >= 0x80)
+            return Search(new ReadOnlySpan<char>(&value, 1), start);
+        long count = Count;
+        if ((ulong)start > (ulong)count)
+            Fail.BadSlice(start, 0, count);
+        return Sequence<byte>.IndexOf(_handle, (byte)value, start, 1, count - start);
+    }
+
+    private long Search(string value, long start) => Search(Checked(value), start);
+
+    private long Search(ReadOnlySpan<char> value, long start)
+    {
+        byte* room = stackalloc byte[Hashing.EncodedText.Room];
+        using var utf8 = new Hashing.EncodedText(value, room);
+        return Search(utf8.Span, start);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private long Search(ReadOnlySpan<byte> value, Place place, long start)
+    private long Search(ReadOnlySpan<byte> value, long start)
     {
         long count = _handle.Open(out byte* bytes)->Count;
-        if (place != Place.Anywhere)
-        {
-            long at = place == Place.End ? count - value.Length : 0;
-            bool fits = place == Place.Whole ? value.Length == count : value.Length <= count;
-            return fits && value.SequenceEqual(new Span<byte>(bytes + at, value.Length)) ? at : -1;
-        }
-
         if ((ulong)start > (ulong)count)
             Fail.BadSlice(start, 0, count);
         byte* found = Utf8Edits.Find(bytes + start, bytes + count, value);

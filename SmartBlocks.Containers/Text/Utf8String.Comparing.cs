@@ -53,21 +53,15 @@ public readonly unsafe partial struct Utf8String : IEquatable<Utf8String>, IComp
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     [OverloadResolutionPriority(1)]
     public bool Equals(Utf8String other) =>
-        AreInline(this, other) ? Words.IsSameAs(other.Words) : AreEqual(this, other);
+        AreInline(this, other) ? Words.IsSameAs(other.Words)
+        : IsInline || other.IsInline ? AreEqual(this, other)
+        : BlockSpan.SequenceEqual(other.BlockSpan);
 
     /// <summary>Whether the bytes are those of <paramref name="utf8"/>.</summary>
     public bool Equals(ReadOnlySpan<byte> utf8) => Span.SequenceEqual(utf8);
 
     /// <summary>Whether the bytes are <paramref name="text"/> in UTF-8.</summary>
-    public bool Equals(ReadOnlySpan<char> text)
-    {
-        // A UTF-16 character takes one to three bytes.
-        if (Length < text.Length || Length > 3L * text.Length)
-            return false;
-        return IsInline && (ShortText.TryFromAscii(text, out ShortText words) || WordEncoder.TryPack(text, out words))
-            ? Words.IsSameAs(words)
-            : Search(Span, text, static (bytes, other) => bytes.SequenceEqual(other));
-    }
+    public bool Equals(ReadOnlySpan<char> text) => Utf8Match.AreEqual(Span, text);
 
     /// <summary>Whether the bytes are <paramref name="text"/> in UTF-8. Null equals nothing.</summary>
     public bool Equals(string? text) => text is not null && Equals(text.AsSpan());

@@ -5,14 +5,11 @@ namespace SmartBlocks.Containers;
 // Every search is ordinal, and every index counts bytes.
 public readonly unsafe partial struct Utf8String
 {
-    private delegate TResult Searcher<TResult>(ReadOnlySpan<byte> bytes, ReadOnlySpan<byte> part);
-
     /// <summary>Whether the text begins with <paramref name="utf8"/>.</summary>
     public bool StartsWith(ReadOnlySpan<byte> utf8) => Span.StartsWith(utf8);
 
     /// <summary>Whether the text begins with <paramref name="text"/>.</summary>
-    public bool StartsWith(ReadOnlySpan<char> text) =>
-        Search(Span, text, static (bytes, part) => bytes.StartsWith(part));
+    public bool StartsWith(ReadOnlySpan<char> text) => Utf8Match.StartsWith(Span, text);
 
     /// <summary>Whether the text begins with <paramref name="value"/>.</summary>
     public bool StartsWith(char value) => StartsWith(new ReadOnlySpan<char>(&value, 1));
@@ -21,7 +18,7 @@ public readonly unsafe partial struct Utf8String
     public bool EndsWith(ReadOnlySpan<byte> utf8) => Span.EndsWith(utf8);
 
     /// <summary>Whether the text ends with <paramref name="text"/>.</summary>
-    public bool EndsWith(ReadOnlySpan<char> text) => Search(Span, text, static (bytes, part) => bytes.EndsWith(part));
+    public bool EndsWith(ReadOnlySpan<char> text) => Utf8Match.EndsWith(Span, text);
 
     /// <summary>Whether the text ends with <paramref name="value"/>.</summary>
     public bool EndsWith(char value) => EndsWith(new ReadOnlySpan<char>(&value, 1));
@@ -30,7 +27,7 @@ public readonly unsafe partial struct Utf8String
     public int IndexOf(ReadOnlySpan<byte> utf8) => Span.IndexOf(utf8);
 
     /// <summary>The index of the byte at which <paramref name="text"/> first begins, or -1.</summary>
-    public int IndexOf(ReadOnlySpan<char> text) => Search(Span, text, static (bytes, part) => bytes.IndexOf(part));
+    public int IndexOf(ReadOnlySpan<char> text) => Search(Span, text, last: false);
 
     /// <summary>The index of the byte at which <paramref name="value"/> first begins, or -1.</summary>
     public int IndexOf(char value) =>
@@ -40,8 +37,7 @@ public readonly unsafe partial struct Utf8String
     public int LastIndexOf(ReadOnlySpan<byte> utf8) => LastIndexOf(Span, utf8);
 
     /// <summary>The index of the byte at which <paramref name="text"/> last begins, or -1.</summary>
-    public int LastIndexOf(ReadOnlySpan<char> text) =>
-        Search(Span, text, static (bytes, part) => LastIndexOf(bytes, part));
+    public int LastIndexOf(ReadOnlySpan<char> text) => Search(Span, text, last: true);
 
     /// <summary>The index of the byte at which <paramref name="value"/> last begins, or -1.</summary>
     public int LastIndexOf(char value) =>
@@ -60,10 +56,10 @@ public readonly unsafe partial struct Utf8String
     private static int LastIndexOf(ReadOnlySpan<byte> bytes, ReadOnlySpan<byte> part) =>
         part.IsEmpty ? bytes.Length : bytes.LastIndexOf(part);
 
-    private static TResult Search<TResult>(ReadOnlySpan<byte> bytes, ReadOnlySpan<char> text, Searcher<TResult> search)
+    private static int Search(ReadOnlySpan<byte> bytes, ReadOnlySpan<char> text, bool last)
     {
         byte* room = stackalloc byte[EncodedText.Room];
         using var part = new EncodedText(text, room);
-        return search(bytes, part.Span);
+        return last ? LastIndexOf(bytes, part.Span) : bytes.IndexOf(part.Span);
     }
 }

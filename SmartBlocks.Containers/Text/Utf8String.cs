@@ -58,13 +58,9 @@ public readonly unsafe partial struct Utf8String : IDisposable
     public ReadOnlySpan<byte> Span
     {
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        get
-        {
-            if (IsInline)
-                return MemoryMarshal.CreateReadOnlySpan(ref Unsafe.As<ulong, byte>(ref Unsafe.AsRef(in _a)), Length);
-            int length = OpenBlock(out byte* bytes);
-            return MemoryMarshal.CreateReadOnlySpan(ref *bytes, length);
-        }
+        get => IsInline
+            ? MemoryMarshal.CreateReadOnlySpan(ref Unsafe.As<ulong, byte>(ref Unsafe.AsRef(in _a)), Words.Length)
+            : BlockSpan;
     }
 
     internal bool IsInline
@@ -98,6 +94,16 @@ public readonly unsafe partial struct Utf8String : IDisposable
         }
     }
 
+    private ReadOnlySpan<byte> BlockSpan
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get
+        {
+            int length = OpenBlock(out byte* bytes);
+            return MemoryMarshal.CreateReadOnlySpan(ref *bytes, length);
+        }
+    }
+
     private string DebuggerText => IsAlive ? ToString() : "Utf8String (stale)";
 
     /// <summary>The byte at <paramref name="index"/>.</summary>
@@ -123,7 +129,7 @@ public readonly unsafe partial struct Utf8String : IDisposable
     }
 
     /// <summary>The text as a new <see cref="string"/>.</summary>
-    public override string ToString() => Encoding.UTF8.GetString(Span);
+    public override string ToString() => AsciiText.Decode(Span);
 
 #if NET
     /// <summary>Writes the text as UTF-16, or returns false if it does not fit.</summary>

@@ -78,6 +78,14 @@ internal static unsafe class Utf8Tail
     [MethodImpl(MethodImplOptions.NoInlining)]
     public static bool TryAppendValue<T>(in Handle handle, T value, string? format, bool orThrow)
     {
+        Header* header = handle.Open(out byte* bytes);
+        if (format is null && header->Capacity - header->Count >= CommonValues.PlainRoom
+            && CommonValues.TryFormatPlainly(value, new(bytes + header->Count, CommonValues.PlainRoom), out int size))
+        {
+            header->Count += size;
+            return true;
+        }
+
         Span<char> chars = stackalloc char[64];
         return CommonValues.TryFormat(value, chars, out int length, format, CultureInfo.InvariantCulture)
             ? TryAppend(handle, chars[..length], orThrow)
@@ -103,7 +111,21 @@ internal static unsafe class Utf8Tail
     }
 
     [MethodImpl(MethodImplOptions.NoInlining)]
-    public static bool TryRepeat(Handle handle, char character, long repeatCount, bool orThrow)
+    public static bool TryRepeat(in Handle handle, char character, long repeatCount, bool orThrow)
+    {
+        // A few are written as two whole words, of which the count takes what it needs.
+        Header* header = handle.Open(out byte* bytes);
+        long count = header->Count;
+        if (character >= 0x80 || (ulong)repeatCount > 16 || count + 16 > header->Capacity)
+            return TryRepeatAny(handle, character, repeatCount, orThrow);
+        Unsafe.WriteUnaligned(bytes + count, character * 0x0101_0101_0101_0101UL);
+        Unsafe.WriteUnaligned(bytes + count + 8, character * 0x0101_0101_0101_0101UL);
+        header->Count = count + repeatCount;
+        return true;
+    }
+
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private static bool TryRepeatAny(Handle handle, char character, long repeatCount, bool orThrow)
     {
         handle.Open();
         ArgumentOutOfRangeException.ThrowIfNegative(repeatCount);

@@ -20,5 +20,7 @@ public sealed class RecordingAllocatorContract : AllocatorContract, IDisposable
         _trace.Dispose();
     }
 
-    protected override Allocator Create(IAllocator parent) => new RecordingAllocator(new HeapAllocator(parent), _trace);
+    // A test that makes further subjects gives them another parent, and they get no share in the trace.
+    protected override Allocator Create(IAllocator parent) =>
+        new RecordingAllocator(new HeapAllocator(parent), parent == Parent ? _trace : TextWriter.Null);
 }

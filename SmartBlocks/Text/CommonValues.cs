@@ -6,6 +6,29 @@ namespace SmartBlocks.Text;
 /// </summary>
 internal static class CommonValues
 {
+    /// <summary>Enough for <see cref="TryFormatPlainly"/>.</summary>
+    public const int PlainRoom = 40;
+
+    /// <summary>
+    /// Formats some values without a format, in the invariant culture, straight to UTF-8. That text is always ASCII,
+    /// which the runtime's UTF-8 formatters get right.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static bool TryFormatPlainly<T>(T value, Span<byte> to, out int length)
+    {
+#if NET
+        IFormatProvider invariant = System.Globalization.CultureInfo.InvariantCulture;
+        if (typeof(T) == typeof(Guid))
+            return Unsafe.As<T, Guid>(ref value).TryFormat(to, out length);
+        if (typeof(T) == typeof(DateTime))
+            return Unsafe.As<T, DateTime>(ref value).TryFormat(to, out length, default, invariant);
+        if (typeof(T) == typeof(double))
+            return Unsafe.As<T, double>(ref value).TryFormat(to, out length, default, invariant);
+#endif
+        length = 0;
+        return false;
+    }
+
     /// <summary>False for any other type, and where the text does not fit.</summary>
     public static bool TryFormat<T>(T value, Span<char> to, out int length, string? format, IFormatProvider provider)
     {

@@ -23,6 +23,9 @@ internal static partial class HoleFormatter
             text.AppendInteger(Unsafe.As<T, int>(ref value));
         else if (typeof(T) == typeof(long) && isBare)
             text.AppendInteger(Unsafe.As<T, long>(ref value));
+        else if (typeof(T) == typeof(Guid) && isBare
+            && CommonValues.TryFormatPlainly(value, text.Reserve(CommonValues.PlainRoom), out int length))
+            text.Length += length;
         else
             AppendValue(ref text, value, alignment, format, provider);
     }

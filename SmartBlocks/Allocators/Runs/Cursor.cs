@@ -49,7 +49,7 @@ internal unsafe struct Cursor
         int first = (int)(Cells - run->Cells), length = run->LengthOf(first);
         ulong mask = Sweep.Usable(Cells, length);
         if (BitOperations.PopCount(mask) * StayShare < length)
-            return TryEnter(run, first + Runs.Run.StripLength, Search.Usual.Share);
+            return TryEnter(run, first + length, Search.Usual.Share) || (first != 0 && TryEnter(run, 0, StayShare));
         Mask = mask;
         return true;
     }

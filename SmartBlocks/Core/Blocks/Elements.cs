@@ -29,6 +29,10 @@ internal static unsafe class Elements<T> where T : unmanaged
             Begin(ref variable);
     }
 
+    /// <summary>Disposes a value that lies in no block.</summary>
+    [MethodImpl(Compilation.Optimized)]
+    public static void DisposeOne(T value) => Disposer<T>.Dispose(value);
+
     public static void Clear(RawBlock block) => DisposeEach(block)?.Throw();
 
     public static bool TryShrink(ref RawBlock block, Layout layout)

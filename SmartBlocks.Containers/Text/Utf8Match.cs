@@ -1,0 +1,75 @@
+using System.Text;
+using SmartBlocks.Text;
+
+namespace SmartBlocks.Containers.Storage;
+
+/// <summary>
+/// Compares UTF-8 with characters, which it encodes as it goes, so that a difference ends the work at once. A lone
+/// surrogate stands for U+FFFD, as it would when appended.
+/// </summary>
+internal static class Utf8Match
+{
+    // From this many characters on, a comparison by vectors earns its call.
+    private const int LongText = 8;
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static bool AreEqual(ReadOnlySpan<byte> bytes, ReadOnlySpan<char> text) =>
+        bytes.Length == text.Length
+            ? AsciiText.AreEqual(bytes, text)
+            : bytes.Length > text.Length && bytes.Length <= 3L * text.Length && Prefix(bytes, text) == bytes.Length;
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static bool StartsWith(ReadOnlySpan<byte> bytes, ReadOnlySpan<char> text) =>
+        text.IsEmpty || (bytes.Length >= text.Length && MayMatch(bytes.At(0), text.At(0)) && Prefix(bytes, text) >= 0);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static bool EndsWith(ReadOnlySpan<byte> bytes, ReadOnlySpan<char> text) =>
+        text.IsEmpty || (bytes.Length >= text.Length && MayMatch(bytes.At(bytes.Length - 1), text.At(text.Length - 1))
+            && HasSuffix(bytes, text));
+
+    private static bool MayMatch(byte unit, char character) => character < 0x80 ? unit == character : unit >= 0x80;
+
+    private static bool HasSuffix(ReadOnlySpan<byte> bytes, ReadOnlySpan<char> text)
+    {
+        if (AsciiText.AreEqual(bytes[^text.Length..], text))
+            return true;
+        int length = Encoding.UTF8.GetByteCount(text);
+        return length > text.Length && length <= bytes.Length && Prefix(bytes[^length..], text) >= 0;
+    }
+
+    /// <summary>How many of the bytes the whole text accounts for, or -1 if they do not begin with it.</summary>
+    private static int Prefix(ReadOnlySpan<byte> bytes, ReadOnlySpan<char> text)
+    {
+        if (text.Length >= LongText && bytes.Length >= text.Length && AsciiText.AreEqual(bytes[..text.Length], text))
+            return text.Length;
+        int at = 0;
+        for (int i = 0; i < text.Length; i++)
+        {
+            int point = text.At(i);
+            if (point < 0x80)
+            {
+                if (at == bytes.Length || bytes.At(at++) != point)
+                    return -1;
+                continue;
+            }
+
+            if (char.IsSurrogate((char)point))
+            {
+                point = i + 1 < text.Length && char.IsSurrogatePair((char)point, text.At(i + 1))
+                    ? char.ConvertToUtf32((char)point, text.At(++i))
+                    : 0xFFFD;
+            }
+
+            int tails = point < 0x800 ? 1 : point < 0x10000 ? 2 : 3;
+            if (bytes.Length - at <= tails || bytes.At(at++) != (byte)((0xFF80 >> tails) | (point >> (6 * tails))))
+                return -1;
+            while (tails-- > 0)
+            {
+                if (bytes.At(at++) != (0x80 | ((point >> (6 * tails)) & 0x3F)))
+                    return -1;
+            }
+        }
+
+        return at;
+    }
+}
