@@ -12,6 +12,7 @@ public readonly unsafe partial struct DynamicSet<T>
     /// <summary>Adds the elements of <paramref name="other"/>.</summary>
     /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
     /// <exception cref="NotSupportedException">The elements are disposable, and would have two owners.</exception>
+    [MethodImpl(MethodImplOptions.NoInlining)]
     public void UnionWith(DynamicSet<T> other)
     {
         DynamicSet<T> set = this;
@@ -25,6 +26,7 @@ public readonly unsafe partial struct DynamicSet<T>
     /// <summary>Adds the elements of <paramref name="other"/>.</summary>
     /// <exception cref="InsufficientMemoryException">The allocator refused; earlier elements are in.</exception>
     /// <exception cref="NotSupportedException">The elements are disposable, and would have two owners.</exception>
+    [MethodImpl(MethodImplOptions.NoInlining)]
     public void UnionWith(IEnumerable<T> other)
     {
         DynamicSet<T> set = Checked(other);
@@ -43,6 +45,7 @@ public readonly unsafe partial struct DynamicSet<T>
     }
 
     /// <summary>Removes the elements that are not in <paramref name="other"/>.</summary>
+    [MethodImpl(MethodImplOptions.NoInlining)]
     public void IntersectWith(IEnumerable<T> other)
     {
         DynamicSet<T> set = Checked(other);
@@ -68,6 +71,7 @@ public readonly unsafe partial struct DynamicSet<T>
     }
 
     /// <summary>Removes the elements that are in <paramref name="other"/>.</summary>
+    [MethodImpl(MethodImplOptions.NoInlining)]
     public void ExceptWith(DynamicSet<T> other)
     {
         DynamicSet<T> set = this;
@@ -83,6 +87,7 @@ public readonly unsafe partial struct DynamicSet<T>
     }
 
     /// <summary>Removes the elements that are in <paramref name="other"/>.</summary>
+    [MethodImpl(MethodImplOptions.NoInlining)]
     public void ExceptWith(IEnumerable<T> other)
     {
         DynamicSet<T> set = Checked(other);
@@ -95,6 +100,7 @@ public readonly unsafe partial struct DynamicSet<T>
     /// <summary>Keeps the elements that are in just one of the two.</summary>
     /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
     /// <exception cref="NotSupportedException">The elements are disposable, and would have two owners.</exception>
+    [MethodImpl(MethodImplOptions.NoInlining)]
     public void SymmetricExceptWith(DynamicSet<T> other)
     {
         DynamicSet<T> set = this;
@@ -113,6 +119,7 @@ public readonly unsafe partial struct DynamicSet<T>
     }
 
     /// <inheritdoc cref="SymmetricExceptWith(DynamicSet{T})"/>
+    [MethodImpl(MethodImplOptions.NoInlining)]
     public void SymmetricExceptWith(IEnumerable<T> other)
     {
         DynamicSet<T> set = Checked(other);
@@ -209,6 +216,7 @@ public readonly unsafe partial struct DynamicSet<T>
             throw new NotSupportedException($"Two sets would dispose each {typeof(T).Name}. Add copies one by one.");
     }
 
+    [MethodImpl(MethodImplOptions.NoInlining)]
     private static void MakeRoomFor(DynamicSet<T> set, DynamicSet<T> other)
     {
         ThrowIfElementsAreOwned();
@@ -258,6 +266,7 @@ public readonly unsafe partial struct DynamicSet<T>
         ? set.Count + spare <= other.Count && !HasAny(set, other, contained: false)
         : IsWithin(set, (IEnumerable<T>)other, spare);
 
+    [MethodImpl(MethodImplOptions.NoInlining)]
     private static bool IsWithin(DynamicSet<T> set, IEnumerable<T> other, int spare)
     {
         if (set.IsEmpty)
@@ -271,6 +280,7 @@ public readonly unsafe partial struct DynamicSet<T>
     }
 
     /// <summary>Whether one of the items is in the set, or missing from it.</summary>
+    [MethodImpl(MethodImplOptions.NoInlining)]
     private static bool HasAny(in DynamicSet<T> items, in DynamicSet<T> among, bool contained)
     {
         DynamicSet<T> set = among;
@@ -286,6 +296,7 @@ public readonly unsafe partial struct DynamicSet<T>
     }
 
     /// <inheritdoc cref="HasAny(in DynamicSet{T}, in DynamicSet{T}, bool)"/>
+    [MethodImpl(MethodImplOptions.NoInlining)]
     private static bool HasAny(IEnumerable<T> items, DynamicSet<T> set, bool contained)
     {
         foreach (T item in items)
@@ -297,6 +308,7 @@ public readonly unsafe partial struct DynamicSet<T>
         return false;
     }
 
+    [MethodImpl(MethodImplOptions.NoInlining)]
     private static void RemoveBy(DynamicSet<T> set, DynamicSet<T> other, bool contained)
     {
         if (set.IsEmpty)

@@ -14,6 +14,7 @@ internal readonly unsafe partial struct Table<TKey, TValue>
         Comparers.NumberOf(one.Open()) == Comparers.NumberOf(other.Open())
         || Equals(Comparers.Of<object>(one.Open()), Comparers.Of<object>(other.Open()));
 
+    [MethodImpl(MethodImplOptions.NoInlining)]
     public static bool TryNew(
         IAllocator allocator, long capacity, IEqualityComparer<TKey>? comparer, bool orThrow, out Handle handle)
     {
@@ -56,6 +57,7 @@ internal readonly unsafe partial struct Table<TKey, TValue>
     }
 
     /// <summary>Fills an empty table with the bytes of another, if they are alike and have the same groups.</summary>
+    [MethodImpl(MethodImplOptions.NoInlining)]
     public static bool TryCopy(Handle source, Handle target)
     {
         if (!AreAlike(source, target))

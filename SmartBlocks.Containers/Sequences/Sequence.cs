@@ -16,11 +16,13 @@ internal readonly unsafe partial struct Sequence<T> : IArrangement where T : unm
 
     public void Empty(ref Header header) => Owned.DisposeRange<T>(header.Buffer, 0, header.Count);
 
+    [MethodImpl(MethodImplOptions.NoInlining)]
     public static bool TryNew(IAllocator allocator, long capacity, bool orThrow, out Handle handle) =>
         Handle.TryNew(allocator, capacity, orThrow, out handle)
         && (capacity == 0 || handle.TryGrowAtOnce(Layout.For<T>(capacity, 0), capacity)
             || Handle.TryReserveOrFree(ref handle, capacity, &TrySetCapacity, orThrow));
 
+    [MethodImpl(MethodImplOptions.NoInlining)]
     public static Handle Copy(IAllocator allocator, ReadOnlySpan<T> items)
     {
         TryNew(allocator, items.Length, orThrow: true, out Handle handle);
@@ -28,6 +30,7 @@ internal readonly unsafe partial struct Sequence<T> : IArrangement where T : unm
         return handle.Copy();
     }
 
+    [MethodImpl(MethodImplOptions.NoInlining)]
     public static Handle Zeroed(IAllocator allocator, long count)
     {
         ArgumentOutOfRangeException.ThrowIfNegative(count);

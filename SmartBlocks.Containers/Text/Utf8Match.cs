@@ -29,15 +29,29 @@ internal static class Utf8Match
 
     private static bool MayMatch(byte unit, char character) => character < 0x80 ? unit == character : unit >= 0x80;
 
+    [MethodImpl(MethodImplOptions.NoInlining)]
     private static bool HasSuffix(ReadOnlySpan<byte> bytes, ReadOnlySpan<char> text)
     {
-        if (AsciiText.AreEqual(bytes[^text.Length..], text))
+        if (text.Length >= LongText && AsciiText.AreEqual(bytes[^text.Length..], text))
             return true;
-        int length = Encoding.UTF8.GetByteCount(text);
-        return length > text.Length && length <= bytes.Length && Prefix(bytes[^length..], text) >= 0;
+        int length = 0;
+        for (int i = 0; i < text.Length; i++)
+        {
+            char character = text.At(i);
+            if (char.IsSurrogate(character))
+            {
+                length = Encoding.UTF8.GetByteCount(text);
+                break;
+            }
+
+            length += character < 0x80 ? 1 : character < 0x800 ? 2 : 3;
+        }
+
+        return length <= bytes.Length && Prefix(bytes[^length..], text) >= 0;
     }
 
     /// <summary>How many of the bytes the whole text accounts for, or -1 if they do not begin with it.</summary>
+    [MethodImpl(MethodImplOptions.NoInlining)]
     private static int Prefix(ReadOnlySpan<byte> bytes, ReadOnlySpan<char> text)
     {
         if (text.Length >= LongText && bytes.Length >= text.Length && AsciiText.AreEqual(bytes[..text.Length], text))

@@ -148,7 +148,7 @@ public sealed unsafe class HistoryTests : IDisposable
         using HeapAllocator heap = new(_parent);
         for (int i = 0; i < 2 * SlabEngine.TurnLength; i++)
         {
-            using Block<byte> block = heap.Allocate<byte>(20_000), other = heap.Allocate<byte>(20_000);
+            using Block<byte> block = heap.Allocate<byte>(20_000), other = heap.Allocate<byte>(50_000);
             Check.Disjoint([block, other]);
             Check.Zeroed(block);
             block[^1] = 1;

@@ -152,12 +152,18 @@ public sealed unsafe class PageHeapTests
         Emulation.Skip("An emulator shows its own mappings.");
         if (!Directory.Exists("/sys/kernel/mm/transparent_hugepage"))
             Assert.Inconclusive("This kernel has no transparent huge pages.");
-        using Block<byte> small = HeapAllocator.Shared.Allocate<byte>(1024);
+        PageHeap heap = new(staysMapped: false);
+        nint[] pieces = Take(heap, 2 * Piece);
+        heap.Free((void*)pieces[0], Piece);
+        heap.Trim();
+        using ArenaAllocator arena = ArenaAllocator.Virtual(64 * MiB);
         using Block<byte> sparse = VirtualAllocator.Shared.Allocate<byte>(8 * MiB);
         using VirtualAllocator hugePages = new(hugePages: true);
-        foreach (long address in new[] { small.Address(), (long)small.Raw.Cell, sparse.Address() })
+        foreach (long address in new[] { pieces[1], arena.Allocate<byte>(8 * MiB).Address(), sparse.Address() })
             Assert.Contains(" nh", FlagsOf(address));
         Assert.Contains(" hg", FlagsOf(hugePages.Allocate<byte>(8 * MiB).Address()));
+        heap.Free((void*)pieces[1], Piece);
+        heap.Trim();
     }
 
     [TestMethod]

@@ -66,8 +66,9 @@ public sealed unsafe class VirtualAllocator : Allocator
 
     private byte* Advise(byte* start, Layout layout)
     {
-        if (start != null && WantsHugePages(layout))
-            Pages.AdviseHuge(start, Pages.RoundUp(layout.Size), huge: true);
+        // Without advice, a kernel that always uses huge pages would fill in a sparse block.
+        if (start != null)
+            Pages.AdviseHuge(start, Pages.RoundUp(layout.Size), WantsHugePages(layout));
         return start;
     }
 }

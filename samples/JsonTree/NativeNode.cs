@@ -1,3 +1,4 @@
+using System.Runtime.InteropServices;
 using System.Text;
 using System.Text.Json;
 using SmartBlocks;
@@ -6,13 +7,23 @@ using SmartBlocks.Containers;
 namespace JsonTree;
 
 /// <summary>Any JSON value, in native memory. It owns what lies below it, so one Dispose frees a whole tree.</summary>
-[GenerateDispose]
-internal partial struct NativeNode
+/// <remarks>Its kind says which of the other fields it has, so those share their place, as in a C union.</remarks>
+[StructLayout(LayoutKind.Explicit)]
+internal struct NativeNode : IDisposable
 {
+    [FieldOffset(0)]
     public JsonTokenType Kind;
+
+    [FieldOffset(8)]
     public double Number;
+
+    [FieldOffset(8)]
     public Utf8String Text;
+
+    [FieldOffset(8)]
     public DynamicList<NativeNode> Items;
+
+    [FieldOffset(8)]
     public DynamicMap<Utf8String, NativeNode> Members;
 
     /// <summary>Reads a catalogue, drops what is discontinued, puts the rest on sale, and gives a checksum.</summary>
@@ -47,6 +58,16 @@ internal partial struct NativeNode
             root.Dispose();
             throw;
         }
+    }
+
+    public readonly void Dispose()
+    {
+        if (Kind == JsonTokenType.String)
+            Text.Dispose();
+        else if (Kind == JsonTokenType.StartArray)
+            Items.Dispose();
+        else if (Kind == JsonTokenType.StartObject)
+            Members.Dispose();
     }
 
     private static ReadOnlySpan<byte> TextOf(in Utf8JsonReader reader) =>
@@ -89,7 +110,8 @@ internal partial struct NativeNode
 
     private readonly long Checksum()
     {
-        long sum = (long)Kind + (long)(100 * Number) + Text.Length;
+        long sum = (long)Kind
+            + (Kind == JsonTokenType.Number ? (long)(100 * Number) : Kind == JsonTokenType.String ? Text.Length : 0);
         if (Kind == JsonTokenType.StartArray)
         {
             foreach (ref NativeNode item in Items)

@@ -59,6 +59,7 @@ internal sealed unsafe class VirtualRegion
     {
         if (!Pages.Commit(Start + CommittedBytes, bytes - CommittedBytes))
             return false;
+        Pages.AdviseHuge(Start + CommittedBytes, bytes - CommittedBytes, huge: false);
         CommittedBytes = bytes;
         return true;
     }

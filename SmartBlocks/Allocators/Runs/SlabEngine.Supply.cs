@@ -58,8 +58,7 @@ internal sealed unsafe partial class SlabEngine
             return shard.TryRefill(cursor, sizeClass, Search.Desperate, shard) || TryBorrow(seat, sizeClass);
         }
 
-        int most = sizeClass < SizeClasses.SmallCount ? Run.MaxSlots : 1;
-        run->Format(Math.Min(run->Bytes / (int)cursor->SlotSize, most));
+        run->Format(Math.Min(run->Bytes / (int)cursor->SlotSize, Run.MaxSlots));
         shard.Adopt(cursor, sizeClass, run);
         return true;
     }

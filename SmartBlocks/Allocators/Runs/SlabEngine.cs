@@ -115,10 +115,10 @@ internal sealed unsafe partial class SlabEngine : Chore, IHolder<Run>, IHolder<u
     {
         if (SizeClasses.KeyOf(layout) >= SizeClasses.MaxSize)
             FreeUnclassed(cell);
-        else if (CellPage.IsQuick(cell))
-            Stamps.Release(cell);
-        else
+        else if (CellPage.IsWitness(cell) || _store.HearsAll)
             Hear(cell);
+        else
+            Stamps.Release(cell);
     }
 
     void IHolder<Run>.OnLost(Run* key)
@@ -172,27 +172,35 @@ internal sealed unsafe partial class SlabEngine : Chore, IHolder<Run>, IHolder<u
         return true;
     }
 
-    // Now and then a large block gets a cursor like a small one. A loop that takes and returns one then takes no gate.
+    // On its turn a thread keeps a large block's run under a cursor, for as long as each request finds that empty again.
+    // So a loop that takes and returns one block takes no gate.
     private bool AllocateLarge(Seat* seat, int sizeClass, int reach, Layout layout, out RawBlock block)
     {
         Cursor* cursor = seat->Cursors + sizeClass;
         if (cursor->Cells != null && Sweep.IsUsable(cursor->Cells))
         {
-            cursor->Mask = 0;
             RawBlock.Issue(out block, cursor->Slots, layout, cursor->Cells, _store.Tag);
             return true;
         }
 
-        if (--seat->UntilTurn <= 0)
+        bool isTurn = --seat->UntilTurn <= 0;
+        if (isTurn || cursor->Cells != null)
         {
-            if (!_store.HearsAll && cursor->SlotSize <= _footprint.MaxCachedBytes / 64)
-                return AllocateSlot(seat, sizeClass, layout, out block);
+            _shards[seat->Shard]!.Unclaim(cursor, 1);
             TakeTurn(seat);
         }
 
         Run* run = _shards[seat->Shard]!.TakeCached(sizeClass, reach);
         if (run == null && (run = Obtain(seat, sizeClass)) == null)
             return RawBlock.Refuse(out block);
+        if (isTurn && !_store.HearsAll && run->Bytes <= _footprint.MaxCachedBytes / 64)
+        {
+            run->Format(1);
+            _shards[seat->Shard]!.Adopt(cursor, sizeClass, run);
+            cursor->Pop(cursor->Mask, layout, _store.Tag, out block);
+            return true;
+        }
+
         run->Shard = (byte)seat->Shard;
         run->SlotCount = 1;
         run->State = RunState.Whole;

@@ -31,6 +31,7 @@ internal unsafe struct PageSegment
 
     // No unit below this is free.
     private int _lowestFree;
+    private bool _isSparse;
 
     // What to give the C heap back, or null where the segment is the system's pages.
     private void* _allocation;
@@ -130,8 +131,14 @@ internal unsafe struct PageSegment
         int idle = Set(Idle, first, end - first, false);
         IdleUnits -= idle;
         long from = Pages.RoundUp(StretchStart(first, 0) * UnitSize), to = (end * UnitSize) & -Pages.Size;
-        if (to > from && _allocation == null)
-            Pages.Discard(Start + from, to - from, staysReadable);
+        if (to <= from || _allocation != null)
+            return idle;
+
+        // Else the kernel may fill the pages in again, to make a huge one.
+        if (!_isSparse)
+            Pages.AdviseHuge(Start, Size, huge: false);
+        _isSparse = true;
+        Pages.Discard(Start + from, to - from, staysReadable);
         return idle;
     }
 

@@ -111,12 +111,7 @@ internal static unsafe partial class Pages
         private static byte* MapAt(byte* start, nuint size, int access)
         {
             int flags = MapPrivate | s_mapAnonymous | (start == null ? 0 : MapFixed);
-            start = OrNull(mmap(start, size, access, flags, -1, 0, 0, 0));
-
-            // Else the kernel may fill in untouched and discarded pages, to make a huge one.
-            if (start != null)
-                AdviseHuge(start, size, huge: false);
-            return start;
+            return OrNull(mmap(start, size, access, flags, -1, 0, 0, 0));
         }
 
         private static byte* OrNull(nint result) => result == -1 ? null : (byte*)result;

@@ -101,7 +101,7 @@ internal static unsafe partial class Pages
         return start;
     }
 
-    /// <summary>Asks Linux to use huge pages for a range, or never to, as it starts. Others ignore it.</summary>
+    /// <summary>Asks Linux to use huge pages for a range, or never to. Other systems ignore it.</summary>
     public static void AdviseHuge(byte* start, long size, bool huge)
     {
         AssertWhole(start, size);
