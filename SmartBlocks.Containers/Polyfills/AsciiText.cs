@@ -10,6 +10,13 @@ namespace SmartBlocks.Containers.Storage;
 /// <summary>The runtime's short cuts for text that is short or ASCII, where it has them.</summary>
 internal static class AsciiText
 {
+    /// <summary>Whether the text is known to be ASCII. Older runtimes have no quick way to tell.</summary>
+#if NET
+    public static bool IsValid(ReadOnlySpan<char> text) => Ascii.IsValid(text);
+#else
+    public static bool IsValid(ReadOnlySpan<char> text) => text.IsEmpty;
+#endif
+
     /// <summary>Whether the text is ASCII, and as many bytes are the same.</summary>
     public static bool AreEqual(ReadOnlySpan<byte> bytes, ReadOnlySpan<char> text)
     {

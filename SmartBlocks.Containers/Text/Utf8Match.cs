@@ -32,8 +32,8 @@ internal static class Utf8Match
     [MethodImpl(MethodImplOptions.NoInlining)]
     private static bool HasSuffix(ReadOnlySpan<byte> bytes, ReadOnlySpan<char> text)
     {
-        if (text.Length >= LongText && AsciiText.AreEqual(bytes[^text.Length..], text))
-            return true;
+        if (text.Length >= LongText && AsciiText.IsValid(text))
+            return AsciiText.AreEqual(bytes[^text.Length..], text);
         int length = 0;
         for (int i = 0; i < text.Length; i++)
         {
@@ -54,8 +54,8 @@ internal static class Utf8Match
     [MethodImpl(MethodImplOptions.NoInlining)]
     private static int Prefix(ReadOnlySpan<byte> bytes, ReadOnlySpan<char> text)
     {
-        if (text.Length >= LongText && bytes.Length >= text.Length && AsciiText.AreEqual(bytes[..text.Length], text))
-            return text.Length;
+        if (text.Length >= LongText && AsciiText.IsValid(text))
+            return bytes.Length >= text.Length && AsciiText.AreEqual(bytes[..text.Length], text) ? text.Length : -1;
         int at = 0;
         for (int i = 0; i < text.Length; i++)
         {

@@ -72,7 +72,7 @@ public sealed unsafe class HeapAllocator : Allocator, IAllocator
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     internal override bool TryServeAtOnce(Layout layout, ref RawBlock block) =>
-        SizeClasses.KeyOf(layout) < SizeClasses.MaxSmallSize && Seat.TryPop(MySeat, _tag, layout, ref block);
+        Seat.TryPop(MySeat, _tag, layout, ref block);
 
     internal override bool Allocate(Layout layout, bool zeroed, out RawBlock block) =>
         TryEnroll(out Seat* seat) ? _engine.Allocate(seat, layout, zeroed, out block) : RawBlock.Refuse(out block);

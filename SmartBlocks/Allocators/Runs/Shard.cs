@@ -48,12 +48,15 @@ internal sealed unsafe partial class Shard
         Run* run = null;
 
         // A recent run that is full gets a witness, so it is not looked at first again before one of its blocks dies.
+        // A long one that is empty is cached, or churn would wander through all that an earlier phase has left.
         for (int left = Math.Min(lane.Recent.Count, search.Looks); left > 0 && run == null; left--)
         {
-            if (cursor->TryEnter(lane.Recent.First, 0, search.Share))
-                run = lane.Recent.First;
+            Run* next = lane.Recent.First;
+            bool isSpare = left > 1 && next->SlotCount > Run.StripLength / 2 && taker == this && _cache is not null;
+            if (!(isSpare && next->IsEmpty) && cursor->TryEnter(next, 0, search.Share))
+                run = next;
             else
-                Inspect(lane.Recent.First);
+                Inspect(next);
         }
 
         if (run == null && search == Search.Usual && _cache?.Has(SizeClasses.ChunkClassOf(sizeClass)) == true)
@@ -62,7 +65,8 @@ internal sealed unsafe partial class Shard
         {
             Run* next = lane.Witnessed.First;
             lane.Witnessed.First = PageRing<Run>.After(next);
-            Sweep.Expect(lane.Witnessed.First->Page.Cells);
+            Sweep.Expect((uint*)lane.Witnessed.First);
+            Sweep.Expect((uint*)((byte*)lane.Witnessed.First + (2 * CellPage.HeaderSize)));
             if (cursor->TryEnter(next, 0, search.Share))
                 run = next;
         }

@@ -138,19 +138,30 @@ internal sealed unsafe partial class SlabEngine
     {
         if (size <= 0 || !_footprint.WouldPeak(size))
             return;
-        TakeTurn(seat);
-        long looks = Search.Usual.Looks + (size / 1024), cached = 0;
-        _shards[seat->Shard]!.Collect(looks, 2 * size);
-        NextWithClaim()?.Collect(looks, 2 * size);
+        if (Spare(wantedChunk) < size)
+        {
+            TakeTurn(seat);
+            long looks = Search.Usual.Looks + (size / 1024);
+            _shards[seat->Shard]!.Collect(looks, 2 * size);
+            NextWithClaim()?.Collect(looks, 2 * size);
+        }
+
+        if (Spare(wantedChunk) is var spare and not long.MaxValue && (_store.Parent.Supply & Supply.OneWay) == 0)
+            Release(Math.Min(size, spare));
+    }
+
+    /// <summary>The cached bytes beyond the slack, or the most there can be if a run has the wanted chunk.</summary>
+    private long Spare(int wantedChunk)
+    {
+        long cached = 0;
         foreach (Shard? shard in _shards)
         {
             if (wantedChunk != SizeClasses.None && shard?.HasCached(wantedChunk) == true)
-                return;
+                return long.MaxValue;
             cached += shard?.CachedBytes ?? 0;
         }
 
-        if ((_store.Parent.Supply & Supply.OneWay) == 0)
-            Release(Math.Min(size, cached - _footprint.Slack));
+        return cached - _footprint.Slack;
     }
 
     /// <summary>
