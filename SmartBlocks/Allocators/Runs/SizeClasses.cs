@@ -76,7 +76,7 @@ internal static unsafe class SizeClasses
         int chunk = 16 * Run.MaxSlots;
         while (chunk < 14 * 1024 && 2 * chunk / size <= Run.MaxSlots)
             chunk *= 2;
-        while (chunk < 56 * 1024 && (chunk / size < 3 || chunk % size > chunk / 12))
+        while (chunk < 56 * 1024 && (chunk / size < 7 || chunk % size > chunk / 12))
             chunk *= 2;
         return OfLargeKey((ulong)chunk - 1);
     }
