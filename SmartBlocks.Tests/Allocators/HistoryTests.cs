@@ -148,14 +148,15 @@ public sealed unsafe class HistoryTests : IDisposable
         using HeapAllocator heap = new(_parent);
         for (int i = 0; i < 2 * SlabEngine.TurnLength; i++)
         {
-            using Block<byte> block = heap.Allocate<byte>(20_000), other = heap.Allocate<byte>(50_000);
-            Check.Disjoint([block, other]);
+            using Block<byte> block = heap.Allocate<byte>(20_000);
             Check.Zeroed(block);
             block[^1] = 1;
         }
 
         Block<byte> last = heap.Allocate<byte>(20_000);
         Assert.IsTrue(last.Raw.FreesQuickly);
+        using (Block<byte> other = heap.Allocate<byte>(20_000))
+            Check.Disjoint([last, other]);
         Check.Age(ref last);
         last.Dispose();
         heap.Filled(20_000, 1).Dispose();

@@ -54,9 +54,7 @@ internal unsafe struct Cursor
         return true;
     }
 
-    /// <summary>
-    /// Moves to the first strip, from a slot on, of which one slot in <paramref name="share"/> is free.
-    /// </summary>
+    /// <summary>Moves to the next strip of which one slot in <paramref name="share"/> is free.</summary>
     public bool TryEnter(Run* run, int first, int share)
     {
         for (uint* cells = run->Cells; first < run->SlotCount; first += Runs.Run.StripLength)

@@ -16,10 +16,7 @@ internal sealed class Footprint(long maxCachedBytes)
     /// <summary>By how much the claims pass the bound. The call that raises it above 0 lowers it again.</summary>
     public long Surplus => Volatile.Read(ref _claimed) - MaxCachedBytes;
 
-    /// <summary>
-    /// How much in empty runs is left alone when the slab grows. With none, a steady mix of sizes would trade chunks
-    /// with the parent for ever.
-    /// </summary>
+    /// <summary>What growth leaves in empty runs. With none, a steady mix would trade chunks for ever.</summary>
     public long Slack => (256 * 1024) + (_held / 32);
 
     /// <summary>Whether taking this much more would pass the most held since the last reset.</summary>

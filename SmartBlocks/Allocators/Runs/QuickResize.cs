@@ -9,9 +9,7 @@ internal static unsafe class QuickResize
     // Up to here a resize copies in line, 16 bytes at a time; slots are multiples of that, so it cannot overrun.
     private const int InlineCopyLimit = 256;
 
-    /// <summary>
-    /// Whether the block is quick, keeps an alignment that every slot has, and has a small class before and after.
-    /// </summary>
+    /// <summary>Whether the block is quick, and small before and after, at an alignment that any slot has.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static bool Applies(in RawBlock block, Layout layout) =>
         (block.Tag & (Tags.KindMask | Tags.ShiftMask)) == (Tags.Quick | layout.Shift)
@@ -52,21 +50,17 @@ internal static unsafe class QuickResize
 
         long offset = 0;
         do
-            *(Sixteen*)(to + offset) = *(Sixteen*)(from + offset);
-        while ((offset += sizeof(Sixteen)) < kept);
+            Unsafe.CopyBlockUnaligned(to + offset, from + offset, 16);
+        while ((offset += 16) < kept);
         Stamps.Release(cell);
         return true;
     }
 
+    /// <summary>It returns true, so that its caller can end with it.</summary>
     [MethodImpl(MethodImplOptions.NoInlining)]
-    private static bool ClearTail(ref RawBlock block, long kept)
+    public static bool ClearTail(ref RawBlock block, long kept)
     {
         block.ClearFrom(kept);
         return true;
-    }
-
-    private struct Sixteen
-    {
-        public fixed long Words[2];
     }
 }

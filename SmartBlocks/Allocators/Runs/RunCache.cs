@@ -25,8 +25,10 @@ internal sealed unsafe class RunCache
         Debug.Assert(run->State is RunState.Loose or RunState.Whole && run->IsEmpty, "It is empty and in no list.");
         ref Shelf shelf = ref _shelves[run->ChunkClass];
         run->State = RunState.Cached;
-        if ((run->Page.Next = (CellPage*)shelf.Newest) != null)
-            run->Page.Next->Previous = &run->Page;
+        CellPage* next = run->Page.Next = (CellPage*)shelf.Newest;
+
+        // The newest run's link back is never read, so setting that instead spares a branch that is hard to predict.
+        ((CellPage*)((nint)next | ((nint)run & -(nint)(next == null ? 1 : 0))))->Previous = &run->Page;
         shelf.Newest = run;
         shelf.LastAdded = ++_clock;
         _stocked |= BitOf(run->ChunkClass);
@@ -51,17 +53,18 @@ internal sealed unsafe class RunCache
         return run;
     }
 
-    /// <summary>
-    /// Takes a worn run, or one of the size that was freed least recently, or returns null. Else what an earlier phase
-    /// of the program left behind would keep out the sizes that are now in use.
-    /// </summary>
+    /// <summary>Takes a worn or short run, else one of the size freed least recently; or returns null.</summary>
     public Run* TakeStalest()
     {
         int stalest = SizeClasses.None;
-        for (int chunkClass = SizeClasses.Count - 1; chunkClass > 0 && !Has(SizeClasses.None); chunkClass--)
+        while (stalest < FirstStocked && !Has(stalest))
+            stalest++;
+        long oldest = long.MaxValue;
+        for (ulong left = stalest < FirstStocked ? 0 : _stocked; left != 0; left &= left - 1)
         {
-            if (Has(chunkClass) && (!Has(stalest) || _shelves[chunkClass].LastAdded < _shelves[stalest].LastAdded))
-                stalest = chunkClass;
+            int chunkClass = FirstStocked + BitOperations.TrailingZeroCount(left);
+            if (_shelves[chunkClass].LastAdded < oldest)
+                (stalest, oldest) = (chunkClass, _shelves[chunkClass].LastAdded);
         }
 
         return Take(stalest, reach: 1);

@@ -39,10 +39,7 @@ internal sealed unsafe class RunStore
 
     public Search Search => IsTight ? Search.Desperate : Search.Usual;
 
-    /// <summary>
-    /// Takes a chunk for <paramref name="count"/> slots, and returns the first of its runs, or null. The count is
-    /// halved until the parent can serve it.
-    /// </summary>
+    /// <summary>Buys a chunk for so many slots, halved until the parent can. Returns its first run, or null.</summary>
     public Run* TryBuy(Layout slot, int count)
     {
         RawBlock chunk = default;

@@ -1,7 +1,9 @@
+using System.Runtime.InteropServices;
+
 namespace SmartBlocks.Runs;
 
 /// <summary>One thread's cursors in a slab or heap, one for each size class. They follow this struct.</summary>
-[System.Runtime.InteropServices.StructLayout(System.Runtime.InteropServices.LayoutKind.Sequential, Size = 32)]
+[StructLayout(LayoutKind.Sequential, Size = 32)]
 internal unsafe struct Seat
 {
     /// <summary>The index of the shard that has the claimed runs.</summary>
@@ -15,6 +17,9 @@ internal unsafe struct Seat
 
     /// <summary>The shard that it asks first for a run with room.</summary>
     public int NextLender;
+
+    /// <summary>The run of the latest large block. It is only compared.</summary>
+    public Run* LastWhole;
 
     /// <summary>Its cursors are all empty. It serves a thread without a seat, and a disposed allocator.</summary>
     public static Seat* None { get; } = (Seat*)Bookkeeping.AllocateForGood(Size);

@@ -48,9 +48,7 @@ internal sealed unsafe partial class Shard
         }
     }
 
-    /// <summary>
-    /// Inspects the runs that have a witness too, since a free that races with the appointment is not heard.
-    /// </summary>
+    /// <summary>Inspects witnessed runs too, since a free that races with the appointment is not heard.</summary>
     public void Audit()
     {
         for (int sizeClass = 0; _concurrent && sizeClass < _lanes.Length; sizeClass++)
@@ -113,6 +111,7 @@ internal sealed unsafe partial class Shard
             SetClaim(IdleBytes + _footprint.ClaimUnit);
     }
 
+    [MethodImpl(MethodImplOptions.NoInlining)]
     private void SetClaim(long bytes)
     {
         _footprint!.Claim(bytes - Claim);

@@ -114,6 +114,7 @@ internal sealed unsafe partial class Shard
     }
 
     /// <summary>Frees a block whose free matters, unless its run has just gone to another shard.</summary>
+    [MethodImpl(MethodImplOptions.NoInlining)]
     public bool TryHear(uint* cell)
     {
         Run* run = Run.Of(cell);
@@ -237,9 +238,7 @@ internal sealed unsafe partial class Shard
         OnLessIdle();
     }
 
-    /// <summary>
-    /// The runs of one size class that no cursor is on. The first of each ring is the next to be seen.
-    /// </summary>
+    /// <summary>The runs of a size class that no cursor is on. Each ring starts with the next to be seen.</summary>
     private struct Lane
     {
         public PageRing<Run> Recent, Witnessed;

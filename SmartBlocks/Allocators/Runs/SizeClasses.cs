@@ -28,9 +28,7 @@ internal static unsafe class SizeClasses
     public static int SizeOf(int sizeClass) =>
         sizeClass <= 16 ? 16 * sizeClass : (9 + ((sizeClass - 1) & 7)) << (((sizeClass - 1) >> 3) + 3);
 
-    /// <summary>
-    /// The class whose size a run's chunk has. Small classes share a few, so that an empty run can serve another.
-    /// </summary>
+    /// <summary>The class of a run's chunk. Small classes share a few, so an empty run can serve another.</summary>
     public static int ChunkClassOf(int sizeClass) => sizeClass < SmallCount ? s_chunkClasses[sizeClass] : sizeClass;
 
     /// <summary>The class of a key below <see cref="MaxSmallSize"/>.</summary>
@@ -45,9 +43,7 @@ internal static unsafe class SizeClasses
         return (8 * shift) + (int)(key >> shift) - 31;
     }
 
-    /// <summary>
-    /// Below <see cref="MaxSize"/>, unless the layout is empty, too large or too strictly aligned for a class.
-    /// </summary>
+    /// <summary>Below <see cref="MaxSize"/>, unless no class has the layout's size and alignment.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static ulong KeyOf(Layout layout) =>
         layout.Shift <= 4 ? (ulong)(layout.Size - 1) : layout.Shift <= MaxShift ? (ulong)layout.LastByte : MaxSize;

@@ -43,6 +43,7 @@ internal sealed unsafe partial class SlabEngine
         return Seats.Count > SeatsLeftAlone;
     }
 
+    [MethodImpl(MethodImplOptions.NoInlining)]
     private bool TryRefill(Seat* seat, int sizeClass)
     {
         Shard shard = _shards[seat->Shard]!;
@@ -63,9 +64,7 @@ internal sealed unsafe partial class SlabEngine
         return true;
     }
 
-    /// <summary>
-    /// Takes over a run of another shard's that has room, so that free memory serves whoever needs it.
-    /// </summary>
+    /// <summary>Takes over another shard's run that has room, so that free memory serves whoever needs it.</summary>
     private bool TryBorrow(Seat* seat, int sizeClass)
     {
         Shard mine = _shards[seat->Shard]!;
@@ -164,9 +163,7 @@ internal sealed unsafe partial class SlabEngine
         return cached - _footprint.Slack;
     }
 
-    /// <summary>
-    /// After a refusal, gives the parent all empty runs, if that can help. Says whether to ask again.
-    /// </summary>
+    /// <summary>After a refusal, gives the parent all empty runs if that can help. True means ask again.</summary>
     private bool TryRelieveParent(Seat* seat)
     {
         _store.Parent.ThrowIfClosed();
@@ -180,9 +177,7 @@ internal sealed unsafe partial class SlabEngine
         return true;
     }
 
-    /// <summary>
-    /// Caches every empty run that is recent, or under a cursor of this thread's or of an ended one's.
-    /// </summary>
+    /// <summary>Caches every empty run that is recent, or under this thread's or an ended thread's cursor.</summary>
     private void Gather(Seat* mine, int seats, bool noThreadRuns = false)
     {
         Tidy(seats, noThreadRuns);
@@ -192,6 +187,7 @@ internal sealed unsafe partial class SlabEngine
             shard?.Collect(looks: shard.Claim, bytes: long.MaxValue);
     }
 
+    [MethodImpl(MethodImplOptions.NoInlining)]
     private void TakeTurn(Seat* seat)
     {
         seat->UntilTurn = TurnLength;
@@ -239,6 +235,7 @@ internal sealed unsafe partial class SlabEngine
     }
 
     /// <summary>Brings the claims a little under the bound. The shards take turns, so an idle one loses all.</summary>
+    [MethodImpl(MethodImplOptions.NoInlining)]
     private void Shed()
     {
         for (int left = MostShed; left > 0 && _footprint.Surplus > -_footprint.ClaimUnit; left--)

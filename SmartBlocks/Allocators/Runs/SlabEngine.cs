@@ -1,16 +1,11 @@
 namespace SmartBlocks.Runs;
 
-/// <summary>
-/// The slow paths of both <see cref="SlabAllocator"/> and <see cref="HeapAllocator"/>: refilling a cursor, the large
-/// blocks, and the frees that are heard.
-/// </summary>
+/// <summary>The slow paths of the slab and the heap: refills, large blocks and the frees that are heard.</summary>
 internal sealed unsafe partial class SlabEngine : Chore, IHolder<Run>, IHolder<uint>
 {
     public const long DefaultMaxCachedBytes = 16 * 1024 * 1024;
 
-    /// <summary>
-    /// A thread's slow allocations from one turn to the next. As a prime, it falls in step with no loop.
-    /// </summary>
+    /// <summary>A thread's slow calls from one turn to the next. As a prime, it falls in step with no loop.</summary>
     public const int TurnLength = 251;
 
     public Seats Seats = new();
@@ -68,14 +63,9 @@ internal sealed unsafe partial class SlabEngine : Chore, IHolder<Run>, IHolder<u
     public bool Allocate(Seat* seat, Layout layout, bool zeroed, out RawBlock block, int reach = NewReach)
     {
         ulong key = SizeClasses.KeyOf(layout);
-        if (key >= SizeClasses.MaxSize)
-            return AllocateUnclassed(seat, layout, zeroed, out block);
-        bool served = key < SizeClasses.MaxSmallSize
-            ? AllocateSlot(seat, SizeClasses.OfSmallKey(key), layout, out block)
-            : AllocateLarge(seat, SizeClasses.OfLargeKey(key), reach, layout, out block);
-        if (zeroed)
-            block.ClearFrom(0);
-        return served;
+        return key < SizeClasses.MaxSmallSize ? AllocateSmall(seat, layout, zeroed, out block)
+            : key < SizeClasses.MaxSize ? AllocateLarge(seat, layout, zeroed, out block, reach)
+            : AllocateUnclassed(seat, layout, zeroed, out block);
     }
 
     /// <summary>Resizes within a class, or between sizes that have none, or else moves the block.</summary>
@@ -91,22 +81,16 @@ internal sealed unsafe partial class SlabEngine : Chore, IHolder<Run>, IHolder<u
     }
 
     /// <summary>The fhandle, for all that <see cref="QuickResize"/> leaves.</summary>
-    [MethodImpl(MethodImplOptions.NoInlining)]
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public bool Handle(Route home, ref RawBlock block, Layout layout, bool zeroed)
     {
         Layout old = block.Layout;
-        if (layout.Size == 0)
-        {
-            // The block is stale before any user code runs, so nothing needs undoing.
-            block.MarkDisposed();
-            Free(block.Cell, old);
-            return true;
-        }
+        if (layout.Size != 0)
+            return Resize(home, ref block, layout, zeroed);
 
-        int from = SizeClasses.Of(old), to = SizeClasses.Of(layout);
-        if (to == SizeClasses.None || !Suits(block.Cell, from, to))
-            return Handles.Dispatch(home, ref block, layout, zeroed);
-        block.Restamp(block.Pointer, layout, zeroed);
+        // The block is stale before any user code runs, so nothing needs undoing.
+        block.MarkDisposed();
+        Free(block.Cell, old);
         return true;
     }
 
@@ -148,15 +132,25 @@ internal sealed unsafe partial class SlabEngine : Chore, IHolder<Run>, IHolder<u
         }
     }
 
-    /// <summary>
-    /// Whether a block can change its class and stay. One with a run of its own can grow to fill that.
-    /// </summary>
+    /// <summary>Whether a block can change its class and stay. One with its own run can grow to fill that.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static bool Suits(uint* cell, int from, int to) =>
         from == to || (from >= SizeClasses.SmallCount && to > from && to <= Run.Of(cell)->ChunkClass);
 
-    private bool AllocateSlot(Seat* seat, int sizeClass, Layout layout, out RawBlock block)
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private static bool Resize(Route home, ref RawBlock block, Layout layout, bool zeroed)
     {
+        int to = SizeClasses.Of(layout);
+        if (to == SizeClasses.None || !Suits(block.Cell, SizeClasses.Of(block.Layout), to))
+            return Handles.Dispatch(home, ref block, layout, zeroed);
+        block.Restamp(block.Pointer, layout, zeroed);
+        return true;
+    }
+
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private bool AllocateSmall(Seat* seat, Layout layout, bool zeroed, out RawBlock block)
+    {
+        int sizeClass = SizeClasses.OfSmallKey(SizeClasses.KeyOf(layout));
         Cursor* cursor = seat->Cursors + sizeClass;
         if (--seat->UntilTurn <= 0)
             TakeTurn(seat);
@@ -169,45 +163,61 @@ internal sealed unsafe partial class SlabEngine : Chore, IHolder<Run>, IHolder<u
         }
 
         cursor->Pop(cursor->Mask, layout, _store.Tag, out block);
-        return true;
+        return !zeroed || QuickResize.ClearTail(ref block, kept: 0);
     }
 
-    // On its turn a thread keeps a large block's run under a cursor, for as long as each request finds that empty again.
-    // So a loop that takes and returns one block takes no gate.
-    private bool AllocateLarge(Seat* seat, int sizeClass, int reach, Layout layout, out RawBlock block)
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private bool AllocateLarge(Seat* seat, Layout layout, bool zeroed, out RawBlock block, int reach)
     {
+        int sizeClass = SizeClasses.OfLargeKey(SizeClasses.KeyOf(layout));
         Cursor* cursor = seat->Cursors + sizeClass;
-        if (cursor->Cells != null && Sweep.IsUsable(cursor->Cells))
+        Run* run = cursor->Run;
+        if (run == null || !Sweep.IsUsable(cursor->Cells))
         {
-            RawBlock.Issue(out block, cursor->Slots, layout, cursor->Cells, _store.Tag);
-            return true;
+            run = run == null && --seat->UntilTurn > 0 ? _shards[seat->Shard]!.TakeCached(sizeClass, reach) : null;
+            if (run == null && (run = FindLarge(seat, sizeClass, reach)) == null)
+                return RawBlock.Refuse(out block);
         }
 
-        bool isTurn = --seat->UntilTurn <= 0;
-        if (isTurn || cursor->Cells != null)
+        uint* cell = run->Cells;
+        uint tag = _store.Tag;
+        if (run->State != RunState.Claimed)
+        {
+            (seat->LastWhole = run)->Shard = (byte)seat->Shard;
+            run->SlotCount = 1;
+            run->State = RunState.Whole;
+            run->Page.Witness = cell;
+            tag = _heardTag;
+        }
+
+        RawBlock.Issue(out block, run->Slots, layout, cell, tag);
+        return !zeroed || QuickResize.ClearTail(ref block, kept: 0);
+    }
+
+    // A thread that gets the same run twice keeps it under a cursor, for as long as each request finds it empty again.
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private Run* FindLarge(Seat* seat, int sizeClass, int reach)
+    {
+        Cursor* cursor = seat->Cursors + sizeClass;
+        if (seat->UntilTurn <= 0 || cursor->Run != null)
         {
             _shards[seat->Shard]!.Unclaim(cursor, 1);
             TakeTurn(seat);
         }
 
         Run* run = _shards[seat->Shard]!.TakeCached(sizeClass, reach);
-        if (run == null && (run = Obtain(seat, sizeClass)) == null)
-            return RawBlock.Refuse(out block);
-        if (isTurn && !_store.HearsAll && run->Bytes <= _footprint.MaxCachedBytes / 64)
+        if (run == null)
+            return Obtain(seat, sizeClass);
+        if (run == seat->LastWhole && !_store.HearsAll && run->Bytes <= _footprint.MaxCachedBytes / 64)
         {
             run->Format(1);
             _shards[seat->Shard]!.Adopt(cursor, sizeClass, run);
-            cursor->Pop(cursor->Mask, layout, _store.Tag, out block);
-            return true;
         }
 
-        run->Shard = (byte)seat->Shard;
-        run->SlotCount = 1;
-        run->State = RunState.Whole;
-        RawBlock.Issue(out block, run->Slots, layout, run->Page.Witness = run->Cells, _heardTag);
-        return true;
+        return run;
     }
 
+    [MethodImpl(MethodImplOptions.NoInlining)]
     private bool AllocateUnclassed(Seat* seat, Layout layout, bool zeroed, out RawBlock block)
     {
         if (layout.Size > RawBlock.MaxSize)
@@ -246,12 +256,14 @@ internal sealed unsafe partial class SlabEngine : Chore, IHolder<Run>, IHolder<u
         }
     }
 
+    [MethodImpl(MethodImplOptions.NoInlining)]
     private void FreeUnclassed(uint* cell)
     {
         _footprint.Add(-Relay.Behind(cell).Size);
         _unclassed.Give(cell);
     }
 
+    [MethodImpl(MethodImplOptions.NoInlining)]
     private void Hear(uint* cell)
     {
         // A whole run goes back to the shard that issued it, so a consumer feeds its producer.

@@ -82,9 +82,12 @@ internal unsafe struct CellPage
         Vector<uint> most = Vector<uint>.Zero;
         for (int i = 0; i < CellCount; i += Vector<uint>.Count)
             most = Vector.Max(most, Unsafe.ReadUnaligned<Vector<uint>>(Cells + i));
+
+        // A copy, since a variable whose address is taken would not stay in a register through the loop.
+        Vector<uint> lanes = most;
         uint highest = 0;
         for (int i = 0; i < Vector<uint>.Count; i++)
-            highest = Math.Max(highest, ((uint*)&most)[i]);
+            highest = Math.Max(highest, ((uint*)&lanes)[i]);
         return highest;
     }
 }
