@@ -45,6 +45,30 @@ public sealed class StringSearchTests
     }
 
     [TestMethod]
+    public void CharactersMatchWhereTheirEncodingDoes()
+    {
+        var random = new Random(2);
+        string[] parts =
+            ["a", "\0", "\u007F", "\u0080", "é", "\u07FF", "\u0800", "\uFFFD", "\uD83E", "\uDE99", "🪙", "long ascii"];
+        string Some() => string.Concat(random.GetItems(parts, random.Next(4)));
+        for (int round = 0; round < 10_000; round++)
+        {
+            string part = Some();
+            byte[] encoded = Encoding.UTF8.GetBytes(part);
+            byte[] bytes = Encoding.UTF8.GetBytes((round % 4 == 0 ? Some() : "") + part + (round % 4 == 1 ? Some() : ""));
+            if (bytes.Length != 0 && random.Next(3) == 0)
+                bytes[random.Next(bytes.Length)] ^= (byte)(1 << random.Next(8));
+            ReadOnlySpan<byte> whole = bytes.AsSpan(0, Math.Max(0, bytes.Length - (random.Next(8) / 7)));
+            var expected = (whole.SequenceEqual(encoded), whole.StartsWith(encoded), whole.EndsWith(encoded));
+
+            using var built = DynamicString.New(s_allocator, whole);
+            using var stored = Utf8String.New(s_allocator, whole);
+            Assert.AreEqual(expected, (built == part, built.StartsWith(part), built.EndsWith(part)));
+            Assert.AreEqual(expected, (stored == part, stored.StartsWith(part), stored.EndsWith(part)));
+        }
+    }
+
+    [TestMethod]
     public void BadArgumentsAreRefused()
     {
         var text = DynamicString.New(s_allocator, "ab");

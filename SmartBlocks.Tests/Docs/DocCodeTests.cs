@@ -9,8 +9,10 @@ public partial class DocCodeTests
     internal static string Root { get; } = FindRoot();
 
     public static IEnumerable<string> Pages =>
-        ["README.md", "design.md", .. Directory.GetFiles(Path.Combine(Root, "docs"), "*.md").Select(page =>
-            Path.GetRelativePath(Root, page))];
+    [
+        "README.md", "design.md", Path.Combine("SmartBlocks.Bench", "README.md"),
+        .. Directory.GetFiles(Path.Combine(Root, "docs"), "*.md").Select(page => Path.GetRelativePath(Root, page)),
+    ];
 
     [TestMethod]
     [DynamicData(nameof(Pages))]

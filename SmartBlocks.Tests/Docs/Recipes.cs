@@ -13,7 +13,7 @@ public class Recipes
     {
         IAllocator heap = HeapAllocator.Shared;
 
-        using var counts = DynamicMap<DynamicString, int>.New(heap);   // like a Dictionary, with no garbage
+        using var counts = DynamicMap<Utf8String, int>.New(heap);      // like a Dictionary, with no garbage
         foreach (string word in "to be or not to be".Split(' '))
             counts.GetOrAdd(word)++;
 
@@ -198,21 +198,6 @@ public class Recipes
         }
 
         Assert.AreEqual((60, 12_000), (player[0].X, frame.HighWaterBytes));
-    }
-
-    [TestMethod]
-    public void AKernel()
-    {
-        static float Median(ReadOnlySpan<float> values)
-        {
-            using var scratch = Scratch.Begin();
-            Span<float> sorted = scratch.AllocateSpan<float>(values.Length);
-            values.CopyTo(sorted);
-            sorted.Sort();
-            return sorted[sorted.Length / 2];
-        }
-
-        Assert.AreEqual(2, Median([3, 1, 2]));
     }
 
     [TestMethod]
