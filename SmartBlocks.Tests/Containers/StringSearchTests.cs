@@ -55,7 +55,8 @@ public sealed class StringSearchTests
         {
             string part = Some();
             byte[] encoded = Encoding.UTF8.GetBytes(part);
-            byte[] bytes = Encoding.UTF8.GetBytes((round % 4 == 0 ? Some() : "") + part + (round % 4 == 1 ? Some() : ""));
+            byte[] bytes = Encoding.UTF8.GetBytes(
+                (round % 4) switch { 0 => Some() + part, 1 => part + Some(), _ => part });
             if (bytes.Length != 0 && random.Next(3) == 0)
                 bytes[random.Next(bytes.Length)] ^= (byte)(1 << random.Next(8));
             ReadOnlySpan<byte> whole = bytes.AsSpan(0, Math.Max(0, bytes.Length - (random.Next(8) / 7)));

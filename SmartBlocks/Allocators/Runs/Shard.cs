@@ -12,6 +12,9 @@ internal sealed unsafe partial class Shard
     // With an empty run at hand, growing costs no memory, so a long search would gain nothing.
     private const int LooksBeforeCache = 2;
 
+    // Past this many recent runs, the long ones that are empty are cached, or churn would wander through them all.
+    private const int RecentKept = 8;
+
     private readonly bool _concurrent;
     private readonly bool _parks;
     private readonly Lane[] _lanes;
@@ -48,12 +51,11 @@ internal sealed unsafe partial class Shard
         Run* run = null;
 
         // A recent run that is full gets a witness, so it is not looked at first again before one of its blocks dies.
-        // A long one that is empty is cached, or churn would wander through all that an earlier phase has left.
         for (int left = Math.Min(lane.Recent.Count, search.Looks); left > 0 && run == null; left--)
         {
             Run* next = lane.Recent.First;
-            bool isSpare = left > 1 && next->SlotCount > Run.StripLength / 2 && taker == this && _cache is not null;
-            if (!(isSpare && next->IsEmpty) && cursor->TryEnter(next, 0, search.Share))
+            bool isSpare = lane.Recent.Count > RecentKept && next->SlotCount > Run.StripLength / 2 && taker == this;
+            if (!(isSpare && _cache is not null && next->IsEmpty) && cursor->TryEnter(next, 0, search.Share))
                 run = next;
             else
                 Inspect(next);
@@ -180,10 +182,8 @@ internal sealed unsafe partial class Shard
             AddRecent(run);
     }
 
-    /// <summary>
-    /// Makes one of a listed run's live blocks its witness, or else caches the run. The block is picked at random, so
-    /// that no order of frees has many of them heard. Says whether the run was empty.
-    /// </summary>
+    /// <summary>Gives a listed run a witness, or caches it if it is empty. Says whether it was.</summary>
+    /// <remarks>The witness is picked at random, so that no order of frees has many of them heard.</remarks>
     private bool Inspect(Run* run)
     {
         Unlist(run);

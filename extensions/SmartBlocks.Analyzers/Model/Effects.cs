@@ -95,8 +95,8 @@ internal sealed class Effects
         }
         else if (method.Name == "Restore")
         {
-            yield return new Change(place, ChangeKind.Restore) { Since =
-                _facts.Code.VariableOf(call.Input(0))?.Only?.At };
+            var marked = _facts.Code.VariableOf(call.Input(0))?.Only?.At;
+            yield return new Change(place, ChangeKind.Restore) { Since = marked };
         }
         else if (method.Grows(type) && !(method.Name == "Resize" && !type.IsBlock() && Shrinks(call)))
         {
