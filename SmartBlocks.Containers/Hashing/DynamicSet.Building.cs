@@ -75,7 +75,7 @@ public readonly unsafe partial struct DynamicSet<T>
     public static DynamicSet<T> From(IAllocator allocator, IEnumerable<T> items, IEqualityComparer<T>? comparer = null)
     {
         ArgumentNullException.ThrowIfNull(items);
-        long expected = (items as ICollection<T>)?.Count ?? 0;
+        long expected = Intake<T>.KnownCount(items);
         if (expected == 0 || !TryWithCapacity(allocator, expected, out DynamicSet<T> set, comparer))
             set = New(allocator, comparer);
         try

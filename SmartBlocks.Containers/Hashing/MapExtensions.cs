@@ -17,7 +17,7 @@ public static class MapExtensions
         where TValue : unmanaged
     {
         ArgumentNullException.ThrowIfNull(entries);
-        map.EnsureCapacity(map.Count + ((entries as ICollection<KeyValuePair<TKey, TValue>>)?.Count ?? 0));
+        map.EnsureCapacity(map.Count + Intake<KeyValuePair<TKey, TValue>>.KnownCount(entries));
         if (entries is DynamicMap<TKey, TValue> other && Table<TKey, TValue>.TryCopy(other.Handle, map.Handle))
             return;
         foreach ((TKey key, TValue value) in entries)

@@ -52,12 +52,18 @@ internal static unsafe class Intake<T> where T : unmanaged
     }
 
     /// <summary>The number of items if the collection tells it, or else 0.</summary>
-    public static long KnownCount(IEnumerable<T> items) => items switch
+    public static long KnownCount(IEnumerable<T> items)
     {
-        ICollection<T> collection => collection.Count,
-        IReadOnlyCollection<T> collection => collection.Count,
-        _ => 0,
-    };
+        try
+        {
+            return (items as ICollection<T>)?.Count ?? (items as IReadOnlyCollection<T>)?.Count ?? 0;
+        }
+        catch (OverflowException)
+        {
+            // The count does not fit the interface's int.
+            return 0;
+        }
+    }
 
     /// <summary>Adds at the end and then rotates, so the elements behind the index move once.</summary>
     public static void Insert(Handle handle, long index, IEnumerable<T> items)

@@ -11,6 +11,20 @@ public sealed unsafe class TableCostTests
     private static int s_hashes;
 
     [TestMethod]
+    public void ACopyHashesNothingAndTakesOneBuffer()
+    {
+        Counted[] many = [.. Enumerable.Range(0, 5000).Select(i => new Counted(i))];
+        using var set = DynamicSet<Counted>.From(s_allocator, many);
+        using var map = DynamicMap<Counted, int>.From(s_allocator, many.Select(k => KeyValuePair.Create(k, k.Id)));
+        using StatsAllocator stats = new(s_allocator);
+        s_hashes = 0;
+        using var setCopy = DynamicSet<Counted>.From(stats, set);
+        using var mapCopy = DynamicMap<Counted, int>.From(stats, map);
+        Assert.AreEqual((0, 4), (s_hashes, stats.Snapshot.Allocations));
+        Assert.AreEqual((true, 4999), (setCopy.SetEquals(many), mapCopy[new(4999)]));
+    }
+
+    [TestMethod]
     public void ALopsidedOperationHashesOnlyTheSmallSide()
     {
         Counted[] many = [.. Enumerable.Range(0, 5000).Select(i => new Counted(i))];
