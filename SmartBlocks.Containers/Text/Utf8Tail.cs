@@ -34,7 +34,7 @@ internal static unsafe class Utf8Tail
         return true;
     }
 
-    [MethodImpl(MethodImplOptions.NoInlining)]
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static bool TryAppend(in Handle handle, ReadOnlySpan<char> text, bool orThrow)
     {
         Header* header = handle.Open(out byte* bytes);
@@ -93,15 +93,13 @@ internal static unsafe class Utf8Tail
     }
 
     /// <summary>Appends the gathered text, and leaves the buffer to be thrown away.</summary>
-    [MethodImpl(MethodImplOptions.NoInlining)]
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static bool TryMove(in Handle handle, ref Utf8Buffer text, bool orThrow)
     {
         Header* header = handle.Open(out byte* bytes);
         long count = header->Count;
-        if (!text.IsSimple)
-            return TryMoveAny(handle, ref text, orThrow);
-        if (text.Length > 16 || count + 16 > header->Capacity)
-            return Sequence<byte>.TryAddRange(handle, text.Span, orThrow);
+        if (!text.IsSimple || text.Length > 16 || count + 16 > header->Capacity)
+            return TryMoveLong(handle, ref text, orThrow);
 
         // Word by word, as a number was just written: one wider load would stall on that store.
         Unsafe.WriteUnaligned(bytes + count, Unsafe.ReadUnaligned<ulong>(ref text.Inline));
@@ -246,6 +244,10 @@ internal static unsafe class Utf8Tail
         End(handle, start, Encoding.UTF8.GetBytes(text, new Span<byte>(start, (int)room)), first, last);
         return true;
     }
+
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private static bool TryMoveLong(in Handle handle, ref Utf8Buffer text, bool orThrow) =>
+        text.IsSimple ? Sequence<byte>.TryAddRange(handle, text.Span, orThrow) : TryMoveAny(handle, ref text, orThrow);
 
     [MethodImpl(MethodImplOptions.NoInlining)]
     private static bool TryMoveAny(Handle handle, ref Utf8Buffer text, bool orThrow)

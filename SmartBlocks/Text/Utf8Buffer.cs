@@ -84,7 +84,7 @@ internal unsafe struct Utf8Buffer : IDisposable
         Length += utf8.Length;
     }
 
-    [MethodImpl(MethodImplOptions.NoInlining)]
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void AppendInteger(long value) =>
         Length += AsciiWriter.WriteInteger(value, ref MemoryMarshal.GetReference(Reserve(AsciiWriter.IntegerRoom)));
 
