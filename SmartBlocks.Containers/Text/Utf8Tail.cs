@@ -10,8 +10,8 @@ namespace SmartBlocks.Containers.Storage;
 /// Where the text ends in half a surrogate pair, the shape holds that half below the count at which it was written.
 /// Appending moves the count on, and so forgets it for free; every other edit must call <see cref="Remember"/>.
 /// <para>
-/// Only the append of a character is inlined: a method that builds text makes many appends, and would run out of the
-/// JIT's budget for inlining. A handle that is passed by <c>in</c> is copied before any user code can run.
+/// Only short ASCII that fits is appended in line: a method that builds text makes many appends, and would run out of
+/// the JIT's budget for inlining. A handle that is passed by <c>in</c> is copied before any user code can run.
 /// </para>
 /// </remarks>
 internal static unsafe class Utf8Tail
