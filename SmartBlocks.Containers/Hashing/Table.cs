@@ -77,7 +77,7 @@ internal readonly unsafe partial struct Table<TKey, TValue> where TKey : unmanag
                     long slot = Group.First(zeroes);
                     header->Count = count + 1;
                     header->Version++;
-                    group[slot] = Group.TagOf(hash);
+                    ByteMatch.Put(group, slot, Group.TagOf(hash));
                     byte* entry = EntryAt(entries, index, slot);
                     AssertInBuffer(header, entry);
                     *KeyOf(entry) = key;
@@ -110,7 +110,7 @@ internal readonly unsafe partial struct Table<TKey, TValue> where TKey : unmanag
                 byte* entry = EntryAt(header->Entries, index, slot);
                 if (count > Occupancy.FewKeys(mask) && Matches(handle, header, entry, new KeyProbe<TKey>(key)))
                 {
-                    group[slot] = 0;
+                    ByteMatch.Put(group, slot, 0);
                     header->Count = count - 1;
                     return entry;
                 }
@@ -206,7 +206,7 @@ internal readonly unsafe partial struct Table<TKey, TValue> where TKey : unmanag
         for (; (used = Group.Used(Group.At(buffer, index))) == Group.SlotBits; index = Group.After(index, hash, mask))
             Group.CountPass(Group.At(buffer, index), 1);
         long slot = Group.First(~used);
-        Group.At(buffer, index)[slot] = Group.TagOf(hash);
+        ByteMatch.Put(Group.At(buffer, index), slot, Group.TagOf(hash));
         byte* entry = EntryAt(EntriesOf(buffer, mask), index, slot);
         AssertInBuffer(header, entry);
         header->Count = count + 1;
@@ -319,7 +319,7 @@ internal readonly unsafe partial struct Table<TKey, TValue> where TKey : unmanag
         {
             byte* group = Group.At(buffer, index);
             if (index == last)
-                group[slot] = 0;
+                ByteMatch.Put(group, slot, 0);
             else
                 Group.CountPass(group, -1);
             if (isSparse && Group.IsBlank(group))

@@ -5,39 +5,15 @@ using System.Runtime.Intrinsics;
 
 namespace SmartBlocks.Containers.Ordered;
 
-/// <summary>The default order of numbers, enums and pairs of numbers, which runs no user code.</summary>
-/// <remarks>Its searches have no branch that depends on the keys, since those would be mispredicted.</remarks>
+/// <summary>Searches keys for which <see cref="RuntimeOrder{T}.IsCommon"/> holds.</summary>
+/// <remarks>The searches have no branch that depends on the keys, since those would be mispredicted.</remarks>
 internal static unsafe class PlainOrder<T> where T : unmanaged
 {
     /// <summary>How many keys one pass of vectors covers.</summary>
     private const int Window = 32;
 
-    public static bool Applies
-    {
-        [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        get => Traits<T>.IsScalar
-            || typeof(T) == typeof((int, int)) || typeof(T) == typeof((int, long))
-            || typeof(T) == typeof((long, int)) || typeof(T) == typeof((long, long))
-            || typeof(T) == typeof((float, int)) || typeof(T) == typeof((double, int));
-    }
-
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static bool IsLess(T left, T right)
-    {
-        if (typeof(T) == typeof((int, int)))
-            return Join(Unsafe.As<T, (int, int)>(ref left)) < Join(Unsafe.As<T, (int, int)>(ref right));
-        if (typeof(T) == typeof((int, long)))
-            return IsPairLess<int, long>(left, right);
-        if (typeof(T) == typeof((long, int)))
-            return IsPairLess<long, int>(left, right);
-        if (typeof(T) == typeof((long, long)))
-            return IsPairLess<long, long>(left, right);
-        if (typeof(T) == typeof((float, int)))
-            return IsPairLess<float, int>(left, right);
-        if (typeof(T) == typeof((double, int)))
-            return IsPairLess<double, int>(left, right);
-        return default(ScalarOrder<T>).IsLess(left, right);
-    }
+    public static bool IsLess(T left, T right) => default(RuntimeOrder<T>).IsLess(left, right);
 
     /// <summary>How many of some sorted keys, one or more, do not come after <paramref name="key"/>.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -94,16 +70,4 @@ internal static unsafe class PlainOrder<T> where T : unmanaged
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static nint Bit(bool value) => value ? 1 : 0;
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static long Join((int High, int Low) pair) => ((long)pair.High << 32) | (uint)(pair.Low ^ int.MinValue);
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static bool IsPairLess<TFirst, TSecond>(T left, T right) where TFirst : unmanaged where TSecond : unmanaged
-    {
-        (TFirst a, TSecond b) = Unsafe.As<T, (TFirst, TSecond)>(ref left);
-        (TFirst c, TSecond d) = Unsafe.As<T, (TFirst, TSecond)>(ref right);
-        return default(ScalarOrder<TFirst>).IsLess(a, c)
-            | (!default(ScalarOrder<TFirst>).IsLess(c, a) & default(ScalarOrder<TSecond>).IsLess(b, d));
-    }
 }

@@ -58,7 +58,7 @@ internal readonly unsafe partial struct Tree<TKey, TValue> where TKey : unmanage
     /// <summary>Compares two keys in the tree's order, and throws if that changed the tree.</summary>
     public static int Compare(in Handle handle, TKey left, TKey right)
     {
-        if (PlainOrder<TKey>.Applies && Comparers.NumberOf(handle.Open()) == 0)
+        if (RuntimeOrder<TKey>.IsCommon && Comparers.NumberOf(handle.Open()) == 0)
             return PlainOrder<TKey>.IsLess(left, right) ? -1 : PlainOrder<TKey>.IsLess(right, left) ? 1 : 0;
         var guard = new Guard(handle);
         int order = Comparers.Of<IComparer<TKey>>(handle.Open()) is { } comparer
@@ -78,7 +78,7 @@ internal readonly unsafe partial struct Tree<TKey, TValue> where TKey : unmanage
         header = handle.Open();
         if (Comparers.NumberOf(header) != 0)
             return FindByComparer(handle.Copy(), key);
-        return PlainOrder<TKey>.Applies ? FindPlainly(header, key) : FindByKey(handle.Copy(), key);
+        return RuntimeOrder<TKey>.IsCommon ? FindPlainly(header, key) : FindByKey(handle.Copy(), key);
     }
 
     /// <summary>Finds a key that comes after all entries before a place, in a few steps if it lies near.</summary>

@@ -47,6 +47,21 @@ internal static unsafe class ByteMatch
         return Of(bytes, 0) | (Of(bytes + 16, 0) << 16) | (back << 32);
     }
 
+    /// <summary>Changes one of 16 bytes by storing them all, since the next match would stall on a lone byte.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static void Put(byte* bytes, long index, byte value)
+    {
+#if NET
+        if (Vector128.IsHardwareAccelerated)
+        {
+            Vector128<byte> lane = Vector128.Equals(Vector128<byte>.Indices, Vector128.Create((byte)index));
+            Vector128.ConditionalSelect(lane, Vector128.Create(value), Vector128.Load(bytes)).Store(bytes);
+            return;
+        }
+#endif
+        bytes[index] = value;
+    }
+
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static uint Portable(byte* bytes, byte value) => Half(bytes, value) | (Half(bytes + 8, value) << 8);
 

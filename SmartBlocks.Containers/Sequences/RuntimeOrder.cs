@@ -1,3 +1,5 @@
+using System.Buffers.Binary;
+
 namespace SmartBlocks.Containers.Storage;
 
 /// <summary>The default order of a type that the runtime compares itself; for the common ones, branch-free.</summary>
@@ -12,10 +14,23 @@ internal readonly struct RuntimeOrder<T> : IOrder<T> where T : unmanaged
         get => Traits<T>.IsScalar || s_applies;
     }
 
+    /// <summary>Whether it is a number, an enum, a common pair of numbers or a <see cref="Guid"/>.</summary>
+    public static bool IsCommon
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => Traits<T>.IsScalar || typeof(T) == typeof(Guid)
+            || typeof(T) == typeof((int, int)) || typeof(T) == typeof((int, long))
+            || typeof(T) == typeof((long, int)) || typeof(T) == typeof((long, long))
+            || typeof(T) == typeof((float, int)) || typeof(T) == typeof((double, int))
+            || typeof(T) == typeof((double, long));
+    }
+
     public bool RunsUserCode => false;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public int Compare(T left, T right) => Comparer<T>.Default.Compare(left, right);
+    public int Compare(T left, T right) => typeof(T) == typeof(Guid)
+        ? IsOtherLess(left, right) ? -1 : IsOtherLess(right, left) ? 1 : 0
+        : Comparer<T>.Default.Compare(left, right);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public bool IsLess(T left, T right) =>
@@ -38,7 +53,7 @@ internal readonly struct RuntimeOrder<T> : IOrder<T> where T : unmanaged
     private static bool IsOtherLess(T left, T right)
     {
         if (typeof(T) == typeof((int, int)))
-            return IsPairLess(As<(int, int)>(left), As<(int, int)>(right));
+            return Join(As<(int, int)>(left)) < Join(As<(int, int)>(right));
         if (typeof(T) == typeof((long, int)))
             return IsPairLess(As<(long, int)>(left), As<(long, int)>(right));
         if (typeof(T) == typeof((int, long)))
@@ -46,22 +61,36 @@ internal readonly struct RuntimeOrder<T> : IOrder<T> where T : unmanaged
         if (typeof(T) == typeof((long, long)))
             return IsPairLess(As<(long, long)>(left), As<(long, long)>(right));
         if (typeof(T) == typeof((double, int)))
-            return IsRealPairLess(As<(double, int)>(left), As<(double, int)>(right));
+            return IsPairLess(As<(double, int)>(left), As<(double, int)>(right));
         if (typeof(T) == typeof((double, long)))
-            return IsRealPairLess(As<(double, long)>(left), As<(double, long)>(right));
+            return IsPairLess(As<(double, long)>(left), As<(double, long)>(right));
         if (typeof(T) == typeof((float, int)))
-            return IsRealPairLess(As<(float, int)>(left), As<(float, int)>(right));
+            return IsPairLess(As<(float, int)>(left), As<(float, int)>(right));
+        if (typeof(T) == typeof(Guid))
+            return IsPairLess(Halves(left), Halves(right));
         return Comparer<T>.Default.Compare(left, right) < 0;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static bool IsPairLess((long First, long Second) left, (long First, long Second) right) =>
-        (left.First < right.First) | ((left.First == right.First) & (left.Second < right.Second));
+    private static bool IsPairLess<TFirst, TSecond>((TFirst, TSecond) left, (TFirst, TSecond) right)
+        where TFirst : unmanaged where TSecond : unmanaged =>
+        default(ScalarOrder<TFirst>).IsLess(left.Item1, right.Item1)
+        | (!default(ScalarOrder<TFirst>).IsLess(right.Item1, left.Item1)
+            & default(ScalarOrder<TSecond>).IsLess(left.Item2, right.Item2));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static bool IsRealPairLess((double First, long Second) left, (double First, long Second) right) =>
-        default(ScalarOrder<double>).IsLess(left.First, right.First)
-        | (!default(ScalarOrder<double>).IsLess(right.First, left.First) & (left.Second < right.Second));
+    private static long Join((int High, int Low) pair) => ((long)pair.High << 32) | (uint)(pair.Low ^ int.MinValue);
+
+    // A Guid is ordered by its fields, all unsigned: one of four bytes, two of two, and eight of one.
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static (ulong, ulong) Halves(T guid)
+    {
+        ref byte bytes = ref Unsafe.As<T, byte>(ref guid);
+        ulong front = Unsafe.ReadUnaligned<ulong>(ref bytes), back = Unsafe.ReadUnaligned<ulong>(ref Unsafe.Add(ref bytes, 8));
+        return BitConverter.IsLittleEndian
+            ? ((front << 32) | ((front >> 16) & 0xFFFF_0000) | (front >> 48), BinaryPrimitives.ReverseEndianness(back))
+            : (front, back);
+    }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static TOther As<TOther>(T value) => Unsafe.As<T, TOther>(ref value);

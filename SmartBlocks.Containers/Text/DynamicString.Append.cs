@@ -118,6 +118,8 @@ public readonly unsafe partial struct DynamicString
 
     private static void Join<T>(Handle handle, ReadOnlySpan<char> separator, ReadOnlySpan<T> values)
     {
+        if (typeof(T) == typeof(string) && Utf8Tail.TryJoinAscii(handle, separator, values))
+            return;
         var text = new AppendHandler(0, values.Length);
         for (int i = 0; i < values.Length; i++)
         {

@@ -63,6 +63,26 @@ internal static unsafe class Utf8Tail
         TryAppend(copy, '\n', orThrow: true);
     }
 
+    /// <summary>Appends strings with a separator. False, with the text unchanged, unless all is ASCII and fits.</summary>
+    public static bool TryJoinAscii<TString>(in Handle handle, ReadOnlySpan<char> separator, ReadOnlySpan<TString> texts)
+    {
+        Header* header = handle.Open(out byte* bytes);
+        long end = header->Count, capacity = header->Capacity;
+        for (int i = 0; i < texts.Length; i++)
+        {
+            ReadOnlySpan<char> gap = i == 0 ? default : separator, text = Unsafe.As<string>(texts.At(i)).AsSpan();
+            long start = end;
+            if ((end += (long)gap.Length + text.Length) > capacity || !AsciiWriter.TryNarrow(gap, ref bytes[start])
+                || !AsciiWriter.TryNarrow(text, ref bytes[start + gap.Length]))
+            {
+                return false;
+            }
+        }
+
+        header->Count = end;
+        return true;
+    }
+
     [MethodImpl(MethodImplOptions.NoInlining)]
     public static bool TryAppendInteger(in Handle handle, long value, bool orThrow)
     {
@@ -76,7 +96,7 @@ internal static unsafe class Utf8Tail
 
     /// <summary>Appends a value as the hole of an interpolated string would.</summary>
     [MethodImpl(MethodImplOptions.NoInlining)]
-    public static bool TryAppendValue<T>(in Handle handle, T value, string? format, bool orThrow)
+    public static bool TryAppendValue<T>(in Handle handle, in T value, string? format, bool orThrow)
     {
         Header* header = handle.Open(out byte* bytes);
         if (format is null && header->Capacity - header->Count >= CommonValues.PlainRoom
@@ -86,6 +106,12 @@ internal static unsafe class Utf8Tail
             return true;
         }
 
+        return TryFormatAside(handle, value, format, orThrow);
+    }
+
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private static bool TryFormatAside<T>(in Handle handle, T value, string? format, bool orThrow)
+    {
         Span<char> chars = stackalloc char[64];
         return CommonValues.TryFormat(value, chars, out int length, format, CultureInfo.InvariantCulture)
             ? TryAppend(handle, chars[..length], orThrow)

@@ -8,6 +8,10 @@ public sealed class SortTests
 {
     private static readonly double[] s_reals = [double.NaN, double.NegativeInfinity, -0.0, 0.0, 1.5];
 
+    /// <summary>One byte is set, so that each place and each sign decides an order.</summary>
+    internal static Guid GuidOf(int number) =>
+        new([.. Enumerable.Range(0, 16).Select(place => (byte)(place == (number & 15) ? (number >> 4) * 101 : 0))]);
+
     [TestMethod]
     public void EveryKindOfElementInEveryPatternEndsAsInTheTwin()
     {
@@ -18,6 +22,7 @@ public sealed class SortTests
         Compare(i => i % 4 == 0 ? Real(i) : i);
         Compare(i => (float)Real(i) * i);
         Compare(i => i / 7m);
+        Compare(GuidOf);
         Compare(i => ((i % 5) - 2, 20 - i));
         Compare(i => ((long)i % 5 << 33, 20 - i));
         Compare(i => (i % 5, (long)(20 - i) << 33));

@@ -45,7 +45,9 @@ public sealed class SortedTwinTests
         CompareMaps(n => ((n % 20) - 9L, 9 - (n / 20)), n => n);
         CompareMaps(n => ((n % 20) - 9L, 9L - (n / 20)), n => n);
         CompareMaps(n => (Number(n % 20), n / 20), n => n);
+        CompareMaps(n => (Number(n % 20), n / 20L), n => n);
         CompareMaps(n => ((float)Number(n % 20), n / 20), n => n);
+        CompareMaps(SortTests.GuidOf, n => n);
         CompareMaps(n => ((byte)n, (byte)(n / 7), (byte)(n / 256)), n => Vector256.Create(n));
         CompareMaps(n => new Wide(n), n => n);
         CompareMaps(n => n / 3m, n => n);

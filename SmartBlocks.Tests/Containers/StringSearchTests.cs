@@ -49,7 +49,10 @@ public sealed class StringSearchTests
     {
         var random = new Random(2);
         string[] parts =
-            ["a", "\0", "\u007F", "\u0080", "é", "\u07FF", "\u0800", "\uFFFD", "\uD83E", "\uDE99", "🪙", "long ascii"];
+        [
+            "a", "\0", "\u007F", "\u0080", "é", "\u07FF", "\u0800", "\uFFFD", "\uD83E", "\uDE99", "🪙", "long ascii",
+            "ASCII of three vectors", "xy",
+        ];
         string Some() => string.Concat(random.GetItems(parts, random.Next(4)));
         for (int round = 0; round < 10_000; round++)
         {
@@ -87,5 +90,7 @@ public sealed class StringSearchTests
         using var text = DynamicString.New(s_allocator, [(byte)0xE9]);
         Assert.IsFalse(text == "é");
         Assert.AreEqual("\uFFFD", text.ToString());
+        text.Append(" and more"u8);
+        Assert.IsFalse(text == "é and more" || text.StartsWith("é and mor") || text.EndsWith("é and more"));
     }
 }

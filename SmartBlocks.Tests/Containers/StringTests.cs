@@ -223,6 +223,25 @@ public sealed class StringTests
     }
 
     [TestMethod]
+    public void AJoinOfStringsIsWholeWhateverRoomIsLeft()
+    {
+        for (int capacity = 1; capacity < 40; capacity++)
+        {
+            using var debug = new DebugAllocator(s_allocator, captureCallSites: false);
+            using var failing = new FailingAllocator(debug, failAfter: 2);
+            using var text = DynamicString.WithCapacity(failing, capacity);
+            text.Append('>');
+            void Join() => text.AppendJoin(", ", "one", null, "", "a longer fourth");
+            const string Joined = ">one, , , a longer fourth";
+            if (text.Capacity < Joined.Length)
+                Assert.ThrowsExactly<InsufficientMemoryException>(Join);
+            else
+                Join();
+            Assert.AreEqual(text.Capacity < Joined.Length ? ">" : Joined, text.ToString());
+        }
+    }
+
+    [TestMethod]
     public void EveryWayToGrowIsWholeOrNothing()
     {
         Action<DynamicString>[] steps =

@@ -90,8 +90,21 @@ internal static class AsciiWriter
         ulong size = value < 0 ? 0 - (ulong)value : (ulong)value;
         if (size < TenToTheEighth)
             return length + WriteSmall((uint)size, ref Unsafe.Add(ref to, length));
-        length += WriteInteger((long)(size / TenToTheEighth), ref Unsafe.Add(ref to, length));
-        Store(DigitsOf((uint)(size % TenToTheEighth)), ref Unsafe.Add(ref to, length));
+        ulong high = size / TenToTheEighth;
+        if (high < 100)
+        {
+            // The nine or ten digits of most random ints, without a branch between them.
+            uint tens = ((uint)high * 103) >> 10;
+            Unsafe.Add(ref to, length) = (byte)('0' + tens);
+            length += (int)(tens + 15) >> 4;
+            Unsafe.Add(ref to, length++) = (byte)('0' + (uint)high - (10 * tens));
+        }
+        else
+        {
+            length += WriteInteger((long)high, ref Unsafe.Add(ref to, length));
+        }
+
+        Store(DigitsOf((uint)(size - (high * TenToTheEighth))), ref Unsafe.Add(ref to, length));
         return length + 8;
     }
 
