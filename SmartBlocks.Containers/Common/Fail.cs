@@ -7,7 +7,7 @@ internal static unsafe partial class Fail
     public static void Default() =>
         throw new InvalidOperationException(
             "The container is a default value with no allocator. Create it with New or From, not with brackets. If it "
-            + "was read from JSON, where it was null or missing, test IsAlive first.");
+            + "is a zeroed element, as from GetOrAdd, or was null or missing in JSON, test IsAlive first.");
 
     [DoesNotReturn]
     public static void Disposed(Kind kind = Kind.Container) => throw Stale(kind);

@@ -97,6 +97,11 @@ public readonly unsafe partial struct DynamicMap<TKey, TValue> : IReadOnlyDictio
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public bool TrySet(TKey key, TValue value) => Store(key, value, orThrow: false);
 
+    /// <summary>Is the indexer's setter, which the compiler refuses on a map that a property returns.</summary>
+    /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void Set(TKey key, TValue value) => Store(key, value, orThrow: true);
+
     /// <summary>The key's value by reference; a missing key is added with a zeroed value.</summary>
     /// <remarks>Later use of the reference is unchecked, and growth moves the value.</remarks>
     /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>

@@ -89,6 +89,10 @@ public readonly unsafe partial struct DynamicSortedMap<TKey, TValue> : IReadOnly
     /// </summary>
     public bool TrySet(TKey key, TValue value) => Store(key, value, orThrow: false);
 
+    /// <summary>Is the indexer's setter, which the compiler refuses on a map that a property returns.</summary>
+    /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
+    public void Set(TKey key, TValue value) => Store(key, value, orThrow: true);
+
     /// <summary>The key's value by reference; a missing key is added with a zeroed value.</summary>
     /// <remarks>Later use of the reference is unchecked, and adding or removing any key may move the value.</remarks>
     /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>

@@ -50,20 +50,32 @@ public static unsafe class SortedTextExtensions
     /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
     public static ref TValue GetOrAdd<TValue>(
         this DynamicSortedMap<Utf8String, TValue> map, scoped ReadOnlySpan<byte> key)
-        where TValue : unmanaged
-    {
-        using Utf8String probe = Utf8String.New(HeapAllocator.Shared, key);
-        return ref *Reach<TValue>(map.Handle, probe, out _);
-    }
+        where TValue : unmanaged => ref map.GetOrAdd(key, out _);
 
     /// <summary>The key's value by reference; a missing key is added with a zeroed value.</summary>
     /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
     public static ref TValue GetOrAdd<TValue>(
         this DynamicSortedMap<Utf8String, TValue> map, scoped ReadOnlySpan<char> key)
+        where TValue : unmanaged => ref map.GetOrAdd(key, out _);
+
+    /// <summary>The key's value by reference, and whether it was there. If not, it is added, zeroed.</summary>
+    /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
+    public static ref TValue GetOrAdd<TValue>(
+        this DynamicSortedMap<Utf8String, TValue> map, scoped ReadOnlySpan<byte> key, out bool exists)
         where TValue : unmanaged
     {
         using Utf8String probe = Utf8String.New(HeapAllocator.Shared, key);
-        return ref *Reach<TValue>(map.Handle, probe, out _);
+        return ref *Reach<TValue>(map.Handle, probe, out exists);
+    }
+
+    /// <summary>The key's value by reference, and whether it was there. If not, it is added, zeroed.</summary>
+    /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
+    public static ref TValue GetOrAdd<TValue>(
+        this DynamicSortedMap<Utf8String, TValue> map, scoped ReadOnlySpan<char> key, out bool exists)
+        where TValue : unmanaged
+    {
+        using Utf8String probe = Utf8String.New(HeapAllocator.Shared, key);
+        return ref *Reach<TValue>(map.Handle, probe, out exists);
     }
 
     /// <summary>Adds an entry.</summary>

@@ -66,6 +66,16 @@ public sealed class RequestArenaTests
     }
 
     [TestMethod]
+    public void ARefusalNamesTheParent()
+    {
+        using LimitAllocator budget = new(SystemAllocator.Shared, 10);
+        using ServiceProvider services = Services(options => (options.MaxBytes, options.Parent) = (1 << 20, budget));
+        using IServiceScope scope = services.CreateScope();
+        var refusal = Assert.ThrowsExactly<InsufficientMemoryException>(() => ArenaOf(scope).Allocate<byte>(64));
+        Assert.Contains(budget.ToString(), refusal.Message);
+    }
+
+    [TestMethod]
     public unsafe void WhatIsKeptFromOneRequestCannotReachTheNext()
     {
         using ServiceProvider services = Services();

@@ -27,6 +27,9 @@ public static class Native
         [EmailAddress]
         public DynamicString? Mail { get; set; }
 
+        [Url]
+        public Utf8String? Site { get; set; }
+
         [MinLength(1)]
         public Block<byte> Bytes { get; set; }
 
@@ -78,6 +81,9 @@ public static class Standard
 
         [EmailAddress]
         public string? Mail { get; set; }
+
+        [Url]
+        public string? Site { get; set; }
 
         [MinLength(1)]
         public byte[] Bytes { get; set; } = null!;

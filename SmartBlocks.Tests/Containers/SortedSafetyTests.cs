@@ -47,8 +47,8 @@ public sealed class SortedSafetyTests : IDisposable
         for (int i = 0; i < 80; i++)
         {
             string text = new('é', i % 40);
-            map.GetOrAdd(text)++;
-            Assert.AreEqual(i < 40, set.Add(text));
+            map.GetOrAdd(text, out bool exists)++;
+            Assert.AreEqual((i >= 40, i < 40), (exists, set.Add(text)));
         }
 
         Assert.IsTrue(map.TryGetValue("é"u8, out int count) && count == 2 && map.TryGetValue("", out _));
@@ -56,6 +56,23 @@ public sealed class SortedSafetyTests : IDisposable
         Assert.IsTrue(!map.ContainsKey("éé"u8) && map.ContainsKey("ééé"));
         Assert.IsTrue(set.Contains("ab") && set.Remove("ab"u8) && !set.Remove("é") && !set.Contains("cd"u8));
         Assert.AreEqual((0, 39, true), (map.GetOrAdd("x"u8), map.Count, set.Add("x"u8)));
+    }));
+
+    [TestMethod]
+    public void SetWorksOnAMapThatAPropertyReturns() => Assert.IsGreaterThan(8, FailureSweep.Run(allocator =>
+    {
+        using var hashed = DynamicMap<int, DynamicString>.New(allocator);
+        using var sorted = DynamicSortedMap<int, DynamicString>.New(allocator);
+        var model = new { Hashed = hashed, Sorted = sorted };
+        model.Hashed.Set(1, default);
+        model.Sorted.Set(1, default);
+        foreach (string text in (string[])["old", "new"])
+        {
+            model.Hashed.Set(1, DynamicString.New(allocator, text));
+            model.Sorted.Set(1, DynamicString.New(allocator, text));
+        }
+
+        Assert.IsTrue(hashed[1] == "new" && sorted[1] == "new");
     }));
 
     [TestMethod]

@@ -43,9 +43,9 @@ public sealed class ContainersDocTests
     {
         using var alloc = new StatsAllocator(new SlabAllocator());
         {
-            using var index = DynamicMap<DynamicString, DynamicList<int>>.New(alloc);
-            ref DynamicList<int> pages = ref index.GetOrAdd("arena"u8, out bool exists);
-            if (!exists)
+            using var index = DynamicMap<Utf8String, DynamicList<int>>.New(alloc);
+            ref DynamicList<int> pages = ref index.GetOrAdd("arena"u8);
+            if (!pages.IsAlive)                                   // a new key, or one whose list was refused
                 pages = DynamicList<int>.New(alloc);
             pages.Add(12);                                        // disposing the map frees the key and the list
 

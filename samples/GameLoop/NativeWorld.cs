@@ -102,8 +102,8 @@ internal sealed class NativeWorld(IAllocator heap, int population) : IWorld
 
     private void Enter(Cell cell, SlotKey<Creature> key)
     {
-        ref var keys = ref _cells.GetOrAdd(cell, out bool exists);
-        if (!exists)
+        ref var keys = ref _cells.GetOrAdd(cell);
+        if (!keys.IsAlive)
             keys = DynamicList<SlotKey<Creature>>.New(heap);
         keys.Add(key);
     }

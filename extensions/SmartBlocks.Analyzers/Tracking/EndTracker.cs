@@ -133,7 +133,8 @@ internal sealed class EndTracker(Subject subject) : Tracker(subject)
         if (user?.Receiver() == use && user.Callee() is { } method)
         {
             return method.IsLibrary()
-                ? method.Name is not ("ToString" or "Equals" or "GetHashCode" or "Deallocate")
+                ? (method.Name is not ("ToString" or "Equals" or "GetHashCode" or "Deallocate")
+                        || use.Type.Is("Utf8String") || use.Type.Is("DynamicString"))
                     && !(method.MethodKind == MethodKind.PropertyGet && !method.ReturnType.IsView()
                         && method.RefKind == RefKind.None && (use.Type.IsBlock() || !use.Type!.IsValueType))
                 : ReadsMemory(user, Facts.Code.FunctionOf(user), -1);
@@ -317,6 +318,8 @@ internal sealed class EndTracker(Subject subject) : Tracker(subject)
             place = new Place(null, (object?)write.Declared ?? write.Target.Symbol() ?? (object)write.At);
         Forget(place);
         Drop(note => note.Mark == Mark.Given && note.View?.Owner.DependsOn(place) == true);
+        if (holds)
+            Separate(place);
         if (write is { Out.RefKind: RefKind.Out, At: var lookup } && write.Type.IsContainer()
             && lookup.Callee() is { Name: "TryGetValue" } method && method.IsLibrary()
             && Facts.Names.Of(lookup.Receiver()) is { } map)
@@ -340,10 +343,22 @@ internal sealed class EndTracker(Subject subject) : Tracker(subject)
             if (write.Type.IsContainer())
                 Add(new Note(Mark.Stale, place, value));
         }
-        else if (write.Type.IsHandle() && SourceOf(value, place) is { } source)
+        else if ((write.Type.IsHandle() || write.Type is { IsValueType: true } copied && copied.GeneratesDispose())
+            && SourceOf(value, place) is { } source)
         {
             Add(new Note(Mark.Points, place, value, source));
         }
+    }
+
+    // Once a member has been assigned, a struct no longer shares the end of its copy or its original.
+    private void Separate(Place member)
+    {
+        if (member is not { Step: not Element, Parent: { } whole })
+            return;
+        Drop(note => note.Mark is Mark.Points or Mark.Stale && note.Holder == whole
+            || note is { Mark: Mark.Points, View.Owner: var source } && source.Depth == whole.Depth
+            && source.DependsOn(whole));
+        Separate(whole);
     }
 
     // What else a handle ends with: its original, its container, or its allocator.

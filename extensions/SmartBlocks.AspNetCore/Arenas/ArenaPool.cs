@@ -15,7 +15,6 @@ internal sealed class ArenaPool : IDisposable
 
     private readonly Lock _lock = new();
     private readonly List<ArenaAllocator> _idle = [];
-    private readonly IAllocator? _parent;
     private readonly long _keepBytes;
     private readonly ITimer _timer;
     private int _maxIdle;
@@ -26,9 +25,7 @@ internal sealed class ArenaPool : IDisposable
     public ArenaPool(RequestArenaOptions options, TimeProvider time)
     {
         (MaxBytes, _keepBytes, _maxIdle) = (options.MaxBytes, options.KeepBytes, options.MaxIdleArenas);
-
-        // Not malloc, which keeps most of what a burst took.
-        _parent = options.Parent ?? (VirtualAllocator.IsSupported ? VirtualAllocator.Shared : null);
+        Parent = options.Parent;
 
         // The first request creates the pool, and the timer must not keep that request's context alive.
         using (ExecutionContext.SuppressFlow())
@@ -37,7 +34,12 @@ internal sealed class ArenaPool : IDisposable
 
     public long MaxBytes { get; }
 
-    public RequestArena Lend() => new(this, TakeIdle() ?? new ArenaAllocator(FirstChunkBytes, _parent, MaxChunkBytes));
+    public IAllocator? Parent { get; }
+
+    // Not malloc, which keeps most of what a burst took.
+    private IAllocator? Source => Parent ?? (VirtualAllocator.IsSupported ? VirtualAllocator.Shared : null);
+
+    public RequestArena Lend() => new(this, TakeIdle() ?? new ArenaAllocator(FirstChunkBytes, Source, MaxChunkBytes));
 
     /// <summary>Keeps or disposes an arena that has been reset.</summary>
     public void TakeBack(ArenaAllocator arena)

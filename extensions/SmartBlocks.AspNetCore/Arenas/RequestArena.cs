@@ -47,7 +47,8 @@ public sealed class RequestArena : Combinator
 
     /// <inheritdoc/>
     public override string ToString() =>
-        _pool.MaxBytes == long.MaxValue ? nameof(RequestArena) : $"RequestArena(MaxBytes: {_pool.MaxBytes})";
+        (_pool.MaxBytes == long.MaxValue ? nameof(RequestArena) : $"RequestArena(MaxBytes: {_pool.MaxBytes})")
+        + (_pool.Parent is null ? "" : $" on {_pool.Parent}");
 
     /// <inheritdoc/>
     protected override bool TryAllocateFromChild(Layout layout, bool zeroed, out Block<byte> block)
