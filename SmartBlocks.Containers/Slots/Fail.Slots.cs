@@ -6,7 +6,7 @@ internal static partial class Fail
     public static void DeadKey(ulong bits) => throw new KeyNotFoundException(
         bits == 0
             ? "The key is the default, which names no value. Test IsNone first."
-            : $"The key {SlotKey<byte>.FromBits(bits)} is not in the slot map. Its value was removed, or it is a key " +
+            : $"The key {SlotKey.FromBits(bits)} is not in the slot map. Its value was removed, or it is a key " +
                 "of another map.");
 
     public static InsufficientMemoryException TooManySlots(long limit) => new($"A slot map has at most {limit} slots.");

@@ -19,7 +19,13 @@ public readonly partial struct SlotKey<T> : IEquatable<SlotKey<T>>, IComparable<
     /// <summary>Whether this is the default key. Ask the map whether another key is still alive.</summary>
     public bool IsNone => _bits == 0;
 
-    private ulong Rank => (_bits << 32) | (_bits >> 32);
+    private SlotKey Untyped => this;
+
+    /// <summary>The same key, without the type of its value.</summary>
+    public static implicit operator SlotKey(SlotKey<T> key) => SlotKey.FromBits(key._bits);
+
+    /// <inheritdoc cref="SlotKey.As{T}"/>
+    public static explicit operator SlotKey<T>(SlotKey key) => key.As<T>();
 
     /// <summary>Whether both are the same key.</summary>
     public static bool operator ==(SlotKey<T> left, SlotKey<T> right) => left._bits == right._bits;
@@ -28,16 +34,16 @@ public readonly partial struct SlotKey<T> : IEquatable<SlotKey<T>>, IComparable<
     public static bool operator !=(SlotKey<T> left, SlotKey<T> right) => left._bits != right._bits;
 
     /// <summary>Compares the indices, and then the ages.</summary>
-    public static bool operator <(SlotKey<T> left, SlotKey<T> right) => left.Rank < right.Rank;
+    public static bool operator <(SlotKey<T> left, SlotKey<T> right) => left.Untyped < right;
 
     /// <summary>Compares the indices, and then the ages.</summary>
-    public static bool operator <=(SlotKey<T> left, SlotKey<T> right) => left.Rank <= right.Rank;
+    public static bool operator <=(SlotKey<T> left, SlotKey<T> right) => left.Untyped <= right;
 
     /// <summary>Compares the indices, and then the ages.</summary>
-    public static bool operator >(SlotKey<T> left, SlotKey<T> right) => left.Rank > right.Rank;
+    public static bool operator >(SlotKey<T> left, SlotKey<T> right) => left.Untyped > right;
 
     /// <summary>Compares the indices, and then the ages.</summary>
-    public static bool operator >=(SlotKey<T> left, SlotKey<T> right) => left.Rank >= right.Rank;
+    public static bool operator >=(SlotKey<T> left, SlotKey<T> right) => left.Untyped >= right;
 
     /// <summary>The key that <see cref="ToBits"/> gave. Any other number is safe, and most likely dead.</summary>
     public static SlotKey<T> FromBits(ulong bits) => new(bits);
@@ -52,12 +58,11 @@ public readonly partial struct SlotKey<T> : IEquatable<SlotKey<T>>, IComparable<
     public override bool Equals(object? obj) => obj is SlotKey<T> other && Equals(other);
 
     /// <inheritdoc/>
-    public override int GetHashCode() => (int)_bits + ((int)(_bits >> 32) * -1_640_531_535);
+    public override int GetHashCode() => Untyped.GetHashCode();
 
     /// <inheritdoc/>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public int CompareTo(SlotKey<T> other) => (Rank > other.Rank ? 1 : 0) - (Rank < other.Rank ? 1 : 0);
+    public int CompareTo(SlotKey<T> other) => Untyped.CompareTo(other);
 
     /// <summary>The index and the generation, as in <c>3:81724</c>, or <c>none</c>.</summary>
-    public override string ToString() => IsNone ? "none" : $"{(uint)_bits}:{_bits >> 32}";
+    public override string ToString() => Untyped.ToString();
 }
