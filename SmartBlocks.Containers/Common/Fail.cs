@@ -127,9 +127,9 @@ internal static unsafe partial class Fail
 
     private static InvalidOperationException WhyUnusable(Header* header, Kind kind)
     {
-        if (header != null && header->Phase == Phase.Resizing)
+        if (header != null && header->State == BufferState.Resizing)
             return new($"The {kind} cannot be used from inside the allocator that is resizing it.");
-        if (header == null || (header->Phase != Phase.Idle && !header->Buffer.Raw.IsStale))
+        if (header == null || header->State == BufferState.Freeing)
             return Stale(kind);
         return new ObjectDisposedException(
             kind.ToString(),

@@ -1,8 +1,13 @@
+using SmartBlocks.Containers.Hashing;
+
 namespace SmartBlocks.Containers.Storage;
 
-/// <summary>
-/// Notices that a container changed or died while user code ran: a loop body, a comparer, a predicate.
-/// </summary>
+/// <summary>Calls user code for a container, and throws afterwards if that changed the container or killed it.</summary>
+/// <remarks>
+/// Every comparer, predicate and factory is called through one, so a pointer into the container is still good when the
+/// call returns. Where a type's own order or equality runs no user code, the check is left out, and the JIT drops the
+/// guard. An enumerator, whose user code is the body of the loop, calls <see cref="Check()"/> at each step.
+/// </remarks>
 internal readonly unsafe struct Guard
 {
     private readonly Handle _handle;
@@ -19,6 +24,44 @@ internal readonly unsafe struct Guard
     }
 
     public long Count => _count;
+
+    /// <summary>Compares in the type's own order.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public int Compare<T>(T left, T right) where T : unmanaged =>
+        After(Comparer<T>.Default.Compare(left, right), !RuntimeOrder<T>.Applies);
+
+    /// <summary>Compares with a comparer, or in the type's own order for null.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public int Compare<T>(IComparer<T>? comparer, T left, T right) where T : unmanaged =>
+        comparer is null ? Compare(left, right) : After(comparer.Compare(left, right));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public int Compare<T>(Comparison<T> comparison, T left, T right) => After(comparison(left, right));
+
+    /// <summary>Compares by the type's own equality.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public bool AreEqual<T>(T left, T right) where T : unmanaged =>
+        After(Equality<T>.AreEqual(left, right), Equality<T>.RunsUserCode && !RuntimeOrder<T>.Applies);
+
+    /// <summary>Compares with a comparer, or by the type's own equality for null.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public bool AreEqual<T>(IEqualityComparer<T>? comparer, T left, T right) where T : unmanaged =>
+        comparer is null ? AreEqual(left, right) : After(comparer.Equals(left, right));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public bool Matches<T>(Predicate<T> match, T item) => After(match(item));
+
+    /// <summary>Passes on the result of any other call to user code, which is written as its argument.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public TResult After<TResult>(TResult result, bool ranUserCode = true)
+    {
+        if (ranUserCode)
+            Check();
+        return result;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public Header* Check() => Check(out _);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Header* Check(out byte* buffer)

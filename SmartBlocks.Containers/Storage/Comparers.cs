@@ -4,9 +4,10 @@ namespace SmartBlocks.Containers.Storage;
 
 /// <summary>Keeps the comparers of containers, which are unmanaged and can only hold a number for one.</summary>
 /// <remarks>
-/// The number takes the three bytes of a header that follow its phase, and is 0 for the default order or equality.
+/// The number takes the three bytes of a header that follow its state, and is 0 for the default order or equality.
 /// Dispose frees a slot at once. The slots of containers that went with their arena are found when the table is full,
-/// so it stays within a small multiple of the most containers that lived at one time.
+/// so it stays within a small multiple of the most containers that lived at one time. They are also found after each
+/// full collection, since a comparer that is kept stops the plug-in that it came from being unloaded.
 /// </remarks>
 internal static unsafe class Comparers
 {
@@ -18,11 +19,12 @@ internal static unsafe class Comparers
 
     private static readonly List<int> s_free = new();
     private static Gate s_gate;
+    private static bool s_hasSweeper;
     private static volatile Slot[] s_slots = [default, new(TextComparer.OrdinalIgnoreCase, default)];
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static int NumberOf(Header* header) =>
-        (int)(BitConverter.IsLittleEndian ? *(uint*)&header->Phase >> 8 : *(uint*)&header->Phase % MaxSlots);
+        (int)(BitConverter.IsLittleEndian ? *(uint*)&header->State >> 8 : *(uint*)&header->State % MaxSlots);
 
     /// <summary>The number to give to <see cref="Release"/> once the container has been disposed.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -39,12 +41,8 @@ internal static unsafe class Comparers
         Header* header = owner.Open();
         int number = ReferenceEquals(comparer, TextComparer.OrdinalIgnoreCase) ? IgnoreCase : Keep(owner, comparer);
         if (number == 0)
-        {
-            Handle.Dispose<Sequence<byte>>(owner);
             throw new InvalidOperationException($"At most {MaxSlots - FirstSlot} live containers can have a comparer.");
-        }
-
-        *(uint*)&header->Phase |= (uint)(BitConverter.IsLittleEndian ? number << 8 : number);
+        *(uint*)&header->State |= (uint)(BitConverter.IsLittleEndian ? number << 8 : number);
     }
 
     /// <summary>Frees a slot, unless a live container has it.</summary>
@@ -63,6 +61,9 @@ internal static unsafe class Comparers
                 MakeRoom();
             if (s_free.Count == 0)
                 return 0;
+            if (!s_hasSweeper)
+                GC.KeepAlive(new Sweeper());
+            s_hasSweeper = true;
             int number = s_free[^1];
             s_free.RemoveAt(s_free.Count - 1);
             s_slots[number] = new(comparer, owner.HeaderBlock);
@@ -85,12 +86,17 @@ internal static unsafe class Comparers
         s_free.Add(number);
     }
 
+    private static void FreeAllDead()
+    {
+        for (int number = FirstSlot; number < s_slots.Length; number++)
+            FreeIfDead(number);
+    }
+
     private static void MakeRoom()
     {
         Slot[] slots = s_slots;
         int length = slots.Length;
-        for (int number = FirstSlot; number < length; number++)
-            FreeIfDead(number);
+        FreeAllDead();
         if (s_free.Count >= length / 2 || length == MaxSlots)
             return;
 
@@ -103,4 +109,22 @@ internal static unsafe class Comparers
     }
 
     private readonly record struct Slot(object? Comparer, Block<byte> Owner);
+
+    /// <summary>
+    /// Garbage that is finalized again and again while a slot is in use. It soon reaches the oldest generation, so only
+    /// full collections find it.
+    /// </summary>
+    private sealed class Sweeper
+    {
+        ~Sweeper()
+        {
+            using (s_gate.Hold())
+            {
+                FreeAllDead();
+                s_hasSweeper = s_free.Count < s_slots.Length - FirstSlot && !Unloading.HasBegun;
+                if (s_hasSweeper)
+                    GC.ReRegisterForFinalize(this);
+            }
+        }
+    }
 }

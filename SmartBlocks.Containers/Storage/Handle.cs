@@ -21,16 +21,9 @@ internal readonly unsafe partial struct Handle
     private readonly Block<byte> _block;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private Handle(in Block<byte> block, Kind kind) => _block = new Block<byte>(block.Raw.WithSize((long)kind));
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private Handle(in RawBlock block) => _block = new Block<byte>(in block);
 
-    public bool IsDefault
-    {
-        [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        get => _block.Raw.Cell == null;
-    }
+    public bool IsDefault => _block.Raw.Cell == null;
 
     public bool IsAlive
     {
@@ -38,21 +31,27 @@ internal readonly unsafe partial struct Handle
         get => _block.Raw.Cell != null && *_block.Raw.Cell == _block.Raw.Stamp;
     }
 
-    public IAllocator Allocator
-    {
-        [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        get => AllocatorOf(this);
-    }
+    public Kind Kind => (Kind)_block.Raw.Size;
+
+    public IAllocator Allocator => AllocatorOf(this);
 
     /// <summary>The header's block, which is alive also while the container reads as dead during a resize.</summary>
-    public Block<byte> HeaderBlock => BlockOf(this);
-
-    private Header* Unchecked
+    public Block<byte> HeaderBlock
     {
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        get => (Header*)_block.Raw.Pointer;
+        get => new(_block.Raw.WithSize(Header.Size));
     }
 
+    /// <summary>Whether the header comes from a debug allocator, whose blocks are never quick.</summary>
+    public bool IsTraced
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => (_block.Raw.Tag & Tags.KindMask) == Tags.Heard && CellPage.Of(_block.Raw.Cell)->Has(PageTraits.Traced);
+    }
+
+    private Header* Unchecked => (Header*)_block.Raw.Pointer;
+
+    /// <summary>An empty container without a buffer.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Handle New(IAllocator allocator, Kind kind = Kind.Container)
     {
@@ -61,57 +60,45 @@ internal readonly unsafe partial struct Handle
         return Start(block, kind);
     }
 
-    /// <summary>An empty container, for a capacity that is then to be reserved.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static bool TryNew(IAllocator allocator, long capacity, bool orThrow, out Handle handle)
-    {
-        ArgumentOutOfRangeException.ThrowIfNegative(capacity);
-        if (allocator.TryAllocate(Layout.For<Header>(1, 0), zeroed: false, out Block<byte> block))
-        {
-            handle = Start(block, Kind.Container);
-            return true;
-        }
-
-        if (orThrow)
-            Fail.NoHeader(allocator);
-        handle = default;
-        return false;
-    }
-
-    /// <summary>
-    /// A container with room for <paramref name="capacity"/> elements. A failure leaves nothing behind.
-    /// </summary>
+    /// <summary>A container with a comparer and some room. A failure leaves nothing behind.</summary>
+    /// <param name="allocator">Where it lives.</param>
+    /// <param name="kind">What it is.</param>
+    /// <param name="comparer">Null for the default order or equality.</param>
+    /// <param name="capacity">What <paramref name="reserve"/> is given, unless it is 0.</param>
+    /// <param name="reserve">Makes room, with the same meaning of its last argument and its result as here.</param>
+    /// <param name="orThrow">Whether a refusal throws.</param>
+    /// <param name="handle">The container, or the default value.</param>
+    [MethodImpl(MethodImplOptions.NoInlining)]
     public static bool TryNew(
         IAllocator allocator,
+        Kind kind,
+        object? comparer,
         long capacity,
-        delegate*<Handle, long, bool, bool> reserve,
+        delegate*<in Handle, long, bool, bool> reserve,
         bool orThrow,
-        out Handle handle) =>
-        TryNew(allocator, capacity, orThrow, out handle)
-        && (capacity == 0 || TryReserveOrFree(ref handle, capacity, reserve, orThrow));
-
-    /// <summary>Gives a new container its room, or else frees it.</summary>
-    public static bool TryReserveOrFree(
-        ref Handle handle, long capacity, delegate*<Handle, long, bool, bool> reserve, bool orThrow)
+        out Handle handle)
     {
-        bool reserved = false;
+        ArgumentOutOfRangeException.ThrowIfNegative(capacity);
+        handle = default;
+        if (!allocator.TryAllocate(Layout.For<Header>(1, 0), zeroed: false, out Block<byte> block))
+            return orThrow ? throw Fail.OutOfMemory(allocator, Layout.For<Header>(1, 0)) : false;
+
+        Handle fresh = Start(block, kind);
+        bool isReady = false;
         try
         {
-            return reserved = reserve(handle, capacity, orThrow);
+            if (comparer is not null)
+                Comparers.Attach(fresh, comparer);
+            if (isReady = capacity == 0 || reserve(fresh, capacity, orThrow))
+                handle = fresh.Copy();
+            return isReady;
         }
         finally
         {
-            if (!reserved)
-            {
-                Free(handle);
-                handle = default;
-            }
+            if (!isReady)
+                Abandon(fresh);
         }
     }
-
-    /// <summary>The same container, under the name that messages are to give it.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public Handle As(Kind kind) => new(_block, _block.Raw.Cell == null ? default : kind);
 
     /// <summary>
     /// What to pass as an <c>in</c> argument where the call is frequent. Passing by value would stall, as it loads 16
@@ -140,7 +127,6 @@ internal readonly unsafe partial struct Handle
         return header;
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public string Describe(string name) => Describe(this, name);
 
     private static string Describe(Handle handle, string name) =>
@@ -149,7 +135,7 @@ internal readonly unsafe partial struct Handle
     private static IAllocator AllocatorOf(Handle handle)
     {
         handle.Open();
-        return BlockOf(handle).Allocator!;
+        return handle.HeaderBlock.Allocator!;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -157,11 +143,7 @@ internal readonly unsafe partial struct Handle
     {
         var header = (Header*)block.Raw.Pointer;
         *header = default;
-        header->Buffer.Raw.Pointer = (byte*)&header->Count;
-        return new Handle(block, kind);
+        header->Buffer.Raw.Pointer = (byte*)header + Header.OwnOffset;
+        return new Handle(block.Raw.WithSize((long)kind));
     }
-
-    /// <summary>The header's block as its allocator issued it.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static Block<byte> BlockOf(in Handle handle) => new(handle._block.Raw.WithSize(sizeof(Header)));
 }

@@ -2,31 +2,41 @@ using System.Runtime.InteropServices;
 
 namespace SmartBlocks.Containers.Storage;
 
-/// <summary>The 64 bytes that all copies of a container share.</summary>
-[StructLayout(LayoutKind.Explicit, Size = 64)]
+/// <summary>The 64 bytes that all copies of a container share, as far as they mean the same in every container.</summary>
+/// <remarks>
+/// The 16 bytes from <see cref="OwnOffset"/> on are the container's own. It names them in a header type of its own,
+/// which repeats the fields below at the same offsets. They are zeroed whenever the container is left without a buffer.
+/// </remarks>
+[StructLayout(LayoutKind.Explicit, Size = Size)]
 internal unsafe struct Header
 {
+    /// <summary>Released compositions of allocators route and pool by this size.</summary>
+    public const int Size = 64;
+
+    public const int CountOffset = 32;
+    public const int OwnOffset = 40;
+    public const int OwnSize = 16;
+    public const int VersionOffset = 56;
+
     /// <summary>
     /// Untyped, so that freeing it disposes no spare element. Only <see cref="Handle"/> changes it. While there is
-    /// none, it is a default block that points at the 16 zero bytes below, so a table always has a group to search.
+    /// none, it has no cell, and points at the header's own bytes. Its size is then how many of those hold elements.
     /// </summary>
     [FieldOffset(0)]
     public Block<byte> Buffer;
 
-    [FieldOffset(32)]
+    [FieldOffset(CountOffset)]
     public long Count;
 
+    /// <summary>Superseded by a typed header.</summary>
     [FieldOffset(40)]
     public long Capacity;
 
-    /// <summary>
-    /// Takes the place of <see cref="Capacity"/> in a container that works that out from <see cref="Shape"/>. It is
-    /// null while there is no buffer.
-    /// </summary>
+    /// <summary>Superseded by a typed header.</summary>
     [FieldOffset(40)]
     public byte* Entries;
 
-    /// <summary>A queue's first slot, or a table's number of groups less one.</summary>
+    /// <summary>Superseded by a typed header.</summary>
     [FieldOffset(48)]
     public long Shape;
 
@@ -34,25 +44,25 @@ internal unsafe struct Header
     /// With <see cref="Count"/>, tells that the container changed. One direction need not advance it (appending to a
     /// sequence, removing from a table), since the count cannot come back without a step in the other.
     /// </summary>
-    [FieldOffset(56)]
+    [FieldOffset(VersionOffset)]
     public int Version;
 
     /// <summary>The three bytes after it belong to <see cref="Comparers"/>.</summary>
     [FieldOffset(60)]
-    public Phase Phase;
-
-    /// <summary>
-    /// The header's own address, since the core disposes a copy of it. Once the disposal of owned elements has begun,
-    /// it takes the place of the version, the phase and the comparer.
-    /// </summary>
-    [FieldOffset(56)]
-    public Header* Home;
+    public BufferState State;
 }
 
-/// <summary>What a container has asked of its allocator, which may call back into it meanwhile.</summary>
-internal enum Phase : byte
+[Flags]
+internal enum BufferState : byte
 {
-    Idle,
-    Resizing,
-    Freeing,
+    None = 0,
+
+    /// <summary>The allocator is resizing the buffer, and may call back into the container meanwhile.</summary>
+    Resizing = 1,
+
+    /// <summary>The container's disposal has begun, so it gets no other buffer.</summary>
+    Freeing = 2,
+
+    /// <summary>The buffer begins with a <see cref="PageList"/>, whose blocks are freed with it.</summary>
+    HasPages = 4,
 }

@@ -1,16 +1,16 @@
 namespace SmartBlocks.Containers.Storage;
 
-/// <summary>What a container is called in messages. Its constructor says so with <see cref="Handle.As"/>.</summary>
-internal enum Kind
+/// <summary>What a container is called in messages.</summary>
+internal enum Kind : byte
 {
     Container,
     DynamicList,
     DynamicStack,
+    DynamicPriorityQueue,
     DynamicQueue,
     DynamicString,
     DynamicMap,
     DynamicSet,
-    DynamicPriorityQueue,
     DynamicBitSet,
     Box,
     DynamicSlotMap,

@@ -51,33 +51,15 @@ internal unsafe struct PageList
         }
     }
 
-    /// <summary>
-    /// Frees a block that no container holds. Nobody else could try again, so it does that once if the allocator
-    /// throws. It returns the earlier <paramref name="failure"/>, or else its own.
-    /// </summary>
-    public static ExceptionDispatchInfo? Free(Block<byte> block, ExceptionDispatchInfo? failure)
-    {
-        for (int attempt = 0; attempt < 2 && block.IsAlive; attempt++)
-        {
-            try
-            {
-                block.Dispose();
-            }
-            catch (Exception exception)
-            {
-                failure ??= ExceptionDispatchInfo.Capture(exception);
-            }
-        }
-
-        return failure;
-    }
+    public static ExceptionDispatchInfo? Free(Block<byte> block, ExceptionDispatchInfo? failure) =>
+        Handle.FreeBlock(block, failure);
 
     /// <summary>Frees the pages of a directory that no container holds, for as long as that is alive.</summary>
     public static ExceptionDispatchInfo? FreePages(Block<byte> directory, ExceptionDispatchInfo? failure)
     {
         var pages = (PageList*)directory.Raw.Pointer;
         while (directory.IsAlive && pages->Count != 0)
-            failure = Free(pages->Pop(), failure);
+            failure = Handle.FreeBlock(pages->Pop(), failure);
         return failure;
     }
 

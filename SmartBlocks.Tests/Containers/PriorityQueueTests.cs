@@ -222,8 +222,8 @@ public sealed class PriorityQueueTests
     [TestMethod]
     public void NoFieldOfTheHeaderOverlapsTheNumberOfItsComparer()
     {
-        int phase = typeof(Header).GetField(nameof(Header.Phase)).GetCustomAttribute<FieldOffsetAttribute>().Value;
-        Assert.AreEqual((1, phase + 4), (Unsafe.SizeOf<Phase>(), Unsafe.SizeOf<Header>()));
+        int phase = typeof(Header).GetField(nameof(Header.State)).GetCustomAttribute<FieldOffsetAttribute>().Value;
+        Assert.AreEqual((1, phase + 4), (Unsafe.SizeOf<BufferState>(), Unsafe.SizeOf<Header>()));
         FieldInfo[] fields = typeof(Header).GetFields();
         Assert.AreEqual(phase, fields.Max(field => field.GetCustomAttribute<FieldOffsetAttribute>()?.Value));
     }

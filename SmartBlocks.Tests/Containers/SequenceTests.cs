@@ -163,19 +163,20 @@ public sealed class SequenceTests
     {
         using var stats = new StatsAllocator(s_allocator);
         using var meddler = new Meddler(stats);
-        var list = DynamicList<int>.From(meddler, [1, 2, 3]);
+        var list = DynamicList<int>.From(meddler, [1, 2, 3, 4, 5]);
         meddler.At(0, () => throw new FormatException(), tolerate: false);
-        Assert.ThrowsExactly<FormatException>(() => list.Add(4));
-        Assert.IsTrue(list.SequenceEqual([1, 2, 3]));
+        Assert.ThrowsExactly<FormatException>(() => list.Add(6));
+        Assert.IsTrue(list.SequenceEqual([1, 2, 3, 4, 5]));
 
         list.Clear();
         meddler.At(0, () => throw new FormatException(), tolerate: false);
         Assert.ThrowsExactly<FormatException>(list.TrimExcess);
-        Assert.AreEqual(3, list.Capacity);
+        Assert.AreEqual((0, 1), (list.Capacity, stats.Snapshot.LiveBlocks));
 
-        meddler.At(0, () => throw new FormatException(), tolerate: false);
+        list.AddRange([1, 2, 3, 4, 5]);
+        meddler.ThrowTwice();
         Assert.ThrowsExactly<FormatException>(list.Dispose);
-        Assert.IsFalse(list.IsAlive);
+        Assert.AreEqual((false, 2), (list.IsAlive, stats.Snapshot.LiveBlocks));
         list.Dispose();
         Assert.AreEqual(0, stats.Snapshot.LiveBlocks);
     }
@@ -185,10 +186,9 @@ public sealed class SequenceTests
     {
         using var meddler = new Meddler(s_allocator);
         var set = DynamicSet<Tracked>.New(meddler, EqualityComparer<Tracked>.Create((x, y) => x == y, x => x.Id));
-        meddler.At(0, () => throw new FormatException(), tolerate: false);
+        meddler.ThrowTwice();
         Assert.ThrowsExactly<FormatException>(set.Dispose);
         Assert.IsFalse(set.Contains(new(1)));
-        Assert.AreEqual(0, Comparers.NumberOf(set.Handle));
         Assert.ThrowsExactly<ObjectDisposedException>(() => set.Add(new(1)));
         set.Dispose();
         Assert.IsFalse(set.IsAlive);

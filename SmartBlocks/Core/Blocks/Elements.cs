@@ -80,20 +80,16 @@ internal static unsafe class Elements<T> where T : unmanaged
         variable.MarkDisposed();
         variable.Stamp |= Stamps.Spoiled;
         *block.Cell |= Stamps.Busy;
-        DisposalQueue* queue = DisposalQueue.Current;
-        if (queue == null)
-            DisposalQueue.RunOutermost(ref variable, block, &Finish);
-        else if (queue->Depth < DisposalQueue.MaxDepth || !DisposalQueue.TryDefer(block, &Finish))
-            Finish(queue, block);
+        delegate*<DisposalQueue*, in RawBlock, nint, void> finish = &Finish;
+        DisposalQueue.Run(ref variable, block, finish, (nint)finish);
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static void Finish(DisposalQueue* queue, in RawBlock block)
+    private static void Finish(DisposalQueue* queue, in RawBlock block, nint kind)
     {
-        queue->Depth++;
+        DisposalQueue.Level level;
+        queue->Enter(&level, kind);
         ExceptionDispatchInfo? failure = DisposeEach(block);
-        queue->Depth--;
-        queue->OnFreeing(block);
+        queue->Leave(block);
         Busy.Clear(block.Cell, block.Stamp);
         block.Copy().Dispose();
         failure?.Throw();
