@@ -20,7 +20,11 @@ public abstract unsafe partial class Allocator
     internal virtual bool Allocate(Layout layout, bool zeroed, out RawBlock block)
     {
         if (_outstanding is null)
-            Interlocked.CompareExchange(ref _outstanding, new RecordTable<Outstanding>(this, IsThreadSafe), null);
+        {
+            PageTraits traits = IsShared ? PageTraits.Permanent : PageTraits.None;
+            Interlocked.CompareExchange(ref _outstanding, new(this, IsThreadSafe, traits), null);
+        }
+
         if (_memoryIsLost)
             Receive(0);
         byte* pointer = layout.Size <= RawBlock.MaxSize ? (byte*)AllocateCore(layout) : null;

@@ -48,7 +48,7 @@ internal sealed class Starvation : IDisposable
         {
             Watch.Sheet* sheet = spares.Sheets;
             spares.Sheets = sheet->Next;
-            Bookkeeping.Free(sheet, sizeof(Watch.Sheet));
+            Watch.Sheet.Free(sheet);
         }
     }
 }

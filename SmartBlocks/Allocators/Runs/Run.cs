@@ -44,14 +44,12 @@ internal unsafe struct Run
     /// <summary>The index of the shard whose gate guards the run.</summary>
     public byte Shard;
 
-    public byte SlotCount;
     public byte SizeClass;
 
     /// <summary>The largest class that the chunk can hold, or none once a cell has retired.</summary>
     public byte ChunkClass;
 
     public RunState State;
-    private byte _firstCell;
     private ushort _sixteenths;
 
     /// <summary>The chunk, in the first of its runs.</summary>
@@ -63,7 +61,9 @@ internal unsafe struct Run
     /// <summary>The links of the <see cref="RunStore"/>.</summary>
     public Run* Newer, Older;
 
-    public uint* Cells => Page.Cells + _firstCell;
+    public uint* Cells => Page.Cells + Page.FirstInUse;
+
+    public readonly byte SlotCount => Page.CountInUse;
 
     /// <summary>What the run counts for while it is idle: the size of its chunk, or 0 in a pool.</summary>
     public int Bytes
@@ -109,12 +109,15 @@ internal unsafe struct Run
     public void Format(int count)
     {
         Debug.Assert(count is > 0 and <= MaxSlots && sizeof(Run) <= CellPage.HeaderSize, "All fits the page.");
+        Page.Witness = null;
+        if (count == SlotCount)
+            return;
+        Watch.FreeSheets((CellPage*)Unsafe.AsPointer(ref Page));
 
         // Short runs start at different lines of their pages, or they would all compete for a few sets of the cache.
         const int CellsPerLine = 16;
         uint page = (uint)((nuint)Page.Cells / CellPage.Size);
-        _firstCell = (byte)(CellsPerLine * (page % (uint)(((MaxSlots - count) / CellsPerLine) + 1)));
-        SlotCount = (byte)count;
-        Page.Witness = null;
+        Page.FirstInUse = (byte)(CellsPerLine * (page % (uint)(((MaxSlots - count) / CellsPerLine) + 1)));
+        Page.CountInUse = (byte)count;
     }
 }

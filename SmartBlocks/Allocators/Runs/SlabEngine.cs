@@ -184,7 +184,8 @@ internal sealed unsafe partial class SlabEngine : Chore, IHolder<Run>, IHolder<u
         if (run->State != RunState.Claimed)
         {
             (seat->LastWhole = run)->Shard = (byte)seat->Shard;
-            run->SlotCount = 1;
+            if (run->SlotCount != 1)
+                run->Format(1);
             run->State = RunState.Whole;
             run->Page.Witness = cell;
             tag = _heardTag;

@@ -10,7 +10,7 @@ internal sealed class ScratchReaper
 {
     private const int LooksPerSweep = 8;
 
-    private static readonly List<(Thread Thread, ScratchThread Scratch)> Threads = [];
+    private static readonly List<(WeakThread Thread, ScratchThread Scratch)> Threads = [];
     private static bool s_armed;
     private static int s_hand;
 
@@ -39,7 +39,7 @@ internal sealed class ScratchReaper
         lock (Threads)
         {
             Sweep();
-            Threads.Add((Thread.CurrentThread, scratch));
+            Threads.Add((WeakThread.OfCurrent(), scratch));
             Arm();
         }
     }
@@ -57,11 +57,12 @@ internal sealed class ScratchReaper
         for (int left = Math.Min(Threads.Count, LooksPerSweep); left > 0; left--)
         {
             s_hand = (s_hand > 0 ? Math.Min(s_hand, Threads.Count) : Threads.Count) - 1;
-            (Thread thread, ScratchThread scratch) = Threads[s_hand];
-            if (!ThreadSlots.HasEnded(thread))
+            (WeakThread thread, ScratchThread scratch) = Threads[s_hand];
+            if (!thread.HasEnded)
                 continue;
             Threads[s_hand] = Threads[^1];
             Threads.RemoveAt(Threads.Count - 1);
+            thread.Free();
             scratch.Close();
         }
     }

@@ -15,6 +15,9 @@ internal enum PageTraits : byte
 
     /// <summary>The owner issues quick blocks on these cells, but for the page's witness.</summary>
     Quick = 4,
+
+    /// <summary>All the pages with this trait that one owner has are released in bulk together, or not at all.</summary>
+    ReleasedTogether = 8,
 }
 
 /// <summary>
@@ -39,6 +42,9 @@ internal unsafe struct CellPage
     public uint Owner;
 
     public PageTraits Traits;
+
+    /// <summary>The cells that the owner issues blocks on. They change only while the page has no sheets.</summary>
+    public byte FirstInUse, CountInUse;
 
     public uint* Cells => (uint*)((byte*)Unsafe.AsPointer(ref this) + HeaderSize);
 

@@ -24,6 +24,7 @@ internal static unsafe class CellPagePool
         Bytes.Clear((byte*)page, CellPage.HeaderSize);
         page->Owner = owner;
         page->Traits = traits;
+        page->CountInUse = CellPage.CellCount;
         return page;
     }
 

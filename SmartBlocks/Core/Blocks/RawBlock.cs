@@ -189,8 +189,12 @@ internal unsafe struct RawBlock
     public InvalidOperationException GiveUpAsWrong(IAllocator allocator, Layout layout)
     {
         string got = CanFree ? Layout.ToString() : "a borrowed, empty or stale block";
+        string hint = CanFree || allocator.IsThreadSafe
+            ? ""
+            : " It is not thread-safe: if several threads use it, as in Parallel.For, give each its own or wrap it in" +
+                " a SynchronizedAllocator.";
         Dispose();
-        return new InvalidOperationException($"{allocator} was asked for {layout}, but returned {got}.");
+        return new InvalidOperationException($"{allocator} was asked for {layout}, but returned {got}.{hint}");
     }
 
     /// <summary>Gives a block with memory another handle. It stays quick only if no layer must see its free.</summary>

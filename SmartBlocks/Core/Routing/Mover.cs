@@ -39,7 +39,7 @@ internal static unsafe class Mover
             {
                 block = old;
                 using (new Busy(old))
-                    mover.Free(fresh);
+                    Abandon(mover, fresh);
             }
         }
 
@@ -69,10 +69,55 @@ internal static unsafe class Mover
     {
         if (old.IsStale)
         {
-            mover.Free(fresh);
+            Abandon(mover, fresh);
             Throw.Stale();
         }
 
         Bytes.Copy(old.Pointer, fresh.Pointer, Math.Min(old.Size, fresh.Size));
+    }
+
+    /// <summary>Frees a new block that no variable will name, so that nobody else could if its free throws.</summary>
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private static void Abandon<TMover>(TMover mover, RawBlock fresh) where TMover : struct, IMover
+    {
+        try
+        {
+            mover.Free(fresh);
+        }
+        finally
+        {
+            FreePastFailingLayers(fresh);
+            Notices.Deliver();
+        }
+    }
+
+    /// <summary>
+    /// A layer that fails to free the block is told that it was reclaimed, and the one below is asked. If the source
+    /// fails too, it still has the block on its list, and frees it when it is disposed.
+    /// </summary>
+    private static void FreePastFailingLayers(RawBlock block)
+    {
+        while (block.CanFree)
+        {
+            try
+            {
+                block.Dispose();
+                return;
+            }
+            catch (Exception)
+            {
+                // The exception of the first attempt is on its way to the caller.
+            }
+
+            if (!block.CanFree || Handles.RouteOf(block, out _) is not { Inner: { } inner } route)
+                return;
+            if (route.Counts)
+            {
+                Watch.Remove(route, block.Cell);
+                route.OnRevoked(block.Cell, block.Size);
+            }
+
+            block.SetRoute(inner);
+        }
     }
 }

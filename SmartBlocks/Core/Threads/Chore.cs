@@ -40,9 +40,9 @@ internal abstract class Chore
                 (_next, s_first, _isScheduled) = (s_first, this, true);
             return true;
         }
-        catch (Exception exception) when (exception is OutOfMemoryException or NotSupportedException
-            or ThreadStartException)
+        catch (SystemException)
         {
+            // Each runtime has its own kind for a thread that cannot start. Mono's is ExecutionEngineException.
             return false;
         }
     }

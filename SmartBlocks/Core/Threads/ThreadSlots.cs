@@ -20,7 +20,7 @@ internal static class ThreadSlots
         if (t_slot != 0)
             return t_slot;
         using Gate.Pass pass = Registry.Gate.Hold();
-        List<Thread?> threads = Registry.Threads;
+        List<WeakThread> threads = Registry.Threads;
 
         // The newest number comes first, so that threads which follow each other all get the same one.
         if (Registry.Newest != 0 && TryTake(Registry.Newest))
@@ -31,7 +31,7 @@ internal static class ThreadSlots
                 return t_slot = Registry.Newest = Registry.Hand;
         }
 
-        threads.Add(Thread.CurrentThread);
+        threads.Add(WeakThread.OfCurrent());
         return t_slot = Registry.Newest = threads.Count - 1;
     }
 
@@ -47,29 +47,20 @@ internal static class ThreadSlots
     public static void Return(int slot)
     {
         using Gate.Pass pass = Registry.Gate.Hold();
-        Registry.Threads[slot] = null;
-    }
-
-    /// <summary>After true, all that the thread wrote is visible. Unlike a join, it cannot be interrupted.</summary>
-    public static bool HasEnded(Thread thread)
-    {
-        if (thread.IsAlive)
-            return false;
-        Interlocked.MemoryBarrier();
-        return true;
+        Registry.Threads[slot].Set(null);
     }
 
     private static bool TryTake(int slot)
     {
-        if (Registry.Threads[slot] is { } thread && !HasEnded(thread))
+        if (!Registry.Threads[slot].HasEnded)
             return false;
-        Registry.Threads[slot] = Thread.CurrentThread;
+        Registry.Threads[slot].Set(Thread.CurrentThread);
         return true;
     }
 
     private static class Registry
     {
-        public static readonly List<Thread?> Threads = [null];
+        public static readonly List<WeakThread> Threads = [default];
         public static Gate Gate;
         public static int Hand, Newest;
     }

@@ -1,8 +1,10 @@
+using System.Runtime.InteropServices;
+
 namespace SmartBlocks.Core;
 
 /// <summary>
-/// Says who must hear when a block is released in bulk. A cell page has sheets with one entry per cell, as many as
-/// its most watched block has watchers. So a release costs in proportion to what it releases.
+/// Says who must hear when a block is released in bulk. A cell page has sheets with one entry per cell in use, as
+/// many as its most watched block has watchers. So a release costs in proportion to what it releases.
 /// </summary>
 /// <remarks>
 /// Only the holder of a live block touches that block's entries, so they need no lock. Sheets are added atomically,
@@ -21,6 +23,11 @@ internal static unsafe class Watch
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static bool TryMakeRoom(uint* cell) =>
         CellPage.Of(cell)->Has(PageTraits.Permanent) || Vacancy(cell) != null;
+
+    /// <summary>Sees to it that <see cref="Tie"/> cannot be refused for these two. It often needs no memory.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static bool TryMakeRoomForTie(in RawBlock held, in RawBlock holder) =>
+        !NeedsTie(held.Cell, holder.Cell) || Vacancy(held.Cell) != null;
 
     /// <summary>Has <paramref name="watcher"/> told, with the token, if the live block is released in bulk.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -45,7 +52,7 @@ internal static unsafe class Watch
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static void Tie(in RawBlock held, in RawBlock holder)
     {
-        if (!CellPage.Of(held.Cell)->Has(PageTraits.Permanent))
+        if (NeedsTie(held.Cell, holder.Cell))
             Set(Entry.TieTo(holder.Stamp), held.Cell, (long)holder.Cell);
     }
 
@@ -111,8 +118,18 @@ internal static unsafe class Watch
         {
             Sheet* sheet = page->Sheets;
             page->Sheets = sheet->Next;
-            Bookkeeping.Free(sheet, sizeof(Sheet));
+            Sheet.Free(sheet);
         }
+    }
+
+    /// <summary>Whether a bulk release can take the first block and leave the second.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static bool NeedsTie(uint* held, uint* holder)
+    {
+        CellPage* page = CellPage.Of(held), other = CellPage.Of(holder);
+        return !page->Has(PageTraits.Permanent)
+            && !(page->Has(PageTraits.ReleasedTogether) && other->Has(PageTraits.ReleasedTogether)
+                && page->Owner == other->Owner);
     }
 
     private static void Tell(Entry* entry, uint* cell)
@@ -129,7 +146,7 @@ internal static unsafe class Watch
     {
         Entry* entry = Vacancy(cell);
         if (entry == null)
-            Throw.OutOfBookkeeping(sizeof(Sheet));
+            Throw.OutOfBookkeeping(Sheet.SizeFor(CellPage.Of(cell)->CountInUse));
         *entry = new Entry { Key = key, Token = token };
     }
 
@@ -137,7 +154,8 @@ internal static unsafe class Watch
     private static Entry* Vacancy(uint* cell, Spares? promised = null)
     {
         // The loads of a sheet depend on its address, which orders them after the release store in TryAppend.
-        for (Sheet** link = &CellPage.Of(cell)->Sheets; *link != null || TryAppend(link, promised);)
+        CellPage* page = CellPage.Of(cell);
+        for (Sheet** link = &page->Sheets; *link != null || TryAppend(page, link, promised);)
         {
             if ((*link)->EntryOf(cell)->Key == 0)
                 return (*link)->EntryOf(cell);
@@ -159,9 +177,9 @@ internal static unsafe class Watch
         }
     }
 
-    private static bool TryAppend(Sheet** link, Spares? promised)
+    private static bool TryAppend(CellPage* page, Sheet** link, Spares? promised)
     {
-        Sheet* sheet = (Sheet*)Bookkeeping.TryAllocate(sizeof(Sheet));
+        Sheet* sheet = Sheet.TryCreate(page->FirstInUse, page->CountInUse);
         if (sheet == null)
         {
             if (promised is null)
@@ -174,7 +192,7 @@ internal static unsafe class Watch
 
         // A full fence: threads that walk the list must see the sheet's zeroes before the sheet.
         if (Interlocked.CompareExchange(ref *(nint*)link, (nint)sheet, IntPtr.Zero) != IntPtr.Zero)
-            Bookkeeping.Free(sheet, sizeof(Sheet));
+            Sheet.Free(sheet);
         return true;
     }
 
@@ -185,7 +203,7 @@ internal static unsafe class Watch
 
         private Promise(Spares spares) => _spares = spares;
 
-        /// <summary>After true, <see cref="Keep"/> must be called once, however the resize ends.</summary>
+        /// <summary>After true, the promise must be kept once, however the resize ends.</summary>
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         public static bool TryMake(out Promise promise)
         {
@@ -206,9 +224,18 @@ internal static unsafe class Watch
                 Vacancy(block.Cell, _spares);
         }
 
+        /// <summary>Makes room for the block's tie to <paramref name="holder"/>, if both are alive.</summary>
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public void KeepForTie(in RawBlock held, in RawBlock holder)
+        {
+            _spares.Promises--;
+            if (held.IsAlive && NeedsTie(held.Cell, holder.Cell) && holder.IsAlive)
+                Vacancy(held.Cell, _spares);
+        }
+
         private static bool TryStock(Spares spares)
         {
-            Sheet* sheet = (Sheet*)Bookkeeping.TryAllocate(sizeof(Sheet));
+            Sheet* sheet = Sheet.TryCreate(first: 0, CellPage.CellCount);
             if (sheet == null)
                 return false;
             sheet->Next = spares.Sheets;
@@ -231,11 +258,30 @@ internal static unsafe class Watch
         public static long TieTo(uint stamp) => long.MinValue | stamp;
     }
 
+    /// <summary>The entries of some neighbouring cells of a page, which follow this struct.</summary>
+    [StructLayout(LayoutKind.Sequential, Size = 16)]
     internal struct Sheet
     {
         public Sheet* Next;
-        private fixed long _entries[2 * CellPage.CellCount];
+        private int _first, _count;
 
-        public Entry* EntryOf(uint* cell) => (Entry*)Unsafe.AsPointer(ref _entries[0]) + CellPage.IndexOf(cell);
+        public static int SizeFor(int count) => sizeof(Sheet) + (count * sizeof(Entry));
+
+        public static Sheet* TryCreate(int first, int count)
+        {
+            Sheet* sheet = (Sheet*)Bookkeeping.TryAllocate(SizeFor(count));
+            if (sheet != null)
+                (sheet->_first, sheet->_count) = (first, count);
+            return sheet;
+        }
+
+        public static void Free(Sheet* sheet) => Bookkeeping.Free(sheet, SizeFor(sheet->_count));
+
+        public Entry* EntryOf(uint* cell)
+        {
+            int index = CellPage.IndexOf(cell) - _first;
+            Debug.Assert((uint)index < (uint)_count, "A sheet covers the cells in use.");
+            return (Entry*)((Sheet*)Unsafe.AsPointer(ref this) + 1) + index;
+        }
     }
 }
