@@ -37,6 +37,14 @@ public readonly unsafe partial struct DynamicSortedMap<TKey, TValue>
     public bool TryGetAbove(TKey key, out KeyValuePair<TKey, TValue> entry) =>
         TryRead(Tree<TKey, TValue>.Find(_handle, key).Above, out entry);
 
+    /// <summary>How many keys come before <paramref name="key"/>, which need not be in the map.</summary>
+    public long RankOf(TKey key) => Tree<TKey, TValue>.RankOf(Tree<TKey, TValue>.Find(_handle, key));
+
+    /// <summary>The entry whose rank is <paramref name="index"/>, found in logarithmic time.</summary>
+    /// <exception cref="ArgumentOutOfRangeException">It is negative, or not below the count.</exception>
+    public KeyValuePair<TKey, TValue> ElementAt(long index) =>
+        EntryAt(Tree<TKey, TValue>.AtRank(_handle.Open(), index));
+
     /// <summary>A live view of the entries from one bound to another.</summary>
     /// <exception cref="ArgumentException">The lower bound comes after the upper.</exception>
     public View GetViewBetween(TKey lowerValue, TKey upperValue, bool includeLower = true, bool includeUpper = true) =>
@@ -76,7 +84,7 @@ public readonly unsafe partial struct DynamicSortedMap<TKey, TValue>
 
         internal View(TreeRange<TKey, TValue> range) => _range = range;
 
-        /// <summary>The number of entries. It takes a step for every few dozen of them.</summary>
+        /// <summary>The number of entries, found in logarithmic time.</summary>
         public long Count => _range.Count();
 
         /// <summary>Whether <see cref="Count"/> is 0, without counting.</summary>

@@ -169,7 +169,8 @@ public readonly unsafe partial struct DynamicSortedMap<TKey, TValue> : IReadOnly
 
     /// <summary>Copies the entries, in order, into an array from an index on.</summary>
     /// <exception cref="ArgumentException">They do not fit.</exception>
-    public void CopyTo(KeyValuePair<TKey, TValue>[] array, int index) => CopyTo(Fail.UnlessItFits(Count, array, index));
+    public void CopyTo(KeyValuePair<TKey, TValue>[] array, int index) =>
+        CopyTo(Fail.UnlessRoomFor(Count, array, index));
 
     /// <summary>Makes room for <paramref name="capacity"/> entries in all, and returns the new capacity.</summary>
     /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>

@@ -138,7 +138,7 @@ public readonly unsafe partial struct DynamicSortedSet<T>
         try
         {
             Place place = Tree<T, NoValue>.FindOrAppend(set._handle, item);
-            stored = !Traits<T>.IsDisposable || !place.Found || Owned.AreSame(ElementAt(place), item);
+            stored = !Traits<T>.IsDisposable || !place.Found || Owned.AreSame(KeyAt(place), item);
         }
         finally
         {

@@ -61,24 +61,19 @@ public readonly unsafe partial struct DynamicSortedSet<T>
     /// <summary>Removes the elements that are in <paramref name="other"/>.</summary>
     public void ExceptWith(DynamicSortedSet<T> other)
     {
-        DynamicSortedSet<T> set = this;
-        if (AreAlike(set, other) && set.Count <= other.Count)
-        {
-            RemoveBy(set, other, contained: true);
-            return;
-        }
-
-        foreach (T item in other)
-            set.Remove(item);
+        if (AreAlike(this, other))
+            RemoveBy(this, other, contained: true);
+        else
+            ExceptWith((IEnumerable<T>)other);
     }
 
     /// <summary>Removes the elements that are in <paramref name="other"/>.</summary>
     public void ExceptWith(IEnumerable<T> other)
     {
-        DynamicSortedSet<T> set = Checked(other);
-        if (other is DynamicSortedSet<T> sorted)
+        DynamicSortedSet<T> set = this;
+        if (set.IsAlike(other, out DynamicSortedSet<T> alike))
         {
-            set.ExceptWith(sorted);
+            RemoveBy(set, alike, contained: true);
             return;
         }
 
@@ -179,14 +174,9 @@ public readonly unsafe partial struct DynamicSortedSet<T>
         foreach (T item in other)
         {
             place = Tree<T, NoValue>.Seek(set._handle, place, item);
-            if (place.Found && removeShared)
-            {
-                place = Tree<T, NoValue>.Detach(set._handle.Open(), place);
-                continue;
-            }
-
-            place = Tree<T, NoValue>.AddUnlessFound(set._handle, place, item);
-            place = new(place.Leaf, place.Index + 1);
+            place = place.Found && removeShared
+                ? Tree<T, NoValue>.Detach(set._handle.Open(), place)
+                : Tree<T, NoValue>.AddUnlessFound(set._handle, place, item).Gap;
         }
     }
 
@@ -202,31 +192,39 @@ public readonly unsafe partial struct DynamicSortedSet<T>
         var follower = new Follower(other);
         for (Place place = Tree<T, NoValue>.First(set._handle.Open()); place.Leaf != null;)
         {
-            var guard = new Guard(set._handle);
-            bool remove = follower.Reach(ElementAt(place)) == contained;
-            guard.CheckVersion(out _);
-            place = remove ? Tree<T, NoValue>.DiscardAndStep(set._handle, place) : place.After;
+            Place shared = follower.NextShared(set._handle, place);
+            if (contained)
+            {
+                place = shared.Leaf == null ? default : Tree<T, NoValue>.DiscardAndStep(set._handle, shared);
+                continue;
+            }
+
+            // Those before it are counted first, since a removal moves it.
+            long strangers = 0;
+            for (Place at = place; at.Leaf != null && (at.Leaf != shared.Leaf || at.Index != shared.Index); strangers++)
+                at = at.After;
+            for (; strangers > 0; strangers--)
+                place = Tree<T, NoValue>.DiscardAndStep(set._handle, place);
+            place = place.Leaf == null ? default : place.After;
         }
     }
 
-    private static bool IsWithin(DynamicSortedSet<T> set, DynamicSortedSet<T> other, int spare) =>
-        set.Count + spare <= other.Count && !HasAny(set, other, contained: false);
+    private static bool IsWithin(DynamicSortedSet<T> set, DynamicSortedSet<T> other, int spare)
+    {
+        if (set.Count + spare > other.Count)
+            return false;
+        var follower = new Follower(other);
+        foreach (T item in set)
+        {
+            if (!follower.Reach(item))
+                return false;
+        }
+
+        return true;
+    }
 
     private static bool Meet(DynamicSortedSet<T> set, DynamicSortedSet<T> other) =>
-        set.Count <= other.Count ? HasAny(set, other, contained: true) : HasAny(other, set, contained: true);
-
-    /// <summary>Whether one of the items is in a set of the same order, or missing from it.</summary>
-    private static bool HasAny(DynamicSortedSet<T> items, DynamicSortedSet<T> set, bool contained)
-    {
-        var follower = new Follower(set);
-        foreach (T item in items)
-        {
-            if (follower.Reach(item) == contained)
-                return true;
-        }
-
-        return false;
-    }
+        new Follower(other).NextShared(set._handle, Tree<T, NoValue>.First(set._handle.Open())).Leaf != null;
 
     /// <summary>Whether one of the items is in the set, or missing from it.</summary>
     private static bool HasAny(IEnumerable<T> items, DynamicSortedSet<T> set, bool contained)
@@ -296,6 +294,25 @@ public readonly unsafe partial struct DynamicSortedSet<T>
             Place place = Tree<T, NoValue>.Seek(set._handle, _place, item);
             _place = new(place.Leaf, place.Index + (place.Found ? 1 : 0));
             return place.Found;
+        }
+
+        /// <summary>The first entry of another tree, from a place on, that the set has too.</summary>
+        /// <remarks>Each side skips to the other's next key, so a stretch that only one has costs one search.</remarks>
+        public Place NextShared(Handle tree, Place from)
+        {
+            // The count of rounds ends the search under a comparer that contradicts itself.
+            var guard = new Guard(tree);
+            for (long round = 0; from.Leaf != null && round < guard.Count; round++)
+            {
+                bool found = Reach(KeyAt(from));
+                guard.CheckVersion(out _);
+                if (found || _place.Entry.Leaf == null)
+                    return found ? from : default;
+                from = Tree<T, NoValue>.Seek(tree, from.Gap, KeyAt(_place.Entry)).Entry;
+                _guard.CheckVersion(out _);
+            }
+
+            return default;
         }
     }
 }

@@ -40,6 +40,13 @@ public readonly unsafe partial struct DynamicSortedSet<T>
     public bool TryGetAbove(T value, out T item) =>
         TryRead(Tree<T, NoValue>.Find(_handle, value).Above, out item);
 
+    /// <summary>How many elements come before <paramref name="value"/>, which need not be in the set.</summary>
+    public long RankOf(T value) => Tree<T, NoValue>.RankOf(Tree<T, NoValue>.Find(_handle, value));
+
+    /// <summary>The element whose rank is <paramref name="index"/>, found in logarithmic time.</summary>
+    /// <exception cref="ArgumentOutOfRangeException">It is negative, or not below the count.</exception>
+    public T ElementAt(long index) => KeyAt(Tree<T, NoValue>.AtRank(_handle.Open(), index));
+
     /// <summary>A live view of the elements from one bound to another.</summary>
     /// <exception cref="ArgumentException">The lower bound comes after the upper.</exception>
     public View GetViewBetween(T lowerValue, T upperValue, bool includeLower = true, bool includeUpper = true) =>
@@ -67,7 +74,7 @@ public readonly unsafe partial struct DynamicSortedSet<T>
 
     private static bool TryRead(Place place, out T item)
     {
-        item = place.Leaf == null ? default : ElementAt(place);
+        item = place.Leaf == null ? default : KeyAt(place);
         return place.Leaf != null;
     }
 
@@ -79,7 +86,7 @@ public readonly unsafe partial struct DynamicSortedSet<T>
 
         internal View(TreeRange<T, NoValue> range) => _range = range;
 
-        /// <summary>The number of elements. It takes a step for every few dozen of them.</summary>
+        /// <summary>The number of elements, found in logarithmic time.</summary>
         public long Count => _range.Count();
 
         /// <summary>Whether <see cref="Count"/> is 0, without counting.</summary>

@@ -76,7 +76,7 @@ public readonly unsafe partial struct DynamicSortedSet<T> : IReadOnlyCollection<
     public long RemoveWhere(Predicate<T> match)
     {
         ArgumentNullException.ThrowIfNull(match);
-        return Tree<T, NoValue>.RemoveWhere(_handle, match, static (match, place) => match(ElementAt(place)));
+        return Tree<T, NoValue>.RemoveWhere(_handle, match, static (match, place) => match(KeyAt(place)));
     }
 
     /// <summary>The elements, in order, in a new array.</summary>
@@ -97,12 +97,12 @@ public readonly unsafe partial struct DynamicSortedSet<T> : IReadOnlyCollection<
 
     /// <summary>Copies the elements, in order, into an array from an index on.</summary>
     /// <exception cref="ArgumentException">They do not fit.</exception>
-    public void CopyTo(T[] array, int index) => CopyTo(Fail.UnlessItFits(Count, array, index));
+    public void CopyTo(T[] array, int index) => CopyTo(Fail.UnlessRoomFor(Count, array, index));
 
     /// <summary>Copies the first <paramref name="count"/> elements, or all if there are fewer, into an array.</summary>
     /// <exception cref="ArgumentException">That many would not fit.</exception>
     public void CopyTo(T[] array, int index, int count) =>
-        CopyFirst(Fail.UnlessItFits(count, array, index)[..(int)Math.Min(count, Count)]);
+        CopyFirst(Fail.UnlessRoomFor(count, array, index)[..(int)Math.Min(count, Count)]);
 
     /// <summary>Makes room for <paramref name="capacity"/> elements in all, and returns the new capacity.</summary>
     /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
@@ -132,7 +132,7 @@ public readonly unsafe partial struct DynamicSortedSet<T> : IReadOnlyCollection<
     IEnumerator IEnumerable.GetEnumerator() => GetEnumerator();
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static T ElementAt(Place place) => *Tree<T, NoValue>.KeyAt(place);
+    private static T KeyAt(Place place) => *Tree<T, NoValue>.KeyAt(place);
 
     private void CopyFirst(Span<T> destination)
     {
@@ -156,7 +156,7 @@ public readonly unsafe partial struct DynamicSortedSet<T> : IReadOnlyCollection<
         public readonly T Current
         {
             [MethodImpl(MethodImplOptions.AggressiveInlining)]
-            get => ElementAt(_cursor.Place);
+            get => KeyAt(_cursor.Place);
         }
 
         readonly object IEnumerator.Current => Current;

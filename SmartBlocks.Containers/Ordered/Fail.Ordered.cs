@@ -8,6 +8,14 @@ internal static partial class Fail
     public static ArgumentException BoundsCrossed(string parameter) =>
         new("The lower bound comes after the upper bound.", parameter);
 
+    /// <summary>Part of an array. As in the sorted twins, an index past the end is only a lack of room.</summary>
+    public static Span<T> UnlessRoomFor<T>(long count, T[] array, int index)
+    {
+        ArgumentNullException.ThrowIfNull(array);
+        UnlessInRange(index, count, array.Length);
+        return array.AsSpan(index);
+    }
+
     public static NotSupportedException TwoOwners(Type type) =>
         new($"Two sets would dispose each {type.Name}. Add copies one by one.");
 }

@@ -6,6 +6,7 @@ internal unsafe struct Node
     public Node* Parent;
 
     /// <summary>A leaf's neighbours in order. <see cref="Next"/> also links the free nodes.</summary>
+    /// <remarks>A branch has no neighbours, and keeps <see cref="Ranks.TotalOf"/> here.</remarks>
     public Node* Next, Previous;
 
     /// <summary>The number of keys, which is 0 in a free node. A branch has one child more.</summary>
@@ -34,8 +35,11 @@ internal readonly unsafe struct Place(Node* leaf, int index, bool found = false)
     /// <summary>The first entry from here on.</summary>
     public Place Entry => Leaf != null && Index == Leaf->Count ? new(Leaf->Next, 0) : this;
 
+    /// <summary>The gap after this entry, in the same leaf.</summary>
+    public Place Gap => new(Leaf, Index + 1);
+
     /// <summary>The entry after this one.</summary>
-    public Place After => new Place(Leaf, Index + 1).Entry;
+    public Place After => Gap.Entry;
 
     /// <summary>The first entry after the key that was searched for.</summary>
     public Place Above => Found ? After : Entry;

@@ -96,6 +96,7 @@ internal readonly unsafe partial struct Tree<TKey, TValue>
         }
 
         keys[place.Index] = key;
+        Ranks.AddAbove(leaf, 1);
         header->Count++;
         header->Version++;
         if (place.Index == 0)
@@ -122,12 +123,14 @@ internal readonly unsafe partial struct Tree<TKey, TValue>
     }
 
     /// <summary>Puts <paramref name="right"/>, whose first key is given, after its neighbour.</summary>
+    /// <remarks>The branches above the neighbour already count the entries of both.</remarks>
     private static void AddChild(NodePool* pool, Node* left, TKey key, Node* right)
     {
         if (left->Parent == null)
         {
             left->Parent = pool->Root = NewNode(pool, left->Height + 1);
             ChildrenOf(pool->Root)[0] = left;
+            Ranks.TotalOf(pool->Root) = Ranks.EntriesOf(left) + Ranks.EntriesOf(right);
         }
         else if (left->Parent->Count == NodeSizes<TKey, TValue>.BranchCapacity)
         {
@@ -137,6 +140,8 @@ internal readonly unsafe partial struct Tree<TKey, TValue>
             full->Count = keep;
             Move(KeysOf(full) + keep + 1, KeysOf(sibling), sibling->Count);
             Adopt(sibling, 0, ChildrenOf(full) + keep + 1, sibling->Count + 1);
+            Ranks.TotalOf(full) -= Ranks.EntriesOf(right);
+            Ranks.TotalOf(left->Parent) += Ranks.EntriesOf(right);
             AddChild(pool, full, KeysOf(full)[keep], sibling);
         }
 
@@ -172,10 +177,16 @@ internal readonly unsafe partial struct Tree<TKey, TValue>
         return index;
     }
 
+    /// <summary>Moves children, with the count of their entries, from another branch of the same height.</summary>
     private static void Adopt(Node* branch, int index, Node** children, int count)
     {
         for (int i = 0; i < count; i++)
-            (ChildrenOf(branch)[index + i] = children[i])->Parent = branch;
+        {
+            Node* child = ChildrenOf(branch)[index + i] = children[i];
+            Ranks.TotalOf(child->Parent) -= Ranks.EntriesOf(child);
+            Ranks.TotalOf(branch) += Ranks.EntriesOf(child);
+            child->Parent = branch;
+        }
     }
 
     private static void MoveEntries(Node* from, int start, Node* to, int index, int count)

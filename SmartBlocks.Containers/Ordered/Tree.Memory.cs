@@ -290,11 +290,11 @@ internal readonly unsafe partial struct Tree<TKey, TValue> : IArrangement
         for (int done = 0, count; done < from->Count; done += count)
         {
             Place last = Last(header);
-            Place end = last.Leaf == null ? default : new(last.Leaf, last.Index + 1);
-            Place place = Insert(header, end, KeysOf(from)[done]);
+            Place place = Insert(header, last.Leaf == null ? default : last.Gap, KeysOf(from)[done]);
             count = Math.Min(from->Count - done, place.Leaf->Capacity - place.Index);
             MoveEntries(from, done, place.Leaf, place.Index, count);
             place.Leaf->Count += count - 1;
+            Ranks.AddAbove(place.Leaf, count - 1);
             header->Count += count - 1;
         }
     }

@@ -75,6 +75,7 @@ internal readonly unsafe partial struct Tree<TKey, TValue>
                 values[at] = values[at + 1];
         }
 
+        Ranks.AddAbove(leaf, -1);
         header->Count--;
         header->Version++;
         if (place.Index == 0 && count != 0)

@@ -52,6 +52,15 @@ internal readonly unsafe partial struct Tree<TKey, TValue> where TKey : unmanage
     public static Place Last(Header* header) =>
         Place.LastOf(header->Count == 0 ? null : header->Shape == 0 ? OnlyLeaf(header) : PoolOf(header)->Last);
 
+    public static long RankOf(Place place) => Ranks.Of(place, NodeSizes<TKey, TValue>.ChildrenOffset);
+
+    public static Place AtRank(Header* header, long index)
+    {
+        if ((ulong)index >= (ulong)header->Count)
+            Fail.BadIndex(index, header->Count);
+        return Ranks.Find(RootOf(header), index, NodeSizes<TKey, TValue>.ChildrenOffset);
+    }
+
     public static IComparer<TKey> ComparerOf(Handle handle) =>
         Comparers.Of<IComparer<TKey>>(handle.Open()) ?? Comparer<TKey>.Default;
 
@@ -90,7 +99,7 @@ internal readonly unsafe partial struct Tree<TKey, TValue> where TKey : unmanage
             int order = entry.Leaf == null ? -1 : Compare(handle, key, *KeyAt(entry));
             if (order <= 0)
                 return order == 0 ? new(entry.Leaf, entry.Index, found: true) : new(from.Leaf, from.Index);
-            from = new(entry.Leaf, entry.Index + 1);
+            from = entry.Gap;
         }
 
         return Find(handle, key);

@@ -63,7 +63,6 @@ internal readonly unsafe record struct TreeRange<TKey, TValue>(
         return isEmpty ? default : (low, high);
     }
 
-    /// <summary>The number of entries, at one step for each leaf.</summary>
     public long Count() =>
         LowerBound == Bound.None && UpperBound == Bound.None ? Handle.Open()->Count : Count(Ends(this));
 
@@ -88,12 +87,7 @@ internal readonly unsafe record struct TreeRange<TKey, TValue>(
 
     private int Compare(TKey left, TKey right) => Tree<TKey, TValue>.Compare(Handle, left, right);
 
-    private static long Count((Place Low, Place High) ends)
-    {
-        long count = -ends.Low.Index;
-        Node* leaf = ends.Low.Leaf;
-        for (; leaf != null && leaf != ends.High.Leaf; leaf = leaf->Next)
-            count += leaf->Count;
-        return leaf == null ? count : count + ends.High.Index + 1;
-    }
+    private static long Count((Place Low, Place High) ends) => ends.Low.Leaf == null
+        ? 0
+        : Math.Max(Tree<TKey, TValue>.RankOf(ends.High) + 1 - Tree<TKey, TValue>.RankOf(ends.Low), 0);
 }

@@ -43,6 +43,7 @@ internal static unsafe class TreeCheck<TKey, TValue> where TKey : unmanaged wher
         Assert.IsTrue(node->Count + 1 >= (node->Parent == null ? 2 : NodeSizes<TKey, TValue>.MinChildren));
         Assert.IsTrue(children + NodeSizes<TKey, TValue>.BranchCapacity < (byte*)node + NodeSizes<TKey, TValue>.Bytes);
         Node* first = null;
+        long before = entries;
         for (int i = 0; i <= node->Count; i++)
         {
             Assert.IsTrue(children[i]->Parent == node && children[i]->Height == node->Height - 1);
@@ -53,6 +54,7 @@ internal static unsafe class TreeCheck<TKey, TValue> where TKey : unmanaged wher
                 Assert.IsTrue(Owned.AreSame(Tree<TKey, TValue>.KeysOf(node)[i - 1], *Tree<TKey, TValue>.KeysOf(leaf)));
         }
 
+        Assert.AreEqual(entries - before, Ranks.TotalOf(node));
         return first;
     }
 }
