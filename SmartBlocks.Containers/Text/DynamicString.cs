@@ -1,5 +1,6 @@
 using System.Collections;
 using SmartBlocks.Containers.Hashing;
+using SmartBlocks.Text;
 
 namespace SmartBlocks.Containers;
 
@@ -122,7 +123,7 @@ public readonly unsafe partial struct DynamicString
     /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
     public static DynamicString New(IAllocator allocator, ReadOnlySpan<char> text)
     {
-        DynamicString created = WithCapacity(allocator, Utf8Tail.LengthOf(text));
+        DynamicString created = WithCapacity(allocator, Utf8Writer.LengthOf(text));
         created.Append(text);
         return created;
     }
@@ -218,13 +219,13 @@ public readonly unsafe partial struct DynamicString
     public void Dispose() => Handle.Dispose<Sequence<byte>>(_handle);
 
     /// <summary>The text as a new <see cref="string"/>.</summary>
-    public override string ToString() => AsciiText.Decode(Span);
+    public override string ToString() => Utf8Reader.Decode(Span);
 
     /// <summary>
     /// The text of <paramref name="length"/> bytes from <paramref name="start"/> on. Part of a character is U+FFFD.
     /// </summary>
     /// <exception cref="ArgumentOutOfRangeException">They do not all lie in the string.</exception>
-    public string ToString(long start, int length) => AsciiText.Decode(Window(start, length));
+    public string ToString(long start, int length) => Utf8Reader.Decode(Window(start, length));
 
     /// <summary>Enumerates the bytes, without allocating.</summary>
     public DynamicList<byte>.Enumerator GetEnumerator() => new(_handle);

@@ -81,6 +81,8 @@ internal static unsafe class Utf8Edits
         return TryReplaceCopies(handle, both.Span[..oldValue.Length], both.Span[oldValue.Length..], orThrow);
     }
 
+    public static ArgumentException NothingToReplace(string name) => new("The text to replace is empty.", name);
+
     /// <summary>The first occurrence, or null. Windows overlap, so that none is cut in two.</summary>
     public static byte* Find(byte* start, byte* end, ReadOnlySpan<byte> value)
     {
@@ -100,7 +102,7 @@ internal static unsafe class Utf8Edits
     {
         Header* header = handle.Open(out byte* bytes);
         if (oldValue.IsEmpty)
-            throw new ArgumentException("The text to replace is empty.", nameof(oldValue));
+            throw NothingToReplace(nameof(oldValue));
         long growth = 0;
         if (newValue.Length > oldValue.Length)
         {

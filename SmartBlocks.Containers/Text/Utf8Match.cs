@@ -1,17 +1,12 @@
-using System.Text;
+using SmartBlocks.Containers.Hashing;
 using SmartBlocks.Text;
 
 namespace SmartBlocks.Containers.Storage;
 
-/// <summary>
-/// Compares UTF-8 with characters, which it encodes as it goes, so that a difference ends the work at once. A lone
-/// surrogate stands for U+FFFD, as it would when appended.
-/// </summary>
-internal static class Utf8Match
+/// <summary>Compares UTF-8 with characters. A lone surrogate stands for U+FFFD, as it would when appended.</summary>
+/// <remarks>Most texts differ at once, so one byte is looked at before anything is encoded.</remarks>
+internal static unsafe class Utf8Match
 {
-    // From this many characters on, a comparison by vectors earns its call.
-    private const int LongText = 8;
-
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static bool AreEqual(ReadOnlySpan<byte> bytes, ReadOnlySpan<char> text) =>
         bytes.Length == text.Length
@@ -58,56 +53,22 @@ internal static class Utf8Match
     [MethodImpl(MethodImplOptions.NoInlining)]
     private static bool HasSuffix(ReadOnlySpan<byte> bytes, ReadOnlySpan<char> text)
     {
-        if (text.Length >= LongText && AsciiText.IsValid(text))
-            return AsciiText.AreEqual(bytes[^text.Length..], text);
-        int length = 0;
-        for (int i = 0; i < text.Length; i++)
-        {
-            char character = text.At(i);
-            if (char.IsSurrogate(character))
-            {
-                length = Encoding.UTF8.GetByteCount(text);
-                break;
-            }
-
-            length += character < 0x80 ? 1 : character < 0x800 ? 2 : 3;
-        }
-
-        return length <= bytes.Length && Prefix(bytes[^length..], text) >= 0;
+        long length = Utf8Writer.LengthOf(text);
+        return length <= bytes.Length && Prefix(bytes[^(int)length..], text) >= 0;
     }
 
     /// <summary>How many of the bytes the whole text accounts for, or -1 if they do not begin with it.</summary>
     [MethodImpl(MethodImplOptions.NoInlining)]
     private static int Prefix(ReadOnlySpan<byte> bytes, ReadOnlySpan<char> text)
     {
-        if (text.Length >= LongText && AsciiText.IsValid(text))
-            return bytes.Length >= text.Length && AsciiText.AreEqual(bytes[..text.Length], text) ? text.Length : -1;
+        byte* room = stackalloc byte[EncodedText.Room];
         int at = 0;
-        for (int i = 0; i < text.Length; i++)
+        while (!text.IsEmpty)
         {
-            int point = text.At(i);
-            if (point < 0x80)
-            {
-                if (at == bytes.Length || bytes.At(at++) != point)
-                    return -1;
-                continue;
-            }
-
-            if (char.IsSurrogate((char)point))
-            {
-                point = i + 1 < text.Length && char.IsSurrogatePair((char)point, text.At(i + 1))
-                    ? char.ConvertToUtf32((char)point, text.At(++i))
-                    : 0xFFFD;
-            }
-
-            int tails = point < 0x800 ? 1 : point < 0x10000 ? 2 : 3;
-            if (bytes.Length - at <= tails || bytes.At(at++) != (byte)((0xFF80 >> tails) | (point >> (6 * tails))))
+            int length = EncodedText.Encode(Utf8Writer.TakePiece(ref text, EncodedText.MaxChars), room);
+            if (!bytes[at..].StartsWith(new ReadOnlySpan<byte>(room, length)))
                 return -1;
-            while (tails-- > 0)
-            {
-                if (bytes.At(at++) != (0x80 | ((point >> (6 * tails)) & 0x3F)))
-                    return -1;
-            }
+            at += length;
         }
 
         return at;

@@ -1,7 +1,7 @@
 using System.Runtime.InteropServices;
-using System.Text;
 using SmartBlocks.Containers.Hashing;
 using SmartBlocks.Core;
+using SmartBlocks.Text;
 
 namespace SmartBlocks.Containers;
 
@@ -39,15 +39,15 @@ public readonly unsafe partial struct Utf8String
         TryNew(allocator, text, orThrow: false, out created);
 
     /// <summary>Creates a string of <paramref name="first"/> followed by <paramref name="second"/>.</summary>
-    /// <exception cref="InsufficientMemoryException">The allocator refused.</exception>
-    /// <exception cref="OverflowException">Together they have more than <see cref="int.MaxValue"/> bytes.</exception>
+    /// <exception cref="InsufficientMemoryException">The allocator refused, or the text is too long.</exception>
     public static Utf8String Concat(IAllocator allocator, ReadOnlySpan<byte> first, ReadOnlySpan<byte> second)
     {
-        int length = checked(first.Length + second.Length);
+        long total = (long)first.Length + second.Length;
+        int length = (int)Math.Min(total, int.MaxValue);
         byte* room = stackalloc byte[MaxInlineLength];
         RawBlock block = default;
         if (!FitsInline(allocator, length))
-            TryAllocate(allocator, length, orThrow: true, out block);
+            TryAllocate(allocator, total, orThrow: true, out block);
         Span<byte> bytes = new(block.HoldsMemory ? block.Pointer : room, length);
         first.CopyTo(bytes);
         second.CopyTo(bytes[first.Length..]);
@@ -107,11 +107,11 @@ public readonly unsafe partial struct Utf8String
         if (text.Length <= EncodedText.MaxChars)
             return TryNew(allocator, new Span<byte>(room, EncodedText.Encode(text, room)), orThrow, out created);
 
-        int length = Encoding.UTF8.GetByteCount(text);
+        long length = Utf8Writer.LengthOf(text);
         bool served = TryAllocate(allocator, length, orThrow, out RawBlock block);
         if (served)
-            Encoding.UTF8.GetBytes(text, new Span<byte>(block.Pointer, length));
-        created = served ? Owning(block, length) : default;
+            Utf8Writer.WriteAll(text, block.Pointer, length);
+        created = served ? Owning(block, (int)length) : default;
         return served;
     }
 
@@ -129,7 +129,7 @@ public readonly unsafe partial struct Utf8String
     /// <summary>Copies part of a string, by default into the allocator of its block.</summary>
     private static Utf8String Part(Utf8String source, IAllocator? allocator, int start, int length)
     {
-        allocator ??= source.Block.Allocator!;
+        allocator ??= source.Backing.Block.Allocator ?? HeapAllocator.Shared;
         if (FitsInline(allocator, length))
             return new(ShortText.Of(ref source.Open(out _)[start], length));
 
@@ -150,8 +150,10 @@ public readonly unsafe partial struct Utf8String
 
     // Even the empty string gets a byte, since an empty block is neither counted nor checked.
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static bool TryAllocate(IAllocator allocator, int length, bool orThrow, out RawBlock block)
+    private static bool TryAllocate(IAllocator allocator, long length, bool orThrow, out RawBlock block)
     {
+        if (length > int.MaxValue)
+            return orThrow ? throw Utf8Writer.TooLong(length, int.MaxValue) : RawBlock.Refuse(out block);
         var layout = Layout.For<byte>(Math.Max(length, 1), 0);
         bool served = allocator.TryAllocate(layout, zeroed: false, out Block<byte> fresh);
         if (!served && orThrow)

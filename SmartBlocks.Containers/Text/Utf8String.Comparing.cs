@@ -1,3 +1,4 @@
+using System.Runtime.InteropServices;
 using SmartBlocks.Containers.Hashing;
 
 namespace SmartBlocks.Containers;
@@ -12,8 +13,8 @@ public readonly unsafe partial struct Utf8String : IEquatable<Utf8String>, IComp
         {
             if (IsInline)
                 return Hash.Of(Words);
-            int length = OpenBlock(out byte* bytes);
-            return Hash.Of(bytes, length);
+            ReadOnlySpan<byte> bytes = BlockSpan;
+            return Hash.Of((byte*)Unsafe.AsPointer(ref MemoryMarshal.GetReference(bytes)), bytes.Length);
         }
     }
 

@@ -27,7 +27,7 @@ public readonly unsafe partial struct Utf8String
     public int IndexOf(ReadOnlySpan<byte> utf8) => Span.IndexOf(utf8);
 
     /// <summary>The index of the byte at which <paramref name="text"/> first begins, or -1.</summary>
-    public int IndexOf(ReadOnlySpan<char> text) => Search(Span, text, last: false);
+    public int IndexOf(ReadOnlySpan<char> text) => Search(Span, text, last: false).At;
 
     /// <summary>The index of the byte at which <paramref name="value"/> first begins, or -1.</summary>
     public int IndexOf(char value) =>
@@ -37,7 +37,7 @@ public readonly unsafe partial struct Utf8String
     public int LastIndexOf(ReadOnlySpan<byte> utf8) => LastIndexOf(Span, utf8);
 
     /// <summary>The index of the byte at which <paramref name="text"/> last begins, or -1.</summary>
-    public int LastIndexOf(ReadOnlySpan<char> text) => Search(Span, text, last: true);
+    public int LastIndexOf(ReadOnlySpan<char> text) => Search(Span, text, last: true).At;
 
     /// <summary>The index of the byte at which <paramref name="value"/> last begins, or -1.</summary>
     public int LastIndexOf(char value) =>
@@ -56,10 +56,10 @@ public readonly unsafe partial struct Utf8String
     private static int LastIndexOf(ReadOnlySpan<byte> bytes, ReadOnlySpan<byte> part) =>
         part.IsEmpty ? bytes.Length : bytes.LastIndexOf(part);
 
-    private static int Search(ReadOnlySpan<byte> bytes, ReadOnlySpan<char> text, bool last)
+    private static (int At, int Width) Search(ReadOnlySpan<byte> bytes, ReadOnlySpan<char> text, bool last)
     {
         byte* room = stackalloc byte[EncodedText.Room];
         using var part = new EncodedText(text, room);
-        return last ? LastIndexOf(bytes, part.Span) : bytes.IndexOf(part.Span);
+        return (last ? LastIndexOf(bytes, part.Span) : bytes.IndexOf(part.Span), part.Span.Length);
     }
 }

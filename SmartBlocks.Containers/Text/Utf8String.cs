@@ -2,6 +2,7 @@ using System.Runtime.InteropServices;
 using System.Text;
 using SmartBlocks.Containers.Hashing;
 using SmartBlocks.Core;
+using SmartBlocks.Text;
 
 namespace SmartBlocks.Containers;
 
@@ -11,9 +12,12 @@ namespace SmartBlocks.Containers;
 /// </summary>
 /// <remarks>
 /// Dispose every string once, whatever its length. A copy shares the block, so once that is gone, every copy throws
-/// <see cref="ObjectDisposedException"/>. Under a <see cref="DebugAllocator"/> short text gets a block too, so that
-/// tests find such mistakes. Bytes are stored as given; what is not valid becomes U+FFFD on the way to or from UTF-16.
+/// <see cref="ObjectDisposedException"/>. A <see cref="DebugAllocator"/> finds such mistakes with short text too.
+/// Bytes are stored as given; what is not valid becomes U+FFFD on the way to or from UTF-16.
 /// </remarks>
+/// <example><code>
+/// using var city = Utf8String.New(alloc, "Tromsø");     // 7 bytes, in the value
+/// </code></example>
 [DebuggerDisplay("{DebuggerText}")]
 public readonly unsafe partial struct Utf8String : IDisposable
 #if NET
@@ -23,9 +27,14 @@ public readonly unsafe partial struct Utf8String : IDisposable
     /// <summary>The most bytes of text that need no block.</summary>
     public const int MaxInlineLength = ShortText.MaxLength;
 
-    // Either a ShortText, or a block's pointer, extent, cell, and stamp below its tag. The top bit of the last word
-    // tells which: it is clear in a length below 32, and set in the tag of a block that holds memory. The extent has
-    // the text's length, which is the block's size unless it is 0.
+    private const ulong BlockMark = 0x80UL << 56;
+
+    /// <summary>Set in the second word of a variable that was disposed, so that doing so again is no fault.</summary>
+    private const ulong DisposedBit = 1UL << 55;
+
+    // The last byte tells three forms apart. Below 32 it is the length of a ShortText. The block's mark ends a pointer,
+    // an extent, a cell, and a stamp below a tag, whose top byte has moved above the extent. That has the text's
+    // length, which is the block's size unless it is 0. Above that mark it is short text that DebuggedStrings follows.
     private readonly ulong _a, _b, _c, _d;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -41,14 +50,14 @@ public readonly unsafe partial struct Utf8String : IDisposable
     public int Length
     {
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        get => IsInline ? Words.Length : OpenBlock(out _);
+        get => IsInline ? Words.Length : BlockSpan.Length;
     }
 
     /// <summary>Whether <see cref="Length"/> is 0.</summary>
     public bool IsEmpty => Length == 0;
 
     /// <summary>False once the string's block has been freed. Text that lies in the value is always alive.</summary>
-    public bool IsAlive => IsInline || Stamps.Match((uint*)Words.C, (uint)Words.D);
+    public bool IsAlive => IsInline || (IsFollowed ? Backing.HasLiveBlock : HasLiveBlock);
 
     /// <summary>The bytes. Later use of the span is unchecked.</summary>
     /// <remarks>
@@ -58,11 +67,20 @@ public readonly unsafe partial struct Utf8String : IDisposable
     public ReadOnlySpan<byte> Span
     {
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        get => IsInline
-            ? MemoryMarshal.CreateReadOnlySpan(ref Unsafe.As<ulong, byte>(ref Unsafe.AsRef(in _a)), Words.Length)
-            : BlockSpan;
+        get
+        {
+            if (IsInline)
+                return MemoryMarshal.CreateReadOnlySpan(ref FirstByte, Words.Length);
+            ReadOnlySpan<byte> bytes = BlockSpan;
+            return IsFollowed ? MemoryMarshal.CreateReadOnlySpan(ref FirstByte, bytes.Length) : bytes;
+        }
     }
 
+    /// <summary>A string whose block is gone.</summary>
+    internal static Utf8String Stale =>
+        InBlock(RawBlock.Borrow(null, default) with { Stamp = *SharedCells.Eternal + Stamps.Step }, 0);
+
+    /// <summary>Whether the value is nothing but a <see cref="ShortText"/>.</summary>
     internal bool IsInline
     {
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -76,32 +94,34 @@ public readonly unsafe partial struct Utf8String : IDisposable
         get => new(ShortText.Little(_a), ShortText.Little(_b), ShortText.Little(_c), ShortText.Little(_d));
     }
 
-    private RawBlock Block
-    {
-        [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        get
-        {
-            ShortText words = Words;
-            RawBlock block = new()
-            {
-                Pointer = (byte*)words.A,
-                Extent = words.B,
-                Cell = (uint*)words.C,
-                Stamp = (uint)words.D,
-                Tag = (uint)(words.D >> 32),
-            };
-            return block.WithSize(Math.Max(block.Size, 1));
-        }
-    }
+    private bool IsFollowed => Words.D >> 56 >= DebuggedStrings.FirstMark;
 
+    private bool HasLiveBlock => Stamps.Match((uint*)Words.C, (uint)Words.D);
+
+    /// <summary>The string that has the block, if this one is not <see cref="IsInline"/>.</summary>
+    private Utf8String Backing => IsFollowed ? DebuggedStrings.BackingOf(this) : this;
+
+    [UnscopedRef]
+    private ref byte FirstByte => ref Unsafe.As<ulong, byte>(ref Unsafe.AsRef(in _a));
+
+    private int LengthInBlock => (int)(Words.B >> RawBlock.GenerationBits);
+
+    private RawBlock Block => new RawBlock
+    {
+        Pointer = (byte*)Words.A,
+        Extent = Words.B,
+        Cell = (uint*)Words.C,
+        Stamp = (uint)Words.D,
+        Tag = (uint)((Words.D & ~BlockMark) >> 32) | (uint)(Words.B >> 56 << 24),
+    }.WithSize(Math.Max(LengthInBlock, 1));
+
+    /// <summary>The text in the block, after checking its stamp.</summary>
     private ReadOnlySpan<byte> BlockSpan
     {
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        get
-        {
-            int length = OpenBlock(out byte* bytes);
-            return MemoryMarshal.CreateReadOnlySpan(ref *bytes, length);
-        }
+        get => !IsFollowed && HasLiveBlock
+            ? MemoryMarshal.CreateReadOnlySpan(ref *(byte*)Words.A, LengthInBlock)
+            : SpanOfFollowed(this);
     }
 
     private string DebuggerText => IsAlive ? ToString() : "Utf8String (stale)";
@@ -121,15 +141,20 @@ public readonly unsafe partial struct Utf8String : IDisposable
     }
 
     /// <summary>Frees the string's block. Does nothing if it has none, or is stale.</summary>
+    /// <remarks>A <see cref="DebugAllocator"/> reports it if a copy was disposed before.</remarks>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Dispose()
     {
-        if (!IsInline)
-            Free(this);
+        if (IsInline)
+            return;
+        Utf8String text = this;
+        if (Allocator.AnyIsDebugged)
+            Unsafe.AsRef(in this) = AsDisposed(text);
+        Free(text);
     }
 
     /// <summary>The text as a new <see cref="string"/>.</summary>
-    public override string ToString() => AsciiText.Decode(Span);
+    public override string ToString() => Utf8Reader.Decode(Span);
 
 #if NET
     /// <summary>Writes the text as UTF-16, or returns false if it does not fit.</summary>
@@ -160,34 +185,51 @@ public readonly unsafe partial struct Utf8String : IDisposable
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     internal byte* Open(out long length)
     {
-        byte* bytes = (byte*)Unsafe.AsPointer(ref Unsafe.AsRef(in _a));
-        length = IsInline ? Words.Length : OpenBlock(out bytes);
-        return bytes;
+        ReadOnlySpan<byte> bytes = Span;
+        length = bytes.Length;
+        return (byte*)Unsafe.AsPointer(ref MemoryMarshal.GetReference(bytes));
     }
 
+    /// <summary>A string that stands for pinned bytes during a search. It owns nothing, and is not checked.</summary>
+    internal static Utf8String Borrow(byte* bytes, int length) => length <= MaxInlineLength
+        ? new(ShortText.Of(ref *bytes, length))
+        : InBlock(RawBlock.Borrow(bytes, default), length);
+
+    /// <summary>Takes over a block that has the text. Only a debugged allocator is asked for a short one.</summary>
+    private static Utf8String Owning(in RawBlock block, int length) => length <= MaxInlineLength
+        ? DebuggedStrings.Follow(InBlock(block, length), ShortText.Of(ref *block.Pointer, length))
+        : InBlock(block, length);
+
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static Utf8String Owning(in RawBlock block, int length)
+    private static Utf8String InBlock(in RawBlock block, int length) => new(new ShortText(
+        (ulong)block.Pointer,
+        block.WithSize(length).Extent | ((ulong)block.Tag >> 24 << 56),
+        (ulong)block.Cell,
+        block.Stamp | ((ulong)block.Tag << 40 >> 8) | BlockMark));
+
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private static ReadOnlySpan<byte> SpanOfFollowed(Utf8String text)
     {
-        Debug.Assert(block.HoldsMemory && block.Size == Math.Max(length, 1), "The tag's top bit marks a block.");
-        ulong last = block.Stamp | ((ulong)block.Tag << 32);
-        return new(new ShortText((ulong)block.Pointer, block.WithSize(length).Extent, (ulong)block.Cell, last));
+        text = text.Backing;
+        if (!text.HasLiveBlock)
+            Fail.StaleString();
+        return new((byte*)text.Words.A, text.LengthInBlock);
     }
 
     [MethodImpl(MethodImplOptions.NoInlining)]
-    private static void Free(Utf8String text)
+    private static Utf8String AsDisposed(Utf8String text)
     {
-        if (text.IsAlive)
-            text.Block.Dispose();
+        ShortText words = text.Backing.Words;
+        return new(new ShortText(words.A, words.B | DisposedBit, words.C, words.D));
     }
 
-    /// <summary>Checks the block's stamp, and returns the length.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private int OpenBlock(out byte* bytes)
+    // A stale block is passed on too, so that a DebugAllocator hears of it.
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private static void Free(Utf8String text)
     {
-        ShortText words = Words;
-        if (!Stamps.Match((uint*)words.C, (uint)words.D))
-            Fail.StaleString();
-        bytes = (byte*)words.A;
-        return (int)(words.B >> RawBlock.GenerationBits);
+        if (text.IsFollowed)
+            text = DebuggedStrings.BackingOf(text, disposing: true);
+        if (text.HasLiveBlock || (text.Words.B & DisposedBit) == 0)
+            text.Block.Dispose();
     }
 }

@@ -27,7 +27,7 @@ internal static unsafe class Utf8Tail
     {
         Header* header = handle.Open(out byte* bytes);
         long count = header->Count;
-        if (character >= 0x80 || count >= header->Capacity)
+        if (character >= 0x80 || count >= header->Buffer.Raw.Size)
             return TryEncode(handle, character, orThrow);
         header->Count = count + 1;
         bytes[count] = (byte)character;
@@ -39,7 +39,7 @@ internal static unsafe class Utf8Tail
     {
         Header* header = handle.Open(out byte* bytes);
         long count = header->Count, end = count + (uint)text.Length;
-        if (end > header->Capacity || !AsciiWriter.TryNarrow(text, ref bytes[count]))
+        if (end > header->Buffer.Raw.Size || !AsciiWriter.TryNarrow(text, ref bytes[count]))
             return TryEncode(handle, text, orThrow);
         header->Count = end;
         return true;
@@ -51,10 +51,10 @@ internal static unsafe class Utf8Tail
         Handle copy = handle.Copy();
         Header* header = copy.Open();
         int spare = Environment.NewLine.Length;
-        if (header->Count + (3L * text.Length) + spare > header->Capacity)
+        if (header->Count + (3L * text.Length) + spare > header->Buffer.Raw.Size)
         {
             text = Apart(header, text);
-            Sequence<byte>.TryReserve(copy, header->Count + LengthOf(text) + spare, orThrow: true);
+            Sequence<byte>.TryReserve(copy, header->Count + Utf8Writer.LengthOf(text) + spare, orThrow: true);
         }
 
         TryAppend(copy, text, orThrow: true);
@@ -67,7 +67,7 @@ internal static unsafe class Utf8Tail
     public static bool TryJoinAscii<TString>(in Handle handle, ReadOnlySpan<char> separator, ReadOnlySpan<TString> texts)
     {
         Header* header = handle.Open(out byte* bytes);
-        long end = header->Count, capacity = header->Capacity;
+        long end = header->Count, capacity = header->Buffer.Raw.Size;
         for (int i = 0; i < texts.Length; i++)
         {
             ReadOnlySpan<char> gap = i == 0 ? default : separator, text = Unsafe.As<string>(texts.At(i)).AsSpan();
@@ -88,7 +88,7 @@ internal static unsafe class Utf8Tail
     {
         Header* header = handle.Open(out byte* bytes);
         long count = header->Count;
-        if (count + AsciiWriter.IntegerRoom > header->Capacity)
+        if (count + AsciiWriter.IntegerRoom > header->Buffer.Raw.Size)
             return TryAppendValue(handle, value, null, orThrow);
         header->Count = count + AsciiWriter.WriteInteger(value, ref bytes[count]);
         return true;
@@ -99,7 +99,7 @@ internal static unsafe class Utf8Tail
     public static bool TryAppendValue<T>(in Handle handle, in T value, string? format, bool orThrow)
     {
         Header* header = handle.Open(out byte* bytes);
-        if (format is null && header->Capacity - header->Count >= CommonValues.PlainRoom
+        if (format is null && header->Buffer.Raw.Size - header->Count >= CommonValues.PlainRoom
             && CommonValues.TryFormatPlainly(value, new(bytes + header->Count, CommonValues.PlainRoom), out int size))
         {
             header->Count += size;
@@ -124,7 +124,7 @@ internal static unsafe class Utf8Tail
     {
         Header* header = handle.Open(out byte* bytes);
         long count = header->Count;
-        if (!text.IsSimple || text.Length > 16 || count + 16 > header->Capacity)
+        if (!text.IsSimple || text.Length > 16 || count + 16 > header->Buffer.Raw.Size)
             return TryMoveLong(handle, ref text, orThrow);
 
         // Word by word, as a number was just written: one wider load would stall on that store.
@@ -140,7 +140,7 @@ internal static unsafe class Utf8Tail
         // A few are written as two whole words, of which the count takes what it needs.
         Header* header = handle.Open(out byte* bytes);
         long count = header->Count;
-        if (character >= 0x80 || (ulong)repeatCount > 16 || count + 16 > header->Capacity)
+        if (character >= 0x80 || (ulong)repeatCount > 16 || count + 16 > header->Buffer.Raw.Size)
             return TryRepeatAny(handle, character, repeatCount, orThrow);
         Unsafe.WriteUnaligned(bytes + count, character * 0x0101_0101_0101_0101UL);
         Unsafe.WriteUnaligned(bytes + count + 8, character * 0x0101_0101_0101_0101UL);
@@ -191,8 +191,6 @@ internal static unsafe class Utf8Tail
         return true;
     }
 
-    public static int LengthOf(ReadOnlySpan<char> text) => text.IsEmpty ? 0 : Encoding.UTF8.GetByteCount(text);
-
     /// <summary>The high surrogate that the text ends with, or 0.</summary>
     public static char TrailingHigh(Header* header)
     {
@@ -213,7 +211,7 @@ internal static unsafe class Utf8Tail
     private static ReadOnlySpan<char> Apart(Header* header, ReadOnlySpan<char> text)
     {
         long offset = (byte*)Unsafe.AsPointer(ref MemoryMarshal.GetReference(text)) - header->Buffer.Raw.Pointer;
-        return (ulong)offset < (ulong)header->Capacity ? text.ToArray() : text;
+        return (ulong)offset < (ulong)header->Buffer.Raw.Size ? text.ToArray() : text;
     }
 
     private static bool TryAppendHole<T>(Handle handle, T value, string? format, bool orThrow)
@@ -231,10 +229,10 @@ internal static unsafe class Utf8Tail
     private static bool TryEncode(in Handle handle, ReadOnlySpan<char> text, bool orThrow)
     {
         Header* header = handle.Open(out byte* bytes);
-        if (!Utf8Writer.Fits(text.Length, header->Capacity - header->Count)
+        if (!Utf8Writer.Fits(text.Length, header->Buffer.Raw.Size - header->Count)
             || Utf8Writer.Write(text, ref bytes[header->Count]) is not (>= 0 and int length))
         {
-            return header->Capacity == 0 && text.Length is > 0 and <= FirstText
+            return header->Buffer.Raw.Size == 0 && text.Length is > 0 and <= FirstText
                 ? TryStart(handle.Copy(), text, orThrow)
                 : TryGrowAndEncode(handle.Copy(), text, orThrow);
         }
@@ -262,12 +260,12 @@ internal static unsafe class Utf8Tail
         Header* header = handle.Open();
         text = Apart(header, text);
         long room = 3L * text.Length;
-        if (room > Math.Min(header->Capacity - header->Count, int.MaxValue))
-            room = LengthOf(text);
+        if (room > header->Buffer.Raw.Size - header->Count)
+            room = Utf8Writer.LengthOf(text);
         char first = Surrogates.FirstOf(text), last = Surrogates.LastOf(text);
         if (!TryBegin(handle, room, first, orThrow, out byte* start))
             return false;
-        End(handle, start, Encoding.UTF8.GetBytes(text, new Span<byte>(start, (int)room)), first, last);
+        End(handle, start, Utf8Writer.WriteAll(text, start, room), first, last);
         return true;
     }
 
@@ -300,7 +298,7 @@ internal static unsafe class Utf8Tail
         Header* header = handle.Open();
         bool joins = char.IsLowSurrogate(first) && TrailingHigh(header) != 0;
         long offset = header->Count - (joins ? Surrogates.Overlap : 0);
-        bool fits = offset + length <= header->Capacity || Sequence<byte>.TryReserve(handle, offset + length, orThrow);
+        bool fits = offset + length <= header->Buffer.Raw.Size || Sequence<byte>.TryReserve(handle, offset + length, orThrow);
         start = header->Buffer.Raw.Pointer + offset;
         return fits;
     }
@@ -315,7 +313,7 @@ internal static unsafe class Utf8Tail
         }
 
         header->Count = start + length - bytes;
-        Debug.Assert(header->Count <= header->Capacity, "The text was written into the room that was found for it.");
+        Debug.Assert(header->Count <= header->Buffer.Raw.Size, "The text was written into the room that was found for it.");
         Remember(header, last);
     }
 }

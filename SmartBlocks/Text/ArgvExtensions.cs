@@ -1,5 +1,3 @@
-using System.Text;
-
 namespace SmartBlocks.Text;
 
 /// <summary>Copies arrays of strings in the form that C takes.</summary>
@@ -17,7 +15,7 @@ public static unsafe class ArgvExtensions
                 continue;
             if (text.Contains('\0'))
                 throw new ArgumentException($"String {i} holds a NUL, where C would stop reading.", nameof(strings));
-            textSize += Encoding.UTF8.GetByteCount(text) + 1L;
+            textSize += Utf8Writer.LengthOf(text) + 1;
         }
 
         Builder builder = new(allocator, strings.Length, textSize);
@@ -26,7 +24,7 @@ public static unsafe class ArgvExtensions
             if (strings.At(i) is not { } text)
                 builder.AddNull();
             else
-                builder.Add(Encoding.UTF8.GetBytes(text, builder.Room));
+                builder.Add(text.AsSpan());
         }
 
         return builder.Result;
@@ -54,12 +52,10 @@ public static unsafe class ArgvExtensions
         Builder builder = new(allocator, count, textSize);
         for (int i = 0; i < count; i++)
         {
-            ReadOnlySpan<byte> text = CString.AsSpan(argv[i]);
-            text.CopyTo(builder.Room);
             if (argv[i] == null)
                 builder.AddNull();
             else
-                builder.Add(text.Length);
+                builder.Add(CString.AsSpan(argv[i]));
         }
 
         return builder.Result;
@@ -116,12 +112,20 @@ public static unsafe class ArgvExtensions
 
         public Argv Result { get; }
 
-        /// <summary>Where the next string goes, short of the byte that its NUL needs.</summary>
-        public readonly Span<byte> Room => new(_text, (int)Math.Clamp(_end - _text - 1, 0, int.MaxValue));
+        /// <summary>The room for the next string, short of the byte that its NUL needs.</summary>
+        private readonly long Room => Math.Max(_end - _text - 1, 0);
 
         public void AddNull() => *_entry++ = null;
 
-        public void Add(int length)
+        public void Add(scoped ReadOnlySpan<char> text) => End(Utf8Writer.WriteAll(text, _text, Room));
+
+        public void Add(scoped ReadOnlySpan<byte> text)
+        {
+            text.CopyTo(new Span<byte>(_text, (int)Math.Min(Room, int.MaxValue)));
+            End(text.Length);
+        }
+
+        private void End(long length)
         {
             *_entry++ = _text;
             _text += length;

@@ -4,7 +4,7 @@ namespace SmartBlocks.Text;
 
 /// <summary>Copies spans and strings into blocks.</summary>
 /// <remarks>Text is unaligned UTF-8. A lone surrogate becomes U+FFFD, as in <see cref="Encoding.UTF8"/>.</remarks>
-public static class CopyExtensions
+public static unsafe class CopyExtensions
 {
     private const int MaxBytesPerChar = 3;
 
@@ -40,8 +40,8 @@ public static class CopyExtensions
     /// <exception cref="InsufficientMemoryException">The allocator refused.</exception>
     public static Block<byte> CopyUtf8(this IAllocator allocator, ReadOnlySpan<char> text)
     {
-        Block<byte> block = allocator.AllocateUninitialized<byte>(Encoding.UTF8.GetByteCount(text), alignment: 1);
-        Encoding.UTF8.GetBytes(text, block.Span);
+        Block<byte> block = allocator.AllocateUninitialized<byte>(Utf8Writer.LengthOf(text), alignment: 1);
+        Utf8Writer.WriteAll(text, block.Pointer, block.Length);
         return block;
     }
 

@@ -22,7 +22,7 @@ public static class SplitExtensions
         this IAllocator allocator, ReadOnlySpan<char> text, char delimiter, bool keepEmpty = true, char? escape = null)
     {
         Validate(delimiter, escape);
-        Splitter splitter = new(allocator, Encoding.UTF8.GetByteCount(text), text.Count(delimiter));
+        Splitter splitter = new(allocator, Utf8Writer.LengthOf(text), text.Count(delimiter));
         Encoding.UTF8.GetBytes(text, splitter.Text);
         return splitter.Cut(delimiter, keepEmpty, escape);
     }

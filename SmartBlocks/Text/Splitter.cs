@@ -15,12 +15,16 @@ internal readonly unsafe ref struct Splitter
     /// <param name="length">The bytes of text.</param>
     /// <param name="maxDelimiters">At least the number of delimiters in the text.</param>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public Splitter(IAllocator allocator, int length, int maxDelimiters)
+    public Splitter(IAllocator allocator, long length, int maxDelimiters)
     {
+        // The count of tokens must fit an int too.
+        if (length >= int.MaxValue)
+            throw Utf8Writer.TooLong(length, int.MaxValue - 1);
+
         // Room for the last NUL, rounded up so that no search reads past the text's part of the block.
-        long textSize = (length + (long)Search.Width) & -Search.Width;
-        _length = length;
-        _capacity = checked(maxDelimiters + 1);
+        long textSize = (length + Search.Width) & -Search.Width;
+        _length = (int)length;
+        _capacity = maxDelimiters + 1;
         _block = allocator.AllocateUninitialized<byte>(textSize + (long)_capacity * sizeof(Tokens.Entry));
         _table = (Tokens.Entry*)(_block.Raw.Pointer + textSize);
     }

@@ -116,7 +116,7 @@ internal unsafe struct Utf8Buffer : IDisposable
         {
             long needed = Length + count;
             if (needed > MaxLength)
-                throw new InsufficientMemoryException($"An interpolated string cannot hold {needed} bytes.");
+                throw Utf8Writer.TooLong(needed, MaxLength);
 
             // The pool rounds up to a power of two, but not past 1 GiB.
             byte[] larger = ArrayPool<byte>.Shared.Rent((int)Math.Clamp(2L * Length, needed, MaxLength));
@@ -145,10 +145,10 @@ internal unsafe struct Utf8Buffer : IDisposable
         if (Length == 0 && char.IsLowSurrogate(first))
             LeadingLow = first;
 
-        int length = Encoding.UTF8.GetByteCount(text);
+        long length = Utf8Writer.LengthOf(text);
         Reserve(length);
         int start = joins ? Length - Surrogates.Overlap : Length;
-        Length = start + length;
+        Length = start + (int)length;
         Encoding.UTF8.GetBytes(text, Span[start..]);
         if (joins)
             Surrogates.WritePair(high, first, Span[(start - 1)..]);

@@ -1,13 +1,16 @@
-using System.Runtime.InteropServices;
+using System.Text;
 #if NET
+using System.Buffers;
 using System.Numerics;
+using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics;
+using System.Text.Unicode;
 #endif
 
 namespace SmartBlocks.Text;
 
-/// <summary>Encodes short text that is not ASCII, without a branch on the length of each character.</summary>
-internal static class Utf8Writer
+/// <summary>Encodes UTF-8 where the runtime alone will not do: past 2^31 bytes, and in short mixed text.</summary>
+internal static unsafe class Utf8Writer
 {
     /// <summary>The longest text that is worth passing to <see cref="Write"/>.</summary>
     public const int MaxLength = 256;
@@ -18,63 +21,66 @@ internal static class Utf8Writer
     // Four characters take up to 12 bytes, and are stored as 16.
     private const int Slack = 4;
 
-    /// <summary>Whether <see cref="Write"/> takes so many characters, given so many bytes.</summary>
-    public static bool Fits(int length, long room) => length <= MaxLength && (3 * length) + Slack <= room;
+    // The runtime counts bytes in an int, which three times this many characters fit.
+    private const int LongestPiece = 1 << 29;
 
-    /// <summary>
-    /// Returns the number of bytes, or -1 if half a surrogate pair stands alone. Any of the room may be overwritten.
-    /// </summary>
-    public static int Write(ReadOnlySpan<char> text, ref byte to)
+    /// <summary>The number of bytes that text of any length takes.</summary>
+    public static long LengthOf(ReadOnlySpan<char> text)
     {
-        ref char from = ref MemoryMarshal.GetReference(text);
-#if NET
-        if (Vector128.IsHardwareAccelerated && BitConverter.IsLittleEndian && text.Length >= 4
-            && Fours.Write(ref from, (uint)text.Length, ref to) is >= 0 and int written)
-        {
-            return written;
-        }
-#endif
-        return WriteEach(ref from, text.Length, ref to);
+        long length = 0;
+        while (!text.IsEmpty)
+            length += Encoding.UTF8.GetByteCount(TakePiece(ref text, LongestPiece));
+        return length;
     }
 
-    private static int WriteEach(ref char from, int count, ref byte to)
+    /// <summary>Writes text of any length, and returns the number of bytes.</summary>
+    public static long WriteAll(ReadOnlySpan<char> text, byte* to, long room)
     {
-        int length = 0;
-        for (int i = 0; i < count; i++)
+        long length = 0;
+        while (!text.IsEmpty)
         {
-            int point = Unsafe.Add(ref from, i);
-            if (point < 0x80)
-            {
-                Unsafe.Add(ref to, length++) = (byte)point;
-                continue;
-            }
-
-            if (point < 0x800)
-            {
-                Unsafe.Add(ref to, length++) = (byte)(0xC0 | (point >> 6));
-            }
-            else if (!char.IsSurrogate((char)point))
-            {
-                Unsafe.Add(ref to, length++) = (byte)(0xE0 | (point >> 12));
-                Unsafe.Add(ref to, length++) = (byte)(0x80 | ((point >> 6) & 0x3F));
-            }
-            else
-            {
-                if (++i == count || !char.IsSurrogatePair((char)point, Unsafe.Add(ref from, i)))
-                    return -1;
-                Span<byte> pair = MemoryMarshal.CreateSpan(ref Unsafe.Add(ref to, length), 4);
-                Surrogates.WritePair((char)point, Unsafe.Add(ref from, i), pair);
-                length += 4;
-                continue;
-            }
-
-            Unsafe.Add(ref to, length++) = (byte)(0x80 | (point & 0x3F));
+            Span<byte> rest = new(to + length, (int)Math.Min(room - length, int.MaxValue));
+            length += Encoding.UTF8.GetBytes(TakePiece(ref text, LongestPiece), rest);
         }
 
         return length;
     }
 
-#if NET
+    /// <summary>Takes at most so many characters off the front of a text, without parting a surrogate pair.</summary>
+    public static ReadOnlySpan<char> TakePiece(scoped ref ReadOnlySpan<char> text, int most)
+    {
+        int length = text.Length <= most ? text.Length : char.IsHighSurrogate(text.At(most - 1)) ? most - 1 : most;
+        ReadOnlySpan<char> piece = text[..length];
+        text = text[length..];
+        return piece;
+    }
+
+    public static InsufficientMemoryException TooLong(long length, long most) =>
+        new($"The text would take {length} bytes, where at most {most} fit.");
+
+    /// <summary>Whether <see cref="Write"/> takes so many characters, given so many bytes.</summary>
+    public static bool Fits(int length, long room) => length <= MaxLength && (3 * length) + Slack <= room;
+
+    /// <summary>
+    /// Returns the number of bytes, or -1 if half a surrogate pair stands alone, and always on older runtimes. Any of
+    /// the room may be overwritten.
+    /// </summary>
+#if !NET
+    public static int Write(ReadOnlySpan<char> text, ref byte to) => -1;
+#else
+    public static int Write(ReadOnlySpan<char> text, ref byte to)
+    {
+        if (Vector128.IsHardwareAccelerated && BitConverter.IsLittleEndian && text.Length >= 4
+            && Fours.Write(ref MemoryMarshal.GetReference(text), (uint)text.Length, ref to) is >= 0 and int written)
+        {
+            return written;
+        }
+
+        Span<byte> room = MemoryMarshal.CreateSpan(ref to, 3 * text.Length);
+        return Utf8.FromUtf16(text, room, out _, out written, false) == OperationStatus.Done ? written : -1;
+    }
+
+    // The runtime branches on the width of each character, which is mispredicted in words with a few accents.
     // Each of four characters is encoded in a lane of four bytes, and one shuffle closes the gaps. Its key has bit i
     // set if character i needs a second byte, and bit 4 + i if it needs a third.
     private static class Fours
