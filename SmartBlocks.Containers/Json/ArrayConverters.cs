@@ -1,4 +1,3 @@
-#if NET
 using System.Text.Json;
 using SmartBlocks.Json;
 
@@ -13,6 +12,8 @@ internal abstract class ArrayConverter<TContainer, T> : OwnerConverter<TContaine
 
     public override Type Twin => typeof(IList<T>);
 
+    protected sealed override bool IsList => true;
+
     public override object View(TContainer value) => CollectionView.Of(value);
 
     protected abstract TContainer New(IAllocator allocator);
@@ -25,36 +26,27 @@ internal abstract class ArrayConverter<TContainer, T> : OwnerConverter<TContaine
     {
         Expect(reader, JsonTokenType.StartArray);
         Element<T> element = ElementFor(options);
+
+        // A null string has no hash and no order, so no set ever held one.
+        bool refusesNull = element.IsText || Marker.Requests.IsIn(options);
         value = New(scope.Allocator);
         while (Next(ref reader))
         {
             int mark = scope.Count;
-            T item = element.Read(ref reader, scope);
-            bool stored = false;
-            try
+            using (Unstored<T> item = new(element.Read(ref reader, scope)))
             {
-                stored = Add(value, item);
-            }
-            finally
-            {
-                if (!stored)
+                if (item.Value is IJsonConvertible { IsNull: true } && refusesNull)
+                    throw new JsonException("An element of a set cannot be null.");
+                if (Add(value, item.Value))
                 {
-                    Element<T>.Discard(item);
-                    scope.FreeSince(mark);
+                    item.MarkStored();
+                    continue;
                 }
             }
+
+            scope.FreeSince(mark);
         }
     }
-
-    protected sealed override void ReadPreserved(
-        ref TContainer value,
-        ref Utf8JsonReader reader,
-        References references,
-        ReadScope scope,
-        JsonSerializerOptions options) => ReadPreservedArray(ref value, ref reader, references, scope, options);
-
-    protected override void WriteContents(Utf8JsonWriter writer, TContainer value, JsonSerializerOptions options) =>
-        ElementFor(options).WriteArray(writer, value.GetEnumerator());
 
     protected Element<T> ElementFor(JsonSerializerOptions options) => Element<T>.For(options, ref _element);
 }
@@ -63,9 +55,7 @@ internal sealed class SetConverter<T> : ArrayConverter<DynamicSet<T>, T> where T
 {
     protected override DynamicSet<T> New(IAllocator allocator) => DynamicSet<T>.New(allocator);
 
-    protected override bool Add(DynamicSet<T> container, T item) => item is IJsonConvertible { IsNull: true }
-        ? throw new JsonException("An element of a set cannot be null.")
-        : container.Add(item);
+    protected override bool Add(DynamicSet<T> container, T item) => container.Add(item);
 
     protected override void WriteContents(Utf8JsonWriter writer, DynamicSet<T> value, JsonSerializerOptions options) =>
         ElementFor(options).WriteArray(writer, value.GetEnumerator());
@@ -84,4 +74,3 @@ internal sealed class BitSetConverter : ArrayConverter<DynamicBitSet, bool>
     protected override void WriteContents(Utf8JsonWriter writer, DynamicBitSet value, JsonSerializerOptions options) =>
         ElementFor(options).WriteArray(writer, value.GetEnumerator());
 }
-#endif

@@ -1,4 +1,3 @@
-#if NET
 using System.Text.Json;
 using SmartBlocks.Json;
 
@@ -18,19 +17,11 @@ internal sealed class BoxConverter<T> : OwnerConverter<Box<T>> where T : unmanag
     protected override void ReadInto(
         ref Box<T> value, ref Utf8JsonReader reader, ReadScope scope, JsonSerializerOptions options)
     {
-        T item = Element<T>.For(options, ref _element).Read(ref reader, scope);
-        try
-        {
-            value = Box<T>.New(scope.Allocator, item);
-        }
-        catch
-        {
-            Element<T>.Discard(item);
-            throw;
-        }
+        using Unstored<T> item = new(Element<T>.For(options, ref _element).Read(ref reader, scope));
+        value = Box<T>.New(scope.Allocator, item.Value);
+        item.MarkStored();
     }
 
     protected override void WriteContents(Utf8JsonWriter writer, Box<T> value, JsonSerializerOptions options) =>
         Element<T>.For(options, ref _element).Write(writer, value.Value);
 }
-#endif

@@ -1,4 +1,3 @@
-#if NET
 using System.Text.Json.Serialization;
 using SmartBlocks.Containers.Json;
 using SmartBlocks.Json;
@@ -58,7 +57,15 @@ public readonly partial struct DynamicString : IJsonConvertible
 {
     bool IJsonConvertible.IsNull => _handle.IsDefault;
 
-    JsonConverter IJsonConvertible.CreateConverter() => new StringConverter();
+    JsonConverter IJsonConvertible.CreateConverter() => new Converter();
+
+    private sealed class Converter : TextConverter<DynamicString>
+    {
+        protected override DynamicString New(IAllocator allocator, ReadOnlySpan<byte> utf8) =>
+            DynamicString.New(allocator, utf8);
+
+        protected override ReadOnlySpan<byte> BytesOf(in DynamicString value) => value.Span;
+    }
 }
 
 [JsonConverter(typeof(NativeJsonConverter))]
@@ -76,4 +83,3 @@ public readonly partial struct DynamicPriorityQueue<TElement, TPriority> : IJson
 
     JsonConverter IJsonConvertible.CreateConverter() => new PriorityQueueConverter<TElement, TPriority>();
 }
-#endif

@@ -1,4 +1,3 @@
-#if NET
 using System.Text.Json;
 using SmartBlocks.Json;
 
@@ -12,19 +11,8 @@ internal sealed class MapConverter<TKey, TValue> : ObjectConverter<DynamicMap<TK
 
     protected override void Set(in DynamicMap<TKey, TValue> map, TKey key, TValue value) => map[key] = value;
 
-    // The same as the inherited method, but with the map's own enumerator in place of an interface.
+    // The map's own enumerator stands in place of the interface.
     protected override void WriteContents(
-        Utf8JsonWriter writer, DynamicMap<TKey, TValue> value, JsonSerializerOptions options)
-    {
-        (Element<TKey> keys, Element<TValue> values) = (KeysFor(options), ValuesFor(options));
-        writer.WriteStartObject();
-        foreach ((TKey key, TValue item) in value)
-        {
-            keys.WriteKey(writer, key);
-            values.Write(writer, item);
-        }
-
-        writer.WriteEndObject();
-    }
+        Utf8JsonWriter writer, DynamicMap<TKey, TValue> value, JsonSerializerOptions options) =>
+        WriteEntries(writer, value.GetEnumerator(), options);
 }
-#endif

@@ -1,4 +1,3 @@
-#if NET
 using System.Text.Json;
 using SmartBlocks.Core;
 using SmartBlocks.Json;
@@ -23,56 +22,56 @@ internal abstract class ObjectConverter<TMap, TKey, TValue> : OwnerConverter<TMa
     /// <summary>Takes the key and the value, and disposes whatever they replace.</summary>
     protected abstract void Set(in TMap map, TKey key, TValue value);
 
-    protected Element<TKey> KeysFor(JsonSerializerOptions options) => Element<TKey>.For(options, ref _keys);
-
-    protected Element<TValue> ValuesFor(JsonSerializerOptions options) => Element<TValue>.For(options, ref _values);
-
     protected sealed override void ReadInto(
         ref TMap value, ref Utf8JsonReader reader, ReadScope scope, JsonSerializerOptions options)
     {
         Expect(reader, JsonTokenType.StartObject);
-        (Element<TKey> keys, Element<TValue> values) = (KeysFor(options), ValuesFor(options));
         value = New(scope.Allocator);
         for (int start = scope.Count; Next(ref reader);)
-            ReadEntry(ref value, keys, values, start, ref reader, scope);
+            ReadEntry(in value, start, ref reader, scope, options);
     }
 
+    // Earlier releases wrote keys that start with '$' as they are. So outside requests, only what the serializer itself
+    // writes as metadata is taken for that.
     protected sealed override void ReadPreserved(
-        ref TMap value,
-        ref Utf8JsonReader reader,
-        References references,
-        ReadScope scope,
-        JsonSerializerOptions options)
+        ref TMap value, ref Utf8JsonReader reader, ReadScope scope, JsonSerializerOptions options)
     {
-        if (references.TryFollow(ref reader, ref value))
+        bool onlyKeys = Marker.OnlyKeys.IsIn(options), asTwin = !onlyKeys && Marker.Requests.IsIn(options);
+        if (!onlyKeys && scope.References!.TryFollow(ref reader, ref value, mayBeKey: !asTwin))
             return;
-        (Element<TKey> keys, Element<TValue> values) = (KeysFor(options), ValuesFor(options));
         value = New(scope.Allocator);
         string? id = null;
         for (int start = scope.Count; Next(ref reader);)
         {
-            if ((value.Count == 0 || options.AllowOutOfOrderMetadataProperties)
-                && References.TryReadId(ref reader, ref id))
-            {
+            bool mayBeId = asTwin
+                ? value.Count == 0 || options.AllowOutOfOrderMetadataProperties
+                : value.Count == 0 && !onlyKeys && References.IsAtNumberedId(reader);
+            if (mayBeId && References.TryReadId(ref reader, ref id))
                 continue;
-            }
-
-            if (reader.GetString() is ['$', ..] name)
+            if (asTwin && reader.GetString() is ['$', ..] name)
                 throw new JsonException($"The key '{name}' starts with '$', which marks metadata under these options.");
-            ReadEntry(ref value, keys, values, start, ref reader, scope);
+            ReadEntry(in value, start, ref reader, scope, options);
         }
 
         if (id is not null)
-            references.Add(id, value);
+            scope.References!.Add(id, value);
     }
 
-    protected override void WriteContents(Utf8JsonWriter writer, TMap value, JsonSerializerOptions options)
+    protected override void WriteContents(Utf8JsonWriter writer, TMap value, JsonSerializerOptions options) =>
+        WriteEntries(writer, value.GetEnumerator(), options);
+
+    protected void WriteEntries<TEntries>(Utf8JsonWriter writer, TEntries entries, JsonSerializerOptions options)
+        where TEntries : IEnumerator<KeyValuePair<TKey, TValue>>
     {
-        (Element<TKey> keys, Element<TValue> values) = (KeysFor(options), ValuesFor(options));
+        Element<TKey> keys = Element<TKey>.For(options, ref _keys);
+        Element<TValue> values = Element<TValue>.For(options, ref _values);
+        using KeyEscaper? escaper = References.AreRead(options) ? new() : null;
         writer.WriteStartObject();
-        foreach ((TKey key, TValue item) in value)
+        while (entries.MoveNext())
         {
-            keys.WriteKey(writer, key);
+            (TKey key, TValue item) = entries.Current;
+            if (escaper?.TryWrite(writer, keys, key) != true)
+                keys.WriteKey(writer, key);
             values.Write(writer, item);
         }
 
@@ -80,28 +79,18 @@ internal abstract class ObjectConverter<TMap, TKey, TValue> : OwnerConverter<TMa
     }
 
     private void ReadEntry(
-        ref TMap map, Element<TKey> keys, Element<TValue> values, int start, ref Utf8JsonReader reader, ReadScope scope)
+        in TMap map, int start, ref Utf8JsonReader reader, ReadScope scope, JsonSerializerOptions options)
     {
-        TKey key = keys.ReadKey(ref reader, scope);
-        TValue? item = null;
-        try
-        {
-            reader.Read();
-            item = values.Read(ref reader, scope);
+        using Unstored<TKey> key = new(Element<TKey>.For(options, ref _keys).ReadKey(ref reader, scope));
+        reader.Read();
+        using Unstored<TValue> item = new(Element<TValue>.For(options, ref _values).Read(ref reader, scope));
 
-            // The map disposes a value that it replaces, but cannot free what one that is not disposable holds.
-            bool mayReplace = scope.AllowsDuplicates && (scope.Count == start || Elements<TValue>.AreDisposable);
-            if (!mayReplace && map.ContainsKey(key))
-                throw new JsonException($"The key '{key}' appears twice in one object.");
-            Set(in map, key, item.Value);
-        }
-        catch
-        {
-            Element<TKey>.Discard(key);
-            if (item.HasValue)
-                Element<TValue>.Discard(item.Value);
-            throw;
-        }
+        // The map disposes a value that it replaces, but cannot free what one that is not disposable holds.
+        bool mayReplace = scope.AllowsDuplicates && (scope.Count == start || Elements<TValue>.AreDisposable);
+        if (!mayReplace && map.ContainsKey(key.Value))
+            throw new JsonException($"The key '{key.Value}' appears twice in one object.");
+        Set(in map, key.Value, item.Value);
+        key.MarkStored();
+        item.MarkStored();
     }
 }
-#endif

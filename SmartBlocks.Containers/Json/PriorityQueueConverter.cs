@@ -1,4 +1,3 @@
-#if NET
 using System.Text.Json;
 using SmartBlocks.Json;
 
@@ -34,24 +33,15 @@ internal sealed class PriorityQueueConverter<TElement, TPriority>
         while (Next(ref reader))
         {
             Expect(reader, JsonTokenType.StartArray);
-            TElement element = Next(ref reader) ? elements.Read(ref reader, scope) : throw NotAPair();
-            TPriority? priority = null;
-            try
-            {
-                priority = Next(ref reader) ? priorities.Read(ref reader, scope) : throw NotAPair();
-                if (Next(ref reader))
-                    throw NotAPair();
-                if (priority.Value is IJsonConvertible { IsNull: true })
-                    throw new JsonException("A priority cannot be null.");
-                value.Enqueue(element, priority.Value);
-            }
-            catch
-            {
-                Element<TElement>.Discard(element);
-                if (priority.HasValue)
-                    Element<TPriority>.Discard(priority.Value);
-                throw;
-            }
+            using Unstored<TElement> element = ReadHalf(elements, ref reader, scope);
+            using Unstored<TPriority> priority = ReadHalf(priorities, ref reader, scope);
+            if (Next(ref reader))
+                throw NotAPair();
+            if (priority.Value is IJsonConvertible { IsNull: true })
+                throw new JsonException("A priority cannot be null.");
+            value.Enqueue(element.Value, priority.Value);
+            element.MarkStored();
+            priority.MarkStored();
         }
     }
 
@@ -72,6 +62,8 @@ internal sealed class PriorityQueueConverter<TElement, TPriority>
         writer.WriteEndArray();
     }
 
+    private static Unstored<T> ReadHalf<T>(Element<T> half, scoped ref Utf8JsonReader reader, ReadScope scope)
+        where T : unmanaged => new(Next(ref reader) ? half.Read(ref reader, scope) : throw NotAPair());
+
     private static JsonException NotAPair() => new("An item of a priority queue must be [element, priority].");
 }
-#endif

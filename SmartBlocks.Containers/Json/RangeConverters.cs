@@ -1,4 +1,3 @@
-#if NET
 using System.Text.Json;
 using SmartBlocks.Json;
 
@@ -10,6 +9,8 @@ internal abstract class RangeConverter<TContainer, T> : SequenceConverter<TConta
     where T : unmanaged
 {
     public override Type Twin => typeof(IList<T>);
+
+    protected sealed override bool IsList => true;
 
     public override object View(TContainer value) => CollectionView.Of(value);
 
@@ -29,13 +30,6 @@ internal abstract class RangeConverter<TContainer, T> : SequenceConverter<TConta
             value = New(allocator, more ? 2 * batch.Length : batch.Length);
         Add(in value, batch);
     }
-
-    protected sealed override void ReadPreserved(
-        ref TContainer value,
-        ref Utf8JsonReader reader,
-        References references,
-        ReadScope scope,
-        JsonSerializerOptions options) => ReadPreservedArray(ref value, ref reader, references, scope, options);
 }
 
 internal sealed class ListConverter<T> : RangeConverter<DynamicList<T>, T> where T : unmanaged
@@ -80,4 +74,3 @@ internal sealed class StackConverter<T> : RangeConverter<DynamicStack<T>, T> whe
         Utf8JsonWriter writer, DynamicStack<T> value, JsonSerializerOptions options) =>
         ElementFor(options).WriteArray(writer, value.GetEnumerator());
 }
-#endif

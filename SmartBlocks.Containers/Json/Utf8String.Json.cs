@@ -1,4 +1,3 @@
-#if NET
 using System.Text.Json.Serialization;
 using SmartBlocks.Json;
 
@@ -22,4 +21,3 @@ public readonly partial struct Utf8String : IJsonConvertible
         protected override bool OwnsMemory(in Utf8String value) => !value.IsInline;
     }
 }
-#endif

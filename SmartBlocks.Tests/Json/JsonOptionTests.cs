@@ -7,7 +7,7 @@ using SmartBlocks.Json;
 
 namespace SmartBlocks.Tests.Json;
 
-/// <summary>Options, metadata and errors must mean to a model with containers what they mean to its twin.</summary>
+/// <summary>In a request, options, metadata and errors must mean to a model what they mean to its twin.</summary>
 [TestClass]
 public sealed class JsonOptionTests
 {
@@ -74,6 +74,7 @@ public sealed class JsonOptionTests
     [DataRow("\n {\"Name\":\"a\",\n  \"Count\":true}")]
     [DataRow("\n\n {\"Ids\":[1,\n?]}")]
     [DataRow("\n\n 17")]
+    [DataRow("\n  \"text\"")]
     [DataRow("\n\n [1]")]
     [DataRow("\n {\"Name\":\"a\"}\n x")]
     public void AnErrorIsWhereTheTwinsIs(string text)
@@ -105,7 +106,9 @@ public sealed class JsonOptionTests
     {
         JsonSerializerOptions inBulk = new(settings);
         Assert.IsTrue(new JsonArena(() => allocator, needsRoot: false).TryAddTo(inBulk));
-        return [new JsonSerializerOptions(settings).UseAllocator(allocator), inBulk];
+        JsonSerializerOptions named = new JsonSerializerOptions(settings).UseAllocator(allocator);
+        Assert.IsFalse(new JsonArena(() => allocator, needsRoot: false).TryAddTo(named));
+        return [named, inBulk];
     }
 
     private static void Compare(string text, JsonSerializerOptions settings)

@@ -1,4 +1,3 @@
-#if NET
 using System.Text.Json.Serialization;
 using SmartBlocks.Json;
 
@@ -12,4 +11,3 @@ public partial struct Block<T> : IJsonConvertible
     readonly JsonConverter IJsonConvertible.CreateConverter() =>
         typeof(T) == typeof(byte) ? new BytesConverter() : new BlockConverter<T>();
 }
-#endif

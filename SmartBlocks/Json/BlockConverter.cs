@@ -1,4 +1,3 @@
-#if NET
 using System.Buffers;
 using System.Buffers.Text;
 using System.Text.Json;
@@ -99,4 +98,3 @@ internal sealed class BytesConverter : BlockConverter<byte>
     protected override void WriteContents(Utf8JsonWriter writer, Block<byte> value, JsonSerializerOptions options) =>
         writer.WriteBase64StringValue(value.Span);
 }
-#endif

@@ -1,4 +1,3 @@
-#if NET
 using System.Collections;
 
 namespace SmartBlocks.Json;
@@ -23,4 +22,3 @@ internal sealed class CollectionView(IEnumerable items, long count) : ICollectio
 
     public IEnumerator GetEnumerator() => items.GetEnumerator();
 }
-#endif

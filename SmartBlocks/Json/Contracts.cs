@@ -1,4 +1,3 @@
-#if NET
 using System.Collections;
 using System.Text.Json;
 using System.Text.Json.Serialization;
@@ -70,4 +69,3 @@ internal static class Contracts
             .Concat(contract.PolymorphismOptions?.DerivedTypes.Select(derived => derived.DerivedType) ?? [])
             .Concat(new[] { contract.KeyType, contract.ElementType }.OfType<Type>());
 }
-#endif

@@ -1,4 +1,3 @@
-#if NET
 using System.Text.Json;
 using System.Text.Json.Serialization;
 using System.Text.Json.Serialization.Metadata;
@@ -42,6 +41,8 @@ internal sealed class Element<T> where T : unmanaged
         _writesQuotedNumbers = mayBeNumber && (options.NumberHandling & MayWriteStrings) != 0;
     }
 
+    public bool IsText => _owner is { IsText: true };
+
     private JsonConverter<T> KeyConverter =>
         _converter ?? throw new NotSupportedException($"The converter of {typeof(T)} cannot convert a key.");
 
@@ -73,8 +74,8 @@ internal sealed class Element<T> where T : unmanaged
     }
 
     /// <inheritdoc cref="Read"/>
-    public T ReadKey(ref Utf8JsonReader reader, ReadScope scope) => _owner is { IsText: true }
-        ? _owner.ReadOwned(ref reader, scope, _options)
+    public T ReadKey(ref Utf8JsonReader reader, ReadScope scope) => IsText
+        ? _owner!.ReadOwned(ref reader, scope, _options)
         : KeyConverter.ReadAsPropertyName(ref reader, typeof(T), _options);
 
     public void Write(Utf8JsonWriter writer, T value)
@@ -125,4 +126,19 @@ internal sealed class Element<T> where T : unmanaged
         }
     }
 }
-#endif
+
+/// <summary>An element that was read. It is discarded at the end of a <c>using</c>, unless it was stored.</summary>
+internal ref struct Unstored<T>(T value) where T : unmanaged
+{
+    private bool _isStored;
+
+    public readonly T Value => value;
+
+    public void MarkStored() => _isStored = true;
+
+    public readonly void Dispose()
+    {
+        if (!_isStored)
+            Element<T>.Discard(value);
+    }
+}

@@ -1,4 +1,3 @@
-#if NET
 using System.Text.Json;
 using System.Text.Json.Serialization;
 
@@ -8,14 +7,13 @@ namespace SmartBlocks.Json;
 /// Names an allocator that frees in bulk. A failed call then needs no clearing up, so no <see cref="RootConverter"/>
 /// stands around a model, and the serializer streams and describes it as any other.
 /// </summary>
-/// <remarks>It converts nothing. It is among the converters because a copy of the options keeps those.</remarks>
 /// <param name="arena">Gives the arena of the current call.</param>
 /// <param name="needsRoot">Whether a document that is just <c>null</c> is refused as a container.</param>
-internal sealed class JsonArena(Func<IAllocator> arena, bool needsRoot) : JsonConverterFactory
+internal class JsonArena(Func<IAllocator> arena, bool needsRoot) : Marker
 {
     private readonly ConditionalWeakTable<IAllocator, References> _references = [];
 
-    public bool NeedsRoot => needsRoot;
+    public virtual bool NeedsRoot => needsRoot;
 
     public static JsonArena? Of(JsonSerializerOptions options)
     {
@@ -29,15 +27,22 @@ internal sealed class JsonArena(Func<IAllocator> arena, bool needsRoot) : JsonCo
         return null;
     }
 
-    /// <summary>Returns false, and changes nothing, if the options name an allocator already.</summary>
+    /// <summary>Marks the options as for requests. Returns false if they name an allocator already.</summary>
     public bool TryAddTo(JsonSerializerOptions options)
     {
+        if (!options.IsReadOnly && !Requests.IsIn(options))
+            options.Converters.Add(Requests);
         if (options.IsReadOnly || options.Converters.Any(converter => converter is RootFactory or JsonArena))
             return false;
         options.Converters.Add(this);
         RootFactory.EnsureResolver(options);
         MemberRules.AddTo(options);
         return true;
+    }
+
+    /// <summary>Lets the host throw its own exception where the arena refuses a document.</summary>
+    public virtual void OnRefused(InsufficientMemoryException refusal)
+    {
     }
 
     public ReadScope Enter(JsonSerializerOptions options)
@@ -48,9 +53,4 @@ internal sealed class JsonArena(Func<IAllocator> arena, bool needsRoot) : JsonCo
             : null;
         return new ReadScope(allocator, options.AllowDuplicateProperties, references, records: false);
     }
-
-    public override bool CanConvert(Type typeToConvert) => false;
-
-    public override JsonConverter? CreateConverter(Type typeToConvert, JsonSerializerOptions options) => null;
 }
-#endif

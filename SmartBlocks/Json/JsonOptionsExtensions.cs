@@ -1,4 +1,3 @@
-#if NET
 using System.Text.Json;
 
 namespace SmartBlocks.Json;
@@ -33,5 +32,18 @@ public static class JsonOptionsExtensions
         RootFactory.AddTo(options, allocator);
         return options;
     }
+
+    /// <summary>
+    /// Makes every property of a map a key, even under <c>ReferenceHandler.Preserve</c>. Use it for a map written
+    /// before version 0.4 whose first key is <c>$id</c> or <c>$ref</c>, with a string of digits as its value.
+    /// </summary>
+    /// <param name="options">Options that have not been used yet.</param>
+    /// <returns>The same options.</returns>
+    /// <exception cref="InvalidOperationException">The options are read-only.</exception>
+    public static JsonSerializerOptions ReadMetadataAsKeys(this JsonSerializerOptions options)
+    {
+        ArgumentNullException.ThrowIfNull(options);
+        options.Converters.Add(Marker.OnlyKeys);
+        return options;
+    }
 }
-#endif

@@ -1,4 +1,3 @@
-#if NET
 using System.Text.Json;
 using System.Text.Json.Serialization;
 using System.Text.Json.Serialization.Metadata;
@@ -16,6 +15,7 @@ internal static class MemberRules
     private static void Apply(JsonTypeInfo contract)
     {
         JsonSerializerOptions options = contract.Options;
+        bool refusesNull = options.RespectNullableAnnotations && Marker.Requests.IsIn(options);
         foreach (JsonPropertyInfo member in contract.Properties)
         {
             Type type = member.PropertyType;
@@ -25,14 +25,13 @@ internal static class MemberRules
                 member.ShouldSerialize ??= (_, value) => !((IJsonConvertible)value!).IsNull;
 
             JsonNumberHandling? numbers = member.NumberHandling ?? contract.NumberHandling;
-            if ((options.RespectNullableAnnotations || numbers is not null)
+            if ((refusesNull || numbers is not null)
                 && member.CustomConverter is null && !options.Converters.Any(custom => custom.CanConvert(type)))
             {
                 JsonConverter converter = NativeJsonConverter.For(type);
-                ((IOwnerConverter)converter).ServeMember(options.RespectNullableAnnotations, numbers);
+                ((IOwnerConverter)converter).ServeMember(refusesNull, numbers);
                 (member.CustomConverter, member.NumberHandling) = (converter, null);
             }
         }
     }
 }
-#endif

@@ -1,4 +1,3 @@
-#if NET
 using System.ComponentModel;
 using System.Text.Json;
 using System.Text.Json.Serialization;
@@ -39,4 +38,3 @@ internal interface IJsonConvertible : IDisposable
 
     JsonConverter CreateConverter();
 }
-#endif

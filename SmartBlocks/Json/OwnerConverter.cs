@@ -1,4 +1,3 @@
-#if NET
 using System.Text.Json;
 using System.Text.Json.Serialization;
 
@@ -34,7 +33,7 @@ internal abstract class OwnerConverter<T> : JsonConverter<T>, IOwnerConverter<T>
 {
     private bool _refusesNull;
     private JsonNumberHandling? _numbers;
-    private JsonSerializerOptions? _withNumbers;
+    private Tuple<JsonSerializerOptions, JsonSerializerOptions>? _forReading, _forWriting;
 
     public virtual bool IsText => false;
 
@@ -43,12 +42,15 @@ internal abstract class OwnerConverter<T> : JsonConverter<T>, IOwnerConverter<T>
     /// <summary>Whether the twin is a <see cref="Nullable{T}"/>, which no rule keeps from being null.</summary>
     protected virtual bool IsOptional => false;
 
+    /// <summary>Whether the twin is a list, which has its elements under <c>$values</c> when it is preserved.</summary>
+    protected virtual bool IsList => false;
+
     public virtual object View(T value) => value;
 
     public sealed override T Read(ref Utf8JsonReader reader, Type typeToConvert, JsonSerializerOptions options)
     {
         if (reader.TokenType != JsonTokenType.Null)
-            return ReadRecorded(ref reader, ForMember(options));
+            return ReadRecorded(ref reader, WithNumbers(options, NumbersToRead(options), ref _forReading));
         if (_refusesNull || (reader.CurrentDepth == 0 && !IsOptional && JsonArena.Of(options) is { NeedsRoot: true }))
             throw NullRefused();
         return default;
@@ -57,7 +59,7 @@ internal abstract class OwnerConverter<T> : JsonConverter<T>, IOwnerConverter<T>
     public sealed override void Write(Utf8JsonWriter writer, T value, JsonSerializerOptions options)
     {
         if (!value.IsNull)
-            WriteContents(writer, value, ForMember(options));
+            WriteContents(writer, value, WithNumbers(options, _numbers ?? options.NumberHandling, ref _forWriting));
         else if (_refusesNull)
             throw NullRefused();
         else
@@ -66,20 +68,13 @@ internal abstract class OwnerConverter<T> : JsonConverter<T>, IOwnerConverter<T>
 
     public virtual T ReadOwned(ref Utf8JsonReader reader, ReadScope scope, JsonSerializerOptions options)
     {
-        T value = default;
-        try
-        {
-            if (reader.TokenType == JsonTokenType.StartObject && scope.References is { } references)
-                ReadPreserved(ref value, ref reader, references, scope, options);
-            else if (reader.TokenType != JsonTokenType.Null)
-                ReadInto(ref value, ref reader, scope, options);
-            return value;
-        }
-        catch
-        {
-            value.Dispose();
-            throw;
-        }
+        // Nothing on the way down catches and rethrows, since each rethrow would pile up on the stack.
+        using var value = Pending.Of(default(T));
+        if (reader.TokenType == JsonTokenType.StartObject && scope.References is not null)
+            ReadPreserved(ref value.Value, ref reader, scope, options);
+        else if (reader.TokenType != JsonTokenType.Null)
+            ReadInto(ref value.Value, ref reader, scope, options);
+        return value.HandOn();
     }
 
     object IOwnerConverter.View(object value) => View((T)value);
@@ -120,7 +115,15 @@ internal abstract class OwnerConverter<T> : JsonConverter<T>, IOwnerConverter<T>
             $"A {typeof(T).Name.Split('`')[0]} cannot be deserialised, because the JsonSerializerOptions name no " +
             "allocator. Call options.UseAllocator(allocator), from the namespace SmartBlocks.Json.");
         using ReadScope own = arena.Enter(options);
-        return ReadOwned(ref reader, own, options);
+        try
+        {
+            return ReadOwned(ref reader, own, options);
+        }
+        catch (InsufficientMemoryException refusal)
+        {
+            arena.OnRefused(refusal);
+            throw;
+        }
     }
 
     protected virtual bool OwnsMemory(in T value) => true;
@@ -131,17 +134,15 @@ internal abstract class OwnerConverter<T> : JsonConverter<T>, IOwnerConverter<T>
 
     /// <summary>Reads from an object that may hold metadata, which only a collection's twin understands.</summary>
     protected virtual void ReadPreserved(
-        ref T value,
-        ref Utf8JsonReader reader,
-        References references,
-        ReadScope scope,
-        JsonSerializerOptions options) => ReadInto(ref value, ref reader, scope, options);
-
-    /// <summary>Reads an array from <c>{"$id":"1","$values":[]}</c>, or follows a <c>$ref</c>.</summary>
-    protected void ReadPreservedArray(
-        ref T value, ref Utf8JsonReader reader, References references, ReadScope scope, JsonSerializerOptions options)
+        ref T value, ref Utf8JsonReader reader, ReadScope scope, JsonSerializerOptions options)
     {
-        if (references.TryFollow(ref reader, ref value))
+        if (!IsList)
+        {
+            ReadInto(ref value, ref reader, scope, options);
+            return;
+        }
+
+        if (scope.References!.TryFollow(ref reader, ref value, mayBeKey: false))
             return;
         string? id = null;
         while (Next(ref reader))
@@ -158,7 +159,7 @@ internal abstract class OwnerConverter<T> : JsonConverter<T>, IOwnerConverter<T>
             ReadInto(ref value, ref reader, scope, options);
         }
 
-        references.Add(id is null || value.IsNull ? throw NotPreserved() : id, value);
+        scope.References.Add(id is null || value.IsNull ? throw NotPreserved() : id, value);
 
         static JsonException NotPreserved() => new("A preserved array must be an '$id' and then its '$values'.");
     }
@@ -168,14 +169,27 @@ internal abstract class OwnerConverter<T> : JsonConverter<T>, IOwnerConverter<T>
     private static JsonException NullRefused() =>
         new($"This {typeof(T).Name.Split('`')[0]} cannot be null. To allow that, declare it with a '?'.");
 
-    private JsonSerializerOptions ForMember(JsonSerializerOptions options) =>
-        _numbers is null ? options : _withNumbers ?? AddNumbers(options);
-
-    private JsonSerializerOptions AddNumbers(JsonSerializerOptions options)
+    private static JsonSerializerOptions WithNumbers(
+        JsonSerializerOptions options,
+        JsonNumberHandling numbers,
+        ref Tuple<JsonSerializerOptions, JsonSerializerOptions>? cache)
     {
-        JsonSerializerOptions copy = new(options) { NumberHandling = _numbers!.Value };
+        if (numbers == options.NumberHandling)
+            return options;
+        if (cache is { } known && known.Item1 == options)
+            return known.Item2;
+        JsonSerializerOptions copy = new(options) { NumberHandling = numbers };
         copy.MakeReadOnly();
-        return _withNumbers = copy;
+        cache = new(options, copy);
+        return copy;
+    }
+
+    // A member's own handling is not seen by options without an allocator, so either may have written the numbers.
+    private JsonNumberHandling NumbersToRead(JsonSerializerOptions options)
+    {
+        JsonNumberHandling own = _numbers ?? options.NumberHandling, all = own | options.NumberHandling;
+        if ((all & JsonNumberHandling.WriteAsString) != 0)
+            all |= JsonNumberHandling.AllowReadingFromString;
+        return all == own || Marker.Requests.IsIn(options) ? own : all;
     }
 }
-#endif

@@ -1,4 +1,3 @@
-#if NET
 namespace SmartBlocks.Json;
 
 /// <summary>
@@ -67,4 +66,3 @@ internal sealed class ReadScope : IDisposable
         FreeSince(0);
     }
 }
-#endif

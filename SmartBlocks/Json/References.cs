@@ -1,4 +1,3 @@
-#if NET
 using System.Collections.Concurrent;
 using System.Text.Json;
 using System.Text.Json.Serialization;
@@ -22,37 +21,46 @@ internal sealed class References(bool spansDocuments)
     {
         if (id is not null || !reader.ValueTextEquals("$id"u8))
             return false;
-        id = ReadText(ref reader);
+        id = reader.Read() && reader.TokenType == JsonTokenType.String
+            ? reader.GetString()
+            : throw new JsonException("An '$id' must be a string.");
         return true;
     }
+
+    /// <summary>Whether the reader is at an <c>$id</c> of digits, as the serializer writes them.</summary>
+    public static bool IsAtNumberedId(Utf8JsonReader ahead) =>
+        !ahead.ValueIsEscaped && ahead.ValueTextEquals("$id"u8) && ahead.Read()
+        && ahead.TokenType == JsonTokenType.String && ahead.GetString() is [_, ..] id && id.All(char.IsAsciiDigit);
 
     public void Add(string id, object container)
     {
         if (spansDocuments)
             _containers[id] = container;
         else if (!_containers.TryAdd(id, container))
-            throw new JsonException($"The '$id' '{id}' appears twice.");
+            throw new JsonException($"The '$id' '{id}' appears twice. If it is a key, call ReadMetadataAsKeys.");
     }
 
-    /// <summary>Moves over the object that the reader is at, if it is a <c>$ref</c>.</summary>
-    public bool TryFollow<T>(ref Utf8JsonReader reader, ref T value) where T : unmanaged
+    /// <summary>Moves over the object that the reader is at, if it is a lone <c>$ref</c> that resolves.</summary>
+    /// <remarks>Any other <c>$ref</c> is an error, unless it <paramref name="mayBeKey"/>.</remarks>
+    public bool TryFollow<T>(ref Utf8JsonReader reader, ref T value, bool mayBeKey) where T : unmanaged
     {
         Utf8JsonReader ahead = reader;
-        if (!ahead.Read() || ahead.TokenType != JsonTokenType.PropertyName || !ahead.ValueTextEquals("$ref"u8))
+        if (!ahead.Read() || ahead.TokenType != JsonTokenType.PropertyName || !ahead.ValueTextEquals("$ref"u8)
+            || (mayBeKey && ahead.ValueIsEscaped))
+        {
             return false;
-        reader = ahead;
-        string id = ReadText(ref reader);
-        if (!reader.Read() || reader.TokenType != JsonTokenType.EndObject)
-            throw new JsonException("An object with a '$ref' can have no other property.");
-        value = _containers.GetValueOrDefault(id) is T found
-            ? found
-            : throw new JsonException($"The '$ref' '{id}' names no container of this type that ends before it.");
-        return true;
-    }
+        }
 
-    private static string ReadText(ref Utf8JsonReader reader) =>
-        reader.Read() && reader.TokenType == JsonTokenType.String
-            ? reader.GetString()!
-            : throw new JsonException("An '$id' or a '$ref' must be a string.");
+        if (ahead.Read() && ahead.TokenType == JsonTokenType.String
+            && _containers.GetValueOrDefault(ahead.GetString()!) is T found
+            && ahead.Read() && ahead.TokenType == JsonTokenType.EndObject)
+        {
+            reader = ahead;
+            value = found;
+            return true;
+        }
+
+        return mayBeKey ? false : throw new JsonException(
+            "A '$ref' must stand alone in its object, and name a container of this type that ends before it.");
+    }
 }
-#endif

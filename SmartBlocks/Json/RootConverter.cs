@@ -1,5 +1,5 @@
-#if NET
 using System.Reflection;
+using System.Runtime.ExceptionServices;
 using System.Text.Json;
 using System.Text.Json.Serialization;
 using System.Text.Json.Serialization.Metadata;
@@ -46,8 +46,10 @@ internal sealed class RootConverter(
     public override void WriteAsPropertyName(Utf8JsonWriter writer, object value, JsonSerializerOptions options) =>
         JsonMetadataServices.ObjectConverter.WriteAsPropertyName(writer, value, inner);
 
-    private static bool IsAboutTheText(Exception exception) => exception is JsonException or NotSupportedException
-        || exception.Source?.StartsWith("System.Text.Json", StringComparison.Ordinal) == true;
+    // What the serializer, and the getters of a reader, are documented to throw at a value that does not fit.
+    private static bool MayBeAboutTheText(Exception exception) => exception
+        is JsonException or NotSupportedException or FormatException
+        or (InvalidOperationException and not ObjectDisposedException);
 
     private ReadScope Enter(IAllocator target) =>
         new(target, allowsDuplicates, References.AreRead(inner) ? new References(spansDocuments: false) : null);
@@ -60,44 +62,33 @@ internal sealed class RootConverter(
         if (converter is IOwnerConverter owner)
             return owner.ReadBoxed;
         if (!RuntimeFeature.IsDynamicCodeSupported || converter.Type != type)
-            return ReadBySerializer;
+            return (ref reader, options) => ErrorPlace.Read(ref reader, options.GetTypeInfo(type));
         return typeof(RootConverter).GetMethod(nameof(ReadDirectly), BindingFlags.Instance | BindingFlags.NonPublic)!
             .MakeGenericMethod(type).CreateDelegate<Reading>(this);
     }
 
-    private object? ReadBySerializer(ref Utf8JsonReader reader, JsonSerializerOptions options)
-    {
-        if (reader.TokenType is JsonTokenType.StartObject or JsonTokenType.StartArray)
-            return ErrorPlace.Read(ref reader, options.GetTypeInfo(type));
-        try
-        {
-            return JsonSerializer.Deserialize(ref reader, options.GetTypeInfo(type));
-        }
-        catch (JsonException error)
-        {
-            // The outer call fills in the place, and the message unless it is a converter's own.
-            throw new JsonException(error.Message.Contains("LineNumber: ") ? null : error.Message, error);
-        }
-    }
-
     private object? ReadDirectly<T>(ref Utf8JsonReader reader, JsonSerializerOptions options)
     {
-        if (reader.TokenType is not (JsonTokenType.StartObject or JsonTokenType.StartArray))
-            return ReadBySerializer(ref reader, options);
         JsonTypeInfo contract = options.GetTypeInfo(type);
+        if (reader.TokenType is not (JsonTokenType.StartObject or JsonTokenType.StartArray))
+            return ErrorPlace.Read(ref reader, contract);
         Utf8JsonReader start = reader;
+        ExceptionDispatchInfo failure;
         try
         {
             return ((JsonConverter<T>)contract.Converter).Read(ref reader, type, options);
         }
-        catch (Exception exception) when (contract.Kind != JsonTypeInfoKind.None && IsAboutTheText(exception))
+        catch (Exception exception) when (contract.Kind != JsonTypeInfoKind.None && MayBeAboutTheText(exception))
         {
-            // Only the serializer knows a path, so it reads up to the error again, and not at the caller's expense.
-            ReadScope.Current!.FreeSince(0);
-            using (Enter(SystemAllocator.Shared))
-                ErrorPlace.Read(ref start, contract);
-            throw;
+            // A handler runs on top of the frames that threw, so the rest waits until they are gone.
+            failure = ExceptionDispatchInfo.Capture(exception);
         }
+
+        // Only the serializer knows a path, so it reads up to the error again, and not at the caller's expense.
+        ReadScope.Current!.FreeSince(0);
+        using (Enter(SystemAllocator.Shared))
+            ErrorPlace.Read(ref start, contract);
+        failure.Throw();
+        return null;
     }
 }
-#endif

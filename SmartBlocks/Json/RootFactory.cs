@@ -1,4 +1,3 @@
-#if NET
 using System.Text.Json;
 using System.Text.Json.Serialization;
 using System.Text.Json.Serialization.Metadata;
@@ -34,6 +33,7 @@ internal sealed class RootFactory : JsonConverterFactory, IJsonTypeInfoResolver
     public static void AddTo(JsonSerializerOptions options, Func<IAllocator> allocator)
     {
         RemoveFrom(options);
+        options.Converters.Remove(Marker.Requests);
         RootFactory factory = new(options, allocator);
         options.Converters.Insert(0, factory);
         EnsureResolver(options);
@@ -107,13 +107,11 @@ internal sealed class RootFactory : JsonConverterFactory, IJsonTypeInfoResolver
 
     private static void RemoveFrom(JsonSerializerOptions options)
     {
-        if (JsonArena.Of(options) is { } arena)
-            options.Converters.Remove(arena);
-        foreach (RootFactory factory in options.Converters.OfType<RootFactory>().ToArray())
+        foreach (JsonConverter named in options.Converters.Where(one => one is RootFactory or JsonArena).ToArray())
         {
-            options.Converters.Remove(factory);
-            options.TypeInfoResolverChain.Remove(factory);
+            options.Converters.Remove(named);
+            if (named is RootFactory factory)
+                options.TypeInfoResolverChain.Remove(factory);
         }
     }
 }
-#endif

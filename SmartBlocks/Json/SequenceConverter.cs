@@ -1,4 +1,3 @@
-#if NET
 using System.Text.Json;
 
 namespace SmartBlocks.Json;
@@ -24,23 +23,22 @@ internal abstract class SequenceConverter<TSequence, T> : OwnerConverter<TSequen
         Element<T> element = ElementFor(options);
         Span<T> batch = stackalloc T[Math.Max(1, BatchBytes / Unsafe.SizeOf<T>())];
         long stored = 0;
-        for (bool more = Next(ref reader); ;)
+        int count = 0;
+        try
         {
-            int count = 0;
-            try
+            bool more = Next(ref reader);
+            do
             {
                 more = more && Gather(batch, ref count, element, ref reader, scope);
                 Store(ref value, stored, batch[..count], in reader, more, scope.Allocator);
+                (stored, count) = (stored + count, 0);
             }
-            catch when (Elements<T>.AreDisposable)
-            {
+            while (more);
+        }
+        finally
+        {
+            if (count != 0 && Elements<T>.AreDisposable)
                 Failures.ForEach([.. batch[..count]], (T item) => Element<T>.Discard(item));
-                throw;
-            }
-
-            if (!more)
-                return;
-            stored += count;
         }
     }
 
@@ -69,4 +67,3 @@ internal abstract class SequenceConverter<TSequence, T> : OwnerConverter<TSequen
         return true;
     }
 }
-#endif

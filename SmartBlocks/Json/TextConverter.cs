@@ -1,4 +1,3 @@
-#if NET
 using System.Buffers;
 using System.Text;
 using System.Text.Json;
@@ -69,4 +68,3 @@ internal abstract class TextConverter<T> : OwnerConverter<T> where T : unmanaged
         }
     }
 }
-#endif

@@ -1,4 +1,3 @@
-#if NET
 using System.Text.Json;
 using System.Text.Json.Serialization;
 using static System.Text.Json.Serialization.Metadata.JsonMetadataServices;
@@ -48,4 +47,3 @@ internal static class UnlistedTypes
         : typeof(T) == typeof(TimeSpan) ? TimeSpanConverter
         : null;
 }
-#endif
