@@ -36,6 +36,9 @@ public abstract unsafe partial class Allocator : IAllocator, IDisposable
 
     internal virtual Supply Supply => Supply.Bounded;
 
+    /// <summary>The most that this layer lets be out at once, where it knows a limit.</summary>
+    internal virtual long MostBytes => long.MaxValue;
+
     /// <summary>
     /// The route of the blocks that start here. It is made on first use, so a failed constructor leaks none.
     /// </summary>
@@ -126,6 +129,14 @@ public abstract unsafe partial class Allocator : IAllocator, IDisposable
     /// </summary>
     internal virtual RawBlock Underlying(in RawBlock block) => default;
 
+    /// <summary>
+    /// Tells a block's source that the contents of a part of it do not matter, so that it may give the pages back to
+    /// the operating system. The part stays usable. No user code runs.
+    /// </summary>
+    internal virtual void Discard(byte* from, byte* to)
+    {
+    }
+
     /// <summary>Called on a block's source before the block is replaced without a reallocation.</summary>
     internal virtual void ThrowIfImmovable(byte* pointer)
     {
@@ -178,7 +189,7 @@ public abstract unsafe partial class Allocator : IAllocator, IDisposable
         Mover.TryMove(new Within(this), ref block, layout, zeroed);
 
     [MethodImpl(MethodImplOptions.NoInlining)]
-    private bool CheckAndAllocate(Layout layout, bool zeroed, out RawBlock block) =>
+    internal bool CheckAndAllocate(Layout layout, bool zeroed, out RawBlock block) =>
         layout.Size != 0 && !IsDisposed ? Allocate(layout, zeroed, out block) : TryMakeEmpty(layout, out block);
 
     [MethodImpl(MethodImplOptions.NoInlining)]

@@ -41,20 +41,20 @@ public static unsafe class Bookkeeping
     {
         if (Refuses?.Invoke() == true)
             return null;
-        byte* memory = size <= PageHeap.MaxSize ? PageHeap.General.Allocate(size)
+        byte* memory = size <= PageHeap.MaxSmallSize ? PageHeap.General.Allocate(size)
             : Pages.IsSupported ? Pages.Map(Pages.RoundUp(size), Pages.Size)
             : CRuntime.Allocate(size, zeroed: true);
         if (memory == null)
             return null;
         Interlocked.Add(ref s_recordBytes, size);
-        if (size <= PageHeap.MaxSize)
+        if (size <= PageHeap.MaxSmallSize)
             Bytes.Clear(memory, size);
         return memory;
     }
 
     internal static void Free(void* memory, long size)
     {
-        if (size <= PageHeap.MaxSize)
+        if (size <= PageHeap.MaxSmallSize)
             PageHeap.General.Free(memory, size);
         else if (Pages.IsSupported)
             Pages.Release((byte*)memory, Pages.RoundUp(size));

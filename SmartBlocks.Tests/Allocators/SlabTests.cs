@@ -21,7 +21,7 @@ public sealed class SlabTests : IDisposable
                 int sizeClass = SizeClasses.Of(new Layout(size, alignment));
                 bool found = sizeClass != SizeClasses.None;
                 int slot = SizeClasses.SizeOf(sizeClass);
-                int page = SizeClasses.SizeOf(SizeClasses.ChunkClassOf(sizeClass));
+                int page = ChunkSizes.Packed.SizeFor(sizeClass);
                 if (!found || slot < size || slot % alignment != 0
                     || slot >= size + Math.Max(Math.Max(16, alignment), size / 8.0))
                     Assert.Fail($"{size}@{alignment} got a slot of {slot}.");

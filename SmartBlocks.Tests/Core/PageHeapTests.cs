@@ -14,7 +14,7 @@ public sealed unsafe class PageHeapTests
     [DataRow(true)]
     public void HandsOutDisjointPiecesAndGivesAllBack(bool usesCHeap)
     {
-        PageHeap heap = new(staysMapped: false, usesCHeap: usesCHeap);
+        PageHeap heap = new(PieceKind.Small, usesCHeap: usesCHeap);
         Random random = new(1);
         Block<byte>[] pieces = new Block<byte>[400];
         for (int step = 0; step < 3000 + pieces.Length; step++)
@@ -23,7 +23,7 @@ public sealed unsafe class PageHeapTests
             Check.Intact(pieces[index], index);
             if (pieces[index].IsAlive)
                 heap.Free(pieces[index].Pointer, pieces[index].Length);
-            int size = 1 + random.Next(PageHeap.MaxSize >> random.Next(8));
+            int size = 1 + random.Next(PageHeap.MaxSmallSize >> random.Next(8));
             pieces[index] = step < 3000 ? Block<byte>.Borrow(heap.Allocate(size), size) : default;
             Check.Fill(pieces[index], index);
             if (step % 100 == 0)
@@ -37,14 +37,15 @@ public sealed unsafe class PageHeapTests
     [TestMethod]
     public void FreedNeighboursServeALargerPiece()
     {
-        const int Small = 7 * PageSegment.UnitSize, Merged = 30;
-        PageHeap heap = new(staysMapped: false);
-        nint[] pieces = [.. Enumerable.Range(0, 2 * PageSegment.Size / Small).Select(_ => (nint)heap.Allocate(Small))];
+        const int Small = 7 * PageHeap.SmallUnitSize, Merged = 30;
+        PageHeap heap = new(PieceKind.Small);
+        nint[] pieces =
+            [.. Enumerable.Range(0, 2 * PageHeap.SmallSegmentSize / Small).Select(_ => (nint)heap.Allocate(Small))];
         for (int first = 0; first < 64; first++)
         {
             int[] order = [.. Enumerable.Range(first * Merged, Merged)];
             new Random(first).Shuffle(order);
-            if (PageSegment.Of((void*)pieces[order.Min()]) != PageSegment.Of((void*)pieces[order.Max()]))
+            if (heap.SegmentOf((void*)pieces[order.Min()]) != heap.SegmentOf((void*)pieces[order.Max()]))
                 continue;
             Array.ForEach(order, index => heap.Free((void*)pieces[index], Small));
             Assert.AreEqual(pieces[first * Merged], (nint)heap.Allocate(Merged * Small));
@@ -58,7 +59,7 @@ public sealed unsafe class PageHeapTests
     [TestMethod]
     public void OnlyARepeatedSpikeOfModestSizeStaysResidentAndOnlyWhileItIsNeeded()
     {
-        PageHeap heap = new(staysMapped: false);
+        PageHeap heap = new(PieceKind.Small);
         Assert.IsLessThanOrEqualTo(Retention.Always, Spike(heap, 20 * MiB));
         Assert.IsGreaterThan(16 * MiB, Spike(heap, 20 * MiB));
         Assert.IsTrue(heap.Tend());
@@ -78,7 +79,7 @@ public sealed unsafe class PageHeapTests
     [TestMethod]
     public void NoFreeGivesBackMoreThanAboutASegment()
     {
-        PageHeap heap = new(staysMapped: false);
+        PageHeap heap = new(PieceKind.Small);
         Spike(heap, 100 * MiB);
         Spike(heap, 100 * MiB);
         long most = 0;
@@ -89,7 +90,7 @@ public sealed unsafe class PageHeapTests
             most = Math.Max(most, before - heap.IdleBytes);
         }
 
-        Assert.IsInRange(1, PageSegment.Size + MiB, most);
+        Assert.IsInRange(1, PageHeap.SmallSegmentSize + MiB, most);
         Assert.IsLessThanOrEqualTo(Retention.Always, heap.IdleBytes);
         heap.Trim();
     }
@@ -152,7 +153,7 @@ public sealed unsafe class PageHeapTests
         Emulation.Skip("An emulator shows its own mappings.");
         if (!Directory.Exists("/sys/kernel/mm/transparent_hugepage"))
             Assert.Inconclusive("This kernel has no transparent huge pages.");
-        PageHeap heap = new(staysMapped: false);
+        PageHeap heap = new(PieceKind.Small);
         nint[] pieces = Take(heap, 2 * Piece);
         heap.Free((void*)pieces[0], Piece);
         heap.Trim();

@@ -7,6 +7,10 @@ namespace SmartBlocks;
 /// Any thread may free or resize any block. The common path takes no lock and no interlocked operation.
 /// </summary>
 /// <remarks>A parent that is not thread-safe is called under <c>lock (parent)</c>.</remarks>
+/// <example><code>
+/// using Block&lt;int&gt; numbers = HeapAllocator.Shared.Allocate&lt;int&gt;(100);
+/// numbers[0] = 7;
+/// </code></example>
 public sealed unsafe class HeapAllocator : Allocator, IAllocator
 {
     private readonly SlabEngine _engine;
@@ -14,11 +18,11 @@ public sealed unsafe class HeapAllocator : Allocator, IAllocator
 
     /// <summary>Creates a private heap. It takes no memory until the first request.</summary>
     /// <param name="parent">
-    /// Where memory comes from. Null means the operating system for size classes, and the system allocator for the
+    /// Where memory comes from. Null means the operating system for blocks of up to 4 MiB, and the C heap for the
     /// rest. It is not disposed.
     /// </param>
     /// <param name="maxCachedBytes">
-    /// How much in empty pages is kept for reuse; the rest goes back to the parent.
+    /// How much in empty chunks is kept for reuse; the rest goes back to the parent.
     /// </param>
     public HeapAllocator(IAllocator? parent = null, long maxCachedBytes = SlabEngine.DefaultMaxCachedBytes)
         : this(parent, maxCachedBytes, shared: false)
@@ -44,6 +48,8 @@ public sealed unsafe class HeapAllocator : Allocator, IAllocator
 
     internal override Supply Supply => _engine.Supply;
 
+    internal override long MostBytes => _engine.MostBytes;
+
     private Seat* MySeat
     {
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -55,8 +61,9 @@ public sealed unsafe class HeapAllocator : Allocator, IAllocator
     }
 
     /// <summary>
-    /// Gives every empty page back to the parent. Each other thread that is still running keeps the one page of each
-    /// size that it is allocating from.
+    /// Gives every chunk without a live block back to the parent. With no parent, or on a <see cref="VirtualAllocator"/>,
+    /// the pages of the other chunks that no live block touches stop being resident, though the parent still counts
+    /// them. Each other thread that is still running keeps the one chunk of each size that it is allocating from.
     /// </summary>
     public void Trim()
     {
@@ -68,7 +75,12 @@ public sealed unsafe class HeapAllocator : Allocator, IAllocator
     public override string ToString() => _engine.Describe(nameof(HeapAllocator));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    bool IAllocator.TryAllocate(Layout layout, out Block<byte> block) => Serve(layout, zeroed: false, out block.Raw);
+    bool IAllocator.TryAllocate(Layout layout, out Block<byte> block)
+    {
+        Unsafe.SkipInit(out block);
+        Seat* seat = MySeat;
+        return Seat.TryPop(seat, _tag, layout, ref block.Raw) || _engine.AllocateAfterMiss(seat, layout, out block.Raw);
+    }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     internal override bool TryServeAtOnce(Layout layout, ref RawBlock block) =>
@@ -91,7 +103,7 @@ public sealed unsafe class HeapAllocator : Allocator, IAllocator
         if (!QuickResize.Applies(block, layout))
             return heap._engine.Handle(home, ref block, layout, zeroed);
         int sizeClass = QuickResize.ClassOf(layout.Size);
-        return sizeClass == QuickResize.ClassOf(block.Size)
+        return QuickResize.Fits(block, sizeClass)
             ? QuickResize.Stay(ref block, layout.Size, zeroed)
             : heap.Move(sizeClass, ref block, layout, zeroed);
     }

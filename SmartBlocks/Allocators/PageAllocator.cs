@@ -16,7 +16,7 @@ internal sealed unsafe class PageAllocator : Allocator
 
     internal override bool Allocate(Layout layout, bool zeroed, out RawBlock block)
     {
-        Debug.Assert(layout.Alignment <= PageHeap.Alignment && !zeroed, "Only runs are asked for.");
+        Debug.Assert(layout.Alignment <= PageHeap.SmallUnitSize && !zeroed, "Only runs are asked for.");
         uint tag = Home.Tag;
         uint* cell = SharedCells.Take();
         byte* start = cell == null ? null : PageHeap.General.Allocate(layout.Size);
@@ -39,4 +39,6 @@ internal sealed unsafe class PageAllocator : Allocator
         SharedCells.Return(block.Cell);
         PageHeap.General.Free(block.Pointer, block.Size);
     }
+
+    internal override void Discard(byte* from, byte* to) => PageHeap.General.Discard(from, to);
 }

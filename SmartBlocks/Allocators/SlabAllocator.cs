@@ -14,11 +14,11 @@ public sealed unsafe class SlabAllocator : Allocator, IAllocator
 
     /// <summary>Creates a slab. It takes no memory from its parent until the first request.</summary>
     /// <param name="parent">
-    /// Where memory comes from. Null means the operating system for size classes, and the system allocator for the
+    /// Where memory comes from. Null means the operating system for blocks of up to 4 MiB, and the C heap for the
     /// rest. It is not disposed.
     /// </param>
     /// <param name="maxCachedBytes">
-    /// How much in empty pages is kept for reuse; the rest goes back to the parent.
+    /// How much in empty chunks is kept for reuse; the rest goes back to the parent.
     /// </param>
     public SlabAllocator(IAllocator? parent = null, long maxCachedBytes = SlabEngine.DefaultMaxCachedBytes)
     {
@@ -30,7 +30,10 @@ public sealed unsafe class SlabAllocator : Allocator, IAllocator
 
     internal override Supply Supply => _engine.Supply;
 
-    /// <summary>Gives every empty page back to the parent.</summary>
+    /// <summary>
+    /// Gives every chunk without a live block back to the parent. With no parent, or on a <see cref="VirtualAllocator"/>,
+    /// the pages of the other chunks that no live block touches stop being resident.
+    /// </summary>
     public void Trim()
     {
         ThrowIfDisposed();
@@ -41,7 +44,12 @@ public sealed unsafe class SlabAllocator : Allocator, IAllocator
     public override string ToString() => _engine.Describe(nameof(SlabAllocator));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    bool IAllocator.TryAllocate(Layout layout, out Block<byte> block) => Serve(layout, zeroed: false, out block.Raw);
+    bool IAllocator.TryAllocate(Layout layout, out Block<byte> block)
+    {
+        Unsafe.SkipInit(out block);
+        Seat* seat = _seat;
+        return Seat.TryPop(seat, _tag, layout, ref block.Raw) || _engine.AllocateAfterMiss(seat, layout, out block.Raw);
+    }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     internal override bool TryServeAtOnce(Layout layout, ref RawBlock block) =>
@@ -70,7 +78,7 @@ public sealed unsafe class SlabAllocator : Allocator, IAllocator
         if (!QuickResize.Applies(block, layout))
             return slab._engine.Handle(home, ref block, layout, zeroed);
         int sizeClass = QuickResize.ClassOf(layout.Size);
-        if (sizeClass == QuickResize.ClassOf(block.Size))
+        if (QuickResize.Fits(block, sizeClass))
             return QuickResize.Stay(ref block, layout.Size, zeroed);
         Cursor* cursor = slab._seat->Cursors + sizeClass;
         return QuickResize.CanMove(cursor, block)

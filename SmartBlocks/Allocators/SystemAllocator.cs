@@ -11,21 +11,21 @@ public sealed unsafe class SystemAllocator : Allocator
     // Past this much growth, fresh pages from calloc cost less than clearing what realloc adds.
     private const long LazyZeroesFrom = 1 << 20;
 
-    private readonly SpareBuffers? _spares;
+    private readonly bool _retains;
     private readonly uint _tag;
 
-    private SystemAllocator(SpareBuffers? spares)
+    private SystemAllocator(bool retains)
     {
-        _spares = spares;
+        _retains = retains;
         IsShared = true;
         _tag = Home.Tag;
     }
 
     /// <summary>The process-wide instance. It ignores Dispose.</summary>
-    public static SystemAllocator Shared { get; } = new(spares: null);
+    public static SystemAllocator Shared { get; } = new(retains: false);
 
-    /// <summary>Serves the large blocks of a slab or heap without a parent, and keeps those asked for often.</summary>
-    internal static SystemAllocator Retaining { get; } = new(SpareBuffers.Shared);
+    /// <summary>Serves the large blocks of a slab or heap without a parent, from <see cref="LargeBuffers"/>.</summary>
+    internal static SystemAllocator Retaining { get; } = new(retains: true);
 
     /// <inheritdoc/>
     public override bool IsThreadSafe => true;
@@ -38,7 +38,8 @@ public sealed unsafe class SystemAllocator : Allocator
         if (cell == null)
             return RawBlock.Refuse(out block);
         long size = GrossSize(layout);
-        byte* spare = TakeSpare(size), start = spare != null ? spare : CRuntime.Allocate(size, zeroed);
+        bool mustClear = zeroed && _retains;
+        byte* start = _retains ? LargeBuffers.Allocate(size, ref mustClear) : CRuntime.Allocate(size, zeroed);
         if (start == null)
         {
             SharedCells.Return(cell);
@@ -47,7 +48,7 @@ public sealed unsafe class SystemAllocator : Allocator
 
         RawBlock.Issue(out block, Place(start, layout), layout, cell, _tag);
         WriteOffset(block.Pointer, start, layout);
-        if (zeroed && spare != null)
+        if (mustClear)
             block.ClearFrom(0);
         return true;
     }
@@ -95,28 +96,18 @@ public sealed unsafe class SystemAllocator : Allocator
     private long GrossSize(Layout layout)
     {
         long size = Math.Max(layout.Size, CRuntime.Alignment) + (IsPadded(layout) ? layout.Alignment : 0);
-        return _spares is null ? size : SpareBuffers.RoundUp(size);
+        return _retains ? LargeBuffers.RoundUp(size) : size;
     }
 
-    private byte* TakeSpare(long size) => _spares is not null && SpareBuffers.Covers(size) ? _spares.Take(size) : null;
-
-    // A copy into a buffer that is resident costs less than the page faults of growing in place.
-    private byte* Regrow(byte* start, long size, long newSize)
-    {
-        if (newSize == size)
-            return start;
-        byte* spare = newSize > size ? TakeSpare(newSize) : null;
-        if (spare == null)
-            return CRuntime.Reallocate(start, newSize);
-        Bytes.Copy(start, spare, size);
-        Release(start, size);
-        return spare;
-    }
+    private byte* Regrow(byte* start, long size, long newSize) =>
+        newSize == size ? start
+        : _retains ? LargeBuffers.Reallocate(start, size, newSize)
+        : CRuntime.Reallocate(start, newSize);
 
     private void Release(byte* start, long size)
     {
-        if (_spares is not null && SpareBuffers.Covers(size))
-            _spares.Give(start, size);
+        if (_retains)
+            LargeBuffers.Free(start, size);
         else
             CRuntime.Free(start);
     }

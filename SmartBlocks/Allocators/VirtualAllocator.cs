@@ -5,13 +5,16 @@ namespace SmartBlocks;
 /// memory is zeroed at no cost, and a page takes up no memory until it is touched. Thread-safe.
 /// </summary>
 /// <remarks>
-/// Each call goes to the kernel, so use it for large blocks, or as another allocator's parent. A block shrinks in
-/// place, and on Linux it also grows without a copy.
+/// Each free goes to the kernel, so use it for large blocks, or as another allocator's parent. Blocks of up to 4 MiB
+/// share mappings, of which a process can have only so many. A block shrinks in place. On Linux one above 4 MiB grows
+/// without a copy; a smaller one that cannot grow in place has the pages copied that were written to.
 /// </remarks>
 public sealed unsafe class VirtualAllocator : Allocator
 {
     // What one page of 8-byte page-table entries covers: 2 MiB with 4 KiB pages.
     private static readonly long s_hugePageSize = Pages.Size * (Pages.Size / 8);
+
+    private static readonly PageHeap s_segments = new(PieceKind.LargeAndZeroed);
 
     private readonly bool _hugePages;
 
@@ -33,32 +36,93 @@ public sealed unsafe class VirtualAllocator : Allocator
     /// <inheritdoc/>
     public override bool IsThreadSafe => true;
 
-    internal override Supply Supply => Supply.Ample;
+    internal override Supply Supply => Supply.WholePages;
 
     private protected override bool ServesZeroes => true;
 
     /// <inheritdoc/>
     public override string ToString() => _hugePages ? "VirtualAllocator(huge pages)" : "VirtualAllocator";
 
+    internal override void Discard(byte* from, byte* to)
+    {
+        byte* start = Bytes.AlignUp(from, Pages.Size - 1), end = (byte*)((nint)to & -(nint)Pages.Size);
+        if (start < end)
+            Pages.Discard(start, end - start, staysReadable: true);
+    }
+
     /// <inheritdoc/>
-    protected override void* AllocateCore(Layout layout) =>
-        Advise(Pages.Map(Pages.RoundUp(layout.Size), AlignmentOf(layout)), layout);
+    protected override void* AllocateCore(Layout layout)
+    {
+        long size = Pages.RoundUp(layout.Size), padding = Math.Max(layout.Alignment - Pages.Size, 0);
+        byte* wide = FitsSegment(layout, padding) ? s_segments.Allocate(size + padding) : null;
+        if (wide == null)
+            return Advise(Pages.Map(size, AlignmentOf(layout)), layout);
+
+        byte* start = Bytes.AlignUp(wide, layout.Mask);
+        s_segments.TryResize(wide, size + padding, start - wide + size);
+        if (start != wide)
+            s_segments.Free(wide, start - wide);
+        return start;
+    }
 
     /// <inheritdoc/>
     protected override void* ReallocateCore(void* pointer, Layout oldLayout, Layout newLayout)
     {
-        long held = Pages.RoundUp(oldLayout.Size);
-        byte* start = Pages.Remap((byte*)pointer, held, Pages.RoundUp(newLayout.Size), AlignmentOf(newLayout));
+        long held = Pages.RoundUp(oldLayout.Size), size = Pages.RoundUp(newLayout.Size);
+        byte* start = (byte*)pointer;
+        if (!IsPiece(start, oldLayout))
+            start = Advise(Pages.Remap(start, held, size, AlignmentOf(newLayout)), newLayout);
+        else if (((long)start & newLayout.Mask) != 0 || !FitsSegment(newLayout, padding: 0)
+            || !s_segments.TryResize(start, held, size))
+            start = MovePiece(start, oldLayout, newLayout);
 
         // The rest of the old last page may hold what an earlier shrink cut off.
         if (start != null && newLayout.Size > oldLayout.Size)
             Bytes.Clear(start + oldLayout.Size, Math.Min(held, newLayout.Size) - oldLayout.Size);
-        return Advise(start, newLayout);
+        return start;
     }
 
     /// <inheritdoc/>
-    protected override void DeallocateCore(void* pointer, Layout layout) =>
-        Pages.Release((byte*)pointer, Pages.RoundUp(layout.Size));
+    protected override void DeallocateCore(void* pointer, Layout layout)
+    {
+        if (IsPiece(pointer, layout))
+            s_segments.Free(pointer, layout.Size);
+        else
+            Pages.Release((byte*)pointer, Pages.RoundUp(layout.Size));
+    }
+
+    private static bool IsPiece(void* pointer, Layout layout) =>
+        layout.Size <= PageHeap.MaxLargeSize && s_segments.SegmentOf(pointer) != null;
+
+    private static bool IsAllZeroes(byte* page)
+    {
+        for (long* word = (long*)page; word < page + Pages.Size; word++)
+        {
+            if (*word != 0)
+                return false;
+        }
+
+        return true;
+    }
+
+    private bool FitsSegment(Layout layout, long padding) =>
+        layout.Size + padding <= PageHeap.MaxLargeSize && !WantsHugePages(layout) && Pages.IsSupported;
+
+    // Pages of zeroes are left out, so that a sparse block stays sparse.
+    private byte* MovePiece(byte* from, Layout oldLayout, Layout newLayout)
+    {
+        byte* to = (byte*)AllocateCore(newLayout);
+        if (to == null)
+            return null;
+        for (long offset = 0; offset < Math.Min(oldLayout.Size, newLayout.Size); offset += Pages.Size)
+        {
+            if (!IsAllZeroes(from + offset))
+                Bytes.Copy(from + offset, to + offset, Pages.Size);
+        }
+
+        s_segments.Free(from, oldLayout.Size);
+        return to;
+    }
 
     private bool WantsHugePages(Layout layout) => _hugePages && layout.Size >= s_hugePageSize;
 

@@ -4,8 +4,15 @@ namespace SmartBlocks;
 /// A budget: refuses what would take the live bytes past a limit. Exact under threads; thread-safe if its inner is.
 /// </summary>
 /// <remarks>It counts the sizes asked for. To bound what an allocator reserves, make this its parent.</remarks>
-public sealed unsafe class LimitAllocator : Combinator, IAllocator
+/// <example><code>
+/// using var budget = new LimitAllocator(VirtualAllocator.Shared, maxBytes: 256 &lt;&lt; 20);
+/// using var heap = new HeapAllocator(parent: budget);
+/// bool served = heap.TryAllocate(300 &lt;&lt; 20, out Block&lt;byte&gt; tooMuch);   // false
+/// </code></example>
+public sealed unsafe partial class LimitAllocator : Combinator, IAllocator
 {
+    private const long ScarceBelow = 64 << 20;
+
     private readonly Allocator _inner;
     private long _liveBytes;
 
@@ -31,7 +38,9 @@ public sealed unsafe class LimitAllocator : Combinator, IAllocator
 
     internal override void* FHandle => (delegate*<Route, ref RawBlock, Layout, bool, bool>)&Handle;
 
-    internal override Supply Supply => base.Supply | Supply.Bounded;
+    internal override Supply Supply => base.Supply | Supply.Bounded | (MaxBytes < ScarceBelow ? Supply.Scarce : 0);
+
+    internal override long MostBytes => MaxBytes;
 
     /// <inheritdoc/>
     public override string ToString() => $"LimitAllocator({_inner}, maxBytes: {MaxBytes})";

@@ -74,17 +74,6 @@ public sealed unsafe partial class ArenaAllocator
         return new ArenaScope(this, marker);
     }
 
-    /// <summary>Makes a marker in place, which spares a scope that is kept in a field the copy.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    internal void BeginScope(out Marker marker)
-    {
-        uint* cell = _cells.Next;
-        if (_cursor == null || cell == _cells.End || *cell == Stamps.Retired)
-            cell = PrepareMarker();
-        marker = new Marker(cell, _used.Count, _cursor, _end, _usedBias);
-        _cells.Next = cell + 1;
-    }
-
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     internal void EndScope(in Marker marker)
     {
@@ -101,6 +90,58 @@ public sealed unsafe partial class ArenaAllocator
             Rewind(marker.Position);
         }
 
+        Notices.Deliver();
+    }
+
+    /// <summary>
+    /// Begins a scope in a fixed arena that only its scopes rewind, and in order. Such a scope needs no stamp and no list
+    /// of chunks. It still skips a cell, so that no block below it is the newest, and returns that cell.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    internal uint* BeginPlainScope(out byte* start)
+    {
+        uint* cell = _cells.Next;
+        if (cell == _cells.End)
+            cell = PrepareMarker();
+        start = _cursor;
+        _cells.Next = cell + 1;
+        return cell;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    internal void EndPlainScope(uint* cell, byte* start)
+    {
+        MoveCursor(start);
+        uint* next = _cells.Next;
+        if ((nuint)((byte*)next - (byte*)cell) <= 2 * sizeof(uint) && CellPage.Of(cell)->Sheets == null)
+        {
+            // One block at most, and nobody watches it.
+            next[-1] |= Stamps.Free;
+            _cells.Next = cell;
+        }
+        else
+        {
+            RevokeFrom(cell);
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void BeginScope(out Marker marker)
+    {
+        uint* cell = _cells.Next;
+        if (_cursor == null || cell == _cells.End || *cell == Stamps.Retired)
+            cell = PrepareMarker();
+        marker = new Marker(cell, _used.Count, _cursor, _end, _usedBias);
+        _cells.Next = cell + 1;
+    }
+
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private void RevokeFrom(uint* cell)
+    {
+        if (_cells.IsOnTopPage(cell))
+            _cells.TruncateOnTopPage(cell);
+        else
+            _cells.Truncate(CellStack.PositionOf(cell));
         Notices.Deliver();
     }
 

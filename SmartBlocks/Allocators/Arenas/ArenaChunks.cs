@@ -26,7 +26,7 @@ internal sealed unsafe class ArenaChunks(Parent<byte>? parent, long minSize, lon
 
     public bool HasSpare => _spare.Count != 0;
 
-    public Supply Supply => Supply.OneWay | (grows ? parent!.Supply : Supply.Bounded);
+    public Supply Supply => Supply.OneWay | (grows ? parent!.Supply & ~Supply.WholePages : Supply.Bounded);
 
     private long NextSize => Math.Min(minSize + _sharedBytes, Math.Min(maxSize, RawBlock.MaxSize));
 

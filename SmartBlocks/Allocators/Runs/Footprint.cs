@@ -7,6 +7,7 @@ internal sealed class Footprint(long maxCachedBytes)
     private long _claimed;
     private long _held;
     private long _peak;
+    private long _traded;
 
     public long MaxCachedBytes { get; } = maxCachedBytes;
 
@@ -17,7 +18,8 @@ internal sealed class Footprint(long maxCachedBytes)
     public long Surplus => Volatile.Read(ref _claimed) - MaxCachedBytes;
 
     /// <summary>What growth leaves in empty runs. With none, a steady mix would trade chunks for ever.</summary>
-    public long Slack => (256 * 1024) + (_held / 32);
+    /// <remarks>It grows with the trading that it failed to prevent, so phases that come round again settle.</remarks>
+    public long Slack => (256 * 1024) + (_held / 32) + (_traded / 16);
 
     /// <summary>Whether taking this much more would pass the most held since the last reset.</summary>
     public bool WouldPeak(long size) => size > _peak - _held;
@@ -25,7 +27,10 @@ internal sealed class Footprint(long maxCachedBytes)
     /// <summary>Counts memory taken from the parent, or given back if negative.</summary>
     public void Add(long size) => _peak = Math.Max(_peak, Interlocked.Add(ref _held, size));
 
-    public void ResetPeak() => _peak = _held;
+    /// <summary>Counts empty runs that went back to make room for others. A race only loses a count.</summary>
+    public void OnTraded(long size) => _traded += size;
+
+    public void ResetPeak() => (_peak, _traded) = (_held, 0);
 
     public void Claim(long size) => Interlocked.Add(ref _claimed, size);
 }

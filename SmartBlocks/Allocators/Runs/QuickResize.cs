@@ -20,9 +20,17 @@ internal static unsafe class QuickResize
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static int ClassOf(long size) => SizeClasses.OfSmallKey((ulong)size - 1);
 
+    /// <summary>Whether the block's slot holds that class, and is tiny or at most about twice as large.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static bool Fits(in RawBlock block, int sizeClass) =>
+        (uint)(Run.Of(block.Cell)->SizeClass - sizeClass) <= (uint)Math.Clamp(sizeClass, 4, 8);
+
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static bool CanMove(Cursor* cursor, in RawBlock block) =>
-        cursor->Mask != 0 && !CellPage.IsWitness(block.Cell);
+        (cursor->Mask != 0 || TryStay(cursor)) && !CellPage.IsWitness(block.Cell);
+
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private static bool TryStay(Cursor* cursor) => cursor->TryStay();
 
     /// <summary>Gives a block that stays in its slot its new size and stamp.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

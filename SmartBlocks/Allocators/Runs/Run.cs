@@ -2,7 +2,7 @@ using System.Numerics;
 
 namespace SmartBlocks.Runs;
 
-/// <summary>Where a run is. Each state says how it would be noticed that the run has fallen empty.</summary>
+/// <summary>Where a run is. <see cref="SlabEngine"/> lists the transitions.</summary>
 internal enum RunState : byte
 {
     /// <summary>Empty, and in the hands of the thread that is moving it.</summary>
@@ -103,6 +103,29 @@ internal unsafe struct Run
         }
 
         return null;
+    }
+
+    /// <summary>Lets the pages that no live block touches stop being resident. The caller has claimed the run.</summary>
+    public void DiscardFreeSlots(long slotSize)
+    {
+        // The block of a run with one slot may have grown past it.
+        if (SlotCount == 1)
+            return;
+        Allocator source = Handles.RouteOf(Chunk, out _).Source;
+        byte* from = Slots;
+        for (int first = 0; first < SlotCount; first += StripLength)
+        {
+            for (ulong live = Sweep.Live(Cells + first, LengthOf(first)); live != 0; live &= live - 1)
+            {
+                byte* slot = Slots + ((first + BitOperations.TrailingZeroCount(live)) * slotSize);
+                if (slot - from >= Pages.Size || (from == Slots && slot != from))
+                    source.Discard(from, slot);
+                from = slot + slotSize;
+            }
+        }
+
+        if (from != Slots + Bytes)
+            source.Discard(from, Slots + Bytes);
     }
 
     /// <summary>Gives an empty run its number of slots.</summary>

@@ -8,6 +8,9 @@ internal sealed unsafe class RunStore
     private Gate _gate;
     private Run* _newest;
 
+    // The first source of chunks that takes back all of them at once, if it ever takes any.
+    private Allocator? _undividedSource;
+
     /// <param name="owner">The allocator that the runs are for.</param>
     /// <param name="holder">Hears of a lost chunk by its first run, and must then call <see cref="Drop"/>.</param>
     /// <param name="parent">Where the chunks come from.</param>
@@ -21,12 +24,19 @@ internal sealed unsafe class RunStore
         // Proving that nothing is free takes a sweep of every run, which is too slow where refusals are common.
         HearsAll = (Parent.Supply & Supply.Bounded) != 0;
         Tag = HearsAll ? owner.Home.Tag : owner.Home.Tag | Tags.Quick;
+        TakesWholePages = (Parent.Supply & (Supply.WholePages | Supply.Scarce)) == Supply.WholePages;
+        ChunkSizes = TakesWholePages ? ChunkSizes.Paged : ChunkSizes.Packed;
         _traits = (owner.IsShared ? PageTraits.Permanent : default) | (HearsAll ? default : PageTraits.Quick);
     }
 
     public Parent<Run> Parent { get; }
 
     public bool IsConcurrent { get; }
+
+    /// <summary>Whether it asks for whole pages, as the parent would use them up anyway without counting them.</summary>
+    public bool TakesWholePages { get; }
+
+    public ChunkSizes ChunkSizes { get; }
 
     /// <summary>Whether no block is quick.</summary>
     public bool HearsAll { get; }
@@ -39,20 +49,24 @@ internal sealed unsafe class RunStore
 
     public Search Search => IsTight ? Search.Desperate : Search.Usual;
 
+    /// <summary>What to ask the parent for.</summary>
+    public Layout RoundUp(Layout layout) => TakesWholePages ? layout.WithSize(Pages.RoundUp(layout.Size)) : layout;
+
     /// <summary>Buys a chunk for so many slots, halved until the parent can. Returns its first run, or null.</summary>
     public Run* TryBuy(Layout slot, int count)
     {
         RawBlock chunk = default;
-        while (count > 0 && !Parent.TryTake(slot.WithSize(slot.Size * count), zeroed: false, out chunk))
+        while (count > 0 && !Parent.TryTake(RoundUp(slot.WithSize(slot.Size * count)), zeroed: false, out chunk))
             count /= 2;
         if (IsTight = count == 0)
             return null;
 
+        PageTraits traits = _traits | (IsFromUndividedSource(chunk) ? PageTraits.ReleasedTogether : default);
         Run* first = null;
         Run** link = &first;
         for (int done = 0; done < count; done += (*link)->SlotCount, link = &(*link)->Sibling)
         {
-            if ((*link = (Run*)CellPagePool.Rent(_owner.Home.Slot.Index, _traits)) == null)
+            if ((*link = (Run*)CellPagePool.Rent(_owner.Home.Slot.Index, traits)) == null)
                 break;
             (*link)->Slots = chunk.Pointer + (done * slot.Size);
             (*link)->Format(Math.Min(count - done, Run.MaxSlots));
@@ -110,5 +124,13 @@ internal sealed unsafe class RunStore
         for (; _newest != null; Drop(_newest))
             chunks.Add(_newest->Chunk);
         return [.. chunks];
+    }
+
+    private bool IsFromUndividedSource(in RawBlock chunk)
+    {
+        Allocator source = Handles.RouteOf(chunk, out _).Source;
+        if (_undividedSource is null && (source is VirtualAllocator || CellPage.Of(chunk.Cell)->Has(PageTraits.Permanent)))
+            Interlocked.CompareExchange(ref _undividedSource, source, null);
+        return source == _undividedSource;
     }
 }

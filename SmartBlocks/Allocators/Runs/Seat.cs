@@ -3,7 +3,7 @@ using System.Runtime.InteropServices;
 namespace SmartBlocks.Runs;
 
 /// <summary>One thread's cursors in a slab or heap, one for each size class. They follow this struct.</summary>
-[StructLayout(LayoutKind.Sequential, Size = 32)]
+[StructLayout(LayoutKind.Sequential, Size = 64)]
 internal unsafe struct Seat
 {
     /// <summary>The index of the shard that has the claimed runs.</summary>
@@ -20,6 +20,13 @@ internal unsafe struct Seat
 
     /// <summary>The run of the latest large block. It is only compared.</summary>
     public Run* LastWhole;
+
+    /// <summary>What it has of the <see cref="CursorQuota"/>: the bytes, and a bit for each size class.</summary>
+    public long ReservedBytes;
+    public fixed ulong ReservedClasses[2];
+
+    /// <summary>How often it has asked the quota for a class.</summary>
+    public uint Unreserved;
 
     /// <summary>Its cursors are all empty. It serves a thread without a seat, and a disposed allocator.</summary>
     public static Seat* None { get; } = (Seat*)Bookkeeping.AllocateForGood(Size);

@@ -17,6 +17,7 @@ internal sealed unsafe partial class Shard
 
     private readonly bool _concurrent;
     private readonly bool _parks;
+    private readonly ChunkSizes _chunkSizes;
     private readonly Lane[] _lanes;
     private Gate _gate;
     private uint _random = 1;
@@ -28,6 +29,7 @@ internal sealed unsafe partial class Shard
     {
         _concurrent = store.IsConcurrent;
         _parks = store.HearsAll;
+        _chunkSizes = store.ChunkSizes;
         _footprint = footprint;
         _lanes = new Lane[footprint is null ? 1 : SizeClasses.Count];
         _cache = footprint is null ? null : new RunCache();
@@ -61,7 +63,7 @@ internal sealed unsafe partial class Shard
                 Inspect(next);
         }
 
-        if (run == null && search == Search.Usual && _cache?.Has(SizeClasses.ChunkClassOf(sizeClass)) == true)
+        if (run == null && search == Search.Usual && _cache?.Has(_chunkSizes.ClassFor(sizeClass)) == true)
             search = search with { Looks = LooksBeforeCache };
         for (int left = Math.Min(lane.Witnessed.Count, search.Looks); left > 0 && run == null; left--)
         {
@@ -105,6 +107,24 @@ internal sealed unsafe partial class Shard
         run->Claimant = cursor;
         bool entered = cursor->TryEnter(run, 0, Run.StripLength);
         Debug.Assert(entered, "A run with a retired cell is not used again.");
+    }
+
+    /// <summary>
+    /// Takes a cursor off its run, and puts it on the lane's next witnessed run without offering any slot. While it is
+    /// there, the run's free slots stay free. False means that there is no such run.
+    /// </summary>
+    public bool TryClaimNext(Cursor* cursor, int sizeClass)
+    {
+        using Gate.Pass pass = _gate.HoldIf(_concurrent);
+        File(cursor);
+        Run* run = _lanes[sizeClass].Witnessed.First;
+        if (run == null)
+            return false;
+        Unlist(run);
+        run->State = RunState.Claimed;
+        run->Claimant = cursor;
+        cursor->Cells = run->Cells;
+        return true;
     }
 
     /// <summary>Takes cursors off their runs. Only their thread may, or another once that has ended.</summary>

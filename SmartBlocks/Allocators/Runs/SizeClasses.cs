@@ -22,14 +22,9 @@ internal static unsafe class SizeClasses
     // The class of each 16-byte step of the small sizes.
     private static readonly byte* s_table = BuildTable();
 
-    private static readonly int[] s_chunkClasses = [0, .. Enumerable.Range(1, SmallCount - 1).Select(ChooseChunk)];
-
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static int SizeOf(int sizeClass) =>
         sizeClass <= 16 ? 16 * sizeClass : (9 + ((sizeClass - 1) & 7)) << (((sizeClass - 1) >> 3) + 3);
-
-    /// <summary>The class of a run's chunk. Small classes share a few, so an empty run can serve another.</summary>
-    public static int ChunkClassOf(int sizeClass) => sizeClass < SmallCount ? s_chunkClasses[sizeClass] : sizeClass;
 
     /// <summary>The class of a key below <see cref="MaxSmallSize"/>.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -63,17 +58,5 @@ internal static unsafe class SizeClasses
         }
 
         return table;
-    }
-
-    // A run of the smallest classes fills its cells. Others take 14 KiB, or more until little is left over.
-    private static int ChooseChunk(int sizeClass)
-    {
-        int size = SizeOf(sizeClass);
-        int chunk = 16 * Run.MaxSlots;
-        while (chunk < 14 * 1024 && 2 * chunk / size <= Run.MaxSlots)
-            chunk *= 2;
-        while (chunk < 56 * 1024 && (chunk / size < 7 || chunk % size > chunk / 12))
-            chunk *= 2;
-        return OfLargeKey((ulong)chunk - 1);
     }
 }

@@ -16,7 +16,10 @@ internal sealed unsafe partial class SlabEngine
 
     private uint _nextShard;
 
-    /// <summary>Gives every empty run back to the parent, but for those under other living threads' cursors.</summary>
+    /// <summary>
+    /// Gives every empty run back to the parent, and the unused pages of the others to the operating system. It leaves
+    /// the runs under other living threads' cursors alone.
+    /// </summary>
     /// <param name="mine">The calling thread's seat, or <see cref="Seat.None"/>.</param>
     /// <param name="noThreadRuns">Whether no other thread can be using the allocator, now or later.</param>
     public void Trim(Seat* mine, bool noThreadRuns = false)
@@ -25,6 +28,12 @@ internal sealed unsafe partial class SlabEngine
         foreach (Shard? shard in _shards)
             shard?.Audit();
         Release(long.MaxValue);
+        foreach (Shard? shard in _shards)
+        {
+            if (shard is not null)
+                DiscardFreeSlots(shard);
+        }
+
         _store.Parent.GiveUnreturned();
         _unclassed.Parent.GiveUnreturned();
         _footprint.ResetPeak();
@@ -43,6 +52,19 @@ internal sealed unsafe partial class SlabEngine
         return Seats.Count > SeatsLeftAlone;
     }
 
+    // It claims one run at a time as a thread would, so that no gate is held during a call to the system.
+    private static void DiscardFreeSlots(Shard shard)
+    {
+        Cursor cursor = default;
+        for (int sizeClass = 1; sizeClass < SizeClasses.Count; sizeClass++)
+        {
+            for (int left = shard.CountOf(sizeClass); left > 0 && shard.TryClaimNext(&cursor, sizeClass); left--)
+                cursor.Run->DiscardFreeSlots(SizeClasses.SizeOf(sizeClass));
+        }
+
+        shard.Unclaim(&cursor, 1);
+    }
+
     [MethodImpl(MethodImplOptions.NoInlining)]
     private bool TryRefill(Seat* seat, int sizeClass)
     {
@@ -50,7 +72,7 @@ internal sealed unsafe partial class SlabEngine
         Cursor* cursor = seat->Cursors + sizeClass;
         if (shard.TryRefill(cursor, sizeClass, _store.Search, shard))
             return true;
-        Run* run = shard.TakeCached(SizeClasses.ChunkClassOf(sizeClass), reach: 1);
+        Run* run = shard.TakeCached(_store.ChunkSizes.ClassFor(sizeClass), reach: 1);
         if (run == null && TryBorrow(seat, sizeClass))
             return true;
         if (run == null && (run = Obtain(seat, sizeClass)) == null)
@@ -87,7 +109,7 @@ internal sealed unsafe partial class SlabEngine
     /// <summary>An empty, loose run for a class, from any cache or the parent; or null. It may be short.</summary>
     private Run* Obtain(Seat* seat, int sizeClass)
     {
-        int chunkClass = SizeClasses.ChunkClassOf(sizeClass), size = SizeClasses.SizeOf(sizeClass);
+        int chunkClass = _store.ChunkSizes.ClassFor(sizeClass), size = SizeClasses.SizeOf(sizeClass);
         Layout chunk = Layout.Unchecked(SizeClasses.SizeOf(chunkClass), SizeClasses.MaxShift);
         MakeRoom(seat, chunk.Size, chunkClass);
         Run* run = TakeFromAnyCache(chunkClass);
@@ -101,7 +123,7 @@ internal sealed unsafe partial class SlabEngine
             run = TakeFromAnyCache(larger);
         if (run != null)
             return run;
-        int count = (int)chunk.Size / size;
+        int count = Math.Min((int)chunk.Size / size, Run.MaxSlots);
         return Buy(chunk.WithSize(size), TryRelieveParent(seat) ? count : count / 2);
     }
 
@@ -126,6 +148,7 @@ internal sealed unsafe partial class SlabEngine
         int chunkClass = SizeClasses.Of(new Layout(run->Bytes, 1));
         run->ChunkClass = (byte)(SizeClasses.SizeOf(chunkClass) == run->Bytes ? chunkClass : chunkClass - 1);
         _footprint.Add(run->Bytes);
+        _quota?.Learn(run->Chunk);
         return run;
     }
 
@@ -145,8 +168,11 @@ internal sealed unsafe partial class SlabEngine
             NextWithClaim()?.Collect(looks, 2 * size);
         }
 
-        if (Spare(wantedChunk) is var spare and not long.MaxValue && (_store.Parent.Supply & Supply.OneWay) == 0)
-            Release(Math.Min(size, spare));
+        if (Spare(wantedChunk) is var spare and not long.MaxValue && (_store.Parent.Supply & Supply.OneWay) == 0
+            && Release(Math.Min(size, spare)))
+        {
+            _footprint.OnTraded(Math.Min(size, spare));
+        }
     }
 
     /// <summary>The cached bytes beyond the slack, or the most there can be if a run has the wanted chunk.</summary>
@@ -205,6 +231,7 @@ internal sealed unsafe partial class SlabEngine
             if (seat == null)
                 continue;
             _shards[seat->Shard]!.Unclaim(seat->Cursors, SizeClasses.Count);
+            _quota?.Return(seat);
             Bookkeeping.Free(seat, Seat.Size);
         }
     }

@@ -1,5 +1,31 @@
 namespace SmartBlocks.Runs;
 
+// The engine of the slab and the heap. A run is a chunk of the parent's with up to 224 equal slots and their stamp
+// cells. Each thread has a cursor for each size class, and allocates from the run that its cursor has claimed. Most
+// frees only store to a cell, and nobody hears them. So the engine names one live block of a run as its witness, whose
+// free is heard: until then the run cannot be empty. A run is in one of seven states.
+//
+//   State      Where it is                      Becomes    When
+//   Loose      with the thread that moves it    Claimed    a cursor adopts it
+//                                               Whole      it is given to one large block
+//                                               (gone)     its chunk goes back to the parent
+//   Claimed    under one thread's cursor        Parked     the cursor leaves it full, where every free is heard
+//                                               Witnessed  the cursor leaves while its witness lives
+//                                               Recent     the cursor leaves otherwise
+//   Recent     in its lane, counted as idle     Claimed    a refill finds room in it
+//                                               Witnessed  an inspection finds a live block, which becomes the witness
+//                                               Cached     an inspection finds none
+//   Witnessed  in its lane                      Claimed    a refill finds room in it, or Trim visits it
+//                                               Recent     its witness is freed
+//                                               Cached     Trim finds it empty, after a free that raced and was missed
+//   Parked     in no list                       Recent     any of its blocks is freed
+//   Whole      in no list                       Cached     its one block is freed
+//   Cached     in the cache, counted as idle    Loose      it is wanted again, or too much is idle
+//
+// Any run is dropped when the parent takes its chunk back. Only its thread allocates from a claimed run, and a shard's
+// gate guards all the runs in its lanes and its cache. The idle runs are kept within maxCachedBytes, and every other
+// run is claimed or holds a live block, which bounds the memory held after any history.
+
 /// <summary>The slow paths of the slab and the heap: refills, large blocks and the frees that are heard.</summary>
 internal sealed unsafe partial class SlabEngine : Chore, IHolder<Run>, IHolder<uint>
 {
@@ -15,9 +41,12 @@ internal sealed unsafe partial class SlabEngine : Chore, IHolder<Run>, IHolder<u
     private const int NewReach = 8;
     private const int MoveReach = 2;
 
+    private readonly Allocator _owner;
     private readonly RunStore _store;
     private readonly Relay _unclassed;
     private readonly Footprint _footprint;
+    private readonly CursorQuota? _quota;
+    private readonly uint _largeClassesWithSlots;
     private readonly uint _heardTag;
     private readonly bool _isShared;
 
@@ -28,19 +57,24 @@ internal sealed unsafe partial class SlabEngine : Chore, IHolder<Run>, IHolder<u
     public SlabEngine(Allocator owner, IAllocator? parent, long maxCachedBytes, bool concurrent)
     {
         ArgumentOutOfRangeException.ThrowIfNegative(maxCachedBytes);
+        _owner = owner;
         _isShared = owner.IsShared;
         _footprint = new Footprint(maxCachedBytes);
         _shards = new Shard?[concurrent ? Math.Clamp(4 * Environment.ProcessorCount, 8, 64) : 1];
         _store = new RunStore(owner, this, parent ?? PageAllocator.Shared, concurrent);
         _unclassed = new Relay(
             owner, this, parent ?? SystemAllocator.Retaining, concurrent, _isShared ? PageTraits.Permanent : default);
+        _quota = concurrent && _store.HearsAll ? new CursorQuota(_store.ChunkSizes) : null;
+        _largeClassesWithSlots = _store.ChunkSizes.LargeClassesWithSlots;
         _heardTag = owner.Home.Tag;
     }
 
     /// <summary>The tag of the blocks that a cursor issues.</summary>
     public uint Tag => _store.Tag;
 
-    public Supply Supply => _store.Parent.Supply & ~Supply.OneWay;
+    public Supply Supply => _store.Parent.Supply & ~(Supply.OneWay | Supply.WholePages);
+
+    public long MostBytes => _quota is { Capacity: > 0 } ? _quota.Capacity : long.MaxValue;
 
     public string Describe(string name) => _store.Parent.Suffix.Length == 0 ? name : $"{name}(parent: {_store.Parent})";
 
@@ -63,9 +97,22 @@ internal sealed unsafe partial class SlabEngine : Chore, IHolder<Run>, IHolder<u
     public bool Allocate(Seat* seat, Layout layout, bool zeroed, out RawBlock block, int reach = NewReach)
     {
         ulong key = SizeClasses.KeyOf(layout);
-        return key < SizeClasses.MaxSmallSize ? AllocateSmall(seat, layout, zeroed, out block)
+        return key < SizeClasses.MaxSmallSize ? AllocateSlot(seat, SizeClasses.OfSmallKey(key), layout, zeroed, out block)
             : key < SizeClasses.MaxSize ? AllocateLarge(seat, layout, zeroed, out block, reach)
             : AllocateUnclassed(seat, layout, zeroed, out block);
+    }
+
+    /// <summary>Serves unspecified bytes where a seat's cursor could not, with as few steps between as can be.</summary>
+    /// <remarks>A disposed allocator has no seats, so a thread that has one needs no other check.</remarks>
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    public bool AllocateAfterMiss(Seat* seat, Layout layout, out RawBlock block)
+    {
+        ulong key = SizeClasses.KeyOf(layout);
+        if (seat == Seat.None || key >= SizeClasses.MaxSize)
+            return _owner.CheckAndAllocate(layout, zeroed: false, out block);
+        return key < SizeClasses.MaxSmallSize
+            ? AllocateSlot(seat, SizeClasses.OfSmallKey(key), layout, zeroed: false, out block)
+            : AllocateLarge(seat, layout, zeroed: false, out block, NewReach);
     }
 
     /// <summary>Resizes within a class, or between sizes that have none, or else moves the block.</summary>
@@ -73,7 +120,7 @@ internal sealed unsafe partial class SlabEngine : Chore, IHolder<Run>, IHolder<u
     {
         int sizeClass = SizeClasses.Of(layout);
         if (!Suits(block.Cell, SizeClasses.Of(block.Layout), sizeClass))
-            return Mover.TryMove(new Snugly(this, seat), ref block, layout, zeroed);
+            return Mover.TryMove(new TightFit(this, seat), ref block, layout, zeroed);
         if (sizeClass == SizeClasses.None)
             return layout.Size <= RawBlock.MaxSize && TryResizeUnclassed(seat, ref block, layout, zeroed);
         block.Restamp(block.Pointer, layout, zeroed);
@@ -81,7 +128,8 @@ internal sealed unsafe partial class SlabEngine : Chore, IHolder<Run>, IHolder<u
     }
 
     /// <summary>The fhandle, for all that <see cref="QuickResize"/> leaves.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    /// <remarks>It stays out of line, so that the callers' own short paths need no frame.</remarks>
+    [MethodImpl(MethodImplOptions.NoInlining)]
     public bool Handle(Route home, ref RawBlock block, Layout layout, bool zeroed)
     {
         Layout old = block.Layout;
@@ -133,9 +181,13 @@ internal sealed unsafe partial class SlabEngine : Chore, IHolder<Run>, IHolder<u
     }
 
     /// <summary>Whether a block can change its class and stay. One with its own run can grow to fill that.</summary>
+    /// <remarks>A small block that has shrunk may lie in a slot of a larger class than its own.</remarks>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static bool Suits(uint* cell, int from, int to) =>
-        from == to || (from >= SizeClasses.SmallCount && to > from && to <= Run.Of(cell)->ChunkClass);
+        from is > SizeClasses.None and < SizeClasses.SmallCount
+            ? to == Run.Of(cell)->SizeClass
+            : from == to || (from != SizeClasses.None && to > from
+                && to <= Run.Of(cell)->ChunkClass && Run.Of(cell)->SlotCount == 1);
 
     [MethodImpl(MethodImplOptions.NoInlining)]
     private static bool Resize(Route home, ref RawBlock block, Layout layout, bool zeroed)
@@ -148,9 +200,8 @@ internal sealed unsafe partial class SlabEngine : Chore, IHolder<Run>, IHolder<u
     }
 
     [MethodImpl(MethodImplOptions.NoInlining)]
-    private bool AllocateSmall(Seat* seat, Layout layout, bool zeroed, out RawBlock block)
+    private bool AllocateSlot(Seat* seat, int sizeClass, Layout layout, bool zeroed, out RawBlock block)
     {
-        int sizeClass = SizeClasses.OfSmallKey(SizeClasses.KeyOf(layout));
         Cursor* cursor = seat->Cursors + sizeClass;
         if (--seat->UntilTurn <= 0)
             TakeTurn(seat);
@@ -163,6 +214,8 @@ internal sealed unsafe partial class SlabEngine : Chore, IHolder<Run>, IHolder<u
         }
 
         cursor->Pop(cursor->Mask, layout, _store.Tag, out block);
+        if (_quota?.Allows(seat, sizeClass, cursor->Run) == false)
+            _shards[seat->Shard]!.Unclaim(cursor, 1);
         return !zeroed || QuickResize.ClearTail(ref block, kept: 0);
     }
 
@@ -170,6 +223,8 @@ internal sealed unsafe partial class SlabEngine : Chore, IHolder<Run>, IHolder<u
     private bool AllocateLarge(Seat* seat, Layout layout, bool zeroed, out RawBlock block, int reach)
     {
         int sizeClass = SizeClasses.OfLargeKey(SizeClasses.KeyOf(layout));
+        if (((_largeClassesWithSlots >> (sizeClass - SizeClasses.SmallCount)) & 1) != 0)
+            return AllocateSlot(seat, sizeClass, layout, zeroed, out block);
         Cursor* cursor = seat->Cursors + sizeClass;
         Run* run = cursor->Run;
         if (run == null || !Sweep.IsUsable(cursor->Cells))
@@ -179,7 +234,6 @@ internal sealed unsafe partial class SlabEngine : Chore, IHolder<Run>, IHolder<u
                 return RawBlock.Refuse(out block);
         }
 
-        uint* cell = run->Cells;
         uint tag = _store.Tag;
         if (run->State != RunState.Claimed)
         {
@@ -187,11 +241,11 @@ internal sealed unsafe partial class SlabEngine : Chore, IHolder<Run>, IHolder<u
             if (run->SlotCount != 1)
                 run->Format(1);
             run->State = RunState.Whole;
-            run->Page.Witness = cell;
+            run->Page.Witness = run->Cells;
             tag = _heardTag;
         }
 
-        RawBlock.Issue(out block, run->Slots, layout, cell, tag);
+        RawBlock.Issue(out block, run->Slots, layout, run->Cells, tag);
         return !zeroed || QuickResize.ClearTail(ref block, kept: 0);
     }
 
@@ -223,17 +277,31 @@ internal sealed unsafe partial class SlabEngine : Chore, IHolder<Run>, IHolder<u
     {
         if (layout.Size > RawBlock.MaxSize)
             return RawBlock.Refuse(out block);
-        MakeRoom(seat, layout.Size, SizeClasses.None);
-        uint* cell = _unclassed.Take(layout, zeroed);
-        if (cell == null && (!TryRelieveParent(seat) || (cell = _unclassed.Take(layout, zeroed)) == null))
+
+        // A short block is here for its alignment, and may use little of its last page.
+        Layout taken = layout.Size <= SizeClasses.MaxSize ? _store.RoundUp(layout) : layout;
+        MakeRoom(seat, taken.Size, SizeClasses.None);
+        uint* cell = _unclassed.Take(taken, zeroed);
+        if (cell == null && (!TryRelieveParent(seat) || (cell = _unclassed.Take(taken, zeroed)) == null))
             return RawBlock.Refuse(out block);
-        _footprint.Add(layout.Size);
+        _footprint.Add(taken.Size);
         RawBlock.Issue(out block, Relay.Behind(cell).Pointer, layout, cell, _heardTag);
         return true;
     }
 
     private bool TryResizeUnclassed(Seat* seat, ref RawBlock block, Layout layout, bool zeroed)
     {
+        if (_store.TakesWholePages)
+        {
+            // A short block's size is not the parent's, and a long one that became short would keep its own mapping.
+            bool isShort = Math.Min(block.Size, layout.Size) <= SizeClasses.MaxSize;
+            bool leavesMapping = block.Size > PageHeap.MaxLargeSize && layout.Size <= PageHeap.MaxLargeSize;
+            if ((isShort || leavesMapping) && Mover.TryMove(new TightFit(this, seat), ref block, layout, zeroed))
+                return true;
+            if (isShort)
+                return false;
+        }
+
         RawBlock old = block;
         using Busy busy = new(old);
         try
@@ -284,7 +352,7 @@ internal sealed unsafe partial class SlabEngine : Chore, IHolder<Run>, IHolder<u
             Shed();
     }
 
-    private readonly struct Snugly(SlabEngine engine, Seat* seat) : IMover
+    private readonly struct TightFit(SlabEngine engine, Seat* seat) : IMover
     {
         public bool TryAllocate(Layout layout, bool zeroed, out RawBlock fresh) =>
             engine.Allocate(seat, layout, zeroed, out fresh, MoveReach);

@@ -10,7 +10,8 @@ internal sealed unsafe class ScratchLevel : Combinator, IAllocator, IDisposable
 
     // The route of the blocks from the thread's arena, once one has been served.
     private Route? _route;
-    private ArenaAllocator.Marker _marker;
+    private uint* _firstCell;
+    private byte* _start;
     private ArenaAllocator? _spill;
     private bool _strict;
     private bool _hasSpilled;
@@ -46,7 +47,7 @@ internal sealed unsafe class ScratchLevel : Combinator, IAllocator, IDisposable
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Open(long id, bool strict)
     {
-        _arena.BeginScope(out _marker);
+        _firstCell = _arena.BeginPlainScope(out _start);
         _strict = strict;
         ScopeId = id;
     }
@@ -55,7 +56,7 @@ internal sealed unsafe class ScratchLevel : Combinator, IAllocator, IDisposable
     public void End()
     {
         ScopeId = 0;
-        _arena.EndScope(_marker);
+        _arena.EndPlainScope(_firstCell, _start);
         if (_hasSpilled)
             FreeSpill();
     }

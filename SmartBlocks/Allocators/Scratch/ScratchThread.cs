@@ -45,10 +45,18 @@ internal sealed class ScratchThread
     [MethodImpl(MethodImplOptions.NoInlining)]
     public void PopThrough(ScratchLevel last)
     {
-        while (Depth > last.Depth)
-            _levels[--Depth]!.End();
+        if (Depth > last.Depth)
+            PopAbove(last);
         Depth = last.Depth - 1;
         last.End();
+    }
+
+    // Apart, so that the usual end of a scope saves few registers.
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private void PopAbove(ScratchLevel last)
+    {
+        while (Depth > last.Depth)
+            _levels[--Depth]!.End();
     }
 
     /// <summary>Keeps the high-water mark while part of the memory is outside the arena, which has its own.</summary>

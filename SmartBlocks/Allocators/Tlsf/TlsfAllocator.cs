@@ -36,6 +36,8 @@ public sealed unsafe class TlsfAllocator : Allocator
     /// <summary>The total size of the free runs. No block spans two of them.</summary>
     public long RemainingBytes => Capacity - UsedBytes;
 
+    internal override long MostBytes => Capacity;
+
     /// <inheritdoc/>
     public override string ToString() => $"TlsfAllocator{_region}";
 

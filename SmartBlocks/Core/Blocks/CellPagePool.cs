@@ -7,7 +7,7 @@ namespace SmartBlocks.Core;
 internal static unsafe class CellPagePool
 {
     public static PageHeap Heap { get; } =
-        new(staysMapped: true, notesBytes: PageSegment.Size / CellPage.Size * sizeof(uint));
+        new(PieceKind.SmallAndReadable, notesBytes: PageHeap.SmallSegmentSize / CellPage.Size * sizeof(uint));
 
     /// <summary>A page with a cleared header and free cells, none retired; or null when out of memory.</summary>
     public static CellPage* Rent(uint owner, PageTraits traits)
@@ -38,8 +38,11 @@ internal static unsafe class CellPagePool
             Heap.Free(page, CellPage.Size);
     }
 
-    private static uint* HighestOf(CellPage* page) =>
-        (uint*)PageSegment.Of(page)->Notes + (((nint)page & (PageSegment.Size - 1)) / CellPage.Size);
+    private static uint* HighestOf(CellPage* page)
+    {
+        PageSegment* segment = Heap.SegmentOf(page);
+        return (uint*)segment->Notes + ((nuint)((byte*)page - (byte*)segment) / CellPage.Size);
+    }
 
     [Conditional("DEBUG")]
     private static void AssertAllFree(CellPage* page)

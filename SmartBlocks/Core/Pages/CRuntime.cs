@@ -44,32 +44,6 @@ internal static unsafe class CRuntime
             Marshal.FreeHGlobal((nint)pointer);
     }
 
-    /// <summary>Unspecified bytes at any power-of-two alignment, or null.</summary>
-    /// <param name="size">How many bytes.</param>
-    /// <param name="alignment">What the address divides by.</param>
-    /// <param name="allocation">What to give <see cref="FreeAligned"/>.</param>
-    public static byte* AllocateAligned(int size, int alignment, out void* allocation)
-    {
-#if NET
-        try
-        {
-            return (byte*)(allocation = NativeMemory.AlignedAlloc((nuint)size, (nuint)alignment));
-        }
-        catch (OutOfMemoryException)
-        {
-            return (byte*)(allocation = null);
-        }
-#else
-        return Bytes.AlignUp((byte*)(allocation = Allocate((long)size + alignment, zeroed: false)), alignment - 1);
-#endif
-    }
-
-#if NET
-    public static void FreeAligned(void* allocation) => NativeMemory.AlignedFree(allocation);
-#else
-    public static void FreeAligned(void* allocation) => Free(allocation);
-#endif
-
     private static bool Fits(long size) => size == (nint)size;
 
     private static nint Find(string name) => s_windows ? 0 : ProcessSymbols.Find(name);

@@ -1,43 +1,81 @@
 namespace SmartBlocks.Core;
 
-/// <summary>
-/// Pieces of up to 128 KiB, cut from the operating system's pages, lowest segment first. What is freed really goes
-/// back, since no piece in use holds back any page but its own. Thread-safe.
-/// </summary>
-/// <param name="staysMapped">Whether freed memory must stay readable for ever.</param>
-/// <param name="notesBytes">The size of each segment's <see cref="PageSegment.Notes"/>.</param>
-/// <param name="usesCHeap">Whether segments come from the C heap even where the system has pages.</param>
-internal sealed unsafe class PageHeap(bool staysMapped, int notesBytes = 0, bool usesCHeap = false) : Retention
+/// <summary>What a <see cref="PageHeap"/> hands out, and what becomes of a piece that is freed.</summary>
+internal enum PieceKind
 {
-    public const int MaxSize = 128 * 1024;
-    public const int Alignment = PageSegment.UnitSize;
+    /// <summary>Up to 128 KiB, in units of 512 bytes. <see cref="Retention"/> says how much stays resident.</summary>
+    Small,
 
-    // One purge ends after this many units or calls to the system, so that it is short whatever is idle.
-    private const int UnitsPerPurge = (1 << 20) / PageSegment.UnitSize;
+    /// <summary>The same, but freed memory stays readable for ever.</summary>
+    SmallAndReadable,
+
+    /// <summary>Up to 4 MiB, in whole pages. <see cref="Retention"/> says how much stays resident.</summary>
+    Large,
+
+    /// <summary>Up to 4 MiB, in whole pages that start as zeroes and go back as soon as they are freed.</summary>
+    LargeAndZeroed,
+}
+
+/// <summary>
+/// Pieces cut from segments of the operating system's pages, lowest segment first. What is freed really goes back,
+/// since no piece in use holds back any page but its own. No order of frees splits a segment's mapping. Thread-safe.
+/// </summary>
+internal sealed unsafe class PageHeap : Retention
+{
+    public const int MaxSmallSize = 128 << 10;
+    public const int MaxLargeSize = 4 << 20;
+    public const int SmallUnitSize = 512;
+    public const int SmallSegmentSize = PageSegment.Units * SmallUnitSize;
+
+    // One purge ends after this many calls to the system, so that it is short whatever is idle.
     private const int CallsPerPurge = 16;
+
+    private readonly PieceKind _kind;
+    private readonly int _unitSize;
+    private readonly int _notesBytes;
+    private readonly bool _usesCHeap;
 
     // A segment that was released leaves a gap, which the next new one takes.
     private readonly List<nint> _segments = [];
     private readonly MaxTree _longestFree = new(), _hasIdle = new(), _isGap = new();
+    private readonly List<ulong> _sortedStarts = [];
+    private PageSegment* _lastEmptied;
     private long _usedBytes;
 
+    /// <param name="kind">What it hands out.</param>
+    /// <param name="notesBytes">The size of each segment's <see cref="PageSegment.Notes"/>.</param>
+    /// <param name="usesCHeap">Whether small pieces come from the C heap even where the system has pages.</param>
+    public PageHeap(PieceKind kind, int notesBytes = 0, bool usesCHeap = false)
+    {
+        _kind = kind;
+        _unitSize = IsLarge ? (int)Pages.Size : SmallUnitSize;
+        _notesBytes = notesBytes;
+        _usesCHeap = !IsLarge && (usesCHeap || !Pages.IsSupported);
+    }
+
     /// <summary>For bookkeeping other than cells, and for the runs of a slab or heap without a parent.</summary>
-    public static PageHeap General { get; } = new(staysMapped: false);
+    public static PageHeap General { get; } = new(PieceKind.Small);
 
     public long UsedBytes => Interlocked.Read(ref _usedBytes);
 
+    private bool IsLarge => _kind >= PieceKind.Large;
+
+    private int MaxUnits => (IsLarge ? MaxLargeSize : MaxSmallSize) / _unitSize;
+
     /// <summary>Memory with unspecified contents, or null.</summary>
-    public byte* Allocate(long size)
+    public byte* Allocate(long size) => Allocate(size, out _);
+
+    /// <summary>A piece, or null. A large one is all zeroes unless some of it was still resident.</summary>
+    public byte* Allocate(long size, out bool isZeroed)
     {
-        Debug.Assert(size is > 0 and <= MaxSize, "Larger pieces come from elsewhere.");
         int units = UnitsOf(size);
+        Debug.Assert(size > 0 && units <= MaxUnits, "Larger pieces come from elsewhere.");
         byte* start;
         using (Gate.Hold())
         {
-            if ((start = Take(units, out int reused)) == null)
-                return null;
-            _usedBytes += units * PageSegment.UnitSize;
-            if (!OnTaken(reused * PageSegment.UnitSize, (units - reused) * PageSegment.UnitSize))
+            start = Take(units, out int reused);
+            isZeroed = IsLarge && reused == 0;
+            if (start == null || !CountTaken(units, reused))
                 return start;
         }
 
@@ -45,47 +83,119 @@ internal sealed unsafe class PageHeap(bool staysMapped, int notesBytes = 0, bool
         return start;
     }
 
+    /// <summary>Shrinks a piece, or grows it into what is free behind it. The new size is not 0.</summary>
+    public bool TryResize(byte* start, long size, long newSize)
+    {
+        int units = UnitsOf(size), more = UnitsOf(newSize) - units;
+        byte* end = start + (units * _unitSize);
+        if (more < 0)
+            Free(end + (more * _unitSize), -more * _unitSize);
+        if (more <= 0)
+            return true;
+
+        PageSegment* segment = SegmentOf(start);
+        using (Gate.Hold())
+        {
+            int idleBefore = segment->IdleUnits;
+            if (!segment->TryTakeAt(end, more))
+                return false;
+            Record(segment);
+            if (!CountTaken(more, reused: idleBefore - segment->IdleUnits))
+                return true;
+        }
+
+        WatchEarnings();
+        return true;
+    }
+
+    /// <summary>Frees a piece, or whole units of one.</summary>
     public void Free(void* start, long size)
     {
         int units = UnitsOf(size);
-        PageSegment* segment = PageSegment.Of(start);
+        PageSegment* segment = SegmentOf(start);
+        bool staysResident = _kind != PieceKind.LargeAndZeroed;
+        if (!staysResident)
+            Pages.Renew((byte*)start, units * _unitSize);
+
         using Gate.Pass pass = Gate.Hold();
-        segment->Give(start, units);
+        segment->Give(start, units, staysResident, MaxUnits);
         Record(segment);
-        _usedBytes -= units * PageSegment.UnitSize;
-        OnIdle(units * PageSegment.UnitSize);
-        if (Room < 0)
-            OnPurged(PurgeSome());
+        _usedBytes -= units * _unitSize;
+        if (staysResident)
+        {
+            OnIdle(units * _unitSize);
+            if (Room < 0)
+                OnPurged(PurgeSome());
+        }
+        else if (segment->UsedUnits == 0 && segment != _lastEmptied)
+        {
+            // One empty segment stays, so that a loop does not map and unmap it.
+            if (_lastEmptied != null && _lastEmptied->UsedUnits == 0)
+                Release(_lastEmptied);
+            _lastEmptied = segment;
+        }
     }
 
-    // The highest segments are the last to be used again.
+    /// <summary>
+    /// Lets the pages of a part of a piece stop being resident. It stays usable, with unspecified contents. A page that
+    /// the part shares only with free units goes too.
+    /// </summary>
+    public void Discard(byte* from, byte* to)
+    {
+        PageSegment* segment = SegmentOf(from);
+        using Gate.Pass pass = Gate.Hold();
+        segment->DiscardInUse(from, to);
+    }
+
+    /// <summary>The segment that has this address, or null. It may take the gate.</summary>
+    /// <remarks>A small piece's address must be this heap's.</remarks>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public PageSegment* SegmentOf(void* address) =>
+        IsLarge || _usesCHeap ? Search((nuint)address) : (PageSegment*)((nint)address & -SmallSegmentSize);
+
+    // The highest segments are the last to be used again. A purge keeps up with the largest free.
     protected override long PurgeSome()
     {
-        int purged = 0;
-        for (int calls = 0, index; calls < CallsPerPurge && purged < UnitsPerPurge; calls++)
+        int purged = 0, enough = (IsLarge ? MaxLargeSize : 1 << 20) / _unitSize, most = MaxLargeSize / _unitSize;
+        for (int calls = 0, index; calls < CallsPerPurge && purged < enough; calls++)
         {
             if ((index = _hasIdle.Find(1, highest: true)) < 0)
                 break;
             PageSegment* segment = (PageSegment*)_segments[index];
-            if (segment->UsedUnits != 0 || staysMapped)
+            if (segment->UsedUnits == 0 && segment->IdleUnits <= most && _kind != PieceKind.SmallAndReadable)
             {
-                purged += segment->DiscardStretch(staysMapped);
-                Record(segment);
+                purged += segment->IdleUnits;
+                Release(segment);
                 continue;
             }
 
-            purged += segment->IdleUnits;
-            segment->Release();
-            _segments[index] = 0;
-            _hasIdle.Set(index, 0);
-            _longestFree.Set(index, 0);
-            _isGap.Set(index, 1);
+            purged += segment->DiscardIdle(most);
+            Record(segment);
         }
 
-        return (long)purged * PageSegment.UnitSize;
+        return (long)purged * _unitSize;
     }
 
-    private static int UnitsOf(long size) => (int)((size + PageSegment.UnitSize - 1) / PageSegment.UnitSize);
+    private int UnitsOf(long size) => IsLarge
+        ? (int)(Pages.RoundUp(size) / _unitSize)
+        : (int)((size + SmallUnitSize - 1) / SmallUnitSize);
+
+    private bool CountTaken(int units, int reused)
+    {
+        _usedBytes += units * _unitSize;
+        return OnTaken(reused * _unitSize, (units - reused) * _unitSize);
+    }
+
+    private PageSegment* Search(ulong address)
+    {
+        using Gate.Pass pass = Gate.Hold();
+        int index = _sortedStarts.BinarySearch(address);
+        if (index < 0)
+            index = ~index - 1;
+        return index >= 0 && address - _sortedStarts[index] < (ulong)(PageSegment.Units * _unitSize)
+            ? (PageSegment*)_sortedStarts[index]
+            : null;
+    }
 
     private byte* Take(int units, out int reused)
     {
@@ -118,14 +228,32 @@ internal sealed unsafe class PageHeap(bool staysMapped, int notesBytes = 0, bool
             _segments.Add(0);
         }
 
-        _segments[index] = (nint)PageSegment.Create(index, notesBytes, staysMapped, usesCHeap || !Pages.IsSupported);
-        _isGap.Set(index, _segments[index] == 0 ? 1 : 0);
-        return (PageSegment*)_segments[index];
+        if (_sortedStarts.Count == _sortedStarts.Capacity)
+            _sortedStarts.Capacity = _segments.Capacity;
+        PageSegment* segment = PageSegment.Create(_kind, _unitSize, _notesBytes, _usesCHeap);
+        _segments[index] = (nint)segment;
+        _isGap.Set(index, segment == null ? 1 : 0);
+        if (segment == null)
+            return null;
+        segment->Index = index;
+        _sortedStarts.Insert(~_sortedStarts.BinarySearch((nuint)segment), (nuint)segment);
+        return segment;
+    }
+
+    private void Release(PageSegment* segment)
+    {
+        int index = segment->Index;
+        segment->Release();
+        _sortedStarts.RemoveAt(_sortedStarts.BinarySearch((nuint)segment));
+        _segments[index] = 0;
+        _hasIdle.Set(index, 0);
+        _longestFree.Set(index, 0);
+        _isGap.Set(index, 1);
     }
 
     private void Record(PageSegment* segment)
     {
-        _longestFree.Set(segment->Index, Math.Min(segment->LongestFree, PageSegment.MaxUnits));
+        _longestFree.Set(segment->Index, Math.Min(segment->LongestFree, MaxUnits));
         _hasIdle.Set(segment->Index, segment->IdleUnits != 0 ? 1 : 0);
     }
 }

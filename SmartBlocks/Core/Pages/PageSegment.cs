@@ -3,18 +3,13 @@ using System.Numerics;
 namespace SmartBlocks.Core;
 
 /// <summary>
-/// The header of 4 MiB of a <see cref="PageHeap"/>, aligned so that any address within leads to it. It has two bits
-/// for each unit of 512 bytes: whether the unit is in use, and whether it is idle, that is, free but still resident.
+/// The header of 8,192 units of a <see cref="PageHeap"/>, which are one mapping. It has two bits for each unit: whether
+/// the unit is in use, and whether it is idle, that is, free but still resident.
 /// </summary>
 internal unsafe struct PageSegment
 {
-    public const int Size = 4 << 20;
-    public const int UnitSize = 512;
+    public const int Units = 8192;
 
-    /// <summary>The most units that are taken at a time.</summary>
-    public const int MaxUnits = PageHeap.MaxSize / UnitSize;
-
-    private const int Units = Size / UnitSize;
     private const int HeaderSize = 4096;
 
     // Never handed out, so that a vector load that starts in the last cell page stays inside the segment.
@@ -31,7 +26,9 @@ internal unsafe struct PageSegment
 
     // No unit below this is free.
     private int _lowestFree;
-    private bool _isSparse;
+    private int _unitShift;
+    private PieceKind _kind;
+    private bool _declinesHugePages;
 
     // What to give the C heap back, or null where the segment is the system's pages.
     private void* _allocation;
@@ -48,29 +45,31 @@ internal unsafe struct PageSegment
 
     private ulong* Idle => (ulong*)Unsafe.AsPointer(ref _idle[0]);
 
-    public static PageSegment* Of(void* address) => (PageSegment*)((nint)address & -Size);
-
-    /// <summary>A new segment, or null.</summary>
-    /// <param name="index">Its place in its heap.</param>
+    /// <summary>A new segment, or null. One of small pieces in the system's pages is aligned to its size.</summary>
+    /// <param name="kind">What its heap hands out.</param>
+    /// <param name="unitSize">A power of two.</param>
     /// <param name="notesBytes">The size of its <see cref="Notes"/>.</param>
-    /// <param name="zeroed">Whether its units must start as zeroes.</param>
     /// <param name="fromCHeap">Whether to take it from the C heap, as where the system has no pages.</param>
-    public static PageSegment* Create(int index, int notesBytes, bool zeroed, bool fromCHeap)
+    public static PageSegment* Create(PieceKind kind, int unitSize, int notesBytes, bool fromCHeap)
     {
-        // Without the last unit, there is room for the C heap's own header, so the next segment can follow directly.
-        void* allocation = null;
-        byte* start = fromCHeap
-            ? CRuntime.AllocateAligned(Size - UnitSize, Size, out allocation)
-            : Pages.Map(Size, Size);
+        int size = Units * unitSize, headerUnits = (HeaderSize + notesBytes + unitSize - 1) / unitSize;
+        byte* allocation = fromCHeap ? CRuntime.Allocate(size + CellPage.Size, zeroed: true) : null;
+        byte* start = fromCHeap ? Bytes.AlignUp(allocation, CellPage.Size - 1)
+            : kind >= PieceKind.Large ? Pages.MapDiscarded(size, usable: headerUnits * unitSize)
+            : Pages.Map(size, size);
         PageSegment* segment = (PageSegment*)start;
         if (segment == null)
             return null;
-        if (fromCHeap)
-            Bytes.Clear(start, zeroed ? Size - UnitSize : HeaderSize + notesBytes);
+
+        // Before the first write, which would fill in a huge page.
+        if (kind == PieceKind.LargeAndZeroed)
+            Pages.AdviseHuge(start, size, huge: false);
+        segment->_declinesHugePages = kind == PieceKind.LargeAndZeroed;
         segment->_allocation = allocation;
-        segment->Index = index;
+        segment->_kind = kind;
+        segment->_unitShift = BitOperations.TrailingZeroCount((uint)unitSize);
         segment->LongestFree = Units;
-        Set(segment->Used, 0, (HeaderSize + notesBytes) / UnitSize, true);
+        Set(segment->Used, 0, headerUnits, true);
         Set(segment->Used, Units - TailUnits, TailUnits, true);
         return segment;
     }
@@ -78,9 +77,9 @@ internal unsafe struct PageSegment
     public void Release()
     {
         if (_allocation != null)
-            CRuntime.FreeAligned(_allocation);
+            CRuntime.Free(_allocation);
         else
-            Pages.Release(Start, Size);
+            Pages.Release(Start, Units << _unitShift);
     }
 
     /// <summary>Takes the lowest free stretch that is long enough, if there is one.</summary>
@@ -93,9 +92,7 @@ internal unsafe struct PageSegment
         {
             if ((end = Find(Used, first, Math.Min(first + units, Units), true)) == first + units)
             {
-                start = TryReuse(first, end) ? Start + (first * UnitSize) : null;
-                UsedUnits += start == null ? 0 : Set(Used, first, units, true);
-                IdleUnits -= start == null ? 0 : Set(Idle, first, units, false);
+                start = TryUse(first, end) ? Start + (first << _unitShift) : null;
                 return true;
             }
 
@@ -108,45 +105,93 @@ internal unsafe struct PageSegment
         return false;
     }
 
-    public void Give(void* start, int units)
+    /// <summary>Takes just these units, if they are free.</summary>
+    public bool TryTakeAt(byte* start, int units)
     {
-        int first = (int)((byte*)start - Start) / UnitSize;
+        int first = UnitAt(start), end = first + units;
+        return end <= Units && Find(Used, first, end, true) == end && TryUse(first, end);
+    }
+
+    /// <param name="start">The first unit.</param>
+    /// <param name="units">How many units.</param>
+    /// <param name="isResident">Whether they become idle.</param>
+    /// <param name="maxUnits">The most units that are taken at a time, past which no stretch is measured.</param>
+    public void Give(void* start, int units, bool isResident, int maxUnits)
+    {
+        int first = UnitAt(start);
         int freed = Set(Used, first, units, false);
         Debug.Assert(freed == units, "Only what is in use is given back.");
         UsedUnits -= freed;
-        IdleUnits += Set(Idle, first, units, true);
+        IdleUnits += Set(Idle, first, units, isResident);
         _lowestFree = Math.Min(_lowestFree, first);
 
-        int end = Find(Used, first + units, Math.Min(first + MaxUnits, Units), true);
-        LongestFree = Math.Max(LongestFree, end - StretchStart(first, end - MaxUnits));
+        int end = Find(Used, first + units, Math.Min(first + maxUnits, Units), true);
+        LongestFree = Math.Max(LongestFree, end - StretchStart(first, end - maxUnits));
     }
 
     /// <summary>
-    /// Lets the whole pages of the lowest free stretch with an idle unit stop being resident. Returns how many of its
-    /// units were idle.
+    /// Lets the whole pages of the lowest free stretch with an idle unit stop being resident, up to so many units.
+    /// Returns how many of them were idle.
     /// </summary>
-    public int DiscardStretch(bool staysReadable)
+    public int DiscardIdle(int mostUnits)
     {
-        int first = Find(Idle, 0, Units, true), end = Find(Used, first, Units, true);
+        int first = Find(Idle, 0, Units, true), end = Find(Used, first, Math.Min(first + mostUnits, Units), true);
         int idle = Set(Idle, first, end - first, false);
         IdleUnits -= idle;
-        long from = Pages.RoundUp(StretchStart(first, 0) * UnitSize), to = (end * UnitSize) & -Pages.Size;
-        if (to <= from || _allocation != null)
+        long from = Pages.RoundUp((_kind >= PieceKind.Large ? first : StretchStart(first, 0)) << _unitShift);
+        long to = (end << _unitShift) & -Pages.Size;
+        if (!PrepareToDiscard(from, to))
             return idle;
-
-        // Else the kernel may fill the pages in again, to make a huge one.
-        if (!_isSparse)
-            Pages.AdviseHuge(Start, Size, huge: false);
-        _isSparse = true;
-        Pages.Discard(Start + from, to - from, staysReadable);
+        if (_kind >= PieceKind.Large)
+            Pages.Renew(Start + from, to - from);
+        else
+            Pages.Discard(Start + from, to - from, staysReadable: _kind == PieceKind.SmallAndReadable);
         return idle;
     }
 
-    private bool TryReuse(int first, int end)
+    /// <summary>See <see cref="PageHeap.Discard"/>.</summary>
+    public void DiscardInUse(byte* start, byte* end)
     {
-        long from = (first * UnitSize) & -Pages.Size;
-        return _allocation != null || Find(Idle, first, end, false) == end
-            || Pages.Reuse(Start + from, Pages.RoundUp(end * UnitSize) - from);
+        long from = start - Start, to = end - Start, below = from & -Pages.Size, above = Pages.RoundUp(to);
+        from = IsFree(below, from) ? below : Pages.RoundUp(from);
+        to = IsFree(to, above) ? above : to & -Pages.Size;
+        if (PrepareToDiscard(from, to))
+            Pages.Discard(Start + from, to - from, staysReadable: true);
+    }
+
+    private int UnitAt(void* address) => (int)((byte*)address - Start) >> _unitShift;
+
+    /// <summary>Whether no unit with a byte between these offsets is in use.</summary>
+    private bool IsFree(long from, long to)
+    {
+        int end = (int)((to + (1 << _unitShift) - 1) >> _unitShift);
+        return from == to || Find(Used, (int)(from >> _unitShift), end, true) == end;
+    }
+
+    /// <summary>Says whether there are pages between these offsets that can go back.</summary>
+    private bool PrepareToDiscard(long from, long to)
+    {
+        if (to <= from || _allocation != null)
+            return false;
+
+        // Else the kernel may fill the pages in again, to make a huge one.
+        if (!_declinesHugePages)
+            Pages.AdviseHuge(Start, Units << _unitShift, huge: false);
+        return _declinesHugePages = true;
+    }
+
+    private bool TryUse(int first, int end)
+    {
+        long from = (first << _unitShift) & -Pages.Size;
+        if (_allocation == null && Find(Idle, first, end, false) != end
+            && !Pages.Reuse(Start + from, Pages.RoundUp(end << _unitShift) - from))
+        {
+            return false;
+        }
+
+        UsedUnits += Set(Used, first, end - first, true);
+        IdleUnits -= Set(Idle, first, end - first, false);
+        return true;
     }
 
     /// <summary>Where a free unit's stretch begins. The search may stop once it is below the limit.</summary>

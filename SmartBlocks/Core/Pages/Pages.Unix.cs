@@ -61,6 +61,15 @@ internal static unsafe partial class Pages
                 Discard(start, size);
         }
 
+        public static void Renew(byte* start, nuint size)
+        {
+            // The advice makes the new mapping like its neighbours, so the kernel joins the three.
+            if (MapAt(start, size, ReadWrite) != null)
+                AdviseHuge(start, size, huge: false);
+            else if (!s_linux || madvise(start, size, s_adviceDiscard) != 0)
+                Bytes.Clear(start, (long)size);
+        }
+
         public static void Release(byte* start, nuint size)
         {
             if (size != 0 && munmap(start, size) != 0)

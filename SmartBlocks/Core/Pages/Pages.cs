@@ -25,6 +25,19 @@ internal static unsafe partial class Pages
     /// <summary>Reserves and commits zeroes, or returns null. The alignment is any power of two.</summary>
     public static byte* Map(long size, long alignment) => Take(size, alignment, commit: true);
 
+    /// <summary>
+    /// Like <see cref="Map"/>, but all past the first <paramref name="usable"/> bytes needs <see cref="Reuse"/> first,
+    /// so that Windows does not count it as committed.
+    /// </summary>
+    public static byte* MapDiscarded(long size, long usable)
+    {
+        byte* start = Take(size, Size, commit: !s_windows);
+        if (start == null || Reuse(start, usable))
+            return start;
+        Release(start, size);
+        return null;
+    }
+
     /// <summary>Allows reads and writes. New pages hold zeroes, and those already committed stay as they are.</summary>
     public static bool Commit(byte* start, long size)
     {
@@ -62,6 +75,19 @@ internal static unsafe partial class Pages
             Windows.Discard(start, (nuint)size);
         else
             Windows.Decommit(start, (nuint)size);
+    }
+
+    /// <summary>
+    /// Gives committed pages back until <see cref="Reuse"/>, after which they hold zeroes, even if their user had locked
+    /// or protected them. Within a mapping that declines huge pages, they stay part of that mapping.
+    /// </summary>
+    public static void Renew(byte* start, long size)
+    {
+        AssertWhole(start, size);
+        if (s_windows)
+            Windows.Decommit(start, (nuint)size);
+        else
+            Unix.Renew(start, (nuint)size);
     }
 
     /// <summary>Makes pages usable, of which some may have been discarded. The others keep their contents.</summary>

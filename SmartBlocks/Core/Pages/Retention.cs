@@ -32,6 +32,7 @@ internal abstract class Retention : Chore
     {
         PageHeap.General.Trim();
         CellPagePool.Heap.Trim();
+        LargeBuffers.Heap.Trim();
         SpareBuffers.Shared.Trim();
     }
 

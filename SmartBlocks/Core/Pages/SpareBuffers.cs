@@ -1,5 +1,3 @@
-using System.Numerics;
-
 namespace SmartBlocks.Core;
 
 /// <summary>
@@ -16,11 +14,7 @@ internal sealed unsafe class SpareBuffers : Retention
     public static SpareBuffers Shared { get; } = new();
 
     /// <summary>Whether a buffer of this size can be kept.</summary>
-    public static bool Covers(long size) => size is > PageHeap.MaxSize and <= MostEarned;
-
-    /// <summary>The size to ask the C heap for: eight to each doubling, so that like requests share buffers.</summary>
-    public static long RoundUp(long size) =>
-        Covers(size) ? ((size - 1) | ((1L << (BitOperations.Log2((ulong)size - 1) - 3)) - 1)) + 1 : size;
+    public static bool Covers(long size) => size is > PageHeap.MaxSmallSize and <= MostEarned;
 
     /// <summary>A buffer of just this size, or null, after which the caller takes that much from the C heap.</summary>
     public byte* Take(long size)

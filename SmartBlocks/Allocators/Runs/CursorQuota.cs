@@ -1,0 +1,51 @@
+namespace SmartBlocks.Runs;
+
+/// <summary>
+/// Bounds what all the threads of a heap keep under their cursors, on a parent that can run out. No other thread can
+/// take a claimed run away, so idle threads would otherwise hold the parent's memory with nothing live.
+/// </summary>
+/// <remarks>
+/// A seat reserves a chunk's size for each class that it keeps a cursor in, until its thread has ended. Without a
+/// reservation, a thread leaves the run after each block, which costs it two locks.
+/// </remarks>
+internal sealed unsafe class CursorQuota(ChunkSizes chunks)
+{
+    private long _capacity;
+    private long _reserved;
+
+    /// <summary>The most that the parent can give, as far as its chunks have shown; 0 before the first.</summary>
+    public long Capacity => Interlocked.Read(ref _capacity);
+
+    /// <summary>Learns the parent's capacity from the layers that a chunk came through. A race only delays it.</summary>
+    public void Learn(in RawBlock chunk)
+    {
+        long most = long.MaxValue;
+        for (Route? layer = Handles.RouteOf(chunk, out _); layer is not null; layer = layer.Inner)
+            most = Math.Min(most, layer.Owner?.MostBytes ?? most);
+        if (most > Capacity)
+            Interlocked.Exchange(ref _capacity, most);
+    }
+
+    /// <summary>Whether a seat may keep its cursor on a run after the call.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public bool Allows(Seat* seat, int sizeClass, Run* run) =>
+        run->ChunkClass <= chunks.ClassFor(sizeClass)
+        && ((seat->ReservedClasses[sizeClass >> 6] & (1UL << sizeClass)) != 0 || TryReserve(seat, sizeClass));
+
+    /// <summary>Takes back the reservations of a seat that is about to be freed.</summary>
+    public void Return(Seat* seat) => Interlocked.Add(ref _reserved, -seat->ReservedBytes);
+
+    // Any thread may reserve up to a quarter of the capacity. Another eighth is kept for those that allocate much.
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private bool TryReserve(Seat* seat, int sizeClass)
+    {
+        bool isBusy = ++seat->Unreserved % SlabEngine.TurnLength == 0;
+        long size = chunks.SizeFor(sizeClass), most = Capacity / 8 * (isBusy ? 3 : 2);
+        long reserved = Interlocked.Read(ref _reserved);
+        if (reserved + size > most || Interlocked.CompareExchange(ref _reserved, reserved + size, reserved) != reserved)
+            return false;
+        seat->ReservedClasses[sizeClass >> 6] |= 1UL << sizeClass;
+        seat->ReservedBytes += size;
+        return true;
+    }
+}
