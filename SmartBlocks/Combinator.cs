@@ -14,7 +14,6 @@ public abstract unsafe class Combinator : Allocator
     private readonly IAllocator[] _children;
     private readonly List<Route> _routes = [];
     private readonly bool _leavesOpen;
-    private readonly bool _isUsers;
     private readonly Supply _supply;
 
     // A direct-mapped cache of _routes, by the inner handle's index. A lost update only costs another look-up.
@@ -29,7 +28,6 @@ public abstract unsafe class Combinator : Allocator
             throw new ArgumentNullException(nameof(children), "An inner allocator is null.");
         _children = [.. children];
         _leavesOpen = leaveOpen;
-        _isUsers = GetType().Assembly != typeof(Combinator).Assembly;
         foreach (IAllocator child in children)
             _supply |= (child as Allocator)?.Supply ?? Supply.Bounded;
         ChildrenAreThreadSafe = Array.TrueForAll(children, child => child.IsThreadSafe);
@@ -40,8 +38,8 @@ public abstract unsafe class Combinator : Allocator
     /// </summary>
     internal bool SeesFrees { get; private protected init; } = true;
 
-    /// <summary>Whether the hooks are a user's, and so may throw or call back.</summary>
-    internal virtual bool RunsUserCode => _isUsers;
+    /// <summary>Whether the hooks are a user's, and so may throw or call back. A built-in combinator's are not.</summary>
+    internal virtual bool RunsUserCode => true;
 
     /// <summary>The bytes that are out, read atomically, if the combinator keeps count of them.</summary>
     internal virtual long? Tally => null;

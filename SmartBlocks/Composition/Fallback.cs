@@ -18,6 +18,8 @@ public sealed class Fallback : Combinator
     /// <inheritdoc/>
     public override bool IsThreadSafe => ChildrenAreThreadSafe;
 
+    internal override bool RunsUserCode => false;
+
     /// <inheritdoc/>
     protected override bool TryAllocateFromChild(Layout layout, bool zeroed, out Block<byte> block) =>
         _primary.Serve(layout, zeroed, out block.Raw) || _secondary.Serve(layout, zeroed, out block.Raw);

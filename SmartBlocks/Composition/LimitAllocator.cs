@@ -34,6 +34,8 @@ public sealed unsafe partial class LimitAllocator : Combinator, IAllocator
     /// <inheritdoc/>
     public override bool IsThreadSafe => ChildrenAreThreadSafe;
 
+    internal override bool RunsUserCode => false;
+
     internal override long? Tally => LiveBytes;
 
     internal override void* FHandle => (delegate*<Route, ref RawBlock, Layout, bool, bool>)&Handle;

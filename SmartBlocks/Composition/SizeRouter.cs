@@ -23,6 +23,8 @@ public abstract unsafe class SizeRouter : Combinator, IAllocator
     /// <inheritdoc/>
     public sealed override bool IsThreadSafe => ChildrenAreThreadSafe;
 
+    internal override bool RunsUserCode => false;
+
     internal sealed override void* FHandle => (delegate*<Route, ref RawBlock, Layout, bool, bool>)&Handle;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -14,6 +14,8 @@ public sealed class SynchronizedAllocator : Combinator
     /// <inheritdoc/>
     public override bool IsThreadSafe => true;
 
+    internal override bool RunsUserCode => false;
+
     /// <inheritdoc/>
     protected override bool TryAllocateFromChild(Layout layout, bool zeroed, out Block<byte> block)
     {

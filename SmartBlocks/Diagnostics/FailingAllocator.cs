@@ -31,6 +31,8 @@ public sealed class FailingAllocator : Combinator
     /// <inheritdoc/>
     public override bool IsThreadSafe => ChildrenAreThreadSafe;
 
+    internal override bool RunsUserCode => false;
+
     internal override Supply Supply => base.Supply | Supply.Bounded;
 
     /// <inheritdoc/>

@@ -63,6 +63,8 @@ public sealed unsafe class RecordingAllocator : Combinator
     /// <inheritdoc/>
     public override bool IsThreadSafe => ChildrenAreThreadSafe;
 
+    internal override bool RunsUserCode => false;
+
     /// <summary>Flushes the lines written so far.</summary>
     /// <exception cref="IOException">The writer has failed, now or earlier, so the trace is incomplete.</exception>
     /// <exception cref="ObjectDisposedException">The allocator is disposed.</exception>

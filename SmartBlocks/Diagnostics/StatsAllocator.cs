@@ -40,6 +40,8 @@ public sealed unsafe class StatsAllocator : Combinator, IAllocator
     /// <inheritdoc/>
     public override bool IsThreadSafe => ChildrenAreThreadSafe;
 
+    internal override bool RunsUserCode => false;
+
     internal override long? Tally => Snapshot.LiveBytes;
 
     internal override void* FHandle => (delegate*<Route, ref RawBlock, Layout, bool, bool>)&Handle;

@@ -298,6 +298,7 @@ internal sealed unsafe partial class SlabEngine : Chore, IHolder<Run>, IHolder<u
             bool leavesMapping = block.Size > PageHeap.MaxLargeSize && layout.Size <= PageHeap.MaxLargeSize;
             if ((isShort || leavesMapping) && Mover.TryMove(new TightFit(this, seat), ref block, layout, zeroed))
                 return true;
+            block.ThrowIfStale();
             if (isShort)
                 return false;
         }

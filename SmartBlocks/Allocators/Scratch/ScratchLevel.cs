@@ -37,6 +37,8 @@ internal sealed unsafe class ScratchLevel : Combinator, IAllocator, IDisposable
 
     internal override Supply Supply => Supply.Bounded | Supply.OneWay;
 
+    internal override bool RunsUserCode => false;
+
     // Memory from the thread's arena would end with the innermost scope, so only that one may take any.
     private bool IsInnermost => Thread.Depth == Depth;
 
