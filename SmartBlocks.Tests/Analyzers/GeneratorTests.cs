@@ -239,5 +239,77 @@ public class GeneratorTests
         }
         """));
 
+    [TestMethod]
+    public void DisposingARecordChangesNeitherItsValueNorItsCopies() => Assert.AreEqual(
+        "True True 0", Run(LanguageVersion.CSharp9, """
+        [GenerateDispose] partial record Image(Block<int> Data);
+        [GenerateDispose] partial record Named(Block<int> Data, Utf8String? Name) : Image(Data);
+
+        public static class Program
+        {
+            public static string Run()
+            {
+                using var a = new StatsAllocator(new SlabAllocator());
+                var old = new Named(a.Allocate<int>(1), null);
+                (old with { Data = default }).Dispose();
+                var (twin, hash) = (old with { }, old.GetHashCode());
+                old.Dispose();
+                (old with { Data = a.Allocate<int>(1) }).Dispose();
+                return $"{old == twin} {old.GetHashCode() == hash} {a.Snapshot.LiveBytes}";
+            }
+        }
+        """));
+
+    [TestMethod]
+    public void ARefIsLeftToItsLender() => Assert.AreEqual("True False", Run(LanguageVersion.Latest, """
+        ref struct Cursor { public ref readonly Block<int> Lent; }
+        [GenerateDispose]
+        ref partial struct Writer { public ref Block<int> Lent; public Cursor At; public Block<int> Own; }
+
+        public static class Program
+        {
+            public static string Run()
+            {
+                using var a = new SlabAllocator();
+                Block<int> lent = a.Allocate<int>(1), own = a.Allocate<int>(1);
+                new Writer { Lent = ref lent, At = new() { Lent = ref lent }, Own = own }.Dispose();
+                return $"{lent.IsAlive} {own.IsAlive}";
+            }
+        }
+        """));
+
+    [TestMethod]
+    public void ATypeParameterIsDisposedWhereverItCanBeReached() => Assert.AreEqual(
+        "0", Run(LanguageVersion.CSharp9, """
+        struct Slot<T> { public T Value; }
+        [GenerateDispose]
+        partial class All<T> where T : struct
+        {
+            public T[] Array;
+            public Dictionary<int, List<T>> Lists;
+            public (T, int) Tuple;
+            public Slot<T>[] Slots;
+            public IProgress<T> Progress;
+            public Lazy<T> Lazy;
+            public Memory<T> Memory;
+        }
+
+        public static class Program
+        {
+            public static string Run()
+            {
+                using var a = new StatsAllocator(new SlabAllocator());
+                new All<int> { Array = new int[1] }.Dispose();
+                new All<Block<int>>
+                {
+                    Array = new[] { a.Allocate<int>(1) }, Lists = new() { [1] = new() { a.Allocate<int>(1) } },
+                    Tuple = (a.Allocate<int>(1), 1),
+                    Slots = new Slot<Block<int>>[] { new() { Value = a.Allocate<int>(1) } },
+                }.Dispose();
+                return $"{a.Snapshot.LiveBytes}";
+            }
+        }
+        """));
+
     private static string Run(LanguageVersion version, string code) => Compiler.Run(Compiler.Create(code, version));
 }

@@ -62,7 +62,7 @@ internal sealed class Disposal(Compilation compilation, Owners owners, INamedTyp
 
         if (type is ITypeParameterSymbol)
             return [$"if ({value} is {Interface}) (({Interface})(object){value}).Dispose();"];
-        if (!Owns(type))
+        if (!MayOwn(type))
             return [];
         if (ItemOf(type) is { } element)
         {
@@ -77,22 +77,24 @@ internal sealed class Disposal(Compilation compilation, Owners owners, INamedTyp
             return [.. Of($"{value}.Value", held), .. Of($"{value}.Key", key)];
         if (!type.IsValueType || !type.IsSource() && !owners.Holds(type) && !type.IsTupleType)
         {
-            IsIncomplete = true;
+            IsIncomplete |= Owns(type);
             return [];
         }
 
         // A struct that has no Dispose of its own is taken apart.
         List<string> parts = [];
-        foreach (Member member in Owners.MembersOf(type).Where(member => Owns(member.Type)).Reverse())
+        foreach (Member member in Owners.MembersOf(type).Where(member => MayOwn(member.Type)).Reverse())
         {
             if (member.Symbol is IParameterSymbol || !compilation.IsSymbolAccessibleWithin(member.Symbol, within))
             {
-                IsIncomplete = true;
+                IsIncomplete |= Owns(member.Type);
                 if (!owners.Holds(member.Type))
                     continue;
                 Obstacle = $"'{type.Name}.{member.Symbol.Name}' is out of reach, so make '{type.Name}' disposable too";
             }
 
+            if (HasGetter(member.Symbol) && !Owns(member.Type))
+                continue;
             IsIncomplete |= HasGetter(member.Symbol);
             parts.AddRange(Of($"{value}.{Escape(member.Symbol.Name)}", member.Type));
         }
@@ -100,10 +102,15 @@ internal sealed class Disposal(Compilation compilation, Owners owners, INamedTyp
         return parts;
     }
 
-    private bool Owns(ITypeSymbol type) => Owns(type, MaxDepth, new HashSet<ISymbol>(SymbolEqualityComparer.Default));
+    private bool Owns(ITypeSymbol type) => Owns(type, countsParameters: false, MaxDepth, []);
 
-    private bool Owns(ITypeSymbol type, int depth, HashSet<ISymbol> seen)
+    // What a type parameter stands for is disposed wherever it can be reached, and is not missed where it cannot.
+    private bool MayOwn(ITypeSymbol type) => Owns(type, countsParameters: true, MaxDepth, []);
+
+    private bool Owns(ITypeSymbol type, bool countsParameters, int depth, HashSet<ISymbol> seen)
     {
+        if (type is ITypeParameterSymbol)
+            return countsParameters;
         if (owners.Holds(type) || type.TypeKind == TypeKind.Class && type.IsAllocator() || type.GeneratesDispose())
             return true;
         IEnumerable<ITypeSymbol> parts = type switch
@@ -115,7 +122,7 @@ internal sealed class Disposal(Compilation compilation, Owners owners, INamedTyp
             { IsValueType: true } => Owners.MembersOf(type).Select(member => member.Type),
             _ => [],
         };
-        return depth > 0 && seen.Add(type) && parts.Any(part => Owns(part, depth - 1, seen));
+        return depth > 0 && seen.Add(type) && parts.Any(part => Owns(part, countsParameters, depth - 1, seen));
     }
 
     // Only arrays and the framework's own collections: another enumerable might compute its items, or lend them.

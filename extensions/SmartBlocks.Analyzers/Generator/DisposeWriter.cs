@@ -60,13 +60,13 @@ internal sealed class DisposeWriter
         // Objects can refer to each other in a ring. A struct is copied freely, so a flag would tell it nothing.
         bool hasFlag = _type.IsReferenceType && !_type.Has("StructLayoutAttribute");
         if (hasFlag)
-            Line("private bool __isDisposed;");
+            WriteFlag();
         Line("/// <summary>Disposes every member that is not borrowed, even if one of them throws.</summary>");
         Open($"public {_modifier}void Dispose()");
         if (hasFlag)
         {
-            Line("if (this.__isDisposed) return;");
-            Line("this.__isDisposed = true;");
+            Line("if (this.__disposed.Owner == (object)this) return;");
+            Line("this.__disposed.Owner = this;");
         }
 
         for (int index = 0; index < _statements.Count - 1; index++)
@@ -78,12 +78,21 @@ internal sealed class DisposeWriter
         if (_statements.Count != 0)
             Line(_statements[_statements.Count - 1]);
         while (_depth > 0)
-        {
-            _depth--;
-            Line("}");
-        }
-
+            Close();
         return _text.ToString();
+    }
+
+    // A record copies, compares and hashes all its fields. So the flag names the object that it is true of, which a
+    // copy is not, and all flags are equal.
+    private void WriteFlag()
+    {
+        Line("private __Disposed __disposed;");
+        Open("private struct __Disposed : global::System.IEquatable<__Disposed>");
+        Line("public object Owner;");
+        Line("public bool Equals(__Disposed other) => true;");
+        Line("public override bool Equals(object other) => other is __Disposed;");
+        Line("public override int GetHashCode() => 0;");
+        Close();
     }
 
     // A getter may do anything, such as allocate, so its field is read instead. Only the runtime can name that field.
@@ -133,6 +142,12 @@ internal sealed class DisposeWriter
         Line(header);
         Line("{");
         _depth++;
+    }
+
+    private void Close()
+    {
+        _depth--;
+        Line("}");
     }
 
     private void Line(string line) => _text.Append(' ', 4 * _depth).Append(line).Append('\n');

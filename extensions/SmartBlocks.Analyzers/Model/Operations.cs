@@ -141,9 +141,7 @@ internal static class Operations
             : null;
 
     public static bool IsRefField(this IOperation operation) =>
-        operation is IFieldReferenceOperation { Field: var held }
-        && held.ContainingType.IsRefLikeType
-        && held.Declaration()?.Parent is VariableDeclarationSyntax { Type: RefTypeSyntax };
+        operation is IFieldReferenceOperation { Field: var held } && held.IsRef();
 
     public static bool IsInFinally(this IOperation operation) =>
         operation.Ancestors().Any(outer => outer.Parent is ITryOperation attempt && attempt.Finally == outer);

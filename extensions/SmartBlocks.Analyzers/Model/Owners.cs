@@ -25,7 +25,7 @@ internal sealed class Owners
 
     public IEnumerable<Member> HeldBy(ITypeSymbol type) => MembersOf(type).Where(member => Holds(member.Type));
 
-    /// <summary>The state that a type declares, less what is marked as borrowed.</summary>
+    /// <summary>The state that a type declares, less what it borrows, by a mark or through a ref.</summary>
     public static IEnumerable<Member> MembersOf(ITypeSymbol type)
     {
         IEnumerable<IFieldSymbol> fields = type is INamedTypeSymbol { IsTupleType: true } tuple
@@ -33,7 +33,7 @@ internal sealed class Owners
             : type.GetMembers().OfType<IFieldSymbol>();
         foreach (IFieldSymbol field in fields)
         {
-            if (field.IsStatic || field.IsBorrowed())
+            if (field.IsStatic || field.IsBorrowed() || field.IsRef())
                 continue;
             ISymbol symbol = field.AssociatedSymbol ?? CapturedBy(field) ?? field;
             if (!symbol.IsBorrowed())

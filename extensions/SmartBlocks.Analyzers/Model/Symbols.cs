@@ -35,6 +35,9 @@ internal static class Symbols
     public static bool IsLazy(this IMethodSymbol method) =>
         method.OriginalDefinition.ReturnType.Name is "IEnumerable" or "IOrderedEnumerable" or "IAsyncEnumerable";
 
+    public static bool IsRef(this IFieldSymbol field) => field.ContainingType.IsRefLikeType
+        && field.Declaration()?.Parent is VariableDeclarationSyntax { Type: RefTypeSyntax };
+
     public static bool TakesOwnership(this IParameterSymbol parameter) => parameter.Has("TakesOwnershipAttribute");
 
     /// <summary>Whether it is the receiver that an extension block declares for all its members.</summary>
