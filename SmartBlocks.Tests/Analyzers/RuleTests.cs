@@ -100,6 +100,7 @@ public class RuleTests
         Assert.AreEqual("SB0004 SB0005 SB0009", string.Join(' ', warnings.Select(warning => warning.Id)));
     }
 
+    // Starting afresh from each method would take many minutes, and following the ring by recursion a huge stack.
     [TestMethod]
     public void ALongRingOfCallsIsFollowed() => Compiler.AssertWarnsAsMarked($$"""
         class Ring
@@ -107,8 +108,8 @@ public class RuleTests
             DynamicList<int> list;
             void Use() => list[0] = M1(); // SB0001
             int M0() { list.Add(1); return M1(); }
-            {{string.Concat(Enumerable.Range(1, 99).Select(n =>
-                $"int M{n}() => M{(n + 1) % 100}() + M{n / 2 + 1}();"))}}
+            {{string.Concat(Enumerable.Range(1, 2999).Select(n =>
+                $"int M{n}() {{ list[0] = M{(n + 1) % 3000}() + M{n / 2 + 1}(); return 0; }} // SB0001\n"))}}
         }
         """);
 }

@@ -6,6 +6,9 @@ namespace SmartBlocks.Analyzers.Checks;
 /// </summary>
 internal sealed class HeldAddressCheck(Subject subject) : Check(subject)
 {
+    // A fix is offered only if all the code that the operand reaches has been read.
+    private const int MaxFunctions = 32;
+
     public override void Run()
     {
         HashSet<IOperation>? reported = null;
@@ -70,6 +73,8 @@ internal sealed class HeldAddressCheck(Subject subject) : Check(subject)
         Queue<IOperation> pending = new(seen);
         while (pending.Count != 0)
         {
+            if (seen.Count > MaxFunctions)
+                return true;
             foreach (IOperation part in pending.Dequeue().Descendants())
             {
                 if (part.Assignment() is { } assignment && assignment != holder && Facts.Owners.Holds(part.Type)

@@ -9,6 +9,7 @@ internal sealed class Code(Compilation compilation)
     private readonly ConcurrentDictionary<IOperation, Body> _bodies = new();
     private readonly ConcurrentDictionary<IOperation, Flow> _flows = new();
     private readonly ConcurrentDictionary<ISymbol, IOperation?> _functions = new(SymbolEqualityComparer.Default);
+    private readonly ConcurrentDictionary<ISymbol, IOperation?> _implementations = new(SymbolEqualityComparer.Default);
     private readonly ConcurrentDictionary<SyntaxTree, SemanticModel> _models = new();
     private readonly Lazy<INamedTypeSymbol[]> _types = new(() =>
         [.. TypesIn(compilation.Assembly.GlobalNamespace).Where(type => type.TypeKind != TypeKind.Interface
@@ -70,12 +71,9 @@ internal sealed class Code(Compilation compilation)
         if (call.Callee() is not { } method || !(method.IsAbstract || method.IsVirtual) || !method.IsSource())
             return null;
         IOperation? made = VariableOf(call.Receiver())?.Only?.Value?.Bare() ?? call.Receiver();
-        IEnumerable<ITypeSymbol> types = made is IObjectCreationOperation { Type: { } exact } ? [exact]
-            : method.IsAbstract ? _types.Value : [];
-        return types.Select(type => type.FindImplementationForInterfaceMember(method.ConstructedFrom)
-                ?? type.GetMembers(method.Name).FirstOrDefault(member =>
-                    method.Same((member as IMethodSymbol)?.OverriddenMethod)))
-            .OfType<IMethodSymbol>().Take(2).ToList() is [var only] ? FunctionOf(only) : null;
+        return made is IObjectCreationOperation { Type: { } exact } ? OnlyImplementation(method, [exact])
+            : !method.IsAbstract ? null
+            : _implementations.GetOrAdd(method, _ => OnlyImplementation(method, _types.Value));
     }
 
     /// <summary>What the function does with one of its parameters, or null if it never names it.</summary>
@@ -109,6 +107,12 @@ internal sealed class Code(Compilation compilation)
             ? _models.GetOrAdd(node.SyntaxTree, tree => compilation.GetSemanticModel(tree)).GetOperation(node)
             : null;
     }
+
+    private IOperation? OnlyImplementation(IMethodSymbol method, ITypeSymbol[] types) => types
+        .Select(type => type.FindImplementationForInterfaceMember(method.ConstructedFrom)
+            ?? type.GetMembers(method.Name).FirstOrDefault(member =>
+                method.Same((member as IMethodSymbol)?.OverriddenMethod)))
+        .OfType<IMethodSymbol>().Take(2).ToList() is [var only] ? FunctionOf(only) : null;
 
     private IOperation? LocalFunction(IOperation near, IMethodSymbol method) =>
         BodyOf(near).Functions.Find(function => method.Same(NestedSymbol(function)));
