@@ -25,8 +25,10 @@ internal sealed class ForeignAllocator(IAllocator foreign) : Combinator(leaveOpe
         {
             return foreign.TryReallocate(ref block, layout);
         }
-        catch (Exception exception) when (IsDisowned(exception) && before.IsAlive)
+        catch (Exception exception) when (before.IsAlive)
         {
+            if (!IsDisowned(exception, block))
+                throw;
             return block.Raw.TryResize(layout, zeroed: false);
         }
         finally
@@ -42,12 +44,15 @@ internal sealed class ForeignAllocator(IAllocator foreign) : Combinator(leaveOpe
         {
             foreign.Deallocate(ref block);
         }
-        catch (Exception exception) when (IsDisowned(exception) && block.IsAlive)
+        catch (Exception exception) when (block.IsAlive)
         {
+            if (!IsDisowned(exception, block))
+                throw;
             block.Dispose();
         }
     }
 
-    private static bool IsDisowned(Exception exception) =>
-        exception is ObjectDisposedException or ArgumentException { ParamName: "block" };
+    // Not for a filter, which would run while the class still holds its locks.
+    private bool IsDisowned(Exception exception, in Block<byte> block) =>
+        exception is ObjectDisposedException || (exception is ArgumentException && !foreign.Owns(in block));
 }
