@@ -19,12 +19,10 @@ public static class JsonOptionsExtensions
         return options.UseAllocator(() => allocator);
     }
 
-    /// <inheritdoc cref="UseAllocator(JsonSerializerOptions, IAllocator)"/>
-    /// <param name="options">Options that have not been used yet. Set their resolver first.</param>
-    /// <param name="allocator">
-    /// Is asked for the allocator each time that a value is deserialised, so that one set of options can serve every
-    /// request's arena.
-    /// </param>
+    /// <summary>
+    /// Asks <paramref name="allocator"/> each time that a value is deserialised, so one set of options serves many.
+    /// </summary>
+    /// <inheritdoc cref="UseAllocator(JsonSerializerOptions, IAllocator)" path="/*[not(self::summary)]"/>
     public static JsonSerializerOptions UseAllocator(this JsonSerializerOptions options, Func<IAllocator> allocator)
     {
         ArgumentNullException.ThrowIfNull(options);
