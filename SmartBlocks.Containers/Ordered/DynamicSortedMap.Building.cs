@@ -1,5 +1,5 @@
-using System.Runtime.InteropServices;
 using SmartBlocks.Containers.Ordered;
+using SmartBlocks.Text;
 
 namespace SmartBlocks.Containers;
 
@@ -19,20 +19,13 @@ public readonly unsafe partial struct DynamicSortedMap<TKey, TValue>
     /// <exception cref="ArgumentException">The type has no order, and there is no comparer.</exception>
     /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
     public static DynamicSortedMap<TKey, TValue> WithCapacity(
-        IAllocator allocator, long capacity, IComparer<TKey>? comparer = null)
-    {
-        Tree<TKey, TValue>.TryNew(allocator, capacity, comparer, orThrow: true, out Handle handle);
-        return new(handle);
-    }
+        IAllocator allocator, long capacity, IComparer<TKey>? comparer = null) =>
+        new(Tree<TKey, TValue>.New(allocator, capacity, comparer, orThrow: true));
 
     /// <summary>Like <see cref="WithCapacity"/>, but returns false when out of memory.</summary>
     public static bool TryWithCapacity(
-        IAllocator allocator, long capacity, out DynamicSortedMap<TKey, TValue> map, IComparer<TKey>? comparer = null)
-    {
-        bool created = Tree<TKey, TValue>.TryNew(allocator, capacity, comparer, orThrow: false, out Handle handle);
-        map = new(handle);
-        return created;
-    }
+        IAllocator allocator, long capacity, out DynamicSortedMap<TKey, TValue> map, IComparer<TKey>? comparer = null) =>
+        (map = new(Tree<TKey, TValue>.New(allocator, capacity, comparer, orThrow: false))).IsAlive;
 
     /// <summary>Creates a map of entries, in linear time if they are sorted. If it throws, they stay yours.</summary>
     /// <exception cref="ArgumentException">A key comes twice.</exception>
@@ -46,20 +39,8 @@ public readonly unsafe partial struct DynamicSortedMap<TKey, TValue>
 
     /// <inheritdoc cref="From(IAllocator, KeyValuePair{TKey, TValue}[], IComparer{TKey})"/>
     public static DynamicSortedMap<TKey, TValue> From(
-        IAllocator allocator, ReadOnlySpan<KeyValuePair<TKey, TValue>> entries, IComparer<TKey>? comparer = null)
-    {
-        DynamicSortedMap<TKey, TValue> map = New(allocator, comparer);
-        try
-        {
-            AddEach(map._handle, entries);
-            return map;
-        }
-        catch
-        {
-            Tree<TKey, TValue>.Abandon(map._handle);
-            throw;
-        }
-    }
+        IAllocator allocator, ReadOnlySpan<KeyValuePair<TKey, TValue>> entries, IComparer<TKey>? comparer = null) =>
+        new(Bulk<KeyValuePair<TKey, TValue>, Collector>.From(New(allocator, comparer)._handle, entries));
 
     /// <summary>Creates a map of <paramref name="entries"/>, in linear time if they are sorted.</summary>
     /// <remarks>If it fails, what it has read so far is disposed, where that is disposable.</remarks>
@@ -89,15 +70,23 @@ public readonly unsafe partial struct DynamicSortedMap<TKey, TValue>
     {
         Handle handle = _handle;
         Tree<TKey, TValue>.TryReserveMore(handle, entries.Length, orThrow: true);
-        AddEach(handle, entries);
+        for (int i = 0; i < entries.Length; i++)
+            default(Collector).Add(handle, entries.At(i));
     }
 
-    private static void AddEach(Handle handle, ReadOnlySpan<KeyValuePair<TKey, TValue>> entries)
+    internal readonly struct Collector : ICollector<KeyValuePair<TKey, TValue>>
     {
-        for (int i = 0; i < entries.Length; i++)
+        public delegate*<Header*, void> Empty => Tree<TKey, TValue>.Empty;
+
+        public bool OwnsItems => Tree<TKey, TValue>.OwnsEntries;
+
+        public bool Add(in Handle handle, KeyValuePair<TKey, TValue> item)
         {
-            (TKey key, TValue value) = Unsafe.Add(ref MemoryMarshal.GetReference(entries), i);
-            Fill(Tree<TKey, TValue>.FindOrAppend(handle, key), key, value);
+            Tree<TKey, TValue>.Fill(Tree<TKey, TValue>.FindOrAppend(handle, item.Key), item.Value);
+            return true;
         }
+
+        public void Discard(KeyValuePair<TKey, TValue> item) =>
+            new OwnedPair<TKey, TValue>(item.Key, item.Value).Dispose();
     }
 }

@@ -14,6 +14,9 @@ public readonly unsafe partial struct DynamicSortedMap<TKey, TValue>
     /// <summary>The values by reference, for <c>foreach (ref TValue value in map.ValueRefs)</c>.</summary>
     public ValueRefEnumerator ValueRefs => new(new(_handle));
 
+    /// <summary>The entries in order, each as its key and a reference to its value, for a <c>foreach</c>.</summary>
+    public EntryRefEnumerator EntryRefs => new(new(_handle));
+
     IEnumerable<TKey> IReadOnlyDictionary<TKey, TValue>.Keys => Keys;
 
     IEnumerable<TValue> IReadOnlyDictionary<TKey, TValue>.Values => Values;
@@ -31,20 +34,14 @@ public readonly unsafe partial struct DynamicSortedMap<TKey, TValue>
     {
         private TreeCursor<TKey, TValue> _cursor;
 
-        [MethodImpl(MethodImplOptions.AggressiveInlining)]
         internal Enumerator(TreeCursor<TKey, TValue> cursor) => _cursor = cursor;
 
         /// <inheritdoc/>
-        public readonly KeyValuePair<TKey, TValue> Current
-        {
-            [MethodImpl(MethodImplOptions.AggressiveInlining)]
-            get => EntryAt(_cursor.Place);
-        }
+        public readonly KeyValuePair<TKey, TValue> Current => EntryAt(_cursor.Place);
 
         readonly object IEnumerator.Current => Current;
 
         /// <inheritdoc/>
-        [MethodImpl(MethodImplOptions.AggressiveInlining)]
         public bool MoveNext() => _cursor.MoveNext();
 
         /// <inheritdoc/>
@@ -61,22 +58,37 @@ public readonly unsafe partial struct DynamicSortedMap<TKey, TValue>
     {
         private TreeCursor<TKey, TValue> _cursor;
 
-        [MethodImpl(MethodImplOptions.AggressiveInlining)]
         internal ValueRefEnumerator(TreeCursor<TKey, TValue> cursor) => _cursor = cursor;
 
         /// <summary>The value that the enumerator is at. Assigning to it does not dispose the old one.</summary>
-        public readonly ref TValue Current
-        {
-            [MethodImpl(MethodImplOptions.AggressiveInlining)]
-            get => ref *Tree<TKey, TValue>.ValueAt(_cursor.Place);
-        }
+        public readonly ref TValue Current => ref *Tree<TKey, TValue>.ValueAt(_cursor.Place);
 
         /// <summary>This enumerator, so that it can stand in a <c>foreach</c>.</summary>
         public readonly ValueRefEnumerator GetEnumerator() => this;
 
         /// <summary>Moves to the next value, or returns false at the end.</summary>
-        [MethodImpl(MethodImplOptions.AggressiveInlining)]
         public bool MoveNext() => _cursor.MoveNext();
+    }
+
+    /// <summary>Throws once the container has gained or lost a key, been cleared or resized, or died.</summary>
+    public struct EntryRefEnumerator
+    {
+        private TreeCursor<TKey, TValue> _cursor;
+
+        internal EntryRefEnumerator(TreeCursor<TKey, TValue> cursor) => _cursor = cursor;
+
+        /// <summary>The entry that the enumerator is at.</summary>
+        public readonly KeyValueRef<TKey, TValue> Current => EntryAt(_cursor.Place);
+
+        /// <summary>This enumerator, so that it can stand in a <c>foreach</c>.</summary>
+        public readonly EntryRefEnumerator GetEnumerator() => this;
+
+        /// <summary>Moves to the next entry, or returns false at the end.</summary>
+        public bool MoveNext() => _cursor.MoveNext();
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        private static KeyValueRef<TKey, TValue> EntryAt(Place place) =>
+            new(*Tree<TKey, TValue>.KeyAt(place), Tree<TKey, TValue>.ValueAt(place));
     }
 
     /// <summary>A live view of a map's keys.</summary>
@@ -91,6 +103,9 @@ public readonly unsafe partial struct DynamicSortedMap<TKey, TValue>
 
         int IReadOnlyCollection<TKey>.Count => checked((int)Count);
 
+        /// <summary>Whether the map has this key, by one search in its order.</summary>
+        public bool Contains(TKey key) => Tree<TKey, TValue>.Find(_handle, key).Found;
+
         /// <summary>Enumerates the keys, without allocating.</summary>
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         public Enumerator GetEnumerator() => new(new(_handle));
@@ -104,20 +119,14 @@ public readonly unsafe partial struct DynamicSortedMap<TKey, TValue>
         {
             private TreeCursor<TKey, TValue> _cursor;
 
-            [MethodImpl(MethodImplOptions.AggressiveInlining)]
             internal Enumerator(TreeCursor<TKey, TValue> cursor) => _cursor = cursor;
 
             /// <inheritdoc/>
-            public readonly TKey Current
-            {
-                [MethodImpl(MethodImplOptions.AggressiveInlining)]
-                get => *Tree<TKey, TValue>.KeyAt(_cursor.Place);
-            }
+            public readonly TKey Current => *Tree<TKey, TValue>.KeyAt(_cursor.Place);
 
             readonly object IEnumerator.Current => Current;
 
             /// <inheritdoc/>
-            [MethodImpl(MethodImplOptions.AggressiveInlining)]
             public bool MoveNext() => _cursor.MoveNext();
 
             /// <inheritdoc/>
@@ -142,6 +151,9 @@ public readonly unsafe partial struct DynamicSortedMap<TKey, TValue>
 
         int IReadOnlyCollection<TValue>.Count => checked((int)Count);
 
+        /// <inheritdoc cref="ContainsValue"/>
+        public bool Contains(TValue value) => Tree<TKey, TValue>.ContainsValue(_handle, value);
+
         /// <summary>Enumerates the values, without allocating.</summary>
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         public Enumerator GetEnumerator() => new(new(_handle));
@@ -155,20 +167,14 @@ public readonly unsafe partial struct DynamicSortedMap<TKey, TValue>
         {
             private TreeCursor<TKey, TValue> _cursor;
 
-            [MethodImpl(MethodImplOptions.AggressiveInlining)]
             internal Enumerator(TreeCursor<TKey, TValue> cursor) => _cursor = cursor;
 
             /// <inheritdoc/>
-            public readonly TValue Current
-            {
-                [MethodImpl(MethodImplOptions.AggressiveInlining)]
-                get => *Tree<TKey, TValue>.ValueAt(_cursor.Place);
-            }
+            public readonly TValue Current => *Tree<TKey, TValue>.ValueAt(_cursor.Place);
 
             readonly object IEnumerator.Current => Current;
 
             /// <inheritdoc/>
-            [MethodImpl(MethodImplOptions.AggressiveInlining)]
             public bool MoveNext() => _cursor.MoveNext();
 
             /// <inheritdoc/>

@@ -6,44 +6,36 @@ namespace SmartBlocks.Containers;
 public readonly unsafe partial struct DynamicSortedMap<TKey, TValue>
 {
     /// <summary>Reads the first entry, or returns false if there is none.</summary>
-    public bool TryGetFirst(out KeyValuePair<TKey, TValue> entry) =>
-        TryRead(Tree<TKey, TValue>.First(_handle.Open()), out entry);
+    public bool TryGetFirst(out KeyValuePair<TKey, TValue> entry) => TryRead(TreeHeader.Of(_handle)->First, out entry);
 
     /// <summary>Reads the last entry, or returns false if there is none.</summary>
-    public bool TryGetLast(out KeyValuePair<TKey, TValue> entry) =>
-        TryRead(Tree<TKey, TValue>.Last(_handle.Open()), out entry);
+    public bool TryGetLast(out KeyValuePair<TKey, TValue> entry) => TryRead(TreeHeader.Of(_handle)->Last, out entry);
 
     /// <summary>Removes the first entry and hands it to the caller, or returns false if there is none.</summary>
-    public bool TryRemoveFirst(out KeyValuePair<TKey, TValue> entry) =>
-        TryTake(Tree<TKey, TValue>.First(_handle.Open()), out entry);
+    public bool TryRemoveFirst(out KeyValuePair<TKey, TValue> entry) => TryTake(TreeHeader.Of(_handle)->First, out entry);
 
     /// <summary>Removes the last entry and hands it to the caller, or returns false if there is none.</summary>
-    public bool TryRemoveLast(out KeyValuePair<TKey, TValue> entry) =>
-        TryTake(Tree<TKey, TValue>.Last(_handle.Open()), out entry);
+    public bool TryRemoveLast(out KeyValuePair<TKey, TValue> entry) => TryTake(TreeHeader.Of(_handle)->Last, out entry);
 
     /// <summary>Finds the last entry at or before <paramref name="key"/>.</summary>
-    public bool TryGetFloor(TKey key, out KeyValuePair<TKey, TValue> entry) =>
-        TryRead(Tree<TKey, TValue>.Find(_handle, key).Floor, out entry);
+    public bool TryGetFloor(TKey key, out KeyValuePair<TKey, TValue> entry) => TryRead(Find(key).Floor, out entry);
 
     /// <summary>Finds the first entry at or after <paramref name="key"/>.</summary>
-    public bool TryGetCeiling(TKey key, out KeyValuePair<TKey, TValue> entry) =>
-        TryRead(Tree<TKey, TValue>.Find(_handle, key).Entry, out entry);
+    public bool TryGetCeiling(TKey key, out KeyValuePair<TKey, TValue> entry) => TryRead(Find(key).Entry, out entry);
 
     /// <summary>Finds the last entry before <paramref name="key"/>.</summary>
-    public bool TryGetBelow(TKey key, out KeyValuePair<TKey, TValue> entry) =>
-        TryRead(Tree<TKey, TValue>.Find(_handle, key).Below, out entry);
+    public bool TryGetBelow(TKey key, out KeyValuePair<TKey, TValue> entry) => TryRead(Find(key).Below, out entry);
 
     /// <summary>Finds the first entry after <paramref name="key"/>.</summary>
-    public bool TryGetAbove(TKey key, out KeyValuePair<TKey, TValue> entry) =>
-        TryRead(Tree<TKey, TValue>.Find(_handle, key).Above, out entry);
+    public bool TryGetAbove(TKey key, out KeyValuePair<TKey, TValue> entry) => TryRead(Find(key).Above, out entry);
 
     /// <summary>How many keys come before <paramref name="key"/>, which need not be in the map.</summary>
-    public long RankOf(TKey key) => Tree<TKey, TValue>.RankOf(Tree<TKey, TValue>.Find(_handle, key));
+    public long RankOf(TKey key) => Tree<TKey, TValue>.Nodes.RankOf(Find(key));
 
     /// <summary>The entry whose rank is <paramref name="index"/>, found in logarithmic time.</summary>
     /// <exception cref="ArgumentOutOfRangeException">It is negative, or not below the count.</exception>
     public KeyValuePair<TKey, TValue> ElementAt(long index) =>
-        EntryAt(Tree<TKey, TValue>.AtRank(_handle.Open(), index));
+        EntryAt(Tree<TKey, TValue>.Nodes.AtRank(TreeHeader.Of(_handle), index));
 
     /// <summary>A live view of the entries from one bound to another.</summary>
     /// <exception cref="ArgumentException">The lower bound comes after the upper.</exception>
@@ -63,7 +55,7 @@ public readonly unsafe partial struct DynamicSortedMap<TKey, TValue>
 
     private bool TryTake(Place place, out KeyValuePair<TKey, TValue> entry)
     {
-        Header* header = _handle.Open();
+        TreeHeader* header = TreeHeader.Of(_handle);
         if (!TryRead(place, out entry))
             return false;
         Tree<TKey, TValue>.Detach(header, place);

@@ -1,4 +1,3 @@
-using SmartBlocks.Containers.Hashing;
 using SmartBlocks.Containers.Ordered;
 
 namespace SmartBlocks.Containers;
@@ -8,6 +7,11 @@ namespace SmartBlocks.Containers;
 /// A copy is the same map. After Dispose, or once its allocator takes the memory back, every copy throws
 /// <see cref="ObjectDisposedException"/>. It is not thread-safe.
 /// </remarks>
+/// <example><code>
+/// using var prices = DynamicSortedMap&lt;int, decimal&gt;.New(HeapAllocator.Shared);
+/// prices.AddRange([new(1, 9m), new(10, 8m), new(100, 6m)]);
+/// prices.TryGetFloor(25, out var tier);   // from 10 pieces on, each costs 8
+/// </code></example>
 /// <typeparam name="TKey">The key type. Disposable keys are owned once they are stored.</typeparam>
 /// <typeparam name="TValue">The value type. Disposable values are owned once they are stored.</typeparam>
 [DebuggerDisplay("{ToString(),nq}")]
@@ -18,17 +22,13 @@ public readonly unsafe partial struct DynamicSortedMap<TKey, TValue> : IReadOnly
 {
     private readonly Handle _handle;
 
-    private DynamicSortedMap(Handle handle) => _handle = handle.As(Kind.DynamicSortedMap);
+    private DynamicSortedMap(Handle handle) => _handle = handle;
 
     /// <summary>The number of entries.</summary>
-    public long Count
-    {
-        [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        get => _handle.Open()->Count;
-    }
+    public long Count => _handle.Open()->Count;
 
     /// <summary>How many entries are sure to fit before the map has to grow. Usually more do.</summary>
-    public long Capacity => Tree<TKey, TValue>.CapacityOf(_handle.Open());
+    public long Capacity => Tree<TKey, TValue>.CapacityOf(_handle);
 
     /// <summary>Whether <see cref="Count"/> is 0.</summary>
     public bool IsEmpty => Count == 0;
@@ -40,7 +40,7 @@ public readonly unsafe partial struct DynamicSortedMap<TKey, TValue> : IReadOnly
     public IAllocator Allocator => _handle.Allocator;
 
     /// <summary>What orders the keys.</summary>
-    public IComparer<TKey> Comparer => Tree<TKey, TValue>.ComparerOf(_handle);
+    public IComparer<TKey> Comparer => Tree<TKey, TValue>.ComparerOf(_handle) ?? Comparer<TKey>.Default;
 
     int IReadOnlyCollection<KeyValuePair<TKey, TValue>>.Count => checked((int)Count);
 
@@ -54,44 +54,36 @@ public readonly unsafe partial struct DynamicSortedMap<TKey, TValue> : IReadOnly
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         get
         {
-            Place place = Tree<TKey, TValue>.Find(_handle, key);
+            Place place = Find(key);
             if (!place.Found)
                 Fail.MissingKey(key);
             return *Tree<TKey, TValue>.ValueAt(place);
         }
 
-        set => Store(key, value, orThrow: true);
+        set => Set(key, value);
     }
 
     /// <summary>Adds an entry.</summary>
     /// <exception cref="ArgumentException">The key is already there.</exception>
     /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
-    public void Add(TKey key, TValue value) =>
-        Fill(Tree<TKey, TValue>.FindOrAdd(_handle, key, orThrow: true), key, value);
+    public void Add(TKey key, TValue value) => Tree<TKey, TValue>.Fill(FindOrAdd(key, orThrow: true), value);
 
     /// <summary>Adds an entry, or returns false if the key is already there or memory has run out.</summary>
     public bool TryAdd(TKey key, TValue value) => TryAdd(key, value, out _);
 
     /// <summary>Like <see cref="TryAdd(TKey, TValue)"/>; <paramref name="exists"/> tells the failures apart.</summary>
-    public bool TryAdd(TKey key, TValue value, out bool exists)
-    {
-        Place place = Tree<TKey, TValue>.FindOrAdd(_handle, key, orThrow: false);
-        exists = place.Found;
-        if (exists || place.Leaf == null)
-            return false;
-        *Tree<TKey, TValue>.ValueAt(place) = value;
-        return true;
-    }
+    public bool TryAdd(TKey key, TValue value, out bool exists) =>
+        Tree<TKey, TValue>.TryFill(FindOrAdd(key, orThrow: false), value, out exists);
 
     /// <summary>
     /// Adds or overwrites an entry, or returns false when out of memory. The map takes both the key and the value, and
     /// disposes those that they replace.
     /// </summary>
-    public bool TrySet(TKey key, TValue value) => Store(key, value, orThrow: false);
+    public bool TrySet(TKey key, TValue value) => Tree<TKey, TValue>.TryStore(_handle, key, value, orThrow: false);
 
     /// <summary>Is the indexer's setter, which the compiler refuses on a map that a property returns.</summary>
     /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
-    public void Set(TKey key, TValue value) => Store(key, value, orThrow: true);
+    public void Set(TKey key, TValue value) => Tree<TKey, TValue>.TryStore(_handle, key, value, orThrow: true);
 
     /// <summary>The key's value by reference; a missing key is added with a zeroed value.</summary>
     /// <remarks>Later use of the reference is unchecked, and adding or removing any key may move the value.</remarks>
@@ -101,54 +93,46 @@ public readonly unsafe partial struct DynamicSortedMap<TKey, TValue> : IReadOnly
     /// <summary>
     /// Like <see cref="GetOrAdd(TKey)"/>. If it <paramref name="exists"/>, the key stays the caller's.
     /// </summary>
-    public ref TValue GetOrAdd(TKey key, out bool exists) => ref *Slot(key, orThrow: true, out exists);
+    public ref TValue GetOrAdd(TKey key, out bool exists) =>
+        ref Tree<TKey, TValue>.ValueOrZeroed(FindOrAdd(key, orThrow: true), out exists);
+
+    /// <summary>The key's value by reference; a missing key is added with what the factory makes of it.</summary>
+    /// <remarks>
+    /// The value is stored after the factory returns, so that may change the map. If it added the key itself, that
+    /// entry stays. A value that is not stored is disposed, and a key that is not stored stays the caller's.
+    /// </remarks>
+    /// <exception cref="InsufficientMemoryException">The allocator refused.</exception>
+    public ref TValue GetOrAdd(TKey key, Func<TKey, TValue> factory) =>
+        ref Tree<TKey, TValue>.GetOrAdd(_handle, key, factory);
 
     /// <summary>Like <see cref="GetOrAdd(TKey, out bool)"/>, but gives a null reference when out of memory.</summary>
     public ref TValue GetOrAddOrNullRef(TKey key, out bool exists) =>
-        ref Unsafe.AsRef<TValue>(Slot(key, orThrow: false, out exists));
+        ref Tree<TKey, TValue>.ValueOrZeroed(FindOrAdd(key, orThrow: false), out exists);
 
     /// <summary>The key's value by reference, or a null reference (see <c>Unsafe.IsNullRef</c>).</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public ref TValue GetValueRefOrNullRef(TKey key) => ref ValueOrNullRef(Tree<TKey, TValue>.Find(_handle, key));
+    public ref TValue GetValueRefOrNullRef(TKey key) => ref Tree<TKey, TValue>.ValueOrNullRef(Find(key));
 
     /// <inheritdoc/>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public bool TryGetValue(TKey key, out TValue value) =>
-        TryReadValue(Tree<TKey, TValue>.Find(_handle, key), out value);
+    public bool TryGetValue(TKey key, out TValue value) => Tree<TKey, TValue>.TryReadValue(Find(key), out value);
 
     /// <summary>The key's value, or <paramref name="defaultValue"/> if it is missing.</summary>
     public TValue GetValueOrDefault(TKey key, TValue defaultValue = default) =>
         TryGetValue(key, out TValue value) ? value : defaultValue;
 
     /// <inheritdoc/>
-    public bool ContainsKey(TKey key) => Tree<TKey, TValue>.Find(_handle, key).Found;
+    public bool ContainsKey(TKey key) => Find(key).Found;
 
     /// <summary>Whether a value equals <paramref name="value"/>. It looks at every entry.</summary>
-    public bool ContainsValue(TValue value)
-    {
-        foreach (TValue candidate in Values)
-        {
-            if (Equality<TValue>.AreEqual(candidate, value))
-                return true;
-        }
-
-        return false;
-    }
+    public bool ContainsValue(TValue value) => Tree<TKey, TValue>.ContainsValue(_handle, value);
 
     /// <summary>Removes an entry and disposes its key and value. Tells whether there was one.</summary>
-    public bool Remove(TKey key) => Tree<TKey, TValue>.Remove(_handle, key);
+    public bool Remove(TKey key) => Tree<TKey, TValue>.Remove(TreeHeader.Of(_handle), Find(key));
 
     /// <summary>Like <see cref="Remove(TKey)"/>, but hands the value to the caller, undisposed.</summary>
-    public bool Remove(TKey key, out TValue value)
-    {
-        Place place = Tree<TKey, TValue>.Find(_handle, key, out Header* header);
-        if (!TryReadValue(place, out value))
-            return false;
-        TKey stored = *Tree<TKey, TValue>.KeyAt(place);
-        Tree<TKey, TValue>.Detach(header, place);
-        Owned.Dispose(stored);
-        return true;
-    }
+    public bool Remove(TKey key, out TValue value) =>
+        Tree<TKey, TValue>.Remove(TreeHeader.Of(_handle), Find(key), out value);
 
     /// <summary>Removes and disposes the entries that match, and returns how many.</summary>
     public long RemoveWhere(Predicate<KeyValuePair<TKey, TValue>> match)
@@ -180,80 +164,23 @@ public readonly unsafe partial struct DynamicSortedMap<TKey, TValue> : IReadOnly
     public bool TryEnsureCapacity(long capacity) => Tree<TKey, TValue>.TryReserve(_handle, capacity, orThrow: false);
 
     /// <summary>Packs the entries into less memory. If the allocator refuses that, the capacity stays.</summary>
-    public void TrimExcess() => Tree<TKey, TValue>.TrimExcess(_handle);
+    public void TrimExcess() => Tree<TKey, TValue>.Nodes.TrimExcess(_handle);
 
     /// <summary>Removes all entries, and disposes what is disposable. The capacity stays.</summary>
     public void Clear() => Tree<TKey, TValue>.Clear(_handle);
 
     /// <summary>Frees the map, and disposes what is disposable. Does nothing if stale or default.</summary>
-    public void Dispose() => Tree<TKey, TValue>.Dispose(_handle);
+    public void Dispose() => _handle.Dispose(Tree<TKey, TValue>.Empty);
 
     /// <summary>The type, and the count or the reason why there is none.</summary>
     public override string ToString() =>
         _handle.Describe($"DynamicSortedMap<{typeof(TKey).Name}, {typeof(TValue).Name}>");
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static ref TValue ValueOrNullRef(Place place) =>
-        ref Unsafe.AsRef<TValue>(place.Found ? Tree<TKey, TValue>.ValueAt(place) : null);
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static bool TryReadValue(Place place, out TValue value)
-    {
-        value = place.Found ? *Tree<TKey, TValue>.ValueAt(place) : default;
-        return place.Found;
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static KeyValuePair<TKey, TValue> EntryAt(Place place) =>
         new(*Tree<TKey, TValue>.KeyAt(place), *Tree<TKey, TValue>.ValueAt(place));
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static void Fill(Place place, TKey key, TValue value)
-    {
-        if (place.Found)
-            Fail.DuplicateKey(key);
-        *Tree<TKey, TValue>.ValueAt(place) = value;
-    }
+    private Place Find(TKey key) => Tree<TKey, TValue>.Find(_handle, key);
 
-    private static void Replace(Place place, TKey key, TValue value)
-    {
-        TKey old = *Tree<TKey, TValue>.KeyAt(place);
-        Tree<TKey, TValue>.ReplaceKey(place, key);
-        try
-        {
-            Owned.Overwrite(Tree<TKey, TValue>.ValueAt(place), value);
-        }
-        finally
-        {
-            if (!Owned.AreSame(old, key))
-                Owned.Dispose(old);
-        }
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private bool Store(TKey key, TValue value, bool orThrow)
-    {
-        Place place = Tree<TKey, TValue>.FindOrAdd(_handle, key, orThrow);
-        if (place.Leaf == null)
-            return false;
-        if (!place.Found)
-            *Tree<TKey, TValue>.ValueAt(place) = value;
-        else if (Traits<TKey>.IsDisposable)
-            Replace(place, key, value);
-        else
-            Owned.Overwrite(Tree<TKey, TValue>.ValueAt(place), value);
-        return true;
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private TValue* Slot(TKey key, bool orThrow, out bool exists)
-    {
-        Place place = Tree<TKey, TValue>.FindOrAdd(_handle, key, orThrow);
-        exists = place.Found;
-        if (place.Leaf == null)
-            return null;
-        if (!exists)
-            *Tree<TKey, TValue>.ValueAt(place) = default;
-        return Tree<TKey, TValue>.ValueAt(place);
-    }
+    private Place FindOrAdd(TKey key, bool orThrow) => Tree<TKey, TValue>.FindOrAdd(_handle, key, orThrow);
 }

@@ -1,7 +1,6 @@
-using System.Runtime.ExceptionServices;
-using System.Runtime.InteropServices;
 using SmartBlocks.Containers.Hashing;
 using SmartBlocks.Containers.Ordered;
+using SmartBlocks.Text;
 
 namespace SmartBlocks.Containers;
 
@@ -21,20 +20,13 @@ public readonly unsafe partial struct DynamicSortedSet<T>
     /// <exception cref="ArgumentException">The type has no order, and there is no comparer.</exception>
     /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
     public static DynamicSortedSet<T> WithCapacity(
-        IAllocator allocator, long capacity, IComparer<T>? comparer = null)
-    {
-        Tree<T, NoValue>.TryNew(allocator, capacity, comparer, orThrow: true, out Handle handle);
-        return new(handle);
-    }
+        IAllocator allocator, long capacity, IComparer<T>? comparer = null) =>
+        new(Tree<T, NoValue>.New(allocator, capacity, comparer, orThrow: true));
 
     /// <summary>Like <see cref="WithCapacity"/>, but returns false when out of memory.</summary>
     public static bool TryWithCapacity(
-        IAllocator allocator, long capacity, out DynamicSortedSet<T> set, IComparer<T>? comparer = null)
-    {
-        bool created = Tree<T, NoValue>.TryNew(allocator, capacity, comparer, orThrow: false, out Handle handle);
-        set = new(handle);
-        return created;
-    }
+        IAllocator allocator, long capacity, out DynamicSortedSet<T> set, IComparer<T>? comparer = null) =>
+        (set = new(Tree<T, NoValue>.New(allocator, capacity, comparer, orThrow: false))).IsAlive;
 
     /// <summary>Creates a set of items, in linear time if they are sorted.</summary>
     /// <remarks>It takes them all, and disposes duplicates. If it cannot add one, they all stay yours.</remarks>
@@ -46,29 +38,9 @@ public readonly unsafe partial struct DynamicSortedSet<T>
     }
 
     /// <inheritdoc cref="From(IAllocator, T[], IComparer{T})"/>
-    public static DynamicSortedSet<T> From(IAllocator allocator, ReadOnlySpan<T> items, IComparer<T>? comparer = null)
-    {
-        DynamicSortedSet<T> set = New(allocator, comparer);
-        Span<T> all = MemoryMarshal.CreateSpan(ref MemoryMarshal.GetReference(items), items.Length);
-        bool taken = false;
-        try
-        {
-            foreach (T item in all)
-                Tree<T, NoValue>.FindOrAppend(set._handle, item);
-            taken = true;
-            if (Traits<T>.IsDisposable && set.Count != all.Length)
-                TakeAll(set, all);
-            return set;
-        }
-        catch
-        {
-            if (taken)
-                set.Dispose();
-            else
-                Tree<T, NoValue>.Abandon(set._handle);
-            throw;
-        }
-    }
+    public static DynamicSortedSet<T> From(
+        IAllocator allocator, ReadOnlySpan<T> items, IComparer<T>? comparer = null) =>
+        new(Bulk<T, Collector>.From(New(allocator, comparer)._handle, items));
 
     /// <summary>Creates a set of items, in linear time if they are sorted. It disposes duplicates.</summary>
     /// <remarks>If it fails, what it has read so far is disposed, where that is disposable.</remarks>
@@ -76,18 +48,7 @@ public readonly unsafe partial struct DynamicSortedSet<T>
     public static DynamicSortedSet<T> From(IAllocator allocator, IEnumerable<T> items, IComparer<T>? comparer = null)
     {
         ArgumentNullException.ThrowIfNull(items);
-        DynamicSortedSet<T> set = New(allocator, comparer);
-        try
-        {
-            foreach (T item in items)
-                Take(set, item);
-            return set;
-        }
-        catch
-        {
-            set.Dispose();
-            throw;
-        }
+        return new(Bulk<T, Collector>.From(New(allocator, comparer)._handle, items));
     }
 
     /// <summary>Takes all the items. It adds those that are not there yet, and disposes the others.</summary>
@@ -95,56 +56,33 @@ public readonly unsafe partial struct DynamicSortedSet<T>
     public void AddRange(ReadOnlySpan<T> items)
     {
         DynamicSortedSet<T> set = this;
-        Span<T> all = MemoryMarshal.CreateSpan(ref MemoryMarshal.GetReference(items), items.Length);
-        if (!Tree<T, NoValue>.TryReserveMore(set._handle, all.Length, orThrow: false))
+        if (!Tree<T, NoValue>.TryReserveMore(set._handle, items.Length, orThrow: false))
         {
             // Counting equal items once takes a temporary set, so it is done only when room for all was refused.
             using var missing = new Borrowed(set.Comparer);
-            foreach (T item in all)
+            for (int i = 0; i < items.Length; i++)
             {
-                if (!set.Contains(item))
-                    missing.Set.Add(item);
+                if (!set.Contains(items.At(i)))
+                    missing.Set.Add(items.At(i));
             }
 
             Tree<T, NoValue>.TryReserveMore(set._handle, missing.Set.Count, orThrow: true);
         }
 
-        TakeAll(set, all);
+        Bulk<T, Collector>.AddAll(set._handle, items);
     }
 
-    // One owned item's failure must not leave those after it without an owner.
-    private static void TakeAll(DynamicSortedSet<T> set, Span<T> items)
+    private readonly struct Collector : ICollector<T>
     {
-        ExceptionDispatchInfo? failure = null;
-        foreach (T item in items)
-        {
-            try
-            {
-                Take(set, item);
-            }
-            catch (Exception exception) when (Traits<T>.IsDisposable)
-            {
-                failure ??= ExceptionDispatchInfo.Capture(exception);
-            }
-        }
+        public delegate*<Header*, void> Empty => Tree<T, NoValue>.Empty;
 
-        failure?.Throw();
-    }
+        public bool OwnsItems => Tree<T, NoValue>.OwnsEntries;
 
-    // The caller cannot tell which of many items were left out, so they are disposed here.
-    private static void Take(DynamicSortedSet<T> set, T item)
-    {
-        bool stored = false;
-        try
-        {
-            Place place = Tree<T, NoValue>.FindOrAppend(set._handle, item);
-            stored = !Traits<T>.IsDisposable || !place.Found || Owned.AreSame(KeyAt(place), item);
-        }
-        finally
-        {
-            if (!stored)
-                Owned.Dispose(item);
-        }
+        public bool Add(in Handle handle, T item) =>
+            Tree<T, NoValue>.FindOrAppend(handle, item) is not { Found: true } place
+            || (OwnsItems && Owned.AreSame(KeyAt(place), item));
+
+        public void Discard(T item) => Owned.Dispose(item);
     }
 
     /// <summary>A temporary set that owns no element. It lies on the heap, to spare an arena or a budget.</summary>
@@ -152,6 +90,6 @@ public readonly unsafe partial struct DynamicSortedSet<T>
     {
         public DynamicSortedSet<T> Set { get; } = New(HeapAllocator.Shared, comparer);
 
-        public void Dispose() => Tree<T, NoValue>.Abandon(Set._handle);
+        public void Dispose() => Handle.Abandon(Set._handle);
     }
 }

@@ -135,7 +135,7 @@ public readonly unsafe partial struct DynamicSortedSet<T>
 
     private static void ThrowIfElementsAreOwned()
     {
-        if (Traits<T>.IsDisposable)
+        if (Core.TypeTraits<T>.IsDisposable)
             throw Fail.TwoOwners(typeof(T));
     }
 
@@ -175,8 +175,8 @@ public readonly unsafe partial struct DynamicSortedSet<T>
         {
             place = Tree<T, NoValue>.Seek(set._handle, place, item);
             place = place.Found && removeShared
-                ? Tree<T, NoValue>.Detach(set._handle.Open(), place)
-                : Tree<T, NoValue>.AddUnlessFound(set._handle, place, item).Gap;
+                ? Tree<T, NoValue>.Detach(TreeHeader.Of(set._handle), place)
+                : Tree<T, NoValue>.AddUnlessFound(set._handle, place, item, orThrow: true).Gap;
         }
     }
 
@@ -190,7 +190,7 @@ public readonly unsafe partial struct DynamicSortedSet<T>
         }
 
         var follower = new Follower(other);
-        for (Place place = Tree<T, NoValue>.First(set._handle.Open()); place.Leaf != null;)
+        for (Place place = TreeHeader.Of(set._handle)->First; place.Leaf != null;)
         {
             Place shared = follower.NextShared(set._handle, place);
             if (contained)
@@ -224,7 +224,7 @@ public readonly unsafe partial struct DynamicSortedSet<T>
     }
 
     private static bool Meet(DynamicSortedSet<T> set, DynamicSortedSet<T> other) =>
-        new Follower(other).NextShared(set._handle, Tree<T, NoValue>.First(set._handle.Open())).Leaf != null;
+        new Follower(other).NextShared(set._handle, TreeHeader.Of(set._handle)->First).Leaf != null;
 
     /// <summary>Whether one of the items is in the set, or missing from it.</summary>
     private static bool HasAny(IEnumerable<T> items, DynamicSortedSet<T> set, bool contained)
@@ -263,7 +263,7 @@ public readonly unsafe partial struct DynamicSortedSet<T>
                 break;
         }
 
-        guard.CheckVersion(out _);
+        guard.Check();
         return stranger;
     }
 
@@ -290,7 +290,7 @@ public readonly unsafe partial struct DynamicSortedSet<T>
 
         public bool Reach(T item)
         {
-            _guard.CheckVersion(out _);
+            _guard.Check();
             Place place = Tree<T, NoValue>.Seek(set._handle, _place, item);
             _place = new(place.Leaf, place.Index + (place.Found ? 1 : 0));
             return place.Found;
@@ -304,12 +304,10 @@ public readonly unsafe partial struct DynamicSortedSet<T>
             var guard = new Guard(tree);
             for (long round = 0; from.Leaf != null && round < guard.Count; round++)
             {
-                bool found = Reach(KeyAt(from));
-                guard.CheckVersion(out _);
+                bool found = guard.After(Reach(KeyAt(from)));
                 if (found || _place.Entry.Leaf == null)
                     return found ? from : default;
-                from = Tree<T, NoValue>.Seek(tree, from.Gap, KeyAt(_place.Entry)).Entry;
-                _guard.CheckVersion(out _);
+                from = _guard.After(Tree<T, NoValue>.Seek(tree, from.Gap, KeyAt(_place.Entry))).Entry;
             }
 
             return default;

@@ -13,39 +13,35 @@ public readonly unsafe partial struct DynamicSortedSet<T>
     public T Max => TryGetLast(out T item) ? item : default;
 
     /// <summary>Reads the first element, or returns false if there is none.</summary>
-    public bool TryGetFirst(out T item) => TryRead(Tree<T, NoValue>.First(_handle.Open()), out item);
+    public bool TryGetFirst(out T item) => TryRead(TreeHeader.Of(_handle)->First, out item);
 
     /// <summary>Reads the last element, or returns false if there is none.</summary>
-    public bool TryGetLast(out T item) => TryRead(Tree<T, NoValue>.Last(_handle.Open()), out item);
+    public bool TryGetLast(out T item) => TryRead(TreeHeader.Of(_handle)->Last, out item);
 
     /// <summary>Removes the first element and hands it to the caller, or returns false if there is none.</summary>
-    public bool TryRemoveFirst(out T item) => TryTake(Tree<T, NoValue>.First(_handle.Open()), out item);
+    public bool TryRemoveFirst(out T item) => TryTake(TreeHeader.Of(_handle)->First, out item);
 
     /// <summary>Removes the last element and hands it to the caller, or returns false if there is none.</summary>
-    public bool TryRemoveLast(out T item) => TryTake(Tree<T, NoValue>.Last(_handle.Open()), out item);
+    public bool TryRemoveLast(out T item) => TryTake(TreeHeader.Of(_handle)->Last, out item);
 
     /// <summary>Finds the last element at or before <paramref name="value"/>.</summary>
-    public bool TryGetFloor(T value, out T item) =>
-        TryRead(Tree<T, NoValue>.Find(_handle, value).Floor, out item);
+    public bool TryGetFloor(T value, out T item) => TryRead(Find(value).Floor, out item);
 
     /// <summary>Finds the first element at or after <paramref name="value"/>.</summary>
-    public bool TryGetCeiling(T value, out T item) =>
-        TryRead(Tree<T, NoValue>.Find(_handle, value).Entry, out item);
+    public bool TryGetCeiling(T value, out T item) => TryRead(Find(value).Entry, out item);
 
     /// <summary>Finds the last element before <paramref name="value"/>.</summary>
-    public bool TryGetBelow(T value, out T item) =>
-        TryRead(Tree<T, NoValue>.Find(_handle, value).Below, out item);
+    public bool TryGetBelow(T value, out T item) => TryRead(Find(value).Below, out item);
 
     /// <summary>Finds the first element after <paramref name="value"/>.</summary>
-    public bool TryGetAbove(T value, out T item) =>
-        TryRead(Tree<T, NoValue>.Find(_handle, value).Above, out item);
+    public bool TryGetAbove(T value, out T item) => TryRead(Find(value).Above, out item);
 
     /// <summary>How many elements come before <paramref name="value"/>, which need not be in the set.</summary>
-    public long RankOf(T value) => Tree<T, NoValue>.RankOf(Tree<T, NoValue>.Find(_handle, value));
+    public long RankOf(T value) => Tree<T, NoValue>.Nodes.RankOf(Find(value));
 
     /// <summary>The element whose rank is <paramref name="index"/>, found in logarithmic time.</summary>
     /// <exception cref="ArgumentOutOfRangeException">It is negative, or not below the count.</exception>
-    public T ElementAt(long index) => KeyAt(Tree<T, NoValue>.AtRank(_handle.Open(), index));
+    public T ElementAt(long index) => KeyAt(Tree<T, NoValue>.Nodes.AtRank(TreeHeader.Of(_handle), index));
 
     /// <summary>A live view of the elements from one bound to another.</summary>
     /// <exception cref="ArgumentException">The lower bound comes after the upper.</exception>
@@ -65,7 +61,7 @@ public readonly unsafe partial struct DynamicSortedSet<T>
 
     private bool TryTake(Place place, out T item)
     {
-        Header* header = _handle.Open();
+        TreeHeader* header = TreeHeader.Of(_handle);
         if (!TryRead(place, out item))
             return false;
         Tree<T, NoValue>.Detach(header, place);

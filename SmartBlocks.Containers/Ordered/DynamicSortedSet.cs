@@ -9,6 +9,10 @@ namespace SmartBlocks.Containers;
 /// A copy is the same set. After Dispose, or once its allocator takes the memory back, every copy throws
 /// <see cref="ObjectDisposedException"/>. It is not thread-safe.
 /// </remarks>
+/// <example><code>
+/// using var board = DynamicSortedSet&lt;(int Score, int Player)&gt;.New(HeapAllocator.Shared);
+/// board.AddRange([(70, 1), (90, 2), (80, 3)]);
+/// </code></example>
 /// <typeparam name="T">The element type. Where it is <see cref="IDisposable"/>, the elements are owned.</typeparam>
 [DebuggerDisplay("{ToString(),nq}")]
 [DebuggerTypeProxy(typeof(ContainerDebugView<>))]
@@ -16,17 +20,13 @@ public readonly unsafe partial struct DynamicSortedSet<T> : IReadOnlyCollection<
 {
     private readonly Handle _handle;
 
-    private DynamicSortedSet(Handle handle) => _handle = handle.As(Kind.DynamicSortedSet);
+    private DynamicSortedSet(Handle handle) => _handle = handle;
 
     /// <summary>The number of elements.</summary>
-    public long Count
-    {
-        [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        get => _handle.Open()->Count;
-    }
+    public long Count => _handle.Open()->Count;
 
     /// <summary>How many elements are sure to fit before the set has to grow. Usually more do.</summary>
-    public long Capacity => Tree<T, NoValue>.CapacityOf(_handle.Open());
+    public long Capacity => Tree<T, NoValue>.CapacityOf(_handle);
 
     /// <summary>Whether <see cref="Count"/> is 0.</summary>
     public bool IsEmpty => Count == 0;
@@ -38,7 +38,7 @@ public readonly unsafe partial struct DynamicSortedSet<T> : IReadOnlyCollection<
     public IAllocator Allocator => _handle.Allocator;
 
     /// <summary>What orders the elements.</summary>
-    public IComparer<T> Comparer => Tree<T, NoValue>.ComparerOf(_handle);
+    public IComparer<T> Comparer => Tree<T, NoValue>.ComparerOf(_handle) ?? Comparer<T>.Default;
 
     int IReadOnlyCollection<T>.Count => checked((int)Count);
 
@@ -52,25 +52,21 @@ public readonly unsafe partial struct DynamicSortedSet<T> : IReadOnlyCollection<
     public bool TryAdd(T item) => TryAdd(item, out _);
 
     /// <summary>Like <see cref="TryAdd(T)"/>; <paramref name="exists"/> tells the failures apart.</summary>
-    public bool TryAdd(T item, out bool exists)
-    {
-        Place place = Tree<T, NoValue>.FindOrAdd(_handle, item, orThrow: false);
-        exists = place.Found;
-        return place.Leaf != null && !exists;
-    }
+    public bool TryAdd(T item, out bool exists) =>
+        Tree<T, NoValue>.TryFill(Tree<T, NoValue>.FindOrAdd(_handle, item, orThrow: false), default, out exists);
 
     /// <summary>Whether an element equals <paramref name="item"/>.</summary>
-    public bool Contains(T item) => Tree<T, NoValue>.Find(_handle, item).Found;
+    public bool Contains(T item) => Find(item).Found;
 
     /// <summary>Finds the stored element that equals <paramref name="equalValue"/>.</summary>
     public bool TryGetValue(T equalValue, out T actualValue)
     {
-        Place place = Tree<T, NoValue>.Find(_handle, equalValue);
+        Place place = Find(equalValue);
         return TryRead(place.Found ? place : default, out actualValue);
     }
 
     /// <summary>Removes and disposes the element that equals the item. Tells whether there was one.</summary>
-    public bool Remove(T item) => Tree<T, NoValue>.Remove(_handle, item);
+    public bool Remove(T item) => Tree<T, NoValue>.Remove(TreeHeader.Of(_handle), Find(item));
 
     /// <summary>Removes and disposes the elements that match, and returns how many.</summary>
     public long RemoveWhere(Predicate<T> match)
@@ -112,13 +108,13 @@ public readonly unsafe partial struct DynamicSortedSet<T> : IReadOnlyCollection<
     public bool TryEnsureCapacity(long capacity) => Tree<T, NoValue>.TryReserve(_handle, capacity, orThrow: false);
 
     /// <summary>Packs the elements into less memory. If the allocator refuses that, the capacity stays.</summary>
-    public void TrimExcess() => Tree<T, NoValue>.TrimExcess(_handle);
+    public void TrimExcess() => Tree<T, NoValue>.Nodes.TrimExcess(_handle);
 
     /// <summary>Removes all elements, and disposes what is disposable. The capacity stays.</summary>
     public void Clear() => Tree<T, NoValue>.Clear(_handle);
 
     /// <summary>Frees the set, and disposes what is disposable. Does nothing if stale or default.</summary>
-    public void Dispose() => Tree<T, NoValue>.Dispose(_handle);
+    public void Dispose() => _handle.Dispose(Tree<T, NoValue>.Empty);
 
     /// <summary>The type, and the count or the reason why there is none.</summary>
     public override string ToString() => _handle.Describe($"DynamicSortedSet<{typeof(T).Name}>");
@@ -134,9 +130,11 @@ public readonly unsafe partial struct DynamicSortedSet<T> : IReadOnlyCollection<
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static T KeyAt(Place place) => *Tree<T, NoValue>.KeyAt(place);
 
+    private Place Find(T item) => Tree<T, NoValue>.Find(_handle, item);
+
     private void CopyFirst(Span<T> destination)
     {
-        for (Node* leaf = Tree<T, NoValue>.First(_handle.Open()).Leaf; !destination.IsEmpty; leaf = leaf->Next)
+        for (Node* leaf = TreeHeader.Of(_handle)->First.Leaf; !destination.IsEmpty; leaf = leaf->Next)
         {
             int count = Math.Min(leaf->Count, destination.Length);
             new Span<T>(Tree<T, NoValue>.KeysOf(leaf), count).CopyTo(destination);
@@ -149,20 +147,14 @@ public readonly unsafe partial struct DynamicSortedSet<T> : IReadOnlyCollection<
     {
         private TreeCursor<T, NoValue> _cursor;
 
-        [MethodImpl(MethodImplOptions.AggressiveInlining)]
         internal Enumerator(TreeCursor<T, NoValue> cursor) => _cursor = cursor;
 
         /// <inheritdoc/>
-        public readonly T Current
-        {
-            [MethodImpl(MethodImplOptions.AggressiveInlining)]
-            get => KeyAt(_cursor.Place);
-        }
+        public readonly T Current => KeyAt(_cursor.Place);
 
         readonly object IEnumerator.Current => Current;
 
         /// <inheritdoc/>
-        [MethodImpl(MethodImplOptions.AggressiveInlining)]
         public bool MoveNext() => _cursor.MoveNext();
 
         /// <inheritdoc/>

@@ -6,7 +6,7 @@ internal unsafe struct Node
     public Node* Parent;
 
     /// <summary>A leaf's neighbours in order. <see cref="Next"/> also links the free nodes.</summary>
-    /// <remarks>A branch has no neighbours, and keeps <see cref="Ranks.TotalOf"/> here.</remarks>
+    /// <remarks>A branch has no neighbours, and keeps <see cref="TotalOf"/> here.</remarks>
     public Node* Next, Previous;
 
     /// <summary>The number of keys, which is 0 in a free node. A branch has one child more.</summary>
@@ -17,6 +17,22 @@ internal unsafe struct Node
 
     /// <summary>0 for a leaf.</summary>
     public byte Height;
+
+    /// <summary>The number of entries below a branch, from which ranks are worked out.</summary>
+    public static ref nint TotalOf(Node* branch) => ref *(nint*)&branch->Previous;
+
+    public static nint EntriesOf(Node* node) => node->Height == 0 ? node->Count : TotalOf(node);
+
+    /// <summary>Counts entries that a leaf has gained or lost, there and all the way up.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static void AddEntries(TreeHeader* header, Node* leaf, int entries)
+    {
+        leaf->Count += entries;
+        for (Node* branch = leaf->Parent; branch != null; branch = branch->Parent)
+            TotalOf(branch) += entries;
+        header->Count += entries;
+        header->Version++;
+    }
 }
 
 /// <summary>Where an entry is, or would go. It is returned in two registers.</summary>
@@ -31,6 +47,8 @@ internal readonly unsafe struct Place(Node* leaf, int index, bool found = false)
 
     /// <summary>Whether the key that was searched for was there.</summary>
     public bool Found => (_indexAndFound & 1) != 0;
+
+    public bool HasRoom => Leaf != null && Leaf->Count < Leaf->Capacity;
 
     /// <summary>The first entry from here on.</summary>
     public Place Entry => Leaf != null && Index == Leaf->Count ? new(Leaf->Next, 0) : this;

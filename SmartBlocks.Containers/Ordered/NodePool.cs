@@ -8,9 +8,6 @@ internal unsafe struct NodePool
     /// <summary>The root and the outermost leaves, or null in an empty tree.</summary>
     public Node* Root, First, Last;
 
-    /// <summary>Leaves that Clear has taken out of the tree, whose entries are yet to be disposed.</summary>
-    public Node* Doomed;
-
     /// <summary>How many more nodes can be taken.</summary>
     public long Spare;
 

@@ -7,18 +7,19 @@ namespace SmartBlocks.Containers.Ordered;
 
 /// <summary>The B+ tree under the sorted map and set. This part finds keys.</summary>
 /// <remarks>
-/// The header's shape is the number of nodes in the tree's pages. While that is 0, the buffer is the only leaf, and no
-/// larger than it need be. Otherwise the buffer is a <see cref="NodePool"/>.
-/// <para>
 /// Key i of a branch is a copy of the first key below its child i + 1, so a branch never holds a key that has been
 /// disposed. Only a search compares keys. The changes that follow it go by places, run no user code and cannot fail.
-/// Each advances the version.
-/// </para>
+/// What needs no key's type is in <see cref="TreeNodes"/>.
 /// </remarks>
-internal readonly unsafe partial struct Tree<TKey, TValue> where TKey : unmanaged where TValue : unmanaged
+internal static unsafe partial class Tree<TKey, TValue> where TKey : unmanaged where TValue : unmanaged
 {
     /// <summary>How many entries <see cref="Seek"/> passes one by one before it searches from the root.</summary>
     private const int SeekSteps = 4;
+
+    public static readonly TreeNodes Nodes = new(
+        sizeof(TKey),
+        HasValues ? sizeof(TValue) : 0,
+        Math.Max(Layout.AlignmentOf<TKey>(), Layout.AlignmentOf<TValue>()));
 
     private static bool HasValues
     {
@@ -26,15 +27,10 @@ internal readonly unsafe partial struct Tree<TKey, TValue> where TKey : unmanage
         get => typeof(TValue) != typeof(NoValue);
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static TKey* KeysOf(Node* node) => (TKey*)((byte*)node + NodeSizes<TKey, TValue>.KeysOffset);
+    public static TKey* KeysOf(Node* node) => (TKey*)((byte*)node + Nodes.KeysOffset);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static TValue* ValuesOf(Node* leaf) =>
-        (TValue*)((byte*)leaf + NodeSizes<TKey, TValue>.ValuesOffset(leaf->Capacity));
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Node** ChildrenOf(Node* branch) => (Node**)((byte*)branch + NodeSizes<TKey, TValue>.ChildrenOffset);
+    public static TValue* ValuesOf(Node* leaf) => (TValue*)((byte*)leaf + Nodes.ValuesOffset(leaf->Capacity));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static TKey* KeyAt(Place place) => KeysOf(place.Leaf) + place.Index;
@@ -42,52 +38,23 @@ internal readonly unsafe partial struct Tree<TKey, TValue> where TKey : unmanage
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static TValue* ValueAt(Place place) => ValuesOf(place.Leaf) + place.Index;
 
-    /// <summary>The root of a tree that has entries.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Node* RootOf(Header* header) => header->Shape == 0 ? OnlyLeaf(header) : PoolOf(header)->Root;
-
-    public static Place First(Header* header) =>
-        new(header->Count == 0 ? null : header->Shape == 0 ? OnlyLeaf(header) : PoolOf(header)->First, 0);
-
-    public static Place Last(Header* header) =>
-        Place.LastOf(header->Count == 0 ? null : header->Shape == 0 ? OnlyLeaf(header) : PoolOf(header)->Last);
-
-    public static long RankOf(Place place) => Ranks.Of(place, NodeSizes<TKey, TValue>.ChildrenOffset);
-
-    public static Place AtRank(Header* header, long index)
-    {
-        if ((ulong)index >= (ulong)header->Count)
-            Fail.BadIndex(index, header->Count);
-        return Ranks.Find(RootOf(header), index, NodeSizes<TKey, TValue>.ChildrenOffset);
-    }
-
-    public static IComparer<TKey> ComparerOf(Handle handle) =>
-        Comparers.Of<IComparer<TKey>>(handle.Open()) ?? Comparer<TKey>.Default;
+    /// <summary>The tree's comparer, or null for the key's own order.</summary>
+    public static IComparer<TKey>? ComparerOf(in Handle handle) => Comparers.Of<IComparer<TKey>>(handle.Open());
 
     /// <summary>Compares two keys in the tree's order, and throws if that changed the tree.</summary>
-    public static int Compare(in Handle handle, TKey left, TKey right)
-    {
-        if (RuntimeOrder<TKey>.IsCommon && Comparers.NumberOf(handle.Open()) == 0)
-            return PlainOrder<TKey>.IsLess(left, right) ? -1 : PlainOrder<TKey>.IsLess(right, left) ? 1 : 0;
-        var guard = new Guard(handle);
-        int order = Comparers.Of<IComparer<TKey>>(handle.Open()) is { } comparer
-            ? comparer.Compare(left, right)
-            : Comparer<TKey>.Default.Compare(left, right);
-        guard.CheckVersion(out _);
-        return order;
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Place Find(in Handle handle, TKey key) => Find(handle, key, out _);
+    public static int Compare(in Handle handle, TKey left, TKey right) =>
+        RuntimeOrder<TKey>.IsCommon && Comparers.NumberOf(handle.Open()) == 0
+            ? PlainOrder<TKey>.IsLess(left, right) ? -1 : PlainOrder<TKey>.IsLess(right, left) ? 1 : 0
+            : new Guard(handle).Compare(ComparerOf(handle), left, right);
 
     /// <summary>Where the key is, or would go. The handle may lie in memory that a comparer frees.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Place Find(in Handle handle, TKey key, out Header* header)
+    public static Place Find(in Handle handle, TKey key)
     {
-        header = handle.Open();
-        if (Comparers.NumberOf(header) != 0)
-            return FindByComparer(handle.Copy(), key);
-        return RuntimeOrder<TKey>.IsCommon ? FindPlainly(header, key) : FindByKey(handle.Copy(), key);
+        Header* header = handle.Open();
+        return RuntimeOrder<TKey>.IsCommon && Comparers.NumberOf(header) == 0
+            ? FindPlainly((TreeHeader*)header, key)
+            : FindGuarded(handle.Copy(), key);
     }
 
     /// <summary>Finds a key that comes after all entries before a place, in a few steps if it lies near.</summary>
@@ -106,21 +73,21 @@ internal readonly unsafe partial struct Tree<TKey, TValue> where TKey : unmanage
     }
 
     /// <summary>A search that checks the tree after each comparison.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Place Search<TTarget>(in Handle handle, TTarget target) where TTarget : struct, ITarget<TKey>
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private static Place FindGuarded(in Handle handle, TKey key)
     {
         var guard = new Guard(handle);
         if (guard.Count == 0)
             return default;
-        for (Node* node = RootOf(handle.Open()); ;)
+        IComparer<TKey>? comparer = ComparerOf(handle);
+        for (Node* node = TreeHeader.Of(handle)->Root; ;)
         {
             int low = 0, high = node->Count;
             do
             {
-                int middle = (low + high) >> 1, order = target.CompareTo(KeysOf(node) + middle);
-                guard.CheckVersion(out _);
+                int middle = (low + high) >> 1, order = guard.Compare(comparer, key, KeysOf(node)[middle]);
                 if (order == 0)
-                    return node->Height == 0 ? new(node, middle, true) : FirstBelow(ChildrenOf(node)[middle + 1]);
+                    return node->Height == 0 ? new(node, middle, true) : FirstAfter(node, middle);
                 if (order < 0)
                     high = middle;
                 else
@@ -130,55 +97,43 @@ internal readonly unsafe partial struct Tree<TKey, TValue> where TKey : unmanage
 
             if (node->Height == 0)
                 return new(node, low);
-            node = ChildrenOf(node)[low];
+            node = Nodes.ChildrenOf(node)[low];
         }
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static Node* OnlyLeaf(Header* header) => (Node*)header->Buffer.Raw.Pointer;
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static NodePool* PoolOf(Header* header) => (NodePool*)header->Buffer.Raw.Pointer;
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static Place FirstBelow(Node* node)
+    /// <summary>The entry of which a branch's key is a copy.</summary>
+    private static Place FirstAfter(Node* branch, int index)
     {
+        Node* node = Nodes.ChildrenOf(branch)[index + 1];
         while (node->Height != 0)
-            node = ChildrenOf(node)[0];
+            node = Nodes.ChildrenOf(node)[0];
         return new(node, 0, found: true);
     }
 
     [MethodImpl(MethodImplOptions.NoInlining)]
-    private static Place FindByKey(in Handle handle, TKey key) => Search(handle, new KeyTarget<TKey>(key));
-
-    [MethodImpl(MethodImplOptions.NoInlining)]
-    private static Place FindByComparer(in Handle handle, TKey key) =>
-        Search(handle, new ComparerTarget<TKey>(key, Comparers.Of<IComparer<TKey>>(handle.Open())!));
-
-    [MethodImpl(MethodImplOptions.NoInlining)]
-    private static Place FindPlainly(Header* header, TKey key)
+    private static Place FindPlainly(TreeHeader* header, TKey key)
     {
         if (header->Count == 0)
             return default;
-        Node* node = RootOf(header);
+        Node* node = header->Root;
         int rank;
 #if NET
         // The first two tests stand here, so that the compiler drops this branch before it inlines anything in it.
         if (Vector256.IsHardwareAccelerated && Vector256<TKey>.IsSupported
-            && header->Shape != 0 && !PlainOrder<TKey>.IsNaN(key))
+            && header->HasPages && !PlainOrder<TKey>.IsNaN(key))
         {
             while (node->Height != 0)
             {
-                node = ChildrenOf(node)[(uint)PlainOrder<TKey>.RankByVectors(
-                    KeysOf(node), node->Count, NodeSizes<TKey, TValue>.BranchCapacity, key)];
+                node = Nodes.ChildrenOf(node)[(uint)PlainOrder<TKey>.RankByVectors(
+                    KeysOf(node), node->Count, Nodes.BranchCapacity, key)];
             }
 
-            rank = PlainOrder<TKey>.RankByVectors(KeysOf(node), node->Count, NodeSizes<TKey, TValue>.LeafCapacity, key);
+            rank = PlainOrder<TKey>.RankByVectors(KeysOf(node), node->Count, Nodes.LeafCapacity, key);
         }
         else
 #endif
         {
-            for (; ; node = ChildrenOf(node)[rank])
+            for (; ; node = Nodes.ChildrenOf(node)[rank])
             {
                 rank = PlainOrder<TKey>.Rank(KeysOf(node), node->Count, key);
                 if (node->Height == 0)

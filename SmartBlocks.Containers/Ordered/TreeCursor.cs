@@ -11,7 +11,7 @@ internal unsafe struct TreeCursor<TKey, TValue> where TKey : unmanaged where TVa
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public TreeCursor(Handle handle)
-        : this(handle, (Tree<TKey, TValue>.First(handle.Open()), Tree<TKey, TValue>.Last(handle.Open())), false)
+        : this(handle, (TreeHeader.Of(handle)->First, TreeHeader.Of(handle)->Last), false)
     {
     }
 

@@ -43,7 +43,7 @@ internal readonly unsafe record struct TreeRange<TKey, TValue>(
     public static (Place Low, Place High) Ends(TreeRange<TKey, TValue> range)
     {
         Handle handle = range.Handle;
-        Place low = Tree<TKey, TValue>.First(handle.Open()), high = Tree<TKey, TValue>.Last(handle.Open());
+        Place low = TreeHeader.Of(handle)->First, high = TreeHeader.Of(handle)->Last;
         if (range.LowerBound != Bound.None)
         {
             low = Tree<TKey, TValue>.Find(handle, range.Lower);
@@ -89,5 +89,5 @@ internal readonly unsafe record struct TreeRange<TKey, TValue>(
 
     private static long Count((Place Low, Place High) ends) => ends.Low.Leaf == null
         ? 0
-        : Math.Max(Tree<TKey, TValue>.RankOf(ends.High) + 1 - Tree<TKey, TValue>.RankOf(ends.Low), 0);
+        : Math.Max(Tree<TKey, TValue>.Nodes.RankOf(ends.High) + 1 - Tree<TKey, TValue>.Nodes.RankOf(ends.Low), 0);
 }

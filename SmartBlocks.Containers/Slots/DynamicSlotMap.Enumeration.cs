@@ -53,7 +53,6 @@ public readonly unsafe partial struct DynamicSlotMap<T>
     {
         private SlotCursor<T> _cursor;
 
-        [MethodImpl(MethodImplOptions.AggressiveInlining)]
         internal Enumerator(Handle handle) => _cursor = new(handle);
 
         /// <summary>The entry that the enumerator is at.</summary>
@@ -68,7 +67,6 @@ public readonly unsafe partial struct DynamicSlotMap<T>
         readonly object IEnumerator.Current => (KeyValuePair<SlotKey<T>, T>)Current;
 
         /// <inheritdoc/>
-        [MethodImpl(MethodImplOptions.AggressiveInlining)]
         public bool MoveNext() => _cursor.MoveNext();
 
         /// <inheritdoc/>
@@ -92,6 +90,9 @@ public readonly unsafe partial struct DynamicSlotMap<T>
 
         int IReadOnlyCollection<SlotKey<T>>.Count => checked((int)Count);
 
+        /// <summary>Whether the key names a value of the map, by one look-up.</summary>
+        public bool Contains(SlotKey<T> key) => SlotStore<T>.Find(_handle, key.ToBits()) != null;
+
         /// <summary>Enumerates the keys, without allocating.</summary>
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         public Enumerator GetEnumerator() => new(_handle);
@@ -105,20 +106,14 @@ public readonly unsafe partial struct DynamicSlotMap<T>
         {
             private SlotCursor<T> _cursor;
 
-            [MethodImpl(MethodImplOptions.AggressiveInlining)]
             internal Enumerator(Handle handle) => _cursor = new(handle);
 
             /// <inheritdoc/>
-            public readonly SlotKey<T> Current
-            {
-                [MethodImpl(MethodImplOptions.AggressiveInlining)]
-                get => _cursor.Key;
-            }
+            public readonly SlotKey<T> Current => _cursor.Key;
 
             readonly object IEnumerator.Current => Current;
 
             /// <inheritdoc/>
-            [MethodImpl(MethodImplOptions.AggressiveInlining)]
             public bool MoveNext() => _cursor.MoveNext();
 
             /// <inheritdoc/>
@@ -143,6 +138,19 @@ public readonly unsafe partial struct DynamicSlotMap<T>
 
         int IReadOnlyCollection<T>.Count => checked((int)Count);
 
+        /// <summary>Whether a value equals <paramref name="value"/>. It looks at every one.</summary>
+        public bool Contains(T value)
+        {
+            var guard = new Guard(_handle);
+            foreach (T candidate in this)
+            {
+                if (guard.AreEqual(candidate, value))
+                    return true;
+            }
+
+            return false;
+        }
+
         /// <summary>Enumerates the values by reference, without allocating.</summary>
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         public Enumerator GetEnumerator() => new(_handle);
@@ -156,22 +164,16 @@ public readonly unsafe partial struct DynamicSlotMap<T>
         {
             private SlotCursor<T> _cursor;
 
-            [MethodImpl(MethodImplOptions.AggressiveInlining)]
             internal Enumerator(Handle handle) => _cursor = new(handle);
 
             /// <summary>The value that the enumerator is at.</summary>
-            public readonly ref T Current
-            {
-                [MethodImpl(MethodImplOptions.AggressiveInlining)]
-                get => ref *_cursor.Value;
-            }
+            public readonly ref T Current => ref *_cursor.Value;
 
             readonly T IEnumerator<T>.Current => Current;
 
             readonly object IEnumerator.Current => Current;
 
             /// <inheritdoc/>
-            [MethodImpl(MethodImplOptions.AggressiveInlining)]
             public bool MoveNext() => _cursor.MoveNext();
 
             /// <inheritdoc/>

@@ -29,6 +29,7 @@ public readonly partial struct DynamicSlotMap<T> : IJsonConvertible
             uint? floor = null;
             List<ulong>? full = null, vacant = null;
             List<T> values = [];
+            bool isTaken = false;
             try
             {
                 while (Next(ref reader))
@@ -47,11 +48,13 @@ public readonly partial struct DynamicSlotMap<T> : IJsonConvertible
                     throw NotAMap();
                 value = New(scope.Allocator);
                 Restore(value, floor.Value, full, vacant, values);
+                isTaken = true;
             }
-            catch when (Traits<T>.IsDisposable)
+            finally
             {
-                Failures.ForEach(values, Element<T>.Discard);
-                throw;
+                // Catching and throwing again would use up the stack in a deeply nested document.
+                if (!isTaken && TypeTraits<T>.IsDisposable)
+                    Failures.ForEach(values, Element<T>.Discard);
             }
         }
 
@@ -60,7 +63,7 @@ public readonly partial struct DynamicSlotMap<T> : IJsonConvertible
         {
             Element<T> element = Element<T>.For(options, ref _element);
             writer.WriteStartObject();
-            writer.WriteNumber("floor"u8, SlotStore<T>.FloorOf(value._handle));
+            writer.WriteNumber("floor"u8, SlotHeader.FloorToSave(value._handle));
             writer.WriteStartObject("values"u8);
             foreach ((SlotKey<T> key, T item) in value)
             {

@@ -7,6 +7,11 @@ namespace SmartBlocks.Containers;
 /// A copy is the same map. After Dispose, or once its allocator takes the memory back, every copy throws
 /// <see cref="ObjectDisposedException"/>. It is not thread-safe.
 /// </remarks>
+/// <example><code>
+/// using var units = DynamicSlotMap&lt;Unit&gt;.New(HeapAllocator.Shared);
+/// SlotKey&lt;Unit&gt; orc = units.Add(new Unit { Health = 10 });
+/// SlotKey&lt;Unit&gt; elf = units.Add(new Unit { Health = 20, Target = orc });
+/// </code></example>
 /// <typeparam name="T">The value type. Where it is <see cref="IDisposable"/>, the values are owned.</typeparam>
 [DebuggerDisplay("{ToString(),nq}")]
 [DebuggerTypeProxy(typeof(SlotMapDebugView<>))]
@@ -15,17 +20,13 @@ public readonly unsafe partial struct DynamicSlotMap<T> : IReadOnlyDictionary<Sl
 {
     private readonly Handle _handle;
 
-    private DynamicSlotMap(Handle handle) => _handle = handle.As(Kind.DynamicSlotMap);
+    private DynamicSlotMap(Handle handle) => _handle = handle;
 
     /// <summary>The number of values.</summary>
-    public long Count
-    {
-        [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        get => _handle.Open()->Count;
-    }
+    public long Count => _handle.Open()->Count;
 
     /// <summary>How many values fit before the map has to grow.</summary>
-    public long Capacity => _handle.Open()->Capacity;
+    public long Capacity => SlotHeader.Of(_handle)->Capacity;
 
     /// <summary>Whether <see cref="Count"/> is 0.</summary>
     public bool IsEmpty => Count == 0;
@@ -57,18 +58,21 @@ public readonly unsafe partial struct DynamicSlotMap<T> : IReadOnlyDictionary<Sl
 
     /// <summary>Creates an empty map with room for <paramref name="capacity"/> values.</summary>
     /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
-    public static DynamicSlotMap<T> WithCapacity(IAllocator allocator, long capacity)
-    {
-        Handle.TryNew(allocator, capacity, &SlotStore<T>.TryReserve, orThrow: true, out Handle handle);
-        return new(handle);
-    }
+    public static DynamicSlotMap<T> WithCapacity(IAllocator allocator, long capacity) =>
+        Create(allocator, capacity, orThrow: true);
 
     /// <summary>Like <see cref="WithCapacity"/>, but returns false when out of memory.</summary>
-    public static bool TryWithCapacity(IAllocator allocator, long capacity, out DynamicSlotMap<T> map)
+    public static bool TryWithCapacity(IAllocator allocator, long capacity, out DynamicSlotMap<T> map) =>
+        (map = Create(allocator, capacity, orThrow: false)).IsAlive;
+
+    /// <summary>Creates an empty map whose keys depend only on the seed and on the calls that follow.</summary>
+    /// <remarks>Maps with the same seed accept each other's keys, so give each map of a program its own.</remarks>
+    /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
+    public static DynamicSlotMap<T> WithSeed(IAllocator allocator, int seed, long capacity = 0)
     {
-        bool created = Handle.TryNew(allocator, capacity, &SlotStore<T>.TryReserve, orThrow: false, out Handle handle);
-        map = new(handle);
-        return created;
+        DynamicSlotMap<T> map = WithCapacity(allocator, capacity);
+        SlotHeader.Of(map._handle)->Floor = SlotHeader.FloorFor(seed);
+        return map;
     }
 
     /// <summary>Stores a value, and returns a key that the map has never given out before.</summary>
@@ -111,8 +115,9 @@ public readonly unsafe partial struct DynamicSlotMap<T> : IReadOnlyDictionary<Sl
     /// <summary>Finds the live key with this <see cref="SlotKey{T}.Index"/>, if there is one.</summary>
     public bool TryGetKey(int index, out SlotKey<T> key)
     {
-        bool found = (uint)index < _handle.Open(out byte* buffer)->Shape && SlotStore<T>.At(buffer, index)->IsFull;
-        key = found ? SlotKey<T>.FromBits(SlotStore<T>.At(buffer, index)->Key) : default;
+        SlotHeader* header = SlotHeader.Of(_handle);
+        bool found = (uint)index < (uint)header->Used && SlotStore<T>.At(header->Directory, index)->IsFull;
+        key = found ? SlotKey<T>.FromBits(SlotStore<T>.At(header->Directory, index)->Key) : default;
         return found;
     }
 
@@ -121,7 +126,7 @@ public readonly unsafe partial struct DynamicSlotMap<T> : IReadOnlyDictionary<Sl
     public bool Remove(SlotKey<T> key)
     {
         SlotStore<T>.Slot* slot = SlotStore<T>.Detach(_handle, key.ToBits());
-        if (Traits<T>.IsDisposable && slot != null)
+        if (Core.TypeTraits<T>.IsDisposable && slot != null)
             Owned.Dispose(slot->Value);
         return slot != null;
     }
@@ -136,7 +141,7 @@ public readonly unsafe partial struct DynamicSlotMap<T> : IReadOnlyDictionary<Sl
     {
         Handle handle = _handle;
         SlotStore<T>.TryReserve(handle, capacity, orThrow: true);
-        return handle.Open()->Capacity;
+        return SlotHeader.Of(handle)->Capacity;
     }
 
     /// <summary>Like <see cref="EnsureCapacity"/>, but returns false when out of memory.</summary>
@@ -149,24 +154,24 @@ public readonly unsafe partial struct DynamicSlotMap<T> : IReadOnlyDictionary<Sl
     public void Clear() => SlotStore<T>.Clear(_handle);
 
     /// <summary>Frees the map, and disposes what is disposable. Does nothing if stale or default.</summary>
-    public void Dispose() => Handle.Dispose<SlotStore<T>>(_handle);
+    public void Dispose() => _handle.Dispose(SlotStore<T>.Empty);
 
     /// <summary>The type, and the count or the reason why there is none.</summary>
     public override string ToString() => _handle.Describe($"DynamicSlotMap<{typeof(T).Name}>");
 
     bool IReadOnlyDictionary<SlotKey<T>, T>.TryGetValue(SlotKey<T> key, out T value) => TryGet(key, out value);
 
+    private static DynamicSlotMap<T> Create(IAllocator allocator, long capacity, bool orThrow)
+    {
+        Handle.TryNew(allocator, Kind.DynamicSlotMap, null, capacity, &SlotStore<T>.TryReserve, orThrow, out var made);
+        return new(made);
+    }
+
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static bool TryRead(SlotStore<T>.Slot* slot, out T value)
     {
-        if (slot == null)
-        {
-            value = default;
-            return false;
-        }
-
-        value = slot->Value;
-        return true;
+        value = slot == null ? default : slot->Value;
+        return slot != null;
     }
 }
 

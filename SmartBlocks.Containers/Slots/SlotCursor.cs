@@ -43,7 +43,7 @@ internal unsafe struct SlotCursor<T>(Handle handle) where T : unmanaged
         {
             if (_bits == 0)
             {
-                SlotStore<T>.Run run = SlotStore<T>.NextRun(_guard.CheckVersion(out _), _resume);
+                SlotStore<T>.Run run = SlotStore<T>.NextRun((SlotHeader*)_guard.CheckVersion(out _), _resume);
                 if (run.Bits == 0)
                 {
                     _slot = null;

@@ -21,12 +21,5 @@ internal unsafe struct SlotDirectory
     /// <summary>The vacant slot that is filled next.</summary>
     public int FirstVacant;
 
-    /// <summary>The generation of a new slot. It is above that of every slot that was trimmed away.</summary>
-    public uint Floor;
-
-    public readonly LiveBits Live
-    {
-        [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        get => new(Words, Room);
-    }
+    public readonly LiveBits Live => new(Words, Room);
 }

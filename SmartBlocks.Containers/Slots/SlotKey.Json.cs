@@ -26,29 +26,35 @@ public sealed class SlotKeyJsonConverter : JsonConverterFactory
 [JsonConverter(typeof(SlotKeyJsonConverter))]
 public readonly partial struct SlotKey<T> : ISlotKey
 {
-    JsonConverter ISlotKey.CreateConverter() => new Converter();
+    JsonConverter ISlotKey.CreateConverter() => new KeyConverter<SlotKey<T>>();
+}
 
-    private sealed class Converter : JsonConverter<SlotKey<T>>
+[JsonConverter(typeof(SlotKeyJsonConverter))]
+public readonly partial struct SlotKey : ISlotKey
+{
+    JsonConverter ISlotKey.CreateConverter() => new KeyConverter<SlotKey>();
+}
+
+/// <summary>Converts either type of key, which is nothing but its bits.</summary>
+file sealed class KeyConverter<TKey> : JsonConverter<TKey> where TKey : struct, ISlotKey
+{
+    public override TKey Read(ref Utf8JsonReader reader, Type typeToConvert, JsonSerializerOptions options) =>
+        reader.TokenType == JsonTokenType.Null ? default : ReadAsPropertyName(ref reader, typeToConvert, options);
+
+    public override TKey ReadAsPropertyName(
+        ref Utf8JsonReader reader, Type typeToConvert, JsonSerializerOptions options) =>
+        Unsafe.BitCast<ulong, TKey>(SlotKeyText.Read(ref reader));
+
+    public override void Write(Utf8JsonWriter writer, TKey value, JsonSerializerOptions options)
     {
-        public override SlotKey<T> Read(ref Utf8JsonReader reader, Type typeToConvert, JsonSerializerOptions options) =>
-            reader.TokenType == JsonTokenType.Null ? default : new(SlotKeyText.Read(ref reader));
-
-        public override SlotKey<T> ReadAsPropertyName(
-            ref Utf8JsonReader reader, Type typeToConvert, JsonSerializerOptions options) =>
-            new(SlotKeyText.Read(ref reader));
-
-        public override void Write(Utf8JsonWriter writer, SlotKey<T> value, JsonSerializerOptions options)
-        {
-            if (value.IsNone)
-                writer.WriteNullValue();
-            else
-                SlotKeyText.Write(writer, value._bits, asName: false);
-        }
-
-        public override void WriteAsPropertyName(
-            Utf8JsonWriter writer, SlotKey<T> value, JsonSerializerOptions options) =>
-            SlotKeyText.Write(writer, value._bits, asName: true);
+        if (Unsafe.BitCast<TKey, ulong>(value) is not 0 and ulong bits)
+            SlotKeyText.Write(writer, bits, asName: false);
+        else
+            writer.WriteNullValue();
     }
+
+    public override void WriteAsPropertyName(Utf8JsonWriter writer, TKey value, JsonSerializerOptions options) =>
+        SlotKeyText.Write(writer, Unsafe.BitCast<TKey, ulong>(value), asName: true);
 }
 
 /// <summary>Reaches a key's generic converter without building a type at run time.</summary>

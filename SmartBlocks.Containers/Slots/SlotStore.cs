@@ -1,31 +1,30 @@
 using System.Numerics;
 using System.Runtime.ExceptionServices;
+using SmartBlocks.Core;
 
 namespace SmartBlocks.Containers.Slots;
 
 /// <summary>The body of a slot map. This part finds, fills and vacates slots.</summary>
-/// <remarks>
-/// The header's shape is the number of slots in use, full or vacant; those above it are not looked at. Its capacity is
-/// the number of slots less the retired ones in use. Removing does not advance the version.
-/// </remarks>
-internal readonly unsafe partial struct SlotStore<T> : IArrangement where T : unmanaged
+internal static unsafe partial class SlotStore<T> where T : unmanaged
 {
     /// <summary>A slot retires when the value of this generation is removed.</summary>
     private const uint LastGeneration = uint.MaxValue;
 
-    public bool OwnsElements => true;
+    /// <summary>What <see cref="Handle.Dispose"/> takes.</summary>
+    public static delegate*<Header*, void> Empty => TypeTraits<T>.IsDisposable ? &DisposeValues : null;
 
     /// <summary>The slot with an index below the directory's number of slots.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Slot* At(byte* directory, int index) => TableOf(directory)[PageOf(index)] + (uint)index;
+    public static Slot* At(SlotDirectory* directory, int index) => TableOf(directory)[PageOf(index)] + (uint)index;
 
     /// <summary>The slot that holds the key's value, or null.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Slot* Find(in Handle handle, ulong key)
     {
-        if ((uint)key < handle.Open(out byte* directory)->Shape)
+        SlotHeader* header = SlotHeader.Of(handle);
+        if ((uint)key < (uint)header->Used)
         {
-            Slot* slot = At(directory, (int)key);
+            Slot* slot = At(header->Directory, (int)key);
             if (slot->Key == key)
                 return slot;
         }
@@ -37,9 +36,10 @@ internal readonly unsafe partial struct SlotStore<T> : IArrangement where T : un
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Slot* Get(in Handle handle, ulong key)
     {
-        if ((uint)key >= handle.Open(out byte* directory)->Shape)
+        SlotHeader* header = SlotHeader.Of(handle);
+        if ((uint)key >= (uint)header->Used)
             Fail.DeadKey(key);
-        Slot* slot = At(directory, (int)key);
+        Slot* slot = At(header->Directory, (int)key);
         if (slot->Key != key)
             Fail.DeadKey(key);
         return slot;
@@ -49,8 +49,8 @@ internal readonly unsafe partial struct SlotStore<T> : IArrangement where T : un
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Slot* Add(in Handle handle, bool orThrow)
     {
-        Header* header = handle.Open(out byte* buffer);
-        Slot* slot = header->Count < header->Capacity ? TryFill(header, buffer) : null;
+        SlotHeader* header = SlotHeader.Of(handle);
+        Slot* slot = header->Count < header->Capacity ? TryFill(header) : null;
         return slot != null ? slot : AddSlowly(handle, orThrow);
     }
 
@@ -58,37 +58,37 @@ internal readonly unsafe partial struct SlotStore<T> : IArrangement where T : un
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Slot* Detach(in Handle handle, ulong key)
     {
-        Header* header = handle.Open(out byte* buffer);
-        if ((uint)key >= header->Shape)
+        SlotHeader* header = SlotHeader.Of(handle);
+        if ((uint)key >= (uint)header->Used)
             return null;
-        Slot* slot = At(buffer, (int)key);
+        Slot* slot = At(header->Directory, (int)key);
         if (slot->Key != key)
             return null;
         header->Count--;
         Vacate(header, slot, key);
-        ((SlotDirectory*)buffer)->Live.Unset((int)key);
+        header->Directory->Live.Unset((int)key);
         return slot;
     }
 
     /// <summary>The first full slot from an index on, with a bit for it and for each that closely follows.</summary>
     [MethodImpl(MethodImplOptions.NoInlining)]
-    public static Run NextRun(Header* header, int index)
+    public static Run NextRun(SlotHeader* header, int index)
     {
-        var directory = (SlotDirectory*)header->Buffer.Raw.Pointer;
+        SlotDirectory* directory = header->Directory;
         if (header->Count == 0 || (index = directory->Live.Next(index)) < 0)
             return default;
         int rest = Math.Min(EndOfPage(index) - index, 64);
-        return new(At((byte*)directory, index), directory->Live.From(index) & (ulong.MaxValue >> (64 - rest)));
+        return new(At(directory, index), directory->Live.From(index) & (ulong.MaxValue >> (64 - rest)));
     }
 
     public static void Clear(Handle handle)
     {
         // The map is whole whenever a value is disposed, so that may remove others, add more, or dispose the map.
         ExceptionDispatchInfo? failure = null;
-        long end = handle.Open()->Shape;
-        for (int index = 0; Traits<T>.IsDisposable && handle.IsAlive; index++)
+        long end = SlotHeader.Of(handle)->Used;
+        for (int index = 0; TypeTraits<T>.IsDisposable && handle.IsAlive; index++)
         {
-            Slot* slot = NextRun(handle.Open(), index).First;
+            Slot* slot = NextRun(SlotHeader.Of(handle), index).First;
             if (slot == null || (index = slot->Index) >= end)
                 break;
             Owned.Dispose(Detach(handle, slot->Key)->Value, ref failure);
@@ -96,61 +96,61 @@ internal readonly unsafe partial struct SlotStore<T> : IArrangement where T : un
 
         if (handle.IsAlive)
         {
-            Header* header = handle.Open();
+            SlotHeader* header = SlotHeader.Of(handle);
             header->Version++;
-            if (header->Shape != 0 && (header->Count == 0 || !Traits<T>.IsDisposable))
+            if (header->Used != 0 && (header->Count == 0 || !TypeTraits<T>.IsDisposable))
                 Rewind(header);
         }
 
         failure?.Throw();
     }
 
-    /// <summary>Disposes the values and frees the pages of a map that is being disposed.</summary>
-    public void Empty(ref Header header)
+    private static void DisposeValues(Header* copy)
     {
         ExceptionDispatchInfo? failure = null;
-        var directory = (SlotDirectory*)header.Buffer.Raw.Pointer;
-        for (int page = 0, start = 0; Traits<T>.IsDisposable && header.Buffer.IsAlive && start < header.Shape; page++)
+        var header = (SlotHeader*)copy;
+        SlotDirectory* directory = header->Directory;
+        for (int page = 0, start = 0; header->Buffer.IsAlive && start < header->Used; page++)
         {
             Block<byte> block = directory->Pages[page];
             int end = start + SlotsOf(block);
-            for (int index = start; header.Buffer.IsAlive && block.IsAlive; index++)
+            for (int index = start; header->Buffer.IsAlive && block.IsAlive; index++)
             {
                 if ((uint)(index = directory->Live.Next(index)) >= end)
                     break;
-                Owned.Dispose(At((byte*)directory, index)->Value, ref failure);
+                Owned.Dispose(At(directory, index)->Value, ref failure);
             }
 
             start = end;
         }
 
-        PageList.FreePages(header.Buffer, failure)?.Throw();
+        failure?.Throw();
     }
 
     /// <summary>Fills a slot of a map that is below its capacity. Null if the next slot turns out to be worn.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static Slot* TryFill(Header* header, byte* buffer)
+    private static Slot* TryFill(SlotHeader* header)
     {
-        var directory = (SlotDirectory*)buffer;
+        SlotDirectory* directory = header->Directory;
         int index = directory->FirstVacant;
         uint generation;
         Slot* slot;
         if (index != SlotDirectory.None)
         {
-            slot = At(buffer, index);
+            slot = At(directory, index);
             Debug.Assert(!slot->IsFull && slot->Generation != LastGeneration, "Only slots fit for use are listed.");
             directory->FirstVacant = slot->NextVacant;
             generation = slot->Generation + 1;
         }
         else
         {
-            index = (int)header->Shape;
+            index = header->Used;
             Debug.Assert(index < directory->Slots, "The capacity counts no slot that is not there.");
-            slot = At(buffer, index);
-            generation = directory->Floor;
+            slot = At(directory, index);
+            generation = header->Floor;
             if (index < directory->Touched && (generation = slot->Generation + 1) == 0)
                 return null;
-            header->Shape = index + 1;
+            header->Used = index + 1;
         }
 
         slot->Key = ((ulong)generation << 32) | (uint)index;
@@ -165,11 +165,11 @@ internal readonly unsafe partial struct SlotStore<T> : IArrangement where T : un
     {
         while (TryReserve(handle, handle.Open()->Count + 1, orThrow))
         {
-            Header* header = handle.Open(out byte* buffer);
-            Slot* slot = TryFill(header, buffer);
+            SlotHeader* header = SlotHeader.Of(handle);
+            Slot* slot = TryFill(header);
             if (slot != null)
                 return slot;
-            slot = At(buffer, (int)header->Shape++);
+            slot = At(header->Directory, header->Used++);
             Vacate(header, slot, slot->Key);
         }
 
@@ -178,9 +178,9 @@ internal readonly unsafe partial struct SlotStore<T> : IArrangement where T : un
 
     /// <summary>Lists a slot that had <paramref name="key"/> as vacant, or retires it.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static void Vacate(Header* header, Slot* slot, ulong key)
+    private static void Vacate(SlotHeader* header, Slot* slot, ulong key)
     {
-        var directory = (SlotDirectory*)header->Buffer.Raw.Pointer;
+        SlotDirectory* directory = header->Directory;
         slot->Key = (key >> 32 << 32) | (uint)~directory->FirstVacant;
         if (key >> 32 != LastGeneration)
             directory->FirstVacant = (int)key;
@@ -189,24 +189,24 @@ internal readonly unsafe partial struct SlotStore<T> : IArrangement where T : un
     }
 
     /// <summary>Puts every slot out of use, without touching any. Each keeps its generation for its next key.</summary>
-    private static void Rewind(Header* header)
+    private static void Rewind(SlotHeader* header)
     {
-        var directory = (SlotDirectory*)header->Buffer.Raw.Pointer;
+        SlotDirectory* directory = header->Directory;
         directory->Live.Clear();
-        directory->Touched = Math.Max(directory->Touched, (int)header->Shape);
+        directory->Touched = Math.Max(directory->Touched, header->Used);
         directory->FirstVacant = SlotDirectory.None;
-        header->Count = header->Shape = 0;
+        header->Count = header->Used = 0;
         header->Capacity = directory->Slots;
     }
 
     /// <summary>Each entry is where slot 0 would lie if the page reached that far down.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static Slot** TableOf(byte* directory) => (Slot**)(directory + sizeof(SlotDirectory));
+    private static Slot** TableOf(SlotDirectory* directory) => (Slot**)(directory + 1);
 
     /// <summary>Pages double in size up to a limit. One term or the other grows wherever a page begins.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static nint PageOf(int index) =>
-        (nint)(((uint)index >> PageShift) + (uint)BitOperations.Log2((uint)index | (FirstPage - 1)));
+        (nint)(((uint)index >> s_pageShift) + (uint)BitOperations.Log2((uint)index | (FirstPage - 1)));
 
     internal struct Slot
     {

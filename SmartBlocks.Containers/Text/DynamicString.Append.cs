@@ -27,11 +27,9 @@ public readonly unsafe partial struct DynamicString
 
     /// <summary>Appends a character. Half a surrogate pair is U+FFFD until the other half is appended.</summary>
     /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Append(char character) => Utf8Tail.TryAppend(_handle, character, orThrow: true);
 
     /// <summary>Like <see cref="Append(char)"/>, but returns false when out of memory.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public bool TryAppend(char character) => Utf8Tail.TryAppend(_handle, character, orThrow: false);
 
     /// <summary>Appends a character <paramref name="repeatCount"/> times.</summary>

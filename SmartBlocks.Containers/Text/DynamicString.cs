@@ -12,6 +12,10 @@ namespace SmartBlocks.Containers;
 /// A copy is the same string. After Dispose, or once its allocator takes the memory back, every copy throws
 /// <see cref="ObjectDisposedException"/>. It is not thread-safe.
 /// </remarks>
+/// <example><code>
+/// using var builder = DynamicString.New(alloc);
+/// builder.Append($"order-{42:D6}");
+/// </code></example>
 [DebuggerDisplay("{DebuggerText}")]
 public readonly unsafe partial struct DynamicString
     : IReadOnlyList<byte>, IEquatable<DynamicString>, IComparable<DynamicString>, IDisposable
@@ -21,14 +25,10 @@ public readonly unsafe partial struct DynamicString
     private DynamicString(Handle handle) => _handle = handle.As(Kind.DynamicString);
 
     /// <summary>The number of bytes.</summary>
-    public long Count
-    {
-        [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        get => _handle.Open()->Count;
-    }
+    public long Count => _handle.Open()->Count;
 
     /// <summary>How many bytes fit before the string has to grow.</summary>
-    public long Capacity => _handle.Open()->Capacity;
+    public long Capacity => _handle.Open()->Buffer.Raw.Size;
 
     /// <summary>Whether <see cref="Count"/> is 0.</summary>
     public bool IsEmpty => Count == 0;
@@ -210,13 +210,13 @@ public readonly unsafe partial struct DynamicString
     public bool TryEnsureCapacity(long capacity) => Sequence<byte>.TryReserve(_handle, capacity, orThrow: false);
 
     /// <summary>Gives spare capacity back. If the allocator refuses the smaller block, the capacity stays.</summary>
-    public void TrimExcess() => Sequence<byte>.TrimExcess(_handle);
+    public void TrimExcess() => Utf8Edits.TrimExcess(_handle);
 
     /// <summary>Removes all bytes. The capacity stays.</summary>
     public void Clear() => Utf8Edits.Clear(_handle);
 
     /// <summary>Frees the string. Does nothing if stale or default.</summary>
-    public void Dispose() => Handle.Dispose<Sequence<byte>>(_handle);
+    public void Dispose() => _handle.Dispose(null);
 
     /// <summary>The text as a new <see cref="string"/>.</summary>
     public override string ToString() => Utf8Reader.Decode(Span);

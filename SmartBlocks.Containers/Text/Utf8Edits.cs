@@ -40,6 +40,16 @@ internal static unsafe class Utf8Edits
         Sequence<byte>.Clear(handle);
     }
 
+    public static void TrimExcess(Handle handle)
+    {
+        // Text that moves into the header finds the header's own bytes zeroed.
+        char high = Utf8Tail.TrailingHigh(handle.Open());
+        long count = handle.Open()->Count;
+        Sequence<byte>.TrimExcess(handle);
+        if (handle.IsAlive && handle.Open()->Count == count)
+            Utf8Tail.Remember(handle.Open(), high);
+    }
+
     public static bool TryResize(Handle handle, long length, bool orThrow)
     {
         Header* header = handle.Open();

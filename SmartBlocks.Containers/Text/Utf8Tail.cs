@@ -7,8 +7,8 @@ namespace SmartBlocks.Containers.Storage;
 
 /// <summary>Appends to a <see cref="DynamicString"/>.</summary>
 /// <remarks>
-/// Where the text ends in half a surrogate pair, the shape holds that half below the count at which it was written.
-/// Appending moves the count on, and so forgets it for free; every other edit must call <see cref="Remember"/>.
+/// Where the text ends in half a surrogate pair, the <see cref="StringHeader"/> has that half. Every edit that is not
+/// an append must call <see cref="Remember"/>.
 /// <para>
 /// Only short ASCII that fits is appended in line: a method that builds text makes many appends, and would run out of
 /// the JIT's budget for inlining. A handle that is passed by <c>in</c> is copied before any user code can run.
@@ -16,12 +16,6 @@ namespace SmartBlocks.Containers.Storage;
 /// </remarks>
 internal static unsafe class Utf8Tail
 {
-    private const int HalfBits = 10;
-    private const char FirstHigh = '\uD800';
-
-    // The first buffer holds any text of so many characters, which then need not be measured.
-    private const int FirstText = 21;
-
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static bool TryAppend(in Handle handle, char character, bool orThrow)
     {
@@ -194,18 +188,22 @@ internal static unsafe class Utf8Tail
     /// <summary>The high surrogate that the text ends with, or 0.</summary>
     public static char TrailingHigh(Header* header)
     {
-        if (header->Shape == 0 || header->Shape >> HalfBits != header->Count)
+        var own = (StringHeader*)header;
+        if (own->High == 0 || own->CountAtHigh != (uint)header->Count)
             return default;
 
         // The bytes can be overwritten by reference.
         byte* end = header->Buffer.Raw.Pointer + header->Count;
         bool intact = end[-3] == 0xEF && end[-2] == 0xBF && end[-1] == 0xBD;
-        return intact ? (char)(FirstHigh + (header->Shape & ((1 << HalfBits) - 1))) : default;
+        return intact ? own->High : default;
     }
 
     /// <summary>Records what the last three bytes stand for, if that is a high surrogate.</summary>
-    public static void Remember(Header* header, char last) =>
-        header->Shape = char.IsHighSurrogate(last) ? (header->Count << HalfBits) + (last - FirstHigh) : 0;
+    public static void Remember(Header* header, char last)
+    {
+        ((StringHeader*)header)->High = char.IsHighSurrogate(last) ? last : default;
+        ((StringHeader*)header)->CountAtHigh = (uint)header->Count;
+    }
 
     /// <summary>The text, or a copy if it lies in the string's own buffer, which growth may free.</summary>
     private static ReadOnlySpan<char> Apart(Header* header, ReadOnlySpan<char> text)
@@ -232,17 +230,12 @@ internal static unsafe class Utf8Tail
         if (!Utf8Writer.Fits(text.Length, header->Buffer.Raw.Size - header->Count)
             || Utf8Writer.Write(text, ref bytes[header->Count]) is not (>= 0 and int length))
         {
-            return header->Buffer.Raw.Size == 0 && text.Length is > 0 and <= FirstText
-                ? TryStart(handle.Copy(), text, orThrow)
-                : TryGrowAndEncode(handle.Copy(), text, orThrow);
+            return TryGrowAndEncode(handle.Copy(), text, orThrow);
         }
 
         header->Count += length;
         return true;
     }
-
-    private static bool TryStart(in Handle handle, ReadOnlySpan<char> text, bool orThrow) =>
-        Sequence<byte>.TryReserve(handle, text.Length, orThrow) && TryAppend(handle, text, orThrow);
 
     [MethodImpl(MethodImplOptions.NoInlining)]
     private static bool TryGrowAndEncode(in Handle handle, ReadOnlySpan<char> text, bool orThrow)
@@ -307,11 +300,7 @@ internal static unsafe class Utf8Tail
     {
         Header* header = handle.Open(out byte* bytes);
         if (start != bytes + header->Count)
-        {
-            char high = (char)(FirstHigh + (header->Shape & ((1 << HalfBits) - 1)));
-            Surrogates.WritePair(high, first, new Span<byte>(start - 1, 4));
-        }
-
+            Surrogates.WritePair(((StringHeader*)header)->High, first, new Span<byte>(start - 1, 4));
         header->Count = start + length - bytes;
         Debug.Assert(header->Count <= header->Buffer.Raw.Size, "The text was written into the room that was found for it.");
         Remember(header, last);

@@ -1,3 +1,6 @@
+#if !NETSTANDARD_BUILD
+using System.Text.Json;
+#endif
 using SmartBlocks.Containers;
 using SmartBlocks.Containers.Slots;
 using SmartBlocks.Diagnostics;
@@ -225,8 +228,57 @@ public sealed unsafe class SlotMapTests
         Assert.AreEqual("1:5 0:8 2:9", $"{map.Keys.Single()} {map.Add(0)} {map.Add(0)}");
     }
 
+    [TestMethod]
+    public void ALoadedNewMapGivesTheSameKeysAndSavingWritesNothing()
+    {
+        using var map = DynamicSlotMap<int>.New(HeapAllocator.Shared);
+        using var loaded = DynamicSlotMap<int>.Load(HeapAllocator.Shared, map.SaveKeys(), []);
+        Assert.AreEqual(0u, SlotHeader.Of(map.Handle)->Floor);
+        Assert.AreEqual(map.Add(1), loaded.Add(1));
+    }
+
+    [TestMethod]
+    public void ALoadedMapIsTrimmedAsFarAsAGrownOne()
+    {
+        using StatsAllocator grown = new(SystemAllocator.Shared), again = new(SystemAllocator.Shared);
+        using var map = DynamicSlotMap<long>.New(grown);
+        SlotKey<long>[] keys = [.. Enumerable.Range(0, 50_000).Select(i => map.Add(i))];
+        using var loaded = DynamicSlotMap<long>.Load(again, map.SaveKeys(), [.. map.Values]);
+        Assert.IsTrue(keys.Skip(1).All(key => map.Remove(key) && loaded.Remove(key)));
+        map.TrimExcess();
+        loaded.TrimExcess();
+        Assert.AreEqual(grown.Snapshot.LiveBytes, again.Snapshot.LiveBytes);
+    }
+
+    [TestMethod]
+    public void ASeedGivesTheSameKeysInEveryRun()
+    {
+        using var map = DynamicSlotMap<int>.WithSeed(HeapAllocator.Shared, 1);
+        using var roomy = DynamicSlotMap<int>.WithSeed(HeapAllocator.Shared, 1, capacity: 100);
+        using var other = DynamicSlotMap<int>.WithSeed(HeapAllocator.Shared, 0);
+        Assert.AreEqual("0:506952114 0:506952114 0:1", $"{map.Add(5)} {roomy.Add(5)} {other.Add(5)}");
+        Assert.IsTrue(map.Keys.Contains(roomy.Keys.Single()) && !map.Keys.Contains(other.Keys.Single()));
+        Assert.IsTrue(map.Values.Contains(5) && !map.Values.Contains(6));
+    }
+
+    [TestMethod]
+    public void AKeyWithoutATypeIsTheSameKey()
+    {
+        SlotKey<int> low = SlotKey<int>.FromBits((9UL << 32) | 1), high = SlotKey<int>.FromBits((3UL << 32) | 2);
+        SlotKey key = low;
+        Assert.IsTrue(key == low && key != high && key < high && (SlotKey<int>)key == low && key.As<int>() == low);
+        Assert.AreEqual((1, "1:9", low.GetHashCode()), (key.Index, key.ToString(), key.GetHashCode()));
+        Assert.IsTrue(low < high && low.CompareTo(high) < 0 && default(SlotKey).IsNone);
+#if !NETSTANDARD_BUILD
+        const string Json = """{"1:9":null,"2:3":"1:9"}""";
+        Dictionary<SlotKey, SlotKey> links = new() { [low] = default, [high] = low };
+        Assert.AreEqual(Json, JsonSerializer.Serialize(links));
+        Assert.IsTrue(links.SequenceEqual(JsonSerializer.Deserialize<Dictionary<SlotKey, SlotKey>>(Json)));
+#endif
+    }
+
     private static SlotStore<int>.Slot* SlotOf(DynamicSlotMap<int> map, SlotKey<int> key) =>
-        SlotStore<int>.At(map.Handle.Open()->Buffer.Pointer, key.Index);
+        SlotStore<int>.At(SlotHeader.Of(map.Handle)->Directory, key.Index);
 
     private static void Compare<T>(int seed, int most, Func<int, T> make) where T : unmanaged
     {

@@ -6,22 +6,24 @@ namespace SmartBlocks.Tests.Containers;
 /// <summary>Checks all that must hold of a tree's nodes.</summary>
 internal static unsafe class TreeCheck<TKey, TValue> where TKey : unmanaged where TValue : unmanaged
 {
+    private static TreeNodes Nodes => Tree<TKey, TValue>.Nodes;
+
     /// <summary>Returns the number of nodes in use.</summary>
     public static long Verify(Handle handle)
     {
-        Header* header = handle.Open();
+        TreeHeader* header = TreeHeader.Of(handle);
         if (header->Count == 0)
             return 0;
-        Node* root = Tree<TKey, TValue>.RootOf(header), last = null;
+        Node* root = header->Root, last = null;
         long nodes = 0, entries = 0;
         Assert.IsTrue(root->Parent == null);
-        Assert.IsTrue(Visit(root, ref last, ref nodes, ref entries) == Tree<TKey, TValue>.First(header).Leaf);
-        Assert.IsTrue(last == Tree<TKey, TValue>.Last(header).Leaf && last->Next == null);
+        Assert.IsTrue(Visit(root, ref last, ref nodes, ref entries) == header->First.Leaf);
+        Assert.IsTrue(last == header->Last.Leaf && last->Next == null);
         Assert.AreEqual(header->Count, entries);
-        if (header->Shape != 0)
+        if (header->HasPages)
         {
-            Assert.AreEqual(header->Shape, nodes + ((NodePool*)header->Buffer.Pointer)->Spare);
-            Assert.IsLessThanOrEqualTo(NodeSizes<TKey, TValue>.NodesFor(entries), nodes);
+            Assert.AreEqual(header->Nodes, nodes + header->Pool->Spare);
+            Assert.IsLessThanOrEqualTo(Nodes.NodesFor(entries), nodes);
         }
 
         return nodes;
@@ -32,16 +34,16 @@ internal static unsafe class TreeCheck<TKey, TValue> where TKey : unmanaged wher
         nodes++;
         if (node->Height == 0)
         {
-            int least = last == null || node->Next == null ? 1 : NodeSizes<TKey, TValue>.MinEntries;
+            int least = last == null || node->Next == null ? 1 : Nodes.MinEntries;
             Assert.IsTrue(node->Count >= least && node->Count <= node->Capacity);
             Assert.IsTrue(node->Previous == last && (last == null || last->Next == node));
             entries += node->Count;
             return last = node;
         }
 
-        Node** children = Tree<TKey, TValue>.ChildrenOf(node);
-        Assert.IsTrue(node->Count + 1 >= (node->Parent == null ? 2 : NodeSizes<TKey, TValue>.MinChildren));
-        Assert.IsTrue(children + NodeSizes<TKey, TValue>.BranchCapacity < (byte*)node + NodeSizes<TKey, TValue>.Bytes);
+        Node** children = Nodes.ChildrenOf(node);
+        Assert.IsTrue(node->Count + 1 >= (node->Parent == null ? 2 : Nodes.MinChildren));
+        Assert.IsTrue(children + Nodes.BranchCapacity < (byte*)node + Nodes.NodeBytes);
         Node* first = null;
         long before = entries;
         for (int i = 0; i <= node->Count; i++)
@@ -54,7 +56,7 @@ internal static unsafe class TreeCheck<TKey, TValue> where TKey : unmanaged wher
                 Assert.IsTrue(Owned.AreSame(Tree<TKey, TValue>.KeysOf(node)[i - 1], *Tree<TKey, TValue>.KeysOf(leaf)));
         }
 
-        Assert.AreEqual(entries - before, Ranks.TotalOf(node));
+        Assert.AreEqual(entries - before, Node.TotalOf(node));
         return first;
     }
 }

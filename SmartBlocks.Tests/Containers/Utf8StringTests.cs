@@ -103,7 +103,9 @@ public sealed class Utf8StringTests
         built.Append($"[{text,60}|{text}]");
         Assert.AreEqual($"[{content,60}|{content}]", built.ToString());
         Assert.AreEqual($"[{content,-60}]", $"[{text,-60}]");
+#if !NETSTANDARD_BUILD
         Assert.IsFalse(text.TryFormat(new char[5], out int chars) || text.TryFormat(new byte[6], out _) || chars != 0);
+#endif
     }
 
     [TestMethod]

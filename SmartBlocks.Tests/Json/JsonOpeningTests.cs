@@ -114,6 +114,7 @@ public sealed class JsonOpeningTests : IDisposable
     [DataRow("""{"Sorted":{"1":""", "}}")]
     [DataRow("""{"Heap":[[""", ",1]]}")]
     [DataRow("""{"Box":""", "}")]
+    [DataRow("""{"Slots":{"floor":9,"vacant":[],"values":{"0:5":""", "}}}")]
     public void AnErrorDeepInAnyContainerNeedsLittleStack(string open, string close) =>
         FailDeepDown<Deep>(open, close, stackBytes: 512 << 10);
 
