@@ -1,5 +1,5 @@
-using System.Runtime.InteropServices;
 using SmartBlocks.Containers.Hashing;
+using SmartBlocks.Text;
 
 namespace SmartBlocks.Containers;
 
@@ -22,11 +22,8 @@ public readonly unsafe partial struct DynamicMap<TKey, TValue>
     /// <summary>Creates an empty map with a comparer, and room for <paramref name="capacity"/> entries.</summary>
     /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
     public static DynamicMap<TKey, TValue> WithCapacity(
-        IAllocator allocator, long capacity, IEqualityComparer<TKey>? comparer)
-    {
-        Table<TKey, TValue>.TryNew(allocator, capacity, comparer, orThrow: true, out Handle handle);
-        return new(handle);
-    }
+        IAllocator allocator, long capacity, IEqualityComparer<TKey>? comparer) =>
+        new(Table<TKey, TValue>.New(allocator, capacity, comparer, orThrow: true));
 
     /// <summary>Like <see cref="WithCapacity(IAllocator, long)"/>, but returns false when out of memory.</summary>
     public static bool TryWithCapacity(IAllocator allocator, long capacity, out DynamicMap<TKey, TValue> map) =>
@@ -34,12 +31,8 @@ public readonly unsafe partial struct DynamicMap<TKey, TValue>
 
     /// <summary>Creates an empty map with a comparer and some room, or returns false when out of memory.</summary>
     public static bool TryWithCapacity(
-        IAllocator allocator, long capacity, out DynamicMap<TKey, TValue> map, IEqualityComparer<TKey>? comparer)
-    {
-        bool created = Table<TKey, TValue>.TryNew(allocator, capacity, comparer, orThrow: false, out Handle handle);
-        map = new(handle);
-        return created;
-    }
+        IAllocator allocator, long capacity, out DynamicMap<TKey, TValue> map, IEqualityComparer<TKey>? comparer) =>
+        (map = new(Table<TKey, TValue>.New(allocator, capacity, comparer, orThrow: false))).IsAlive;
 
     /// <summary>Creates a map of <paramref name="entries"/>. If it throws, they stay yours.</summary>
     /// <exception cref="ArgumentException">A key comes twice.</exception>
@@ -65,7 +58,7 @@ public readonly unsafe partial struct DynamicMap<TKey, TValue>
         }
         catch
         {
-            Table<TKey, TValue>.Abandon(map._handle);
+            Handle.Abandon(map._handle);
             throw;
         }
     }
@@ -86,7 +79,7 @@ public readonly unsafe partial struct DynamicMap<TKey, TValue>
         }
         catch
         {
-            map.Dispose();
+            Handle.Abandon(map._handle, Table<TKey, TValue>.Disposer);
             throw;
         }
     }
@@ -99,9 +92,6 @@ public readonly unsafe partial struct DynamicMap<TKey, TValue>
         DynamicMap<TKey, TValue> map = this;
         map.EnsureCapacity(map.Count + entries.Length);
         for (int i = 0; i < entries.Length; i++)
-        {
-            (TKey key, TValue value) = Unsafe.Add(ref MemoryMarshal.GetReference(entries), i);
-            map.Add(key, value);
-        }
+            map.Add(entries.At(i).Key, entries.At(i).Value);
     }
 }

@@ -13,18 +13,17 @@ public readonly unsafe partial struct DynamicMap<TKey, TValue>
 
     /// <summary>The values by reference, for <c>foreach (ref var value in map.ValueRefs)</c>.</summary>
     /// <remarks>Assigning to one does not dispose what it held.</remarks>
-    public ValueRefEnumerator ValueRefs
-    {
-        [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        get => new(_handle);
-    }
+    public ValueRefEnumerator ValueRefs => new(_handle);
+
+    /// <summary>Each key with its value by reference, for <c>foreach (var entry in map.EntryRefs)</c>.</summary>
+    /// <remarks>Assigning to a value does not dispose what it held.</remarks>
+    public EntryRefEnumerator EntryRefs => new(_handle);
 
     IEnumerable<TKey> IReadOnlyDictionary<TKey, TValue>.Keys => Keys;
 
     IEnumerable<TValue> IReadOnlyDictionary<TKey, TValue>.Values => Values;
 
-    /// <summary>Enumerates the entries in no set order, without allocating.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    /// <summary>Enumerates the entries in order, without allocating.</summary>
     public Enumerator GetEnumerator() => new(_handle);
 
     IEnumerator<KeyValuePair<TKey, TValue>> IEnumerable<KeyValuePair<TKey, TValue>>.GetEnumerator() => GetEnumerator();
@@ -34,9 +33,8 @@ public readonly unsafe partial struct DynamicMap<TKey, TValue>
     /// <summary>Throws once the container has gained a key, been cleared or resized, or died.</summary>
     public struct Enumerator : IEnumerator<KeyValuePair<TKey, TValue>>
     {
-        private TableCursor<TKey, TValue> _cursor;
+        private TableCursor _cursor;
 
-        [MethodImpl(MethodImplOptions.AggressiveInlining)]
         internal Enumerator(Handle handle) => _cursor = new(handle);
 
         /// <inheritdoc/>
@@ -45,7 +43,7 @@ public readonly unsafe partial struct DynamicMap<TKey, TValue>
             [MethodImpl(MethodImplOptions.AggressiveInlining)]
             get
             {
-                byte* entry = _cursor.Entry;
+                byte* entry = _cursor.Entry<TKey, TValue>();
                 return new(*Table<TKey, TValue>.KeyOf(entry), *Table<TKey, TValue>.ValueOf(entry));
             }
         }
@@ -53,7 +51,6 @@ public readonly unsafe partial struct DynamicMap<TKey, TValue>
         readonly object IEnumerator.Current => Current;
 
         /// <inheritdoc/>
-        [MethodImpl(MethodImplOptions.AggressiveInlining)]
         public bool MoveNext() => _cursor.MoveNext();
 
         /// <inheritdoc/>
@@ -77,8 +74,10 @@ public readonly unsafe partial struct DynamicMap<TKey, TValue>
 
         int IReadOnlyCollection<TKey>.Count => checked((int)Count);
 
+        /// <summary>Whether the map has the key, by one look-up under the map's comparer.</summary>
+        public bool Contains(TKey item) => Table<TKey, TValue>.Find(_handle, item) != null;
+
         /// <summary>Enumerates the keys, without allocating.</summary>
-        [MethodImpl(MethodImplOptions.AggressiveInlining)]
         public Enumerator GetEnumerator() => new(_handle);
 
         IEnumerator<TKey> IEnumerable<TKey>.GetEnumerator() => GetEnumerator();
@@ -88,26 +87,20 @@ public readonly unsafe partial struct DynamicMap<TKey, TValue>
         /// <summary>Throws once the container has gained a key, been cleared or resized, or died.</summary>
         public struct Enumerator : IEnumerator<TKey>
         {
-            private TableCursor<TKey, TValue> _cursor;
+            private TableCursor _cursor;
 
-            [MethodImpl(MethodImplOptions.AggressiveInlining)]
             internal Enumerator(Handle handle) => _cursor = new(handle);
 
             /// <inheritdoc/>
             public readonly TKey Current
             {
                 [MethodImpl(MethodImplOptions.AggressiveInlining)]
-                get
-                {
-                    byte* entry = _cursor.Entry;
-                    return *Table<TKey, TValue>.KeyOf(entry);
-                }
+                get => *Table<TKey, TValue>.KeyOf(_cursor.Entry<TKey, TValue>());
             }
 
             readonly object IEnumerator.Current => Current;
 
             /// <inheritdoc/>
-            [MethodImpl(MethodImplOptions.AggressiveInlining)]
             public bool MoveNext() => _cursor.MoveNext();
 
             /// <inheritdoc/>
@@ -132,8 +125,10 @@ public readonly unsafe partial struct DynamicMap<TKey, TValue>
 
         int IReadOnlyCollection<TValue>.Count => checked((int)Count);
 
+        /// <summary>Whether a value equals <paramref name="item"/>. It looks at every entry.</summary>
+        public bool Contains(TValue item) => Table<TKey, TValue>.ContainsValue(_handle, item);
+
         /// <summary>Enumerates the values, without allocating.</summary>
-        [MethodImpl(MethodImplOptions.AggressiveInlining)]
         public Enumerator GetEnumerator() => new(_handle);
 
         IEnumerator<TValue> IEnumerable<TValue>.GetEnumerator() => GetEnumerator();
@@ -143,26 +138,20 @@ public readonly unsafe partial struct DynamicMap<TKey, TValue>
         /// <summary>Throws once the container has gained a key, been cleared or resized, or died.</summary>
         public struct Enumerator : IEnumerator<TValue>
         {
-            private TableCursor<TKey, TValue> _cursor;
+            private TableCursor _cursor;
 
-            [MethodImpl(MethodImplOptions.AggressiveInlining)]
             internal Enumerator(Handle handle) => _cursor = new(handle);
 
             /// <inheritdoc/>
             public readonly TValue Current
             {
                 [MethodImpl(MethodImplOptions.AggressiveInlining)]
-                get
-                {
-                    byte* entry = _cursor.Entry;
-                    return *Table<TKey, TValue>.ValueOf(entry);
-                }
+                get => *Table<TKey, TValue>.ValueOf(_cursor.Entry<TKey, TValue>());
             }
 
             readonly object IEnumerator.Current => Current;
 
             /// <inheritdoc/>
-            [MethodImpl(MethodImplOptions.AggressiveInlining)]
             public bool MoveNext() => _cursor.MoveNext();
 
             /// <inheritdoc/>
@@ -178,24 +167,46 @@ public readonly unsafe partial struct DynamicMap<TKey, TValue>
     /// <summary>Throws once the container has gained a key, been cleared or resized, or died.</summary>
     public struct ValueRefEnumerator
     {
-        private TableCursor<TKey, TValue> _cursor;
+        private TableCursor _cursor;
 
-        [MethodImpl(MethodImplOptions.AggressiveInlining)]
         internal ValueRefEnumerator(Handle handle) => _cursor = new(handle);
 
         /// <summary>The value by reference. Later use of the reference is unchecked.</summary>
         public readonly ref TValue Current
         {
             [MethodImpl(MethodImplOptions.AggressiveInlining)]
-            get => ref *Table<TKey, TValue>.ValueOf(_cursor.Entry);
+            get => ref *Table<TKey, TValue>.ValueOf(_cursor.Entry<TKey, TValue>());
         }
 
         /// <summary>Returns itself, for <c>foreach</c>.</summary>
-        [MethodImpl(MethodImplOptions.AggressiveInlining)]
         public readonly ValueRefEnumerator GetEnumerator() => this;
 
         /// <summary>Moves to the next value, or returns false at the end.</summary>
-        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public bool MoveNext() => _cursor.MoveNext();
+    }
+
+    /// <summary>Throws once the container has gained a key, been cleared or resized, or died.</summary>
+    public struct EntryRefEnumerator
+    {
+        private TableCursor _cursor;
+
+        internal EntryRefEnumerator(Handle handle) => _cursor = new(handle);
+
+        /// <summary>The key, and the value by reference. Later use of the reference is unchecked.</summary>
+        public readonly KeyValueRef<TKey, TValue> Current
+        {
+            [MethodImpl(MethodImplOptions.AggressiveInlining)]
+            get
+            {
+                byte* entry = _cursor.Entry<TKey, TValue>();
+                return new(*Table<TKey, TValue>.KeyOf(entry), Table<TKey, TValue>.ValueOf(entry));
+            }
+        }
+
+        /// <summary>Returns itself, for <c>foreach</c>.</summary>
+        public readonly EntryRefEnumerator GetEnumerator() => this;
+
+        /// <summary>Moves to the next entry, or returns false at the end.</summary>
         public bool MoveNext() => _cursor.MoveNext();
     }
 }

@@ -3,11 +3,18 @@ using SmartBlocks.Containers.Hashing;
 
 namespace SmartBlocks.Containers;
 
-/// <summary>A hash map in an allocator's memory. Its keys have no order.</summary>
+/// <summary>
+/// A hash map in an allocator's memory. It keeps the order that <see cref="Dictionary{TKey, TValue}"/> does.
+/// </summary>
 /// <remarks>
 /// A copy is the same map. After Dispose, or once its allocator takes the memory back, every copy throws
-/// <see cref="ObjectDisposedException"/>. It is not thread-safe.
+/// <see cref="ObjectDisposedException"/>. Any number of threads may read it while none writes.
 /// </remarks>
+/// <example><code>
+/// using var stock = DynamicMap&lt;int, long&gt;.New(alloc);
+/// stock.Add(7, 100);
+/// stock[8] = 20;
+/// </code></example>
 /// <typeparam name="TKey">The key type. Disposable keys are owned once they are stored.</typeparam>
 /// <typeparam name="TValue">The value type. Disposable values are owned once they are stored.</typeparam>
 [DebuggerDisplay("{ToString(),nq}")]
@@ -18,17 +25,13 @@ public readonly unsafe partial struct DynamicMap<TKey, TValue> : IReadOnlyDictio
 {
     private readonly Handle _handle;
 
-    private DynamicMap(Handle handle) => _handle = handle.As(Kind.DynamicMap);
+    private DynamicMap(Handle handle) => _handle = handle;
 
     /// <summary>The number of entries.</summary>
-    public long Count
-    {
-        [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        get => _handle.Open()->Count;
-    }
+    public long Count => _handle.Open()->Count;
 
     /// <summary>How many entries fit before the map has to grow.</summary>
-    public long Capacity => Table<TKey, TValue>.CapacityOf(_handle.Open());
+    public long Capacity => Table.Open(_handle)->Capacity;
 
     /// <summary>Whether <see cref="Count"/> is 0.</summary>
     public bool IsEmpty => Count == 0;
@@ -60,7 +63,7 @@ public readonly unsafe partial struct DynamicMap<TKey, TValue> : IReadOnlyDictio
         }
 
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        set => Store(key, value, orThrow: true);
+        set => Table<TKey, TValue>.TrySet(_handle, key, value, orThrow: true);
     }
 
     /// <summary>Adds an entry.</summary>
@@ -76,56 +79,71 @@ public readonly unsafe partial struct DynamicMap<TKey, TValue> : IReadOnlyDictio
     }
 
     /// <summary>Adds an entry, or returns false if the key is already there or memory has run out.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public bool TryAdd(TKey key, TValue value) => TryAdd(key, value, out _);
 
     /// <summary>Like <see cref="TryAdd(TKey, TValue)"/>; <paramref name="exists"/> tells the failures apart.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public bool TryAdd(TKey key, TValue value, out bool exists)
-    {
-        byte* entry = Table<TKey, TValue>.FindOrAdd(_handle, key, orThrow: false, out exists);
-        if (exists || entry == null)
-            return false;
-        *Table<TKey, TValue>.ValueOf(entry) = value;
-        return true;
-    }
+    public bool TryAdd(TKey key, TValue value, out bool exists) => Table<TKey, TValue>.TryInitialize(
+        Table<TKey, TValue>.FindOrAdd(_handle, key, orThrow: false, out exists), exists, value);
 
     /// <summary>
     /// Adds or overwrites an entry, or returns false when out of memory. The map takes both the key and the value, and
     /// disposes those that they replace.
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public bool TrySet(TKey key, TValue value) => Store(key, value, orThrow: false);
+    public bool TrySet(TKey key, TValue value) => Table<TKey, TValue>.TrySet(_handle, key, value, orThrow: false);
 
     /// <summary>Is the indexer's setter, which the compiler refuses on a map that a property returns.</summary>
     /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public void Set(TKey key, TValue value) => Store(key, value, orThrow: true);
+    public void Set(TKey key, TValue value) => Table<TKey, TValue>.TrySet(_handle, key, value, orThrow: true);
 
     /// <summary>The key's value by reference; a missing key is added with a zeroed value.</summary>
     /// <remarks>Later use of the reference is unchecked, and growth moves the value.</remarks>
     /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public ref TValue GetOrAdd(TKey key) => ref GetOrAdd(key, out _);
 
     /// <summary>
     /// Like <see cref="GetOrAdd(TKey)"/>. If it <paramref name="exists"/>, the key stays the caller's.
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public ref TValue GetOrAdd(TKey key, out bool exists) => ref *Slot(key, orThrow: true, out exists);
+    public ref TValue GetOrAdd(TKey key, out bool exists)
+    {
+        byte* entry = Table<TKey, TValue>.FindOrAdd(_handle, key, orThrow: true, out exists);
+        if (!exists)
+            *Table<TKey, TValue>.ValueOf(entry) = default;
+        return ref *Table<TKey, TValue>.ValueOf(entry);
+    }
+
+    /// <summary>The key's value by reference; a missing key is added with what the factory returns.</summary>
+    /// <remarks>
+    /// The map changes only after the factory has returned, so the factory may throw, or use the map. If it adds this
+    /// very key, that value stays. A value that is not stored is disposed, and a key that is not stays the caller's.
+    /// </remarks>
+    /// <exception cref="InsufficientMemoryException">The allocator refused; the key was not added.</exception>
+    public ref TValue GetOrAdd(TKey key, Func<TKey, TValue> factory)
+    {
+        ArgumentNullException.ThrowIfNull(factory);
+        Handle handle = _handle;
+        byte* entry = Table<TKey, TValue>.Find(handle, key);
+        if (entry == null)
+            entry = Table<TKey, TValue>.Take(handle.Copy(), key, factory(key), dropsKey: false).Entry;
+        return ref *Table<TKey, TValue>.ValueOf(entry);
+    }
 
     /// <summary>Like <see cref="GetOrAdd(TKey, out bool)"/>, but gives a null reference when out of memory.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public ref TValue GetOrAddOrNullRef(TKey key, out bool exists) =>
-        ref Unsafe.AsRef<TValue>(Slot(key, orThrow: false, out exists));
+    public ref TValue GetOrAddOrNullRef(TKey key, out bool exists)
+    {
+        byte* entry = Table<TKey, TValue>.FindOrAdd(_handle, key, orThrow: false, out exists);
+        Table<TKey, TValue>.TryInitialize(entry, exists, default);
+        return ref Table<TKey, TValue>.RefOf(entry);
+    }
 
     /// <summary>The key's value by reference, or a null reference (see <c>Unsafe.IsNullRef</c>).</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public ref TValue GetValueRefOrNullRef(TKey key)
-    {
-        byte* entry = Table<TKey, TValue>.Find(_handle, key);
-        return ref Unsafe.AsRef<TValue>(entry == null ? null : Table<TKey, TValue>.ValueOf(entry));
-    }
+    public ref TValue GetValueRefOrNullRef(TKey key) =>
+        ref Table<TKey, TValue>.RefOf(Table<TKey, TValue>.Find(_handle, key));
 
     /// <inheritdoc/>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -146,70 +164,36 @@ public readonly unsafe partial struct DynamicMap<TKey, TValue> : IReadOnlyDictio
     public bool ContainsKey(TKey key) => Table<TKey, TValue>.Find(_handle, key) != null;
 
     /// <summary>Whether a value equals <paramref name="value"/>. It looks at every entry.</summary>
-    public bool ContainsValue(TValue value)
-    {
-        var guard = new Guard(_handle);
-        Header* header = guard.Check(out _);
-        for (TableWalk<TKey, TValue> walk = new(header); walk.TryNext(header, out byte* entry);)
-        {
-            if (Equality<TValue>.AreEqual(*Table<TKey, TValue>.ValueOf(entry), value))
-                return true;
-            if (Equality<TValue>.RunsUserCode)
-                guard.CheckVersion(out _);
-        }
-
-        return false;
-    }
+    public bool ContainsValue(TValue value) => Table<TKey, TValue>.ContainsValue(_handle, value);
 
     /// <summary>Removes an entry and disposes its key and value. Tells whether there was one.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public bool Remove(TKey key) => Table<TKey, TValue>.Discard(Table<TKey, TValue>.Detach(_handle, key));
+    public bool Remove(TKey key) =>
+        Table<TKey, TValue>.Remove(Table.Open(_handle), Table<TKey, TValue>.Find(_handle, key));
 
     /// <summary>Like <see cref="Remove(TKey)"/>, but hands the value to the caller, undisposed.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public bool Remove(TKey key, out TValue value) =>
-        Table<TKey, TValue>.Discard(Table<TKey, TValue>.Detach(_handle, key), out value);
+        Table<TKey, TValue>.Remove(Table.Open(_handle), Table<TKey, TValue>.Find(_handle, key), out value);
 
     /// <summary>Makes room for <paramref name="capacity"/> entries in all, and returns the new capacity.</summary>
     /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
     public long EnsureCapacity(long capacity) => Table<TKey, TValue>.EnsureCapacity(_handle, capacity);
 
     /// <summary>Like <see cref="EnsureCapacity"/>, but returns false when out of memory.</summary>
-    public bool TryEnsureCapacity(long capacity) => Table<TKey, TValue>.TryReserve(_handle, capacity, orThrow: false);
+    public bool TryEnsureCapacity(long capacity) =>
+        Table<TKey, TValue>.TryReserve(_handle.Copy(), capacity, orThrow: false);
 
     /// <summary>Gives spare capacity back. If the allocator refuses the smaller block, the capacity stays.</summary>
-    public void TrimExcess() => Table<TKey, TValue>.TrimExcess(_handle);
+    /// <remarks>It closes the gaps that removals have left, so the next keys go to the end.</remarks>
+    public void TrimExcess() => Table.TrimExcess(_handle, Table<TKey, TValue>.EntryLayout);
 
     /// <summary>Removes all entries, and disposes what is disposable. The capacity stays.</summary>
-    public void Clear() => Handle.Clear<Table<TKey, TValue>>(_handle);
+    public void Clear() => Table<TKey, TValue>.Clear(_handle);
 
     /// <summary>Frees the map, and disposes what is disposable. Does nothing if stale or default.</summary>
-    public void Dispose() => Table<TKey, TValue>.Dispose(_handle);
+    public void Dispose() => _handle.Dispose(Table<TKey, TValue>.Disposer);
 
     /// <summary>The type, and the count or the reason why there is none.</summary>
     public override string ToString() => _handle.Describe($"DynamicMap<{typeof(TKey).Name}, {typeof(TValue).Name}>");
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private bool Store(TKey key, TValue value, bool orThrow)
-    {
-        byte* entry = Table<TKey, TValue>.FindOrAdd(_handle, key, orThrow, out bool exists);
-        if (entry == null)
-            return false;
-        if (!exists)
-            *Table<TKey, TValue>.ValueOf(entry) = value;
-        else
-            Table<TKey, TValue>.Overwrite(entry, key, value);
-        return true;
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private TValue* Slot(TKey key, bool orThrow, out bool exists)
-    {
-        byte* entry = Table<TKey, TValue>.FindOrAdd(_handle, key, orThrow, out exists);
-        if (entry == null)
-            return null;
-        if (!exists)
-            *Table<TKey, TValue>.ValueOf(entry) = default;
-        return Table<TKey, TValue>.ValueOf(entry);
-    }
 }

@@ -1,6 +1,5 @@
-using System.Runtime.ExceptionServices;
-using System.Runtime.InteropServices;
 using SmartBlocks.Containers.Hashing;
+using SmartBlocks.Core;
 
 namespace SmartBlocks.Containers;
 
@@ -22,12 +21,8 @@ public readonly unsafe partial struct DynamicSet<T>
 
     /// <summary>Creates an empty set with a comparer, and room for <paramref name="capacity"/> elements.</summary>
     /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
-    public static DynamicSet<T> WithCapacity(
-        IAllocator allocator, long capacity, IEqualityComparer<T>? comparer)
-    {
-        Table<T, NoValue>.TryNew(allocator, capacity, comparer, orThrow: true, out Handle handle);
-        return new(handle);
-    }
+    public static DynamicSet<T> WithCapacity(IAllocator allocator, long capacity, IEqualityComparer<T>? comparer) =>
+        new(Table<T, NoValue>.New(allocator, capacity, comparer, orThrow: true));
 
     /// <summary>Like <see cref="WithCapacity(IAllocator, long)"/>, but returns false when out of memory.</summary>
     public static bool TryWithCapacity(IAllocator allocator, long capacity, out DynamicSet<T> set) =>
@@ -35,14 +30,11 @@ public readonly unsafe partial struct DynamicSet<T>
 
     /// <summary>Creates an empty set with a comparer and some room, or returns false when out of memory.</summary>
     public static bool TryWithCapacity(
-        IAllocator allocator, long capacity, out DynamicSet<T> set, IEqualityComparer<T>? comparer)
-    {
-        bool created = Table<T, NoValue>.TryNew(allocator, capacity, comparer, orThrow: false, out Handle handle);
-        set = new(handle);
-        return created;
-    }
+        IAllocator allocator, long capacity, out DynamicSet<T> set, IEqualityComparer<T>? comparer) =>
+        (set = new(Table<T, NoValue>.New(allocator, capacity, comparer, orThrow: false))).IsAlive;
 
     /// <summary>Creates a set of <paramref name="items"/>. It takes them all, and disposes duplicates.</summary>
+    /// <remarks>If an item cannot be added, all stay yours. Items with the same bits count as one owner.</remarks>
     /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
     public static DynamicSet<T> From(IAllocator allocator, T[] items, IEqualityComparer<T>? comparer = null)
     {
@@ -51,23 +43,9 @@ public readonly unsafe partial struct DynamicSet<T>
     }
 
     /// <inheritdoc cref="From(IAllocator, T[], IEqualityComparer{T})"/>
-    public static DynamicSet<T> From(IAllocator allocator, ReadOnlySpan<T> items, IEqualityComparer<T>? comparer = null)
-    {
-        if (!TryWithCapacity(allocator, items.Length, out DynamicSet<T> set, comparer))
-            set = New(allocator, comparer);
-        try
-        {
-            set.AddRange(items);
-            if (set.Count < items.Length / 4)
-                set.TrimExcess();
-            return set;
-        }
-        catch
-        {
-            set.Dispose();
-            throw;
-        }
-    }
+    public static DynamicSet<T> From(
+        IAllocator allocator, ReadOnlySpan<T> items, IEqualityComparer<T>? comparer = null) =>
+        Trimmed(Bulk<T, Collector>.From(Start(allocator, items.Length, comparer), items));
 
     /// <summary>Creates a set of <paramref name="items"/>. It takes them all, and disposes duplicates.</summary>
     /// <remarks>If it fails, what it has read so far is disposed, where that is disposable.</remarks>
@@ -75,129 +53,63 @@ public readonly unsafe partial struct DynamicSet<T>
     public static DynamicSet<T> From(IAllocator allocator, IEnumerable<T> items, IEqualityComparer<T>? comparer = null)
     {
         ArgumentNullException.ThrowIfNull(items);
-        long expected = Intake<T>.KnownCount(items);
-        if (expected == 0 || !TryWithCapacity(allocator, expected, out DynamicSet<T> set, comparer))
-            set = New(allocator, comparer);
+        Handle handle = Start(allocator, Intake<T>.KnownCount(items), comparer);
+
+        // The very same comparer needs no call to its Equals, which could throw.
+        bool isCopy = items is DynamicSet<T> { IsAlive: true } other
+            && other.Comparer == Table<T, NoValue>.ComparerOf(handle)
+            && Table.TryCopy(other._handle, handle, Table<T, NoValue>.EntryLayout);
+        return Trimmed(isCopy ? handle : Bulk<T, Collector>.From(handle, items));
+    }
+
+    /// <summary>Takes all the items. It adds those that are not there yet, and disposes the others.</summary>
+    /// <remarks>
+    /// It reserves room for every item that the set lacks, even if they repeat. If that is refused, it counts the
+    /// distinct ones in a temporary set, and asks for just that room.
+    /// </remarks>
+    /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
+    public void AddRange(ReadOnlySpan<T> items)
+    {
+        DynamicSet<T> set = this;
+        SetOperations<T>.MakeRoomFor(set, items);
+        Bulk<T, Collector>.AddAll(set._handle, items);
+    }
+
+    /// <summary>A new set, with room for the items if that can be had. They may be mostly duplicates.</summary>
+    private static Handle Start(IAllocator allocator, long items, IEqualityComparer<T>? comparer) =>
+        items != 0 && TryWithCapacity(allocator, items, out DynamicSet<T> set, comparer)
+            ? set._handle
+            : New(allocator, comparer)._handle;
+
+    private static DynamicSet<T> Trimmed(Handle handle)
+    {
+        DynamicSet<T> set = new(handle);
         try
         {
-            if (items is not DynamicSet<T> other || !Table<T, NoValue>.TryCopy(other._handle, set._handle))
-                TakeEach(set, items);
-            if (set.Count < expected / 4)
+            if (set.Capacity > Group.Slots && set.Count < set.Capacity / 4)
                 set.TrimExcess();
             return set;
         }
         catch
         {
-            set.Dispose();
+            Handle.Abandon(handle, Table<T, NoValue>.Disposer);
             throw;
         }
     }
 
-    /// <summary>Takes all the items. It adds those that are not there yet, and disposes the others.</summary>
-    /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
-    public void AddRange(ReadOnlySpan<T> items)
+    private readonly struct Collector : ICollector<T>
     {
-        DynamicSet<T> set = this;
-        Span<T> all = MemoryMarshal.CreateSpan(ref MemoryMarshal.GetReference(items), items.Length);
-        if (set.Count + all.Length > set.Capacity)
+        public delegate*<Header*, void> Empty => Table<T, NoValue>.Disposer;
+
+        public bool OwnsItems => TypeTraits<T>.IsDisposable;
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public bool Add(in Handle handle, T item)
         {
-            long missing = all.Length;
-            foreach (T item in set.IsEmpty ? default : all)
-                missing -= set.Contains(item) ? 1 : 0;
-            if (!set.TryEnsureCapacity(set.Count + missing))
-                MakeRoomForDistinct(set, all);
+            byte* entry = Table<T, NoValue>.FindOrAdd(handle, item, orThrow: true, out bool exists);
+            return !exists || (OwnsItems && Owned.AreSame(*(T*)entry, item));
         }
 
-        if (Traits<T>.IsDisposable)
-        {
-            TakeAllOwned(set, all);
-            return;
-        }
-
-        foreach (T item in all)
-            set.Add(item);
-    }
-
-    // Counting equal items once takes a temporary set, so it is done only when room for them all was refused.
-    private static void MakeRoomForDistinct(DynamicSet<T> set, Span<T> items)
-    {
-        DynamicSet<T> missing = New(HeapAllocator.Shared, set.Comparer);
-        try
-        {
-            foreach (T item in items)
-            {
-                if (!set.Contains(item))
-                    missing.Add(item);
-            }
-
-            set.EnsureCapacity(set.Count + missing.Count);
-        }
-        finally
-        {
-            Table<T, NoValue>.Abandon(missing._handle);
-        }
-    }
-
-    // One item's failure must not leave those after it without an owner.
-    private static void TakeAllOwned(DynamicSet<T> set, Span<T> items)
-    {
-        ExceptionDispatchInfo? failure = null;
-        foreach (T item in items)
-        {
-            try
-            {
-                TakeOwned(set, item);
-            }
-            catch (Exception exception)
-            {
-                failure ??= ExceptionDispatchInfo.Capture(exception);
-            }
-        }
-
-        failure?.Throw();
-    }
-
-    private static void TakeEach(DynamicSet<T> set, IEnumerable<T> items)
-    {
-        if (items is T[] array)
-        {
-            foreach (T item in array)
-                Take(set, item);
-        }
-        else if (items is DynamicSet<T> other)
-        {
-            foreach (T item in other)
-                Take(set, item);
-        }
-        else
-        {
-            foreach (T item in items)
-                Take(set, item);
-        }
-    }
-
-    // The caller cannot tell which of many items were left out, so they are disposed here.
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static void Take(DynamicSet<T> set, T item)
-    {
-        if (!Traits<T>.IsDisposable)
-            set.Add(item);
-        else
-            TakeOwned(set, item);
-    }
-
-    private static void TakeOwned(DynamicSet<T> set, T item)
-    {
-        bool stored = false;
-        try
-        {
-            byte* entry = Table<T, NoValue>.FindOrAdd(set._handle, item, orThrow: true, out bool exists);
-            stored = !exists || Owned.AreSame(*Table<T, NoValue>.KeyOf(entry), item);
-        }
-        finally
-        {
-            if (!stored)
-                Owned.Dispose(item);
-        }
+        public void Discard(T item) => Owned.Dispose(item);
     }
 }

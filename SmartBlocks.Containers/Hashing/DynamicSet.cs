@@ -3,11 +3,15 @@ using SmartBlocks.Containers.Hashing;
 
 namespace SmartBlocks.Containers;
 
-/// <summary>A hash set in an allocator's memory. Its elements have no order.</summary>
+/// <summary>A hash set in an allocator's memory. It keeps the order that <see cref="HashSet{T}"/> does.</summary>
 /// <remarks>
 /// A copy is the same set. After Dispose, or once its allocator takes the memory back, every copy throws
-/// <see cref="ObjectDisposedException"/>. It is not thread-safe.
+/// <see cref="ObjectDisposedException"/>. Any number of threads may read it while none writes.
 /// </remarks>
+/// <example><code>
+/// using var seen = DynamicSet&lt;int&gt;.From(alloc, [7, 9]);
+/// bool isNew = seen.Add(9);
+/// </code></example>
 /// <typeparam name="T">The element type. Where it is <see cref="IDisposable"/>, the elements are owned.</typeparam>
 [DebuggerDisplay("{ToString(),nq}")]
 [DebuggerTypeProxy(typeof(ContainerDebugView<>))]
@@ -15,17 +19,13 @@ public readonly unsafe partial struct DynamicSet<T> : IReadOnlyCollection<T>, ID
 {
     private readonly Handle _handle;
 
-    private DynamicSet(Handle handle) => _handle = handle.As(Kind.DynamicSet);
+    private DynamicSet(Handle handle) => _handle = handle;
 
     /// <summary>The number of elements.</summary>
-    public long Count
-    {
-        [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        get => _handle.Open()->Count;
-    }
+    public long Count => _handle.Open()->Count;
 
     /// <summary>How many elements fit before the set has to grow.</summary>
-    public long Capacity => Table<T, NoValue>.CapacityOf(_handle.Open());
+    public long Capacity => Table.Open(_handle)->Capacity;
 
     /// <summary>Whether <see cref="Count"/> is 0.</summary>
     public bool IsEmpty => Count == 0;
@@ -53,7 +53,6 @@ public readonly unsafe partial struct DynamicSet<T> : IReadOnlyCollection<T>, ID
     }
 
     /// <summary>Adds an element, or returns false if an equal one is there or memory has run out.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public bool TryAdd(T item) => TryAdd(item, out _);
 
     /// <summary>Like <see cref="TryAdd(T)"/>; <paramref name="exists"/> tells the failures apart.</summary>
@@ -76,14 +75,18 @@ public readonly unsafe partial struct DynamicSet<T> : IReadOnlyCollection<T>, ID
 
     /// <summary>Removes and disposes the element that equals the item. Tells whether there was one.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public bool Remove(T item) => Table<T, NoValue>.Discard(Table<T, NoValue>.Detach(_handle, item));
+    public bool Remove(T item) =>
+        Table<T, NoValue>.Remove(Table.Open(_handle), Table<T, NoValue>.Find(_handle, item));
 
-    /// <summary>Removes any one element and hands it to the caller, undisposed. False if the set is empty.</summary>
+    /// <summary>Removes the first element and hands it to the caller, undisposed. False if the set is empty.</summary>
     public bool TryTake(out T item)
     {
-        byte* entry = Table<T, NoValue>.DetachAny(_handle);
-        item = entry == null ? default : *Table<T, NoValue>.KeyOf(entry);
-        return entry != null;
+        TableHeader* table = Table.Open(_handle);
+        long number = table->Next(0);
+        item = number < 0 ? default : *(T*)Table<T, NoValue>.EntryAt(table, number);
+        if (number >= 0)
+            Table.Remove(table, number);
+        return number >= 0;
     }
 
     /// <summary>Removes the elements that match, and returns how many.</summary>
@@ -109,15 +112,21 @@ public readonly unsafe partial struct DynamicSet<T> : IReadOnlyCollection<T>, ID
         return array;
     }
 
-    /// <summary>Copies the elements, in no set order, to the start of <paramref name="destination"/>.</summary>
+    /// <summary>Copies the elements, in order, to the start of <paramref name="destination"/>.</summary>
     /// <exception cref="ArgumentException">They do not fit.</exception>
     public void CopyTo(Span<T> destination)
     {
-        Header* header = _handle.Open();
-        Fail.UnlessItFits(header->Count, destination.Length);
-        TableWalk<T, NoValue> walk = new(header);
-        for (int i = 0; walk.TryNext(header, out byte* entry); i++)
-            destination[i] = *Table<T, NoValue>.KeyOf(entry);
+        TableHeader* table = Table.Open(_handle);
+        Fail.UnlessItFits(table->Count, destination.Length);
+        if (table->Count == table->End)
+        {
+            new Span<T>(Table<T, NoValue>.EntryAt(table, 0), (int)table->Count).CopyTo(destination);
+            return;
+        }
+
+        int index = 0;
+        foreach (T item in this)
+            destination[index++] = item;
     }
 
     /// <summary>Makes room for <paramref name="capacity"/> elements in all, and returns the new capacity.</summary>
@@ -125,51 +134,46 @@ public readonly unsafe partial struct DynamicSet<T> : IReadOnlyCollection<T>, ID
     public long EnsureCapacity(long capacity) => Table<T, NoValue>.EnsureCapacity(_handle, capacity);
 
     /// <summary>Like <see cref="EnsureCapacity"/>, but returns false when out of memory.</summary>
-    public bool TryEnsureCapacity(long capacity) => Table<T, NoValue>.TryReserve(_handle, capacity, orThrow: false);
+    public bool TryEnsureCapacity(long capacity) =>
+        Table<T, NoValue>.TryReserve(_handle.Copy(), capacity, orThrow: false);
 
     /// <summary>Gives spare capacity back. If the allocator refuses the smaller block, the capacity stays.</summary>
-    public void TrimExcess() => Table<T, NoValue>.TrimExcess(_handle);
+    /// <remarks>It closes the gaps that removals have left, so the next keys go to the end.</remarks>
+    public void TrimExcess() => Table.TrimExcess(_handle, Table<T, NoValue>.EntryLayout);
 
     /// <summary>Removes all elements, and disposes what is disposable. The capacity stays.</summary>
-    public void Clear() => Handle.Clear<Table<T, NoValue>>(_handle);
+    public void Clear() => Table<T, NoValue>.Clear(_handle);
 
     /// <summary>Frees the set, and disposes what is disposable. Does nothing if stale or default.</summary>
-    public void Dispose() => Table<T, NoValue>.Dispose(_handle);
+    public void Dispose() => _handle.Dispose(Table<T, NoValue>.Disposer);
 
     /// <summary>The type, and the count or the reason why there is none.</summary>
     public override string ToString() => _handle.Describe($"DynamicSet<{typeof(T).Name}>");
 
-    /// <summary>Enumerates the elements in no set order, without allocating.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    /// <summary>Enumerates the elements in order, without allocating.</summary>
     public Enumerator GetEnumerator() => new(_handle);
 
     IEnumerator<T> IEnumerable<T>.GetEnumerator() => GetEnumerator();
 
     IEnumerator IEnumerable.GetEnumerator() => GetEnumerator();
 
-    /// <summary>Throws once the container has gained a key, been cleared or resized, or died.</summary>
+    /// <summary>Throws once the container has gained an element, been cleared or trimmed, or died.</summary>
     public struct Enumerator : IEnumerator<T>
     {
-        private TableCursor<T, NoValue> _cursor;
+        private TableCursor _cursor;
 
-        [MethodImpl(MethodImplOptions.AggressiveInlining)]
         internal Enumerator(Handle handle) => _cursor = new(handle);
 
         /// <inheritdoc/>
         public readonly T Current
         {
             [MethodImpl(MethodImplOptions.AggressiveInlining)]
-            get
-            {
-                byte* entry = _cursor.Entry;
-                return *Table<T, NoValue>.KeyOf(entry);
-            }
+            get => *Table<T, NoValue>.KeyOf(_cursor.Entry<T, NoValue>());
         }
 
         readonly object IEnumerator.Current => Current;
 
         /// <inheritdoc/>
-        [MethodImpl(MethodImplOptions.AggressiveInlining)]
         public bool MoveNext() => _cursor.MoveNext();
 
         /// <inheritdoc/>

@@ -1,8 +1,4 @@
 using System.Buffers;
-using System.Runtime.InteropServices;
-#if NET
-using System.Runtime.Intrinsics;
-#endif
 using System.Text;
 using SmartBlocks.Text;
 
@@ -37,7 +33,7 @@ internal readonly unsafe ref struct EncodedText
     public static int Encode(ReadOnlySpan<char> text, byte* room)
     {
         Debug.Assert(text.Length <= MaxChars, "There are three bytes for each character.");
-        if (TryNarrow(ref MemoryMarshal.GetReference(text), text.Length, room))
+        if (AsciiWriter.TryNarrow(text, ref *room))
             return text.Length;
         return Utf8Writer.Write(text, ref *room) is >= 0 and int length ? length : EncodeAny(text, room);
     }
@@ -51,30 +47,4 @@ internal readonly unsafe ref struct EncodedText
     [MethodImpl(MethodImplOptions.NoInlining)]
     private static int EncodeAny(ReadOnlySpan<char> text, byte* room) =>
         Encoding.UTF8.GetBytes(text, new Span<byte>(room, Room));
-
-    /// <summary>Writes 16 characters at a time. False if there are fewer, or one is not ASCII.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static bool TryNarrow(ref char text, int length, byte* to)
-    {
-#if NET
-        if (Vector128.IsHardwareAccelerated && length >= 16)
-        {
-            ref ushort from = ref Unsafe.As<char, ushort>(ref text);
-            nuint last = (nuint)length - 16;
-            Vector128<ushort> seen = Narrow(ref from, last, to);
-            for (nuint at = 0; at < last; at += 16)
-                seen |= Narrow(ref from, at, to);
-            return (seen & Vector128.Create((ushort)0xFF80)) == Vector128<ushort>.Zero;
-        }
-
-        [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        static Vector128<ushort> Narrow(ref ushort from, nuint at, byte* to)
-        {
-            Vector128<ushort> low = Vector128.LoadUnsafe(ref from, at), high = Vector128.LoadUnsafe(ref from, at + 8);
-            Vector128.Narrow(low, high).Store(to + at);
-            return low | high;
-        }
-#endif
-        return AsciiWriter.TryNarrow(MemoryMarshal.CreateReadOnlySpan(ref text, length), ref *to);
-    }
 }

@@ -1,3 +1,5 @@
+using SmartBlocks.Core;
+
 namespace SmartBlocks.Containers.Hashing;
 
 /// <summary>The equality of <see cref="EqualityComparer{T}.Default"/>, without boxing and with a better hash.</summary>
@@ -7,20 +9,20 @@ internal static class Equality<T> where T : unmanaged
     public static bool RunsUserCode
     {
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        get => !Traits<T>.IsScalar && typeof(T) != typeof(TimeSpan) && typeof(T) != typeof(DateTime)
+        get => !TypeTraits<T>.IsScalar && typeof(T) != typeof(TimeSpan) && typeof(T) != typeof(DateTime)
             && typeof(T) != typeof(Guid) && typeof(T) != typeof(DynamicString) && typeof(T) != typeof(Utf8String);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static bool AreEqual(T left, T right)
     {
-        if (Traits<T>.IsInteger)
+        if (TypeTraits<T>.IsInteger)
             return Bits(left) == Bits(right);
         if (typeof(T) == typeof(Guid))
             return ((Word(left, 0) ^ Word(right, 0)) | (Word(left, 1) ^ Word(right, 1))) == 0;
         if (typeof(T) == typeof(Utf8String))
             return Unsafe.As<T, Utf8String>(ref left).Equals(Unsafe.As<T, Utf8String>(ref right));
-        return Traits<T>.IsEquatable
+        return TypeTraits<T>.IsEquatable
             ? EqualityComparer<T>.Default.Equals(left, right)
             : PlainStruct<T>.AreEqual(left, right);
     }
@@ -29,7 +31,7 @@ internal static class Equality<T> where T : unmanaged
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static ulong HashOf(T value)
     {
-        if (Traits<T>.IsInteger || typeof(T) == typeof(TimeSpan))
+        if (TypeTraits<T>.IsInteger || typeof(T) == typeof(TimeSpan))
             return Hash.Of(Bits(value));
         if (typeof(T) == typeof(double))
             return Hash.Of(Hash.Canonical(Unsafe.As<T, double>(ref value)));
@@ -41,7 +43,7 @@ internal static class Equality<T> where T : unmanaged
             return Unsafe.As<T, Utf8String>(ref value).ContentHash;
         if (typeof(T) == typeof(DynamicString))
             return Unsafe.As<T, DynamicString>(ref value).ContentHash;
-        return Traits<T>.IsEquatable ? Hash.Of((uint)value.GetHashCode()) : PlainStruct<T>.HashOf(value);
+        return TypeTraits<T>.IsEquatable ? Hash.Of((uint)value.GetHashCode()) : PlainStruct<T>.HashOf(value);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -9,6 +9,17 @@ internal static partial class Fail
         + "it; or its allocator was reset, rewound or disposed. Clone a string to give it a second owner, and "
         + "pass Clone another allocator if it must outlive its own.");
 
+    [DoesNotReturn]
+    public static void Race() => throw new InvalidOperationException(
+        "The map or set is corrupt, because a thread changed it while another used it. Use a lock, or a ConcurrentMap.");
+
+    /// <summary>The characters of a key. A null string would convert to the same span as an empty one.</summary>
+    public static ReadOnlySpan<char> UnlessNull(string key)
+    {
+        ArgumentNullException.ThrowIfNull(key);
+        return key;
+    }
+
     public static InvalidOperationException NotForText(object comparer) =>
         new($"{comparer.GetType().Name} cannot compare a key with a span. Derive it from {nameof(TextComparer)}.");
 }

@@ -1,6 +1,3 @@
-using System.Reflection;
-using System.Runtime.InteropServices;
-
 namespace SmartBlocks.Containers.Hashing;
 
 /// <summary>
@@ -10,9 +7,8 @@ namespace SmartBlocks.Containers.Hashing;
 /// </summary>
 internal static unsafe class PlainStruct<T> where T : unmanaged
 {
-    private const BindingFlags AllFields = BindingFlags.Instance | BindingFlags.Public | BindingFlags.NonPublic;
-
-    private static readonly StructField[]? s_fields = FindFields();
+    private static readonly StructField[]? s_fields =
+        StructParts.Of<T>(StructField.IsPlain)?.ConvertAll(p => new StructField(p.Offset, p.Size, p.Type)).ToArray();
 
     [ThreadStatic]
     private static object[]? t_boxes;
@@ -60,48 +56,5 @@ internal static unsafe class PlainStruct<T> where T : unmanaged
         Unsafe.Unbox<T>(boxes[0]) = left;
         Unsafe.Unbox<T>(boxes[1]) = right;
         return boxes;
-    }
-
-    private static StructField[]? FindFields()
-    {
-        // Ahead-of-time compilers drop the metadata of fields.
-        if (!RuntimeFeature.IsDynamicCodeSupported || !StructField.IsPlain(typeof(T)))
-            return null;
-
-        // 1 is the only byte besides 0 that is valid in every type, a bool among them.
-        T ones;
-        new Span<byte>(&ones, sizeof(T)).Fill(1);
-        List<StructField> fields = [];
-        foreach ((object isolated, Type type) in Isolate(ones, typeof(T)))
-        {
-            byte[] bytes = MemoryMarshal.AsBytes(MemoryMarshal.CreateSpan(ref Unsafe.Unbox<T>(isolated), 1)).ToArray();
-            if (Array.FindIndex(bytes, b => b != 0) is not (>= 0 and int offset))
-                return null;
-            fields.Add(new(offset, bytes.Count(b => b != 0), type));
-        }
-
-        return [.. fields];
-    }
-
-    /// <summary>For each part of a value that is not a plain struct itself, a copy with all else zeroed.</summary>
-    [UnconditionalSuppressMessage("Trimming", "IL2067", Justification = "An instance of the struct exists.")]
-    [UnconditionalSuppressMessage("Trimming", "IL2070", Justification = "Structs keep their fields.")]
-    private static List<(object Value, Type Type)> Isolate(object value, Type type)
-    {
-        if (!StructField.IsPlain(type))
-            return [(value, type)];
-
-        List<(object, Type)> leaves = [];
-        foreach (FieldInfo field in type.GetFields(AllFields))
-        {
-            foreach ((object leaf, Type leafType) in Isolate(field.GetValue(value)!, field.FieldType))
-            {
-                object copy = RuntimeHelpers.GetUninitializedObject(type);
-                field.SetValue(copy, leaf);
-                leaves.Add((copy, leafType));
-            }
-        }
-
-        return leaves;
     }
 }

@@ -16,15 +16,6 @@ internal interface IHashedProbe<TKey> : IProbe<TKey> where TKey : unmanaged
     ulong GetHash();
 }
 
-/// <summary>One entry, whatever its key equals.</summary>
-internal readonly unsafe struct EntryProbe<TKey>(TKey* wanted) : IProbe<TKey> where TKey : unmanaged
-{
-    public bool RunsUserCode => false;
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public bool Matches(in TKey key) => Unsafe.AreSame(ref Unsafe.AsRef(in key), ref *wanted);
-}
-
 internal readonly struct KeyProbe<TKey>(TKey wanted) : IProbe<TKey> where TKey : unmanaged
 {
     public bool RunsUserCode

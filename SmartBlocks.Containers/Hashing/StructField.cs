@@ -16,9 +16,7 @@ internal sealed unsafe class StructField
     }
 
     /// <summary>Whether a type is a struct that is equal just when the fields that it declares are.</summary>
-    /// <remarks>Fixed buffers and inline arrays declare only their first element.</remarks>
-    public static bool IsPlain(Type type) => type.IsValueType && !OverridesEquals(type) && !type.CustomAttributes.Any(
-        a => a.AttributeType.Name is "UnsafeValueTypeAttribute" or "InlineArrayAttribute");
+    public static bool IsPlain(Type type) => type.IsValueType && !OverridesEquals(type) && !StructParts.IsBuffer(type);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public bool AreEqual(byte* left, byte* right) =>

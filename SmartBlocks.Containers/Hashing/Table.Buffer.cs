@@ -1,226 +1,171 @@
+using System.Numerics;
+using SmartBlocks.Containers.Slots;
 using SmartBlocks.Core;
 
 namespace SmartBlocks.Containers.Hashing;
 
-// The buffer as a whole: making it, replacing it and copying it.
-internal readonly unsafe partial struct Table<TKey, TValue>
+// The buffer as a whole: making it, replacing it and copying it. `entry` is the size and alignment of one entry.
+internal static unsafe partial class Table
 {
-    public static IEqualityComparer<TKey> ComparerOf(Handle handle) =>
-        Comparers.Of<IEqualityComparer<TKey>>(handle.Open()) ?? EqualityComparer<TKey>.Default;
+    // What the first buffer takes at most, unless one entry needs more.
+    private const int FirstBytes = 128;
 
-    /// <summary>Whether both tables have the same equality. It throws if either is dead.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static bool AreAlike(in Handle one, in Handle other) =>
-        Comparers.NumberOf(one.Open()) == Comparers.NumberOf(other.Open())
-        || Equals(Comparers.Of<object>(one.Open()), Comparers.Of<object>(other.Open()));
+    /// <summary>The largest capacity that is not wide. Tests lower it.</summary>
+    public static long MaxNarrowCapacity { get; set; } = 1L << 32;
 
-    [MethodImpl(MethodImplOptions.NoInlining)]
-    public static bool TryNew(
-        IAllocator allocator, long capacity, IEqualityComparer<TKey>? comparer, bool orThrow, out Handle handle)
-    {
-        if (!Handle.TryNew(allocator, capacity, orThrow, out handle)
-            || (capacity != 0 && !TryGrowAtOnce(handle, capacity)
-                && !Handle.TryReserveOrFree(ref handle, capacity, &TryReserve, orThrow)))
-        {
-            return false;
-        }
+    /// <summary>How far into the buffer the entries begin.</summary>
+    public static int EntriesOffset(int alignment) => Math.Max(TablePrefix.Size, alignment);
 
-        if (comparer is not null && comparer != EqualityComparer<TKey>.Default)
-        {
-            Comparers.Attach(handle, comparer);
-            handle.Open()->Entries = null;
-        }
-
-        return true;
-    }
-
-    [MethodImpl(MethodImplOptions.NoInlining)]
-    public static bool TryReserve(Handle handle, long capacity, bool orThrow)
+    public static bool TryReserve(in Handle handle, long capacity, Layout entry, bool orThrow)
     {
         ArgumentOutOfRangeException.ThrowIfNegative(capacity);
-        return capacity <= CapacityOf(handle.Open()) || TryGrow(handle, capacity, orThrow);
+        long present = Open(handle)->Capacity;
+        if (capacity <= present)
+            return true;
+
+        // Reserving a little more each time must not copy everything each time.
+        if (present != 0)
+            capacity = Math.Max(capacity, CapacityAfter(present, entry.Size));
+        return TryReplaceBuffer(handle, capacity, entry, closeGaps: false, orThrow);
     }
 
-    public static long EnsureCapacity(Handle handle, long capacity)
+    public static void TrimExcess(Handle handle, Layout entry)
     {
-        TryReserve(handle, capacity, orThrow: true);
-        return CapacityOf(handle.Open());
+        TableHeader* table = Open(handle);
+        if (table->Count == 0)
+            Handle.ReleaseBuffer(handle);
+        else if (table->Count < table->Capacity)
+            TryReplaceBuffer(handle, table->Count, entry, closeGaps: true, orThrow: false);
     }
 
-    public static void TrimExcess(Handle handle)
-    {
-        Header* header = handle.Open();
-        if (header->Count == 0)
-            handle.ReleaseBuffer();
-        else if (LayoutFor(header->Count).Size < header->Buffer.Raw.Size)
-            TryRehash(handle, header->Count, orThrow: false);
-    }
-
-    /// <summary>Fills an empty table with the bytes of another, if they are alike and have the same groups.</summary>
-    [MethodImpl(MethodImplOptions.NoInlining)]
-    public static bool TryCopy(Handle source, Handle target)
+    /// <summary>Gives an unused table the entries of another, if they are alike and it has the room.</summary>
+    /// <remarks>It writes the whole index, so it declines where that is far larger than the entries need.</remarks>
+    public static bool TryCopy(Handle source, Handle target, Layout entry)
     {
         if (!AreAlike(source, target))
             return false;
-        Header* from = source.Open(), to = target.Open();
-        if (from->Count == 0 || to->Count != 0 || to->Shape != from->Shape || CapacityOf(to) < CapacityOf(from)
-            || IsSparse(from))
-        {
+        TableHeader* from = Open(source), to = Open(target);
+        if (from->Count == 0 || to->End != 0 || to->Capacity < from->Count || to->GroupCount > from->Count)
             return false;
-        }
-
-        Bytes.Copy(from->Buffer.Raw.Pointer, to->Buffer.Raw.Pointer, from->Buffer.Raw.Size);
-        to->Count = from->Count;
+        Fill(from, to, entry, closeGaps: true);
         to->Version++;
-        DropOccupancy(to);
         return true;
     }
 
-    /// <summary>When it returns true, nothing else has changed the table.</summary>
-    [MethodImpl(MethodImplOptions.NoInlining)]
-    private static bool TryGrow(in Handle handle, long capacity, bool orThrow) =>
-        TryGrowAtOnce(handle, capacity) || TryRehash(handle, capacity, orThrow);
-
-    // Within one group every key keeps its slot.
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static bool TryGrowAtOnce(in Handle handle, long capacity)
+    /// <summary>The capacity that a full table grows to.</summary>
+    private static long CapacityAfter(long capacity, long entrySize)
     {
-        Header* header = handle.Open();
-        bool isFirst = header->Buffer.Raw.Cell == null;
-        if (capacity > Group.MaxLoad || !handle.TryGrowAtOnce(LayoutFor(capacity), capacity: 0))
+        // The live bits take a word, and may need padding before it.
+        int firstRoom = FirstBytes - TablePrefix.Size - Group.HeadSize - sizeof(ulong) - (entrySize % 8 == 0 ? 0 : 7);
+        if (capacity == 0)
+            return Math.Clamp(firstRoom / (int)(entrySize + sizeof(uint)), 1, Group.Slots);
+        long wanted = capacity < 8 ? Math.Max(2 * capacity, entrySize <= 16 ? Group.Slots : 4) : (capacity * 3 / 2) + 1;
+        return wanted <= Group.Slots ? wanted : (long)Group.MaxLoad << GroupBitsFor(wanted);
+    }
+
+    private static int GroupBitsFor(long capacity) =>
+        capacity <= Group.Slots ? 0 : 1 + BitOperations.Log2((ulong)(capacity - 1) / Group.MaxLoad);
+
+    /// <summary>Moves the entries to a new buffer. When it returns true, no key has come or gone meanwhile.</summary>
+    private static bool TryReplaceBuffer(in Handle handle, long capacity, Layout entry, bool closeGaps, bool orThrow)
+    {
+        int groupBits = GroupBitsFor(capacity);
+        bool isWide = groupBits != 0 && capacity > MaxNarrowCapacity;
+        long liveOffset = (EntriesOffset(entry.Alignment) + (capacity * entry.Size) + 7) & -8;
+        long liveBytes = LiveBits.WordsFor(capacity) * sizeof(ulong), wordBytes = capacity * sizeof(uint);
+        long groupBytes = groupBits == 0 ? Group.HeadSize : (long)sizeof(Group) << groupBits;
+
+        // The groups are aligned within the block, since not every allocator can align a block to a cache line.
+        long padding = groupBits == 0 ? 0 : sizeof(Group) - 1;
+        long size = (double)capacity * entry.Size > RawBlock.MaxSize
+            ? long.MaxValue
+            : liveOffset + liveBytes + padding + ((wordBytes + groupBytes) << (isWide ? 1 : 0));
+        using var growth = new Growth(handle);
+        if (!growth.TryAllocate(entry.WithSize(size), orThrow))
             return false;
-        if (isFirst)
-            Bytes.Clear(header->Buffer.Raw.Pointer, Group.Bytes);
-        DropOccupancy(header);
+
+        TableHeader* table = Open(handle);
+        TableHeader old = *table;
+        growth.Commit();
+        byte* live = table->Buffer.Raw.Pointer + liveOffset;
+        *table->Prefix = new() { Capacity = capacity, LiveWords = (ulong*)live };
+        Bytes.Clear(live, liveBytes);
+        table->Groups = (Group*)Bytes.AlignUp(live + liveBytes + wordBytes, padding);
+        table->GroupBits = (byte)groupBits;
+        table->HomeMask = (uint)Math.Min(table->GroupCount - 1, uint.MaxValue);
+        table->IsWide = isWide;
+        table->IsQuick = !isWide && Comparers.NumberOf((Header*)table) == 0;
+        if (old.Groups == null)
+            Bytes.Clear((byte*)table->Groups, groupBytes);
+        else
+            Fill(&old, table, entry, closeGaps);
         return true;
     }
 
-    /// <summary>Moves the entries to a new buffer. When it returns true, nothing else has changed the table.</summary>
-    /// <remarks>The old buffer is only read until the end, so a refusal or an exception loses nothing.</remarks>
-    [MethodImpl(MethodImplOptions.NoInlining)]
-    private static bool TryRehash(Handle handle, long capacity, bool orThrow)
+    /// <summary>Copies the entries to an unused buffer, and writes its whole index.</summary>
+    private static void Fill(TableHeader* from, TableHeader* to, Layout entry, bool closeGaps)
     {
-        var guard = new Guard(handle);
-        if (!Handle.TryAllocateSpare(handle.Allocator, LayoutFor(capacity), orThrow, out Block<byte> spare))
-            return false;
-        try
+        int offset = EntriesOffset(entry.Alignment);
+        byte* source = from->Buffer.Raw.Pointer + offset, target = to->Buffer.Raw.Pointer + offset;
+        long count = to->Count = from->Count, end = from->End;
+        if ((closeGaps ? count : end) > to->Capacity)
+            Fail.Race();
+        if (closeGaps && count != end)
         {
-            Header* header = guard.Check(out _);
-            long mask = Group.CountFor(capacity) - 1;
-            Bytes.Clear(spare.Pointer, (mask + 1) * Group.Bytes);
-            if (mask >= MinGroupsForStart - 1)
-                *LastStartOf(spare.Pointer, mask) = 0;
-            if (header->Count != 0 && Comparers.Of<IEqualityComparer<TKey>>(header) is { } comparer)
-                MoveEntries(guard, spare, mask, new ComparerHasher(comparer));
-            else if (header->Count != 0)
-                MoveEntries(guard, spare, mask, default(DefaultHasher));
-
-            Handle.SwapBuffer(handle, ref spare);
-            header->Shape = mask;
-            if (OccupancyOf(header).IsWorthKeeping(header->Count))
-                StartOccupancy(header);
-            else
-                DropOccupancy(header);
-            Debug.Assert(CapacityOf(header) >= capacity && CountTags(header) == header->Count, "Every key has moved.");
-            guard = new Guard(handle);
-            spare.Dispose();
-        }
-        catch when (spare.IsAlive)
-        {
-            // It is the new buffer; or the old one, which the allocator failed to free and nobody else can try again.
-            spare.Dispose();
-            throw;
-        }
-
-        guard.Check(out _);
-        return true;
-    }
-
-    // Until all are in, a group's last byte counts every key that came to it: the first 15 took its slots in turn, and
-    // the rest passed. That finds a free slot without a vector load, which would stall on the tag stored just before.
-    [MethodImpl(MethodImplOptions.NoInlining)]
-    private static void MoveEntries<THasher>(in Guard guard, in Block<byte> spare, long mask, THasher hasher)
-        where THasher : struct, IHasher
-    {
-        Header* header = guard.Check(out _);
-        byte* buffer = spare.Pointer, entries = EntriesOf(buffer, mask);
-        for (TableWalk<TKey, TValue> walk = new(header); walk.TryNext(header, out byte* entry);)
-        {
-            ulong hash = hasher.HashOf(*KeyOf(entry));
-            if (hasher.RunsUserCode)
+            for (long next = 0, number = -1; next < count; next++)
             {
-                guard.Check(out _);
-                spare.Raw.ThrowIfStale();
+                number = from->Next(number + 1);
+                Bytes.Copy(source + (number * entry.Size), target + (next * entry.Size), entry.Size);
+                *to->WordOf(next) = *from->WordOf(number);
             }
 
-            long index = (long)hash & mask, slot;
-            byte* group = Group.At(buffer, index);
-            while ((slot = group[Group.Passes]) >= Group.Slots)
-            {
-                Group.CountPass(group, 1);
-                group = Group.At(buffer, index = Group.After(index, hash, mask));
-            }
-
-            group[Group.Passes] = (byte)(slot + 1);
-            group[slot] = Group.TagOf(hash);
-            Unsafe.CopyBlockUnaligned(EntryAt(entries, index, slot), entry, (uint)EntrySize);
+            BuildIndex(to);
+            return;
         }
 
-        for (byte* count = buffer + Group.Passes; count < Group.At(buffer, mask + 1); count += Group.Bytes)
-            *count = (byte)(*count <= Group.Slots ? 0 : *count == byte.MaxValue ? *count : *count - Group.Slots);
+        Bytes.Copy(source, target, end * entry.Size);
+        Bytes.Copy(from->WordOf(end - 1), to->WordOf(end - 1), end * sizeof(uint));
+        if (count != end)
+            CopyVacancies(from, to);
+        if (from->GroupBits == to->GroupBits && !to->IsWide)
+            Bytes.Copy(from->Groups, to->Groups, to->HomeMask == 0 ? Group.HeadSize : to->GroupCount * sizeof(Group));
+        else
+            BuildIndex(to);
     }
 
-    [MethodImpl(MethodImplOptions.NoInlining)]
-    private static void StartOccupancy(Header* header)
+    private static void CopyVacancies(TableHeader* from, TableHeader* to)
     {
-        Occupancy occupancy = OccupancyOf(header);
-        header->Entries = null;
-        occupancy.Start();
-        for (long index = 0; header->Count != 0 && index <= header->Shape; index++)
+        long end = to->Prefix->Marked = from->End, number = to->Prefix->LastVacated = from->Prefix->LastVacated;
+        to->Live.Start(from->Prefix->LiveWords, end);
+
+        // The lower halves of the chain came with the hashes.
+        for (long left = end - from->Count; to->IsWide && left > 0; left--)
+            to->Write(to->WordOf(number), number = from->Read(from->WordOf(number)));
+    }
+
+    // Until all are in, a group's passes count every key that came to it: the first 12 took its slots in turn, and the
+    // rest went on. That finds a free slot without a vector load, which would stall on the tag stored just before.
+    private static void BuildIndex(TableHeader* header)
+    {
+        // The compiler would read the header's fields again after every store.
+        TableHeader table = *header;
+        long mask = table.GroupCount - 1, end = table.End;
+        Bytes.Clear((byte*)table.Groups, mask == 0 ? Group.HeadSize : table.GroupCount * sizeof(Group));
+        for (long number = 0; number < end; number++)
         {
-            if (!Group.IsBlank(Group.At(header->Buffer.Raw.Pointer, index)))
-                occupancy.Mark(index);
-        }
-    }
-
-    private static void DropOccupancy(Header* header)
-    {
-        OccupancyOf(header).Stop();
-        header->Entries = Comparers.NumberOf(header) == 0 ? EntriesOf(header->Buffer.Raw.Pointer, header->Shape) : null;
-    }
-
-    private static long CountTags(Header* header)
-    {
-        long count = 0;
-        for (TableWalk<TKey, TValue> walk = new(header); walk.TryNext(header, out _);)
-            count++;
-        return count;
-    }
-
-    private interface IHasher
-    {
-        bool RunsUserCode { get; }
-
-        ulong HashOf(TKey key);
-    }
-
-    private readonly struct DefaultHasher : IHasher
-    {
-        public bool RunsUserCode
-        {
-            [MethodImpl(MethodImplOptions.AggressiveInlining)]
-            get => Equality<TKey>.RunsUserCode;
+            if (table.Count != end && !table.Live.Contains(number))
+                continue;
+            uint hash = *table.WordOf(number);
+            long index = hash & table.HomeMask, slot;
+            while ((slot = table.Groups[index].Passes++) >= Group.Slots)
+                index = Group.After(index, hash, mask);
+            Group* group = table.Groups + index;
+            group->Tags[mask == 0 ? number : slot] = Group.TagOf(hash);
+            if (mask != 0)
+                table.Write(group->Numbers + slot, number);
         }
 
-        [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        public ulong HashOf(TKey key) => Equality<TKey>.HashOf(key);
-    }
-
-    private readonly struct ComparerHasher(IEqualityComparer<TKey> comparer) : IHasher
-    {
-        public bool RunsUserCode => true;
-
-        [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        public ulong HashOf(TKey key) => new ComparerProbe<TKey>(key, comparer).GetHash();
+        for (Group* group = table.Groups; group <= table.Groups + mask; group++)
+            group->Passes = Math.Max(group->Passes, Group.Slots) - Group.Slots;
     }
 }

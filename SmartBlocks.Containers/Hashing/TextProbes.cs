@@ -34,6 +34,14 @@ internal static unsafe class TextKey<TKey> where TKey : unmanaged
         return length == wanted;
     }
 
+    /// <summary>A <see cref="Utf8String"/> that holds its text itself.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static TKey Inline(in ShortText text)
+    {
+        Utf8String key = new(text);
+        return Unsafe.As<Utf8String, TKey>(ref key);
+    }
+
     /// <summary>A new key with these bytes, or false when out of memory.</summary>
     public static bool TryCopy(IAllocator allocator, ReadOnlySpan<byte> utf8, bool orThrow, out TKey key)
     {

@@ -6,7 +6,6 @@ namespace SmartBlocks.Containers.Hashing;
 internal enum Access
 {
     Find,
-    Detach,
     Add,
     TryAdd,
 }
@@ -39,54 +38,42 @@ internal static unsafe class TextTable<TKey, TValue> where TKey : unmanaged wher
     public static ref TValue GetOrAdd<TUnit>(scoped in Handle handle, scoped ReadOnlySpan<TUnit> key) =>
         ref *Table<TKey, TValue>.ValueOf(Reach(handle, key, Access.Add).Entry);
 
+    public static ref TValue GetOrAdd<TUnit>(
+        scoped in Handle handle, scoped ReadOnlySpan<TUnit> key, Func<TKey, TValue> factory)
+    {
+        ArgumentNullException.ThrowIfNull(factory);
+        byte* entry = Reach(handle, key, Access.Find).Entry;
+        return ref *Table<TKey, TValue>.ValueOf(entry != null ? entry : Make(handle, key, factory));
+    }
+
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static ref TValue ValueOrNullRef<TUnit>(
-        scoped in Handle handle, scoped ReadOnlySpan<TUnit> key, Access access, out bool exists)
-    {
-        Outcome outcome = Reach(handle, key, access);
-        exists = outcome.Exists;
-        return ref Unsafe.AsRef<TValue>(outcome.Entry == null ? null : Table<TKey, TValue>.ValueOf(outcome.Entry));
-    }
+        scoped in Handle handle, scoped ReadOnlySpan<TUnit> key, Access access, out bool exists) =>
+        ref Table<TKey, TValue>.RefOf(Reach(handle, key, access).Unpack(out exists));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static void Add<TUnit>(in Handle handle, ReadOnlySpan<TUnit> key, TValue value)
     {
-        Outcome outcome = Reach(handle, key, Access.Add);
-        if (outcome.Exists)
-            Fail.DuplicateKey(*Table<TKey, TValue>.KeyOf(outcome.Entry));
-        *Table<TKey, TValue>.ValueOf(outcome.Entry) = value;
+        byte* entry = Reach(handle, key, Access.Add).Unpack(out bool exists);
+        if (!Table<TKey, TValue>.TryInitialize(entry, exists, value))
+            Fail.DuplicateKey(*Table<TKey, TValue>.KeyOf(entry));
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static bool TryAdd<TUnit>(in Handle handle, ReadOnlySpan<TUnit> key, TValue value, out bool exists)
-    {
-        Outcome outcome = Reach(handle, key, Access.TryAdd);
-        exists = outcome.Exists;
-        if (exists || outcome.Entry == null)
-            return false;
-        if (typeof(TValue) != typeof(NoValue))
-            *Table<TKey, TValue>.ValueOf(outcome.Entry) = value;
-        return true;
-    }
+    public static bool TryAdd<TUnit>(in Handle handle, ReadOnlySpan<TUnit> key, TValue value, out bool exists) =>
+        Table<TKey, TValue>.TryInitialize(Reach(handle, key, Access.TryAdd).Unpack(out exists), exists, value);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static bool Set<TUnit>(in Handle handle, ReadOnlySpan<TUnit> key, TValue value, Access access)
-    {
-        Outcome outcome = Reach(handle, key, access);
-        if (outcome.Exists)
-            Table<TKey, TValue>.Overwrite(outcome.Entry, value);
-        else if (outcome.Entry != null)
-            *Table<TKey, TValue>.ValueOf(outcome.Entry) = value;
-        return outcome.Entry != null;
-    }
+    public static bool Set<TUnit>(in Handle handle, ReadOnlySpan<TUnit> key, TValue value, Access access) =>
+        Table<TKey, TValue>.TryStore(Reach(handle, key, access).Unpack(out bool exists), exists, value);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static bool Remove<TUnit>(in Handle handle, ReadOnlySpan<TUnit> key) =>
-        Table<TKey, TValue>.Discard(Reach(handle, key, Access.Detach).Entry);
+        Table<TKey, TValue>.Remove(Table.Open(handle), Reach(handle, key, Access.Find).Entry);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static bool Remove<TUnit>(in Handle handle, ReadOnlySpan<TUnit> key, out TValue value) =>
-        Table<TKey, TValue>.Discard(Reach(handle, key, Access.Detach).Entry, out value);
+        Table<TKey, TValue>.Remove(Table.Open(handle), Reach(handle, key, Access.Find).Entry, out value);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static ReadOnlySpan<TSame> Cast<TUnit, TSame>(ReadOnlySpan<TUnit> key) =>
@@ -135,7 +122,7 @@ internal static unsafe class TextTable<TKey, TValue> where TKey : unmanaged wher
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static Outcome ReachShort(in Handle handle, ShortText text, Access access)
     {
-        byte* entry = Search(handle, new ShortProbe<TKey>(text), access, out ulong hash);
+        byte* entry = Table<TKey, TValue>.Search(handle, new ShortProbe<TKey>(text), out uint hash);
         return entry != null || access < Access.Add
             ? new(entry, entry != null)
             : Add(handle, text.Copy(), hash, access);
@@ -144,7 +131,8 @@ internal static unsafe class TextTable<TKey, TValue> where TKey : unmanaged wher
     [MethodImpl(MethodImplOptions.NoInlining)]
     private static Outcome ReachIgnoringCase(in Handle handle, in ShortText ascii, Access access)
     {
-        byte* entry = Search(handle, new UpperProbe<TKey>(IgnoreCaseComparer.ToUpper(ascii)), access, out ulong hash);
+        UpperProbe<TKey> probe = new(IgnoreCaseComparer.ToUpper(ascii));
+        byte* entry = Table<TKey, TValue>.Search(handle, probe, out uint hash);
         return entry != null || access < Access.Add ? new(entry, entry != null) : Add(handle, ascii, hash, access);
     }
 
@@ -155,7 +143,7 @@ internal static unsafe class TextTable<TKey, TValue> where TKey : unmanaged wher
             return ReachByComparer(handle, key, access);
         fixed (byte* text = &MemoryMarshal.GetReference(key))
         {
-            byte* entry = Search(handle, new LongProbe<TKey>(text, key.Length), access, out ulong hash);
+            byte* entry = Table<TKey, TValue>.Search(handle, new LongProbe<TKey>(text, key.Length), out uint hash);
             return entry != null || access < Access.Add ? new(entry, entry != null) : Add(handle, key, hash, access);
         }
     }
@@ -169,58 +157,65 @@ internal static unsafe class TextTable<TKey, TValue> where TKey : unmanaged wher
         fixed (byte* text = &MemoryMarshal.GetReference(key))
         {
             TextComparerProbe<TKey> probe = new(text, key.Length, comparer);
-            byte* entry = Search(handle, probe, access, out ulong hash);
+            byte* entry = Table<TKey, TValue>.Search(handle, probe, out uint hash);
             return entry != null || access < Access.Add ? new(entry, entry != null) : Add(handle, key, hash, access);
         }
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static byte* Search<TProbe>(in Handle handle, TProbe probe, Access access, out ulong hash)
-        where TProbe : struct, IHashedProbe<TKey> =>
-        Table<TKey, TValue>.Search(handle, probe, access == Access.Detach, out hash);
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private static Outcome Add(in Handle handle, in ShortText text, uint hash, Access access) =>
+        !TextKey<TKey>.IsUtf8String || (Allocator.AnyIsDebugged && Allocator.IsDebugged(handle.Allocator))
+            ? Add(handle, new Utf8String(text).Span, hash, access)
+            : Claim(handle, TextKey<TKey>.Inline(text), hash, access);
 
     [MethodImpl(MethodImplOptions.NoInlining)]
-    private static Outcome Add(in Handle handle, in ShortText text, ulong hash, Access access)
-    {
-        if (!TextKey<TKey>.IsUtf8String || (Allocator.AnyIsDebugged && Allocator.IsDebugged(handle.Allocator)))
-            return Add(handle, new Utf8String(text).Span, hash, access);
-        byte* entry = Claim(handle, hash, access);
-        if (entry != null)
-            *(Utf8String*)Table<TKey, TValue>.KeyOf(entry) = new(text);
-        return new(entry, exists: false);
-    }
-
-    [MethodImpl(MethodImplOptions.NoInlining)]
-    private static Outcome Add(in Handle handle, ReadOnlySpan<byte> key, ulong hash, Access access)
+    private static Outcome Add(in Handle handle, ReadOnlySpan<byte> key, uint hash, Access access)
     {
         var guard = new Guard(handle);
         if (!TextKey<TKey>.TryCopy(handle.Allocator, key, orThrow: access == Access.Add, out TKey copy))
             return default;
 
-        byte* entry = null;
+        Outcome added = default;
         try
         {
             // The allocator may have added this very key meanwhile.
-            guard.Check(out _);
-            entry = Claim(handle, hash, access);
+            guard.Check();
+            return added = Claim(handle, copy, hash, access);
         }
         finally
         {
-            if (entry == null)
+            if (added.Entry == null)
                 Owned.Dispose(copy);
-            else
-                *Table<TKey, TValue>.KeyOf(entry) = copy;
         }
-
-        return new(entry, exists: false);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static byte* Claim(in Handle handle, ulong hash, Access access)
+    private static Outcome Claim(in Handle handle, TKey key, uint hash, Access access)
     {
-        byte* entry = Table<TKey, TValue>.Add(handle, hash, orThrow: access == Access.Add);
-        if (entry != null && typeof(TValue) != typeof(NoValue))
-            *Table<TKey, TValue>.ValueOf(entry) = default;
-        return entry;
+        byte* entry = Table<TKey, TValue>.Add(handle, key, hash, orThrow: access == Access.Add);
+        Table<TKey, TValue>.TryInitialize(entry, exists: false, default);
+        return new(entry, exists: false);
+    }
+
+    // The key is copied first, since the factory may change the text or free it.
+    private static byte* Make<TUnit>(in Handle handle, ReadOnlySpan<TUnit> key, Func<TKey, TValue> factory)
+    {
+        byte* room = stackalloc byte[EncodedText.Room];
+        bool isUtf8 = typeof(TUnit) == typeof(byte);
+        using var encoded = new EncodedText(isUtf8 ? default : Cast<TUnit, char>(key), room);
+        ReadOnlySpan<byte> utf8 = isUtf8 ? Cast<TUnit, byte>(key) : encoded.Span;
+        TextKey<TKey>.TryCopy(handle.Allocator, utf8, orThrow: true, out TKey copy);
+        TValue value;
+        try
+        {
+            value = factory(copy);
+        }
+        catch
+        {
+            Owned.Dispose(copy);
+            throw;
+        }
+
+        return Table<TKey, TValue>.Take(handle, copy, value, dropsKey: true).Entry;
     }
 }

@@ -32,21 +32,6 @@ internal static unsafe class ByteMatch
         return Portable(bytes, Math.Max(value, (byte)1));
     }
 
-    /// <summary>A bit for each of 64 bytes that is 0.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static ulong OfZeroIn64(byte* bytes)
-    {
-#if NET
-        if (Vector256.IsHardwareAccelerated)
-        {
-            ulong high = Vector256.Equals(Vector256.Load(bytes + 32), default).ExtractMostSignificantBits();
-            return Vector256.Equals(Vector256.Load(bytes), default).ExtractMostSignificantBits() | (high << 32);
-        }
-#endif
-        ulong back = Of(bytes + 32, 0) | (Of(bytes + 48, 0) << 16);
-        return Of(bytes, 0) | (Of(bytes + 16, 0) << 16) | (back << 32);
-    }
-
     /// <summary>Changes one of 16 bytes by storing them all, since the next match would stall on a lone byte.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static void Put(byte* bytes, long index, byte value)

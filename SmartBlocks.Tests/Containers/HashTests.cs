@@ -132,16 +132,16 @@ public sealed unsafe class HashTests
         for (int round = 0; round < 20; round++)
         {
             ulong seed = (ulong)random.NextInt64() ^ ((ulong)round << 63);
-            byte[] tags = new byte[Groups * Group.Bytes];
+            byte[] tags = new byte[Groups * Group.Slots];
             int[] used = new int[Groups];
             double visits = Count, confusions = 0;
             for (int i = 0; i < Count; i++)
             {
-                ulong hash = hashOf(i, seed);
-                long index = (long)hash & (Groups - 1);
+                uint hash = (uint)hashOf(i, seed);
+                long index = hash & (Groups - 1);
                 for (; used[index] == Group.Slots; index = Group.After(index, hash, Groups - 1))
                     visits++;
-                Span<byte> group = tags.AsSpan((int)index * Group.Bytes, Group.Slots);
+                Span<byte> group = tags.AsSpan((int)index * Group.Slots, Group.Slots);
                 confusions += group.Count(Group.TagOf(hash));
                 group[used[index]++] = Group.TagOf(hash);
             }

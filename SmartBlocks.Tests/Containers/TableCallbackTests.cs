@@ -48,6 +48,7 @@ public sealed class TableCallbackTests
             using var meddler = new MeddlingAllocator(stats);
             var set = DynamicSet<DynamicString>.From(
                 meddler, Enumerable.Range(0, 12).Select(i => DynamicString.New(meddler, $"{i}")));
+            set.TrimExcess();
             meddler.Arm(calls, () => set.Add("word"));
             Assert.ThrowsExactly<InvalidOperationException>(() => set.Add("word"));
             Assert.AreEqual(1, set.Count(text => text.Equals("word")));

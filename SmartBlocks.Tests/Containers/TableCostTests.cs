@@ -76,44 +76,80 @@ public sealed unsafe class TableCostTests
             map.Add(key, new(key));
         map.EnsureCapacity(100_000);
 
-        // A false key in each unused group but the first shows whether anything looks at it, or clears it.
-        long groups = map.Handle.Open(out byte* buffer)->Shape + 1;
-        int[] unused = [.. Enumerable.Range(1, (int)groups - 1).Where(i => Group.IsBlank(Group.At(buffer, i)))];
-        Array.ForEach(unused, index => *Group.At(buffer, index) = 1);
+        // A false key in each unused group shows whether anything looks at it, or clears it.
+        TableHeader* table = Table.Open(map.Handle);
+        int[] all = [.. Enumerable.Range(0, (int)table->GroupCount)];
+        int[] unused = [.. all.Where(i => table->Groups[i].Tags[0] == 0)];
+        Array.ForEach(unused, index => table->Groups[index].Tags[0] = 1);
         Tracked.Reset();
         CollectionAssert.AreEquivalent(Enumerable.Range(1, 3).ToArray(), map.Keys.ToArray());
         map.Clear();
         map.Clear();
         Tracked.AssertDisposed(1, 2, 3);
         Assert.IsEmpty(map);
-        Assert.IsTrue(Enumerable.Range(0, (int)groups).Where(i => *Group.At(buffer, i) != 0).SequenceEqual(unused));
+        Assert.IsTrue(all.Where(i => table->Groups[i].Tags[0] != 0).SequenceEqual(unused));
         map.Dispose();
     }
 
     [TestMethod]
-    [DataRow(false)]
-    [DataRow(true)]
-    public void ATableBehavesAsItsTwinOnTheWayBetweenSparseAndDense(bool colliding)
+    [DataRow(1152)]
+    [DataRow(9216)]
+    [DataRow(73_728)]
+    public void AMissStaysShortWhileAFullSetTakesAndAdds(int count)
     {
-        var comparer = colliding ? EqualityComparer<int>.Create((x, y) => x == y, x => x % 3) : null;
-        var random = new Random(1);
-        using var set = DynamicSet<int>.New(s_allocator, comparer);
-        HashSet<int> twin = [];
-        for (int step = 0; step < 20_000; step++)
+        using var set = DynamicSet<int>.From(s_allocator, Enumerable.Range(0, count));
+        for (int step = 0; step < 4 * count; step++)
         {
-            int item = random.Next(step % 4000 < 2000 ? 50 : 400);
-            switch (random.Next(400))
-            {
-                case < 240: Assert.AreEqual(twin.Add(item), set.Add(item)); break;
-                case < 380: Assert.AreEqual(twin.Remove(item), set.Remove(item)); break;
-                case < 395: Assert.IsTrue(twin.Order().SequenceEqual(set.Order())); break;
-                case < 398: set.EnsureCapacity(2000L << random.Next(6)); break;
-                case < 399: set.TrimExcess(); break;
-                default: set.Clear(); twin.Clear(); break;
-            }
-
-            Assert.AreEqual((twin.Count, twin.Contains(item + 1)), ((int)set.Count, set.Contains(item + 1)));
+            // Both the first element and the oldest, which empty the index in different ways.
+            Assert.IsTrue((step % 2 == 0 && set.Remove(step)) || set.TryTake(out _));
+            Assert.IsTrue(set.Add(count + step));
         }
+
+        TableHeader* table = Table.Open(set.Handle);
+        Assert.AreEqual(count, Group.MaxLoad * table->GroupCount);
+        double visits = 10_000;
+        for (int miss = -10_000; miss < 0; miss++)
+        {
+            uint hash = (uint)Equality<int>.HashOf(miss);
+            for (long at = hash & table->HomeMask; table->Groups[at].Passes != 0 && visits < 1e6; visits++)
+                at = Group.After(at, hash, table->HomeMask);
+        }
+
+        Console.WriteLine($"Groups for each miss among {count}: {visits / 10_000:F2}");
+        Assert.IsLessThan(2.5, visits / 10_000);
+    }
+
+    [TestMethod]
+    public void GrowingTrimmingAndTakingHashNothing()
+    {
+        using var set = DynamicSet<Counted>.New(s_allocator);
+        s_hashes = 0;
+        for (int i = 0; i < 1000; i++)
+            set.Add(new(i));
+        Assert.IsTrue(set.TryTake(out _));
+        set.EnsureCapacity(10_000);
+        set.TrimExcess();
+        set.Clear();
+        Assert.AreEqual(1000, s_hashes);
+    }
+
+    [TestMethod]
+    public void ReservingALittleMoreEachTimeSeldomMovesTheEntries()
+    {
+        using StatsAllocator stats = new(s_allocator);
+        using var map = DynamicMap<int, int>.New(stats);
+        for (int i = 0; i < 5000; i++)
+            map.AddRange([new(i, i)]);
+        Assert.IsLessThan(16, stats.Snapshot.Allocations);
+    }
+
+    [TestMethod]
+    public void KeysContainsIsOneLookUp()
+    {
+        using var map = DynamicMap<Counted, int>.From(
+            s_allocator, Enumerable.Range(0, 100).Select(i => KeyValuePair.Create(new Counted(i), -i)));
+        s_hashes = 0;
+        Assert.AreEqual((true, false, 2), (map.Keys.Contains(new(99)), map.Keys.Contains(new(100)), s_hashes));
     }
 
     private readonly record struct Counted(int Id)

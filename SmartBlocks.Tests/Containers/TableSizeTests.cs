@@ -25,6 +25,23 @@ public sealed class TableSizeTests
         AssertLight<((Guid, Guid, Guid), (Guid, Guid, Guid), (Guid, Guid, Guid), int)>();
     }
 
+    [TestMethod]
+    public void AMapOfOneEntryTakesAtMost224Bytes()
+    {
+        long[] sizes =
+            [OneEntry<int, int>(), OneEntry<long, long>(), OneEntry<char, Guid>(), OneEntry<Utf8String, int>()];
+        Assert.IsLessThanOrEqualTo(224, sizes.Max(), string.Join(' ', sizes));
+    }
+
+    /// <summary>The bytes of the map's blocks and of the struct that names them.</summary>
+    private static long OneEntry<TKey, TValue>() where TKey : unmanaged where TValue : unmanaged
+    {
+        using var stats = new StatsAllocator(SystemAllocator.Shared);
+        using var map = DynamicMap<TKey, TValue>.New(stats);
+        map.Add(default, default);
+        return stats.Snapshot.LiveBytes + Unsafe.SizeOf<DynamicMap<TKey, TValue>>();
+    }
+
     private static void AssertLight<T>() where T : unmanaged
     {
         using var stats = new StatsAllocator(SystemAllocator.Shared);

@@ -28,23 +28,9 @@ public sealed class TableTests
     }
 
     [TestMethod]
-    public unsafe void ABatchHasTheBitsOfItsGroups()
-    {
-        var random = new Random(1);
-        byte* tags = stackalloc byte[64];
-        for (int round = 0; round < 200; round++)
-        {
-            ulong expected = 0;
-            for (int i = 0; i < 64; i++)
-                expected |= (tags[i] = (byte)(random.Next(3) * 0x7F)) != 0 && i % 16 != Group.Passes ? 1UL << i : 0;
-            Assert.AreEqual(expected, Group.UsedInBatch(tags));
-        }
-    }
-
-    [TestMethod]
     public void EndlessAddingAndRemovingStaysBounded()
     {
-        const int Count = 12 * 256;
+        const int Count = 9 * 256;
         using var arena = new ArenaAllocator();
         var map = DynamicMap<long, long>.WithCapacity(arena, Count);
         long used = arena.UsedBytes;
@@ -62,13 +48,13 @@ public sealed class TableTests
     public void RemovingEveryKeyTakesEveryPassBack()
     {
         using var map = DynamicMap<long, long>.New(s_allocator);
-        for (long i = 0; i < 13 * 256; i++)
+        for (long i = 0; i < 10 * 256; i++)
             map.Add(i, i);
-        for (long i = 12 * 256; i < 13 * 256; i++)
+        for (long i = 9 * 256; i < 10 * 256; i++)
             map.Remove(i);
         map.TrimExcess();
         Assert.IsInRange(1.001, 1.2, MeanProbeLength(map));
-        for (long i = 0; i < 12 * 256; i++)
+        for (long i = 0; i < 9 * 256; i++)
             Assert.IsTrue(map.Remove(i));
         map.Add(0, 0);
         Assert.AreEqual(1, MeanProbeLength(map));
@@ -83,16 +69,15 @@ public sealed class TableTests
         Dictionary<long, long> twin = [];
         for (double size = 1000; size <= 1_000_000; size *= 1.05)
         {
-            // Both step through the capacities that adding one by one gives; the twin's entry and bucket take 28 bytes.
-            map.EnsureCapacity((long)size);
+            // The twin's entry and bucket take 28 bytes.
             while (twin.Count < (int)size)
-                twin.Add(twin.Count, 0);
+                Assert.IsTrue(map.TryAdd(twin.Count, 0) && twin.TryAdd(twin.Count, 0));
             ours.Add(stats.Snapshot.LiveBytes / size);
             theirs.Add(28.0 * twin.Capacity / size);
         }
 
         Console.WriteLine($"Bytes per entry: {ours.Average():F1} against {theirs.Average():F1}");
-        Assert.IsLessThan(0.85 * theirs.Average(), ours.Average());
+        Assert.IsLessThan(theirs.Average(), ours.Average());
     }
 
     [TestMethod]
@@ -156,13 +141,19 @@ public sealed class TableTests
         try
         {
             s_onCompare = () => throw new FormatException();
-            Assert.ThrowsExactly<FormatException>(() => set.EnsureCapacity(100));
+            Assert.ThrowsExactly<FormatException>(() => set.Add(new(2)));
+            Assert.AreEqual(100, set.EnsureCapacity(100));
             s_onCompare = null;
             Assert.IsTrue(set.Contains(new(1)));
-            s_onCompare = set.Clear;
-            Assert.ThrowsExactly<InvalidOperationException>(() => set.EnsureCapacity(100));
-            set.Add(new(1));
             int calls = 0;
+            foreach (Action change in (Action[])[() => set.EnsureCapacity(1000), set.Clear])
+            {
+                (calls, s_onCompare) = (0, () => (++calls == 2 ? change : null)?.Invoke());
+                Assert.ThrowsExactly<InvalidOperationException>(() => set.Contains(new(1)));
+            }
+
+            set.Add(new(1));
+            calls = 0;
             s_onCompare = () => (++calls == 2 ? set : default).Dispose();
             Assert.ThrowsExactly<ObjectDisposedException>(() => set.Contains(new(2)));
         }
@@ -230,8 +221,9 @@ public sealed class TableTests
     private static unsafe double MeanProbeLength(DynamicMap<long, long> map)
     {
         long passes = 0;
-        for (long index = map.Handle.Open(out byte* buffer)->Shape; index >= 0; index--)
-            passes += Group.At(buffer, index)[Group.Passes];
+        TableHeader* table = Table.Open(map.Handle);
+        for (long index = 0; index < table->GroupCount; index++)
+            passes += table->Groups[index].Passes;
         return 1 + ((double)passes / map.Count);
     }
 

@@ -1,11 +1,10 @@
 using SmartBlocks.Containers;
-using SmartBlocks.Containers.Hashing;
 
 namespace SmartBlocks.Tests.Containers;
 
 /// <summary>Walking a table, copying it whole, and taking any element.</summary>
 [TestClass]
-public sealed unsafe class TableWalkTests
+public sealed class TableWalkTests
 {
     private static readonly IAllocator s_allocator = SystemAllocator.Shared;
 
@@ -21,36 +20,6 @@ public sealed unsafe class TableWalkTests
         foreach (int item in set)
             Assert.IsTrue(left.Remove(item) && left.Remove(item ^ 1) && set.Remove(item) && set.Remove(item ^ 1));
         Assert.AreEqual((0, 0L), (left.Count, set.Count));
-    }
-
-    [TestMethod]
-    public void TakingTheFirstKeyOverAndOverCrossesFewGroups()
-    {
-        const int Count = 20_000, Steps = 3 * Count;
-        using var set = DynamicSet<int>.From(s_allocator, Enumerable.Range(0, Count));
-        long mask = set.Handle.Open()->Shape, crossed = 0, last = 0;
-        for (int step = 0; step < Steps; step++)
-        {
-            long start = Table<int, NoValue>.StartOfWalk(set.Handle.Open(out byte* buffer));
-            Assert.AreNotEqual(0UL, Group.UsedInBatch(Group.At(buffer, start)));
-            (crossed, last) = (crossed + ((start - last) & mask), start);
-            Assert.IsTrue(set.Remove(set.First()) && set.Add(Count + step));
-        }
-
-        Assert.IsLessThan(Steps / 2, crossed);
-        Assert.IsTrue(set.ToArray().SequenceEqual(set.Select(item => item)) && set.Distinct().Count() == Count);
-    }
-
-    [TestMethod]
-    public void ATableThatHasLostMostOfItsKeysIsNotSwept()
-    {
-        using var set = DynamicSet<int>.From(s_allocator, Enumerable.Range(0, 50_000));
-        for (int item = 3; item < 50_000; item++)
-            set.Remove(item);
-        Assert.AreEqual(3, Table<int, NoValue>.CostOfWalk(set.Handle));
-        Assert.IsTrue(set.Order().SequenceEqual([0, 1, 2]) && set.SetEquals([2, 1, 0, 1]));
-        set.IntersectWith([1, 2, 3]);
-        Assert.IsTrue(set.Order().SequenceEqual([1, 2]));
     }
 
     [TestMethod]
