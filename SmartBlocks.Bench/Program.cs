@@ -14,6 +14,9 @@ namespace SmartBlocks.Bench;
 
 internal static partial class Program
 {
+    // A larger spike would have more blocks than a workload can name.
+    private const int MaxSpikeGiB = 4;
+
     private const string Help = """
         Usage: dotnet run -c Release --project SmartBlocks.Bench -- COMMAND [OPTIONS]
 
@@ -22,7 +25,8 @@ internal static partial class Program
           steady             speed and the longest call after many threads and among many blocks; it takes --only,
                              --rounds and --scale
           threads            two-thread scaling, producer and consumer, and memory held after Trim
-          resident           the resident size after a spike of 1 GiB is freed; it takes --only
+          resident           the resident size after a spike of 1 GiB is freed, and after a history that fragments;
+                             it takes --only and --scale
           everyday           whole jobs, written the plain way, beside the same job on the GC or malloc
           survey             every operation of every container beside its twin, the worst first
           programs           four samples at full size beside their twins: time, memory and pauses
@@ -100,9 +104,20 @@ internal static partial class Program
                 ThreadsCommand.Run(contenders, options, output, progress);
                 return 0;
             case ["resident", .. var rest]:
-                contenders = Contenders.Select(ResidentCommand.Offered, Options.Parse(rest, "--only").Only, output);
+                options = Options.Parse(rest, "--only", "--scale");
+                contenders = Contenders.Select(ResidentCommand.Offered, options.Only, output);
                 DescribeMachine(output);
-                ResidentCommand.Run(contenders, spikeBytes: 1L << 30, output, progress);
+                Fragmenting.Run(contenders, options.Scale, output, progress);
+                long spikeBytes = (long)(Math.Min(options.Scale, MaxSpikeGiB) * (1L << 30));
+                ResidentCommand.Run(contenders, spikeBytes, output, progress);
+                return 0;
+            case [Fragmenting.Command, .. var rest]:
+                options = Options.Parse(rest, "--only", "--scale");
+                Contender alone = Contenders.Select(ResidentCommand.Offered, options.Only, progress)[0];
+                Fragmenting.Serve(alone, options.Scale, output);
+                return 0;
+            case [RaceProcess.Command, .. var rest]:
+                RaceProcess.Serve(Options.Parse(rest, timing), Console.OpenStandardInput(), output, progress);
                 return 0;
             case ["steady", .. var rest]:
                 options = Options.Parse(rest, "--only", "--rounds", "--scale");
@@ -149,7 +164,7 @@ internal static partial class Program
         if (!options.CheckOnly)
         {
             DescribeMachine(output);
-            Race.Run(results, Schedule.Rounds(options, defaultSeconds, progress), progress);
+            RaceProcess.RunEach(results, options, defaultSeconds, progress);
         }
 
         Report.Write(results, output);

@@ -6,6 +6,15 @@ internal static class Contenders
     private static readonly string? s_mimallocVersion = Mimalloc.Load();
     private static readonly StatsAllocator s_countedHeap = new(HeapAllocator.Shared);
 
+    /// <summary>A heap on a budget that all the drivers of <see cref="SharedBudget"/> use.</summary>
+    public static HeapAllocator BudgetHeap { get; } = OnABudget(parent: null);
+
+    public static Contender SharedBudget { get; } = new("Budget", "a heap on a budget", setup =>
+        new Driver<BlockHeap<BudgetSite>, Block<byte>>(new(BudgetHeap), setup.Slots));
+
+    public static Contender Collector { get; } =
+        Contender.Peer<CollectedHeap, ArrayPoolHeap.Rental>("Collector", "arrays on the garbage collector");
+
     public static Contender NativeMemory { get; } =
         Contender.Peer<NativeMemoryHeap, nint>("NativeMemory", "the C library's malloc, realloc and free");
 
@@ -26,6 +35,7 @@ internal static class Contenders
         Contender.Peer<TerraFXHeap, nint>("TerraFX", "TerraFX.Interop.Mimalloc, a C# port of mimalloc 1.6"),
         Contender.Of<SlabSite>("Slab", "SlabAllocator", parent => new SlabAllocator(parent)),
         Heap,
+        Contender.Of<BudgetSite>("Budget", "HeapAllocator on a budget, as docs/memory-limits.md makes one", OnABudget),
         Contender.Of<PoolsSite>("Pools", "pools up to 256 bytes; above, a 1 MiB arena and then the system", Pools),
         Contender.Of<SystemSite>("System", "SystemAllocator", _ => SystemAllocator.Shared) with { TakesParent = false },
     ];
@@ -38,6 +48,7 @@ internal static class Contenders
         Heap,
         new("Stats", "StatsAllocator on the heap", setup =>
             new Driver<BlockHeap<StatsSite>, Block<byte>>(new(s_countedHeap), setup.Slots)),
+        SharedBudget,
     ];
 
     /// <summary>The composition of the README's example.</summary>
@@ -66,7 +77,13 @@ internal static class Contenders
         return chosen.Count != 0 ? [.. chosen] : throw new CommandException("no allocator is left to run");
     }
 
+    // The budget is never reached, so that every workload can run.
+    private static HeapAllocator OnABudget(IAllocator? parent) =>
+        new(new StatsAllocator(new LimitAllocator(parent ?? VirtualAllocator.Shared, 1L << 40, leaveOpen: true)));
+
     private struct SlabSite;
+
+    private struct BudgetSite;
 
     private struct HeapSite;
 

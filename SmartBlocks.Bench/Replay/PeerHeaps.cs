@@ -103,6 +103,20 @@ internal readonly struct ArrayPoolHeap : IHeap<ArrayPoolHeap.Rental>
     }
 }
 
+/// <summary>A new array for each block, which a free only forgets.</summary>
+internal readonly struct CollectedHeap : IHeap<ArrayPoolHeap.Rental>
+{
+    public static bool Aligns => false;
+
+    public void Allocate(ref ArrayPoolHeap.Rental block, int size, int shift) => block.Array = new byte[size];
+
+    public void Resize(ref ArrayPoolHeap.Rental block, int size, int shift) => Array.Resize(ref block.Array, size);
+
+    public void Free(ref ArrayPoolHeap.Rental block, int shift) => block = default;
+
+    public ref byte FirstByte(ref ArrayPoolHeap.Rental block) => ref MemoryMarshal.GetArrayDataReference(block.Array);
+}
+
 file static unsafe class Pointers
 {
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -1,11 +1,12 @@
 using System.Diagnostics;
+using System.Runtime.InteropServices;
 using SmartBlocks.Bench.Workloads;
 
 namespace SmartBlocks.Bench.Replay;
 
 /// <summary>
-/// The timed passes. Every round times every contender on every workload, so a slow spell of the machine falls on all
-/// alike. Like malloc, an allocator stays open from one pass and one workload to the next.
+/// The timed passes over one workload. Every round times every contender, so a slow spell of the machine falls on all
+/// alike. Like malloc, an allocator stays open from one pass to the next.
 /// </summary>
 internal static class Race
 {
@@ -14,28 +15,32 @@ internal static class Race
     // The caches matter little to a pass that is this long, so it needs no untimed pass before it.
     private static readonly long s_longSample = Stopwatch.Frequency / 25;
 
-    public static void Run(Results results, IEnumerable<int> rounds, TextWriter progress)
+    /// <param name="workload">What to replay.</param>
+    /// <param name="contenders">Who takes part.</param>
+    /// <param name="rounds">It is first asked once the warming up is over.</param>
+    /// <param name="report">Gets each sample at the end: nanoseconds an operation, and garbage a pass.</param>
+    public static void Run(
+        Workload workload, Contender[] contenders, IEnumerable<int> rounds, Action<Contender, double, double> report)
     {
-        progress.WriteLine("Warming up");
-        int slots = results.Workloads.Max(workload => workload.Slots);
-        Dictionary<(Contender, bool), Driver> drivers = [];
+        List<Lane> lanes = [];
         try
         {
-            Lane[][] heats = [.. results.Workloads.Select(workload => results.Contenders
-                .Select(contender => new Lane(Open(contender, workload), workload, results[workload, contender]))
-                .ToArray())];
-            Lane[] lanes = [.. heats.SelectMany(heat => heat)];
-            Schedule.WarmUp(() => Array.ForEach(lanes, lane => lane.Pass()));
+            foreach (Contender contender in contenders)
+            {
+                Setup setup = new(workload.Slots, AtCrowdedSite: workload.AtCrowdedSite && !contender.IsPeer);
+                lanes.Add(new Lane(contender, contender.Open(setup), workload));
+            }
+
+            Schedule.WarmUp(() => lanes.ForEach(lane => lane.Pass()));
             foreach (int round in rounds)
             {
-                foreach (Lane[] heat in heats)
-                {
-                    // The order is shuffled, so that no contender always follows the same one.
-                    new Random(round).Shuffle(heat);
-                    bool prime = heat.Min(lane => lane.LastTicks) < s_longSample;
-                    Array.ForEach(heat, lane => lane.Sample(prime));
-                }
+                // The order is shuffled, so that no contender always follows the same one.
+                new Random(round).Shuffle(CollectionsMarshal.AsSpan(lanes));
+                bool prime = lanes.Min(lane => lane.LastTicks) < s_longSample;
+                lanes.ForEach(lane => lane.Sample(prime));
             }
+
+            lanes.ForEach(lane => lane.Report(report));
         }
         catch (OutOfMemoryException error)
         {
@@ -43,21 +48,13 @@ internal static class Race
         }
         finally
         {
-            foreach (Driver driver in drivers.Values)
-                driver.Dispose();
-        }
-
-        Driver Open(Contender contender, Workload workload)
-        {
-            bool crowded = workload.AtCrowdedSite && !contender.IsPeer;
-            if (!drivers.TryGetValue((contender, crowded), out Driver? driver))
-                drivers[(contender, crowded)] = driver = contender.Open(new Setup(slots, AtCrowdedSite: crowded));
-            return driver;
+            lanes.ForEach(lane => lane.Dispose());
         }
     }
 
-    private sealed class Lane(Driver driver, Workload workload, Result result)
+    private sealed class Lane(Contender contender, Driver driver, Workload workload) : IDisposable
     {
+        private readonly List<(double Nanoseconds, double GcBytes)> _samples = [];
         private int _passes = 1;
 
         public long LastTicks { get; private set; }
@@ -80,10 +77,15 @@ internal static class Race
                 if (LastTicks < s_shortestSample)
                     continue;
 
-                result.Nanoseconds.Add(1e9 * LastTicks / Stopwatch.Frequency / _passes / workload.Operations.Length);
-                result.GcBytes.Add((double)allocated / _passes);
+                double nanoseconds = 1e9 * LastTicks / Stopwatch.Frequency / _passes / workload.Operations.Length;
+                _samples.Add((nanoseconds, (double)allocated / _passes));
                 return;
             }
         }
+
+        public void Report(Action<Contender, double, double> report) =>
+            _samples.ForEach(sample => report(contender, sample.Nanoseconds, sample.GcBytes));
+
+        public void Dispose() => driver.Dispose();
     }
 }

@@ -17,7 +17,7 @@ internal static class Report
         if (results.Rounds != 0)
         {
             output.WriteLine(
-                $"ns/op: median of {results.Rounds} interleaved rounds. +/-: half the interquartile range.");
+                $"ns/op: median of {results.Rounds} or more interleaved rounds. +/-: half the interquartile range.");
             output.WriteLine("vs: times as fast as that peer; higher is better. GC/pass: garbage from one replay.");
         }
 

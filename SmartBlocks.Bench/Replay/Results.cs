@@ -13,7 +13,8 @@ internal sealed class Results(Workload[] workloads, Contender[] contenders)
 
     public Contender[] Contenders => contenders;
 
-    public int Rounds => this[workloads[0], contenders[0]].Nanoseconds.Count;
+    /// <summary>The fewest rounds that any workload had.</summary>
+    public int Rounds => workloads.Min(workload => this[workload, contenders[0]].Nanoseconds.Count);
 
     public Result this[Workload workload, Contender contender] => _results[(workload, contender)];
 

@@ -10,7 +10,11 @@ internal static class ResidentCommand
 {
     private const int MinSize = 64, MaxSize = 256;
 
-    public static Contender[] Offered { get; } = [Contenders.NativeMemory, Contenders.NativeMimalloc, Contenders.Heap];
+    public static Contender[] Offered { get; } =
+    [
+        Contenders.NativeMemory, Contenders.NativeMimalloc, Contenders.Heap, Contenders.SharedBudget,
+        Contenders.Collector,
+    ];
 
     public static void Run(Contender[] contenders, long spikeBytes, TextWriter output, TextWriter progress)
     {
@@ -50,20 +54,25 @@ internal static class ResidentCommand
 
         table.Write(output, $"MiB more resident than before {Units.Bytes(spikeBytes)} of 64- to 256-byte blocks");
         output.WriteLine();
-        output.WriteLine("Trimming is Trim() for the heap, mi_collect for mimalloc, and malloc_trim where it exists.");
+        output.WriteLine("Trimming is Trim() for a heap, mi_collect for mimalloc, malloc_trim where it exists, and an");
+        output.WriteLine("aggressive, compacting collection for the collector.");
     }
 
-    private static unsafe void Trim(Contender contender)
+    public static unsafe void Trim(Contender contender)
     {
         if (contender == Contenders.Heap)
             HeapAllocator.Shared.Trim();
+        else if (contender == Contenders.SharedBudget)
+            Contenders.BudgetHeap.Trim();
+        else if (contender == Contenders.Collector)
+            GC.Collect(2, GCCollectionMode.Aggressive, blocking: true, compacting: true);
         else if (contender == Contenders.NativeMimalloc)
             Mimalloc.mi_collect(force: 1);
         else if (NativeLibrary.TryGetExport(NativeLibrary.GetMainProgramHandle(), "malloc_trim", out nint trim))
             ((delegate* unmanaged<nuint, int>)trim)(0);
     }
 
-    private static long Resident()
+    public static long Resident()
     {
         using Process process = Process.GetCurrentProcess();
         return process.WorkingSet64;

@@ -40,7 +40,7 @@ public sealed class CommandTests
         Assert.AreEqual(2, Regex.Count(output, @"Slab .* 0 B +[\d.]+ [KM]iB"));
         Assert.Contains("median of 2 ", output);
         Assert.DoesNotContain("ArrayPool", output);
-        Assert.Contains("100%", progress);
+        Assert.AreEqual(2, Regex.Count(progress, @"Racing on \S+\s+Timing.* 100%"));
         Assert.IsTrue(File.ReadAllBytes(chart).AsSpan(1).StartsWith("PNG"u8));
     }
 
@@ -178,6 +178,15 @@ public sealed class CommandTests
         StringWriter output = new();
         ResidentCommand.Run([Contenders.Heap], 8 << 20, output, TextWriter.Null);
         Assert.AreEqual(2, Regex.Count(output.ToString(), @"Heap +(in order|shuffled)( +-?\d+\.\d){3}"));
+    }
+
+    [TestMethod]
+    public void ResidentPrintsWhatSurvivorsKeepOnEachAllocator()
+    {
+        (int exitCode, string output, string progress) = Run("resident", "--only=budget,collector", "--scale=0.01");
+
+        Assert.AreEqual(0, exitCode, progress);
+        Assert.AreEqual(2, Regex.Count(output, @"(Budget|Collector) +0\.[12]( +-?\d+\.\d){3}"), output);
     }
 
     internal static (int ExitCode, string Output, string Progress) Run(params string[] args)
