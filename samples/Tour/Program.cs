@@ -16,7 +16,12 @@ else if (args.Length == 1 && args[0] == "--plant-stale-read")
     VirtualMemory.ReadStaleMemory();
     return 0;
 }
-#if !NET
+#if NET
+else if (args.Length == 1 && args[0] == "--fill-budget")
+{
+    return ProcessBudget.Fill();
+}
+#else
 else if (args.Length == 1 && args[0] is ("--unload-domains" or "--fill-caches"))
 {
     (args[0] == "--fill-caches" ? Domains.FillCaches : (Action)Domains.LoadAndUnload)();
@@ -25,7 +30,8 @@ else if (args.Length == 1 && args[0] is ("--unload-domains" or "--fill-caches"))
 #endif
 else if (args.Length != 0)
 {
-    Console.Error.WriteLine("Usage: Tour [--plant-leak | --plant-stale-read | --unload-domains (on Mono)]");
+    Console.Error.WriteLine(
+        "Usage: Tour [--plant-leak | --plant-stale-read | --fill-budget (on .NET) | --unload-domains (on Mono)]");
     return 2;
 }
 
