@@ -22,7 +22,7 @@ internal static unsafe partial class Fail
         throw new InvalidOperationException("The container was modified during an enumeration or a callback.");
 
     [DoesNotReturn]
-    public static void Empty() => throw new InvalidOperationException("The container is empty.");
+    public static void Empty() => throw NoElements();
 
     [DoesNotReturn]
     public static void NoCurrent() => throw NotAtAnElement();
@@ -106,6 +106,8 @@ internal static unsafe partial class Fail
             TooLong(count);
         return (int)count;
     }
+
+    public static InvalidOperationException NoElements() => new("The container is empty.");
 
     public static InvalidOperationException NotAtAnElement() => new("The enumerator is not at an element.");
 

@@ -35,9 +35,6 @@ internal readonly unsafe struct Guard
     public int Compare<T>(IComparer<T>? comparer, T left, T right) where T : unmanaged =>
         comparer is null ? Compare(left, right) : After(comparer.Compare(left, right));
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public int Compare<T>(Comparison<T> comparison, T left, T right) => After(comparison(left, right));
-
     /// <summary>Compares by the type's own equality.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public bool AreEqual<T>(T left, T right) where T : unmanaged =>

@@ -13,7 +13,7 @@ internal static unsafe class Owned
             Unsafe.As<T, Utf8String>(ref value).Dispose();
         else if (typeof(T) == typeof(DynamicString))
             Unsafe.As<T, DynamicString>(ref value).Dispose();
-        else if (Traits<T>.IsDisposable)
+        else if (TypeTraits<T>.IsDisposable)
             Elements<T>.DisposeOne(value);
     }
 
@@ -34,7 +34,7 @@ internal static unsafe class Owned
 
     public static void DisposeRange<T>(Block<byte> buffer, long start, long count) where T : unmanaged
     {
-        if (Traits<T>.IsDisposable && count != 0 && buffer.IsAlive)
+        if (TypeTraits<T>.IsDisposable && count != 0 && buffer.IsAlive)
             buffer.Slice(start * sizeof(T), count * sizeof(T)).Cast<T>().Clear();
     }
 
@@ -44,7 +44,7 @@ internal static unsafe class Owned
     {
         T old = *slot;
         *slot = value;
-        if (Traits<T>.IsDisposable && !AreSame(old, value))
+        if (TypeTraits<T>.IsDisposable && !AreSame(old, value))
             Dispose(old);
     }
 

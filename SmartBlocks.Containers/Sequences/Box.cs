@@ -88,7 +88,7 @@ public readonly unsafe partial struct Box<T> : IDisposable where T : unmanaged
     public void Dispose()
     {
         // The JIT runs the end of a using in line only if it is short, so all but the common case is a call.
-        if (!Traits<T>.IsDisposable && _block.Raw.FreesQuickly && Unchecked->IsOwned)
+        if (!TypeTraits<T>.IsDisposable && _block.Raw.FreesQuickly && Unchecked->IsOwned)
             Stamps.Release(_block.Raw.Cell);
         else
             Free(this);
@@ -103,7 +103,7 @@ public readonly unsafe partial struct Box<T> : IDisposable where T : unmanaged
     {
         if (!box.IsAlive)
             return;
-        if (Traits<T>.IsDisposable)
+        if (TypeTraits<T>.IsDisposable)
             new Block<Content>(in box._block.Raw).Dispose();
         else
             box._block.Raw.Copy().Dispose();

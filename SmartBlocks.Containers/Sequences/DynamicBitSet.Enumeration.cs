@@ -34,7 +34,7 @@ public readonly unsafe partial struct DynamicBitSet
             [MethodImpl(MethodImplOptions.AggressiveInlining)]
             get
             {
-                if ((ulong)_index >= (ulong)_guard.CheckVersion(out byte* words)->Shape)
+                if ((ulong)_index >= (ulong)((BitSetHeader*)_guard.CheckVersion(out byte* words))->Length)
                     Fail.NoCurrent();
                 return ((((ulong*)words)[_index >> 6] >> (int)_index) & 1) != 0;
             }
@@ -44,7 +44,7 @@ public readonly unsafe partial struct DynamicBitSet
 
         /// <inheritdoc/>
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        public bool MoveNext() => _guard.CheckVersion(out _)->Shape > ++_index;
+        public bool MoveNext() => ((BitSetHeader*)_guard.CheckVersion(out _))->Length > ++_index;
 
         /// <inheritdoc/>
         public void Reset()

@@ -22,10 +22,10 @@ public readonly unsafe partial struct DynamicBitSet
 
     private void Change<TOperator>(long start, long count) where TOperator : struct, IBitOperator
     {
-        Header* header = _handle.Open(out byte* words);
-        Fail.UnlessWithin(start, count, header->Shape);
+        BitSetHeader* header = Open(out ulong* words);
+        Fail.UnlessWithin(start, count, header->Length);
         if (count != 0)
-            BitWords.CombineWithOnes<TOperator>((ulong*)words, start, start + count);
+            BitWords.CombineWithOnes<TOperator>(words, start, start + count);
         header->Version++;
     }
 }

@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Runtime.InteropServices;
 using SmartBlocks.Core;
 
 namespace SmartBlocks.Containers;
@@ -12,23 +13,23 @@ namespace SmartBlocks.Containers;
 [DebuggerTypeProxy(typeof(ContainerDebugView<bool>))]
 public readonly unsafe partial struct DynamicBitSet : IReadOnlyList<bool>, IDisposable
 {
-    // A sequence of words, whose shape is the number of bits. The rest of the last word is always zero.
+    // A sequence of words. The rest of the last word is always zero.
     private readonly Handle _handle;
 
-    private DynamicBitSet(Handle handle) => _handle = handle.As(Kind.DynamicBitSet);
+    private DynamicBitSet(Handle handle) => _handle = handle;
 
     /// <summary>The number of bits, set or not.</summary>
     public long Length
     {
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        get => _handle.Open()->Shape;
+        get => Open(out _)->Length;
     }
 
     /// <summary>The same as <see cref="Length"/>. <see cref="PopCount"/> counts the bits that are set.</summary>
     public long Count => Length;
 
     /// <summary>How many bits fit before the bit set has to grow.</summary>
-    public long Capacity => _handle.Open()->Capacity * 64;
+    public long Capacity => Sequence<ulong>.CapacityOf(_handle.Open()) * 64;
 
     /// <summary>Whether <see cref="Length"/> is 0.</summary>
     public bool IsEmpty => Length == 0;
@@ -55,7 +56,7 @@ public readonly unsafe partial struct DynamicBitSet : IReadOnlyList<bool>, IDisp
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         set
         {
-            ulong* word = WordOf(index, out Header* header);
+            ulong* word = WordOf(index, out BitSetHeader* header);
             ulong bit = 1UL << (int)index;
             *word = value ? *word | bit : *word & ~bit;
             header->Version++;
@@ -72,8 +73,8 @@ public readonly unsafe partial struct DynamicBitSet : IReadOnlyList<bool>, IDisp
     /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
     public static DynamicBitSet New(IAllocator allocator, long length)
     {
-        Handle handle = Sequence<ulong>.Zeroed(allocator, WordsFor(length));
-        handle.Open()->Shape = length;
+        Handle handle = Sequence.Zeroed(allocator, Kind.DynamicBitSet, WordsFor(length), Sequence<ulong>.Element);
+        ((BitSetHeader*)handle.Open())->Length = length;
         return new(handle);
     }
 
@@ -82,9 +83,9 @@ public readonly unsafe partial struct DynamicBitSet : IReadOnlyList<bool>, IDisp
     public static DynamicBitSet From(IAllocator allocator, ReadOnlySpan<bool> values)
     {
         DynamicBitSet bits = New(allocator, values.Length);
-        bits._handle.Open(out byte* words);
+        bits.Open(out ulong* words);
         for (long start = 0; start < values.Length; start += 64)
-            ((ulong*)words)[start >> 6] = BitWords.WordOf(values[(int)start..]);
+            words[start >> 6] = BitWords.WordOf(values[(int)start..]);
         return bits;
     }
 
@@ -101,16 +102,14 @@ public readonly unsafe partial struct DynamicBitSet : IReadOnlyList<bool>, IDisp
 
     /// <summary>Creates a bit set of length 0 with room for <paramref name="capacity"/> bits.</summary>
     /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
-    public static DynamicBitSet WithCapacity(IAllocator allocator, long capacity)
-    {
-        Sequence<ulong>.TryNew(allocator, WordsFor(capacity), orThrow: true, out Handle handle);
-        return new(handle);
-    }
+    public static DynamicBitSet WithCapacity(IAllocator allocator, long capacity) =>
+        new(Sequence<ulong>.WithCapacity(allocator, Kind.DynamicBitSet, WordsFor(capacity)));
 
     /// <summary>Like <see cref="WithCapacity"/>, but returns false when out of memory.</summary>
     public static bool TryWithCapacity(IAllocator allocator, long capacity, out DynamicBitSet bits)
     {
-        bool created = Sequence<ulong>.TryNew(allocator, WordsFor(capacity), orThrow: false, out Handle handle);
+        bool created = Sequence<ulong>.TryNew(
+            allocator, Kind.DynamicBitSet, WordsFor(capacity), orThrow: false, out Handle handle);
         bits = new(handle);
         return created;
     }
@@ -125,8 +124,8 @@ public readonly unsafe partial struct DynamicBitSet : IReadOnlyList<bool>, IDisp
     /// <summary>Gives every bit the same value.</summary>
     public void SetAll(bool value)
     {
-        Header* header = _handle.Open(out byte* words);
-        Bytes.Fill(words, header->Count * sizeof(ulong), value ? byte.MaxValue : (byte)0);
+        BitSetHeader* header = Open(out ulong* words);
+        Bytes.Fill((byte*)words, header->Words * sizeof(ulong), value ? byte.MaxValue : (byte)0);
         EndChange();
     }
 
@@ -147,8 +146,8 @@ public readonly unsafe partial struct DynamicBitSet : IReadOnlyList<bool>, IDisp
     /// <summary>The number of bits that are set.</summary>
     public long PopCount()
     {
-        Header* header = _handle.Open(out byte* words);
-        return BitWords.PopCount((ulong*)words, header->Count);
+        BitSetHeader* header = Open(out ulong* words);
+        return BitWords.PopCount(words, header->Words);
     }
 
     /// <summary>Whether a bit is set.</summary>
@@ -200,8 +199,8 @@ public readonly unsafe partial struct DynamicBitSet : IReadOnlyList<bool>, IDisp
     public DynamicBitSet LeftShift(long count)
     {
         ArgumentOutOfRangeException.ThrowIfNegative(count);
-        Header* header = _handle.Open(out byte* words);
-        BitWords.ShiftUp((ulong*)words, header->Count, count);
+        BitSetHeader* header = Open(out ulong* words);
+        BitWords.ShiftUp(words, header->Words, count);
         return EndChange();
     }
 
@@ -209,8 +208,8 @@ public readonly unsafe partial struct DynamicBitSet : IReadOnlyList<bool>, IDisp
     public DynamicBitSet RightShift(long count)
     {
         ArgumentOutOfRangeException.ThrowIfNegative(count);
-        Header* header = _handle.Open(out byte* words);
-        BitWords.ShiftDown((ulong*)words, header->Count, count);
+        BitSetHeader* header = Open(out ulong* words);
+        BitWords.ShiftDown(words, header->Words, count);
         return EndChange();
     }
 
@@ -220,31 +219,27 @@ public readonly unsafe partial struct DynamicBitSet : IReadOnlyList<bool>, IDisp
     {
         // The allocator may change the bit set, or free the memory that this variable lies in.
         var guard = new Guard(_handle);
-        Sequence<ulong>.TryNew(Allocator, guard.Count, orThrow: true, out Handle handle);
-        using var clone = Pending.Of(new DynamicBitSet(handle));
-        Header* source = guard.Check(out byte* words), copy = handle.Open(out byte* copied);
-        Sequence<ulong>.Move((ulong*)words, (ulong*)copied, source->Count);
-        copy->Count = source->Count;
-        copy->Shape = source->Shape;
+        DynamicBitSet bits = WithCapacity(Allocator, Length);
+        using var clone = Pending.Of(bits);
+        var source = (BitSetHeader*)guard.Check(out byte* words);
+        BitSetHeader* copy = bits.Open(out ulong* copied);
+        Sequence<ulong>.Move((ulong*)words, copied, source->Words);
+        copy->Words = source->Words;
+        copy->Length = source->Length;
         return clone.HandOn();
     }
 
     /// <summary>The bits in a new array.</summary>
     public bool[] ToArray()
     {
-        bool[] array = new bool[Fail.UnlessInt32(_handle.Open(out byte* words)->Shape)];
-        BitWords.Unpack((ulong*)words, array);
+        bool[] array = new bool[Fail.UnlessInt32(Open(out ulong* words)->Length)];
+        BitWords.Unpack(words, array);
         return array;
     }
 
     /// <summary>Makes room for <paramref name="capacity"/> bits in all, and returns the new capacity.</summary>
     /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
-    public long EnsureCapacity(long capacity)
-    {
-        DynamicBitSet bits = this;
-        Sequence<ulong>.TryReserve(bits._handle, WordsFor(capacity), orThrow: true);
-        return bits.Capacity;
-    }
+    public long EnsureCapacity(long capacity) => Sequence<ulong>.EnsureCapacity(_handle, WordsFor(capacity)) * 64;
 
     /// <summary>Like <see cref="EnsureCapacity"/>, but returns false when out of memory.</summary>
     public bool TryEnsureCapacity(long capacity) =>
@@ -257,7 +252,7 @@ public readonly unsafe partial struct DynamicBitSet : IReadOnlyList<bool>, IDisp
     public void Clear() => Resize(0);
 
     /// <summary>Frees the bit set. Does nothing if stale or default.</summary>
-    public void Dispose() => Handle.Dispose<Sequence<ulong>>(_handle);
+    public void Dispose() => _handle.Dispose(null);
 
     /// <summary>The type, and the length or the reason why there is none.</summary>
     public override string ToString() => IsAlive ? $"DynamicBitSet[{Length}]" : _handle.Describe("DynamicBitSet");
@@ -273,41 +268,49 @@ public readonly unsafe partial struct DynamicBitSet : IReadOnlyList<bool>, IDisp
         long words = WordsFor(length);
         if (words != bits._handle.Open()->Count && !Sequence<ulong>.TryResize(bits._handle, words, orThrow))
             return false;
-        bits._handle.Open()->Shape = length;
+        bits.Open(out _)->Length = length;
         bits.EndChange();
         return true;
     }
 
     private bool TryAppend(bool value, bool orThrow)
     {
-        Header* header = _handle.Open(out byte* words);
-        long index = header->Shape;
+        BitSetHeader* header = Open(out ulong* words);
+        long index = header->Length;
         ulong bit = (value ? 1UL : 0) << (int)index;
         if ((index & 63) != 0)
-            ((ulong*)words)[index >> 6] |= bit;
+            words[index >> 6] |= bit;
         else if (!Sequence<ulong>.TryAdd(_handle, bit, orThrow))
             return false;
-        header->Shape = index + 1;
+        header->Length = index + 1;
         header->Version++;
         return true;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private ulong* WordOf(long index, out Header* header)
+    private BitSetHeader* Open(out ulong* words)
     {
-        header = _handle.Open(out byte* words);
-        if ((ulong)index >= (ulong)header->Shape)
-            Fail.BadIndex(index, header->Shape);
-        return (ulong*)words + (index >> 6);
+        Header* header = _handle.Open();
+        words = (ulong*)header->Buffer.Raw.Pointer;
+        return (BitSetHeader*)header;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private ulong* WordOf(long index, out BitSetHeader* header)
+    {
+        header = Open(out ulong* words);
+        if ((ulong)index >= (ulong)header->Length)
+            Fail.BadIndex(index, header->Length);
+        return words + (index >> 6);
     }
 
     /// <summary>Zeroes the rest of the last word, and ends all enumerations.</summary>
     private DynamicBitSet EndChange()
     {
-        Header* header = _handle.Open(out byte* words);
-        Debug.Assert(header->Count == WordsFor(header->Shape), "There are just the words that the bits need.");
-        if (header->Count != 0)
-            ((ulong*)words)[header->Count - 1] &= ulong.MaxValue >> (int)-header->Shape;
+        BitSetHeader* header = Open(out ulong* words);
+        Debug.Assert(header->Words == WordsFor(header->Length), "There are just the words that the bits need.");
+        if (header->Words != 0)
+            words[header->Words - 1] &= ulong.MaxValue >> (int)-header->Length;
         header->Version++;
         return this;
     }
@@ -315,13 +318,13 @@ public readonly unsafe partial struct DynamicBitSet : IReadOnlyList<bool>, IDisp
     // The operator gets each word on both sides.
     private long Find<TOperator>(long start) where TOperator : struct, IBitOperator
     {
-        Header* header = _handle.Open(out byte* buffer);
+        BitSetHeader* header = Open(out ulong* buffer);
         ArgumentOutOfRangeException.ThrowIfNegative(start);
-        ArgumentOutOfRangeException.ThrowIfGreaterThan(start, header->Shape);
-        if (start == header->Shape)
+        ArgumentOutOfRangeException.ThrowIfGreaterThan(start, header->Length);
+        if (start == header->Length)
             return -1;
 
-        ulong* word = (ulong*)buffer + (start >> 6), end = (ulong*)buffer + header->Count;
+        ulong* word = buffer + (start >> 6), end = buffer + header->Words;
         ulong found = default(TOperator).Apply(*word, *word) & (ulong.MaxValue << (int)start);
         if (found == 0)
         {
@@ -332,8 +335,8 @@ public readonly unsafe partial struct DynamicBitSet : IReadOnlyList<bool>, IDisp
             found = default(TOperator).Apply(*word, *word);
         }
 
-        long index = ((word - (ulong*)buffer) * 64) + BitOperations.TrailingZeroCount(found);
-        return index < header->Shape ? index : -1;
+        long index = ((word - buffer) * 64) + BitOperations.TrailingZeroCount(found);
+        return index < header->Length ? index : -1;
     }
 
     private DynamicBitSet Combine<TOperator>(DynamicBitSet value) where TOperator : struct, IBitOperator
@@ -352,17 +355,32 @@ public readonly unsafe partial struct DynamicBitSet : IReadOnlyList<bool>, IDisp
     /// <summary>The words of both bit sets, and how many each has.</summary>
     private long Pair(DynamicBitSet value, out ulong* left, out ulong* right)
     {
-        Header* header = _handle.Open();
-        left = WordsOfLength(value._handle.Open(out byte* theirs)->Shape);
-        right = (ulong*)theirs;
-        return header->Count;
+        BitSetHeader* header = Open(out _);
+        left = WordsOfLength(value.Open(out right)->Length);
+        return header->Words;
     }
 
     private ulong* WordsOfLength(long value)
     {
-        long length = _handle.Open(out byte* words)->Shape;
+        long length = Open(out ulong* words)->Length;
         if (length != value)
             throw new ArgumentException($"The lengths differ: {length} and {value} bits.", nameof(value));
-        return (ulong*)words;
+        return words;
     }
+}
+
+/// <summary>The <see cref="Header"/> of a bit set.</summary>
+[StructLayout(LayoutKind.Explicit, Size = Header.Size)]
+internal struct BitSetHeader
+{
+    /// <summary>The number of words, which is the count of the sequence.</summary>
+    [FieldOffset(Header.CountOffset)]
+    public long Words;
+
+    /// <summary>The number of bits.</summary>
+    [FieldOffset(Header.OwnOffset)]
+    public long Length;
+
+    [FieldOffset(Header.VersionOffset)]
+    public int Version;
 }

@@ -1,6 +1,6 @@
 namespace SmartBlocks.Containers;
 
-public readonly unsafe partial struct DynamicList<T>
+public readonly partial struct DynamicList<T>
 {
     /// <summary>Searches a sorted list. Returns the index, or the complement of where the item would go.</summary>
     public long BinarySearch(T item, IComparer<T>? comparer = null) =>
@@ -30,11 +30,5 @@ public readonly unsafe partial struct DynamicList<T>
     public void Reverse() => Reverse(0, Count);
 
     /// <summary>Reverses <paramref name="count"/> elements from <paramref name="index"/> on.</summary>
-    public void Reverse(long index, long count)
-    {
-        Header* header = _handle.Open(out byte* buffer);
-        Fail.UnlessInRange(index, count, header->Count);
-        header->Version++;
-        Sequence<T>.Reverse((T*)buffer + index, count);
-    }
+    public void Reverse(long index, long count) => Sequence<T>.Reverse(_handle, index, count);
 }

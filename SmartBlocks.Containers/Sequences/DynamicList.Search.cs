@@ -1,6 +1,6 @@
 namespace SmartBlocks.Containers;
 
-public readonly unsafe partial struct DynamicList<T>
+public readonly partial struct DynamicList<T>
 {
     /// <summary>Whether an element equals <paramref name="item"/>.</summary>
     public bool Contains(T item) => Sequence<T>.IndexOf(_handle, item, 0, 1) >= 0;
@@ -46,14 +46,14 @@ public readonly unsafe partial struct DynamicList<T>
     /// <summary>The first element that matches, or the default value.</summary>
     public T Find(Predicate<T> match)
     {
-        Sequence<T>.Find(_handle, match, 0, 1, Count, out T item);
+        Sequence<T>.Find<Searches.First>(_handle, match, 0, Count, out T item);
         return item;
     }
 
     /// <summary>The last element that matches, or the default value.</summary>
     public T FindLast(Predicate<T> match)
     {
-        Sequence<T>.Find(_handle, match, Count - 1, -1, Count, out T item);
+        Sequence<T>.Find<Searches.Last>(_handle, match, Count - 1, Count, out T item);
         return item;
     }
 
@@ -67,7 +67,7 @@ public readonly unsafe partial struct DynamicList<T>
     public long FindIndex(long startIndex, long count, Predicate<T> match)
     {
         Fail.UnlessWithin(startIndex, count, Count);
-        return Sequence<T>.Find(_handle, match, startIndex, 1, count, out _);
+        return Sequence<T>.Find<Searches.FirstIndex>(_handle, match, startIndex, count, out _);
     }
 
     /// <summary>The last index whose element matches, or -1.</summary>
@@ -81,6 +81,6 @@ public readonly unsafe partial struct DynamicList<T>
     {
         ArgumentNullException.ThrowIfNull(match);
         Fail.UnlessWithinBackwards(startIndex, count, Count);
-        return Sequence<T>.Find(_handle, match, startIndex, -1, count, out _);
+        return Sequence<T>.Find<Searches.LastIndex>(_handle, match, startIndex, count, out _);
     }
 }

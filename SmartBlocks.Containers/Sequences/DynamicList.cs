@@ -14,7 +14,7 @@ public readonly unsafe partial struct DynamicList<T> : IReadOnlyList<T>, IDispos
 {
     private readonly Handle _handle;
 
-    private DynamicList(Handle handle) => _handle = handle.As(Kind.DynamicList);
+    private DynamicList(Handle handle) => _handle = handle;
 
     /// <summary>The number of elements.</summary>
     public long Count
@@ -24,7 +24,7 @@ public readonly unsafe partial struct DynamicList<T> : IReadOnlyList<T>, IDispos
     }
 
     /// <summary>How many elements fit before the list has to grow.</summary>
-    public long Capacity => _handle.Open()->Capacity;
+    public long Capacity => Sequence<T>.CapacityOf(_handle.Open());
 
     /// <summary>Whether <see cref="Count"/> is 0.</summary>
     public bool IsEmpty => Count == 0;
@@ -79,20 +79,18 @@ public readonly unsafe partial struct DynamicList<T> : IReadOnlyList<T>, IDispos
 
     /// <summary>Creates an empty list.</summary>
     /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
-    public static DynamicList<T> New(IAllocator allocator) => new(Handle.New(allocator, Kind.DynamicList));
+    public static DynamicList<T> New(IAllocator allocator) =>
+        new(Sequence.New(allocator, Kind.DynamicList, Sequence<T>.Element));
 
     /// <summary>Creates an empty list with room for <paramref name="capacity"/> elements.</summary>
     /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
-    public static DynamicList<T> WithCapacity(IAllocator allocator, long capacity)
-    {
-        Sequence<T>.TryNew(allocator, capacity, orThrow: true, out Handle handle);
-        return new(handle);
-    }
+    public static DynamicList<T> WithCapacity(IAllocator allocator, long capacity) =>
+        new(Sequence<T>.WithCapacity(allocator, Kind.DynamicList, capacity));
 
     /// <summary>Like <see cref="WithCapacity"/>, but returns false when out of memory.</summary>
     public static bool TryWithCapacity(IAllocator allocator, long capacity, out DynamicList<T> list)
     {
-        bool created = Sequence<T>.TryNew(allocator, capacity, orThrow: false, out Handle handle);
+        bool created = Sequence<T>.TryNew(allocator, Kind.DynamicList, capacity, orThrow: false, out Handle handle);
         list = new(handle);
         return created;
     }
@@ -100,24 +98,21 @@ public readonly unsafe partial struct DynamicList<T> : IReadOnlyList<T>, IDispos
     /// <summary>Creates a list of the given elements, in order.</summary>
     /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
     public static DynamicList<T> From(IAllocator allocator, ReadOnlySpan<T> items) =>
-        new(Sequence<T>.Copy(allocator, items));
+        new(Sequence<T>.Copy(allocator, Kind.DynamicList, items));
 
     /// <inheritdoc cref="From(IAllocator, ReadOnlySpan{T})"/>
-    public static DynamicList<T> From(IAllocator allocator, T[] items)
-    {
-        ArgumentNullException.ThrowIfNull(items);
-        return From(allocator, new ReadOnlySpan<T>(items));
-    }
+    public static DynamicList<T> From(IAllocator allocator, T[] items) => From(allocator, Intake<T>.SpanOf(items));
 
     /// <summary>Creates a list of the elements of an enumerable, in order.</summary>
     /// <remarks>If it fails, the disposable elements that it has taken so far are disposed.</remarks>
     /// <exception cref="InsufficientMemoryException">The allocator refused.</exception>
     public static DynamicList<T> From(IAllocator allocator, IEnumerable<T> items) =>
-        new(Intake<T>.New(allocator, items, isRing: false));
+        new(Intake<T>.New(allocator, Kind.DynamicList, items));
 
     /// <summary>Creates a list that holds <paramref name="count"/> zeroed elements.</summary>
     /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
-    public static DynamicList<T> New(IAllocator allocator, long count) => new(Sequence<T>.Zeroed(allocator, count));
+    public static DynamicList<T> New(IAllocator allocator, long count) =>
+        new(Sequence.Zeroed(allocator, Kind.DynamicList, count, Sequence<T>.Element));
 
     /// <summary>Part of <see cref="Span"/>; the way into a list that is too long for one span.</summary>
     public Span<T> Window(long start, int length) => Sequence<T>.Slice(_handle, start, length);
@@ -135,12 +130,7 @@ public readonly unsafe partial struct DynamicList<T> : IReadOnlyList<T>, IDispos
 
     /// <summary>Overwrites the element at <paramref name="index"/>, and disposes the old one if disposable.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public void Set(long index, T value)
-    {
-        T* slot = Sequence<T>.At(_handle, index);
-        _handle.Open()->Version++;
-        Owned.Overwrite(slot, value);
-    }
+    public void Set(long index, T value) => Sequence<T>.Set(_handle, Sequence<T>.At(_handle, index), value);
 
     /// <summary>Appends an element.</summary>
     /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
@@ -187,16 +177,10 @@ public readonly unsafe partial struct DynamicList<T> : IReadOnlyList<T>, IDispos
     public bool Remove(T item) => Sequence<T>.Remove(_handle, item);
 
     /// <summary>Removes an element, keeping the order of the others, and disposes it if disposable.</summary>
-    public void RemoveAt(long index) => Sequence<T>.RemoveAt(_handle, index);
+    public void RemoveAt(long index) => Sequence<T>.RemoveAt(_handle, index, keepOrder: true);
 
     /// <summary>Like <see cref="RemoveAt"/>, but in constant time: the last element takes its place.</summary>
-    public void SwapRemoveAt(long index)
-    {
-        T* slot = Sequence<T>.At(_handle, index);
-        T removed = *slot;
-        Sequence<T>.TryTakeLast(_handle, out *slot);
-        Owned.Dispose(removed);
-    }
+    public void SwapRemoveAt(long index) => Sequence<T>.RemoveAt(_handle, index, keepOrder: false);
 
     /// <summary>Removes <paramref name="count"/> elements from <paramref name="index"/> on.</summary>
     public void RemoveRange(long index, long count) => Sequence<T>.RemoveRange(_handle, index, count);
@@ -205,35 +189,10 @@ public readonly unsafe partial struct DynamicList<T> : IReadOnlyList<T>, IDispos
     /// <remarks>
     /// If <paramref name="match"/> throws, the list keeps all its elements, perhaps in another order.
     /// </remarks>
-    public long RemoveAll(Predicate<T> match)
-    {
-        ArgumentNullException.ThrowIfNull(match);
-        Handle handle = _handle;
-        var guard = new Guard(handle);
-        guard.Check(out byte* buffer);
-        var items = (T*)buffer;
-        long kept = 0;
-        for (long index = 0; index < guard.Count; index++)
-        {
-            bool goes = match(items[index]);
-            guard.Check(out _);
-            if (!goes)
-            {
-                (items[kept], items[index]) = (items[index], items[kept]);
-                kept++;
-            }
-        }
-
-        Sequence<T>.Truncate(handle, kept);
-        return guard.Count - kept;
-    }
+    public long RemoveAll(Predicate<T> match) => Sequence<T>.RemoveAll(_handle, match);
 
     /// <summary>Copies the elements to the start of <paramref name="destination"/>.</summary>
-    public void CopyTo(Span<T> destination)
-    {
-        Fail.UnlessItFits(Count, destination.Length);
-        Span.CopyTo(destination);
-    }
+    public void CopyTo(Span<T> destination) => Sequence<T>.CopyTo(_handle, destination);
 
     /// <summary>Copies the elements into <paramref name="array"/>, from <paramref name="arrayIndex"/> on.</summary>
     public void CopyTo(T[] array, int arrayIndex)
@@ -257,10 +216,10 @@ public readonly unsafe partial struct DynamicList<T> : IReadOnlyList<T>, IDispos
     public void TrimExcess() => Sequence<T>.TrimExcess(_handle);
 
     /// <summary>Removes all elements, and disposes what is disposable. The capacity stays.</summary>
-    public void Clear() => Sequence<T>.Clear(_handle);
+    public void Clear() => Sequence.Clear(_handle, Sequence<T>.Empty);
 
     /// <summary>Frees the list, and disposes what is disposable. Does nothing if stale or default.</summary>
-    public void Dispose() => Handle.Dispose<Sequence<T>>(_handle);
+    public void Dispose() => _handle.Dispose(Sequence<T>.Empty);
 
     /// <summary>The type, and the count or the reason why there is none.</summary>
     public override string ToString() => _handle.Describe($"DynamicList<{typeof(T).Name}>");
@@ -276,27 +235,16 @@ public readonly unsafe partial struct DynamicList<T> : IReadOnlyList<T>, IDispos
     /// <summary>Throws once the container has changed or died.</summary>
     public struct Enumerator : IEnumerator<T>
     {
-        private readonly Guard _guard;
-        private long _index;
+        private IndexCursor _cursor;
 
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        internal Enumerator(Handle handle)
-        {
-            _guard = new Guard(handle);
-            _index = -1;
-        }
+        internal Enumerator(Handle handle) => _cursor = new(handle);
 
         /// <summary>The current element, by reference.</summary>
         public readonly ref T Current
         {
             [MethodImpl(MethodImplOptions.AggressiveInlining)]
-            get
-            {
-                _guard.Check(out byte* buffer);
-                if ((ulong)_index >= (ulong)_guard.Count)
-                    Fail.NoCurrent();
-                return ref ((T*)buffer)[_index];
-            }
+            get => ref ((T*)_cursor.Open()->Buffer.Raw.Pointer)[_cursor.Index];
         }
 
         readonly T IEnumerator<T>.Current => Current;
@@ -305,18 +253,10 @@ public readonly unsafe partial struct DynamicList<T> : IReadOnlyList<T>, IDispos
 
         /// <inheritdoc/>
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        public bool MoveNext()
-        {
-            _guard.Check(out _);
-            return (ulong)++_index < (ulong)_guard.Count;
-        }
+        public bool MoveNext() => _cursor.MoveNext();
 
         /// <inheritdoc/>
-        public void Reset()
-        {
-            _guard.Check(out _);
-            _index = -1;
-        }
+        public void Reset() => _cursor.Reset();
 
         /// <inheritdoc/>
         public readonly void Dispose()

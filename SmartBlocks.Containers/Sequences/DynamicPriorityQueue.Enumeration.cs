@@ -27,15 +27,10 @@ public readonly unsafe partial struct DynamicPriorityQueue<TElement, TPriority>
         /// <summary>Throws once the container has changed or died.</summary>
         public struct Enumerator : IEnumerator<(TElement Element, TPriority Priority)>
         {
-            private readonly Guard _guard;
-            private long _index;
+            private IndexCursor _cursor;
 
             [MethodImpl(MethodImplOptions.AggressiveInlining)]
-            internal Enumerator(Handle handle)
-            {
-                _guard = new Guard(handle);
-                _index = -1;
-            }
+            internal Enumerator(Handle handle) => _cursor = new(handle);
 
             /// <inheritdoc/>
             public readonly (TElement Element, TPriority Priority) Current
@@ -43,10 +38,8 @@ public readonly unsafe partial struct DynamicPriorityQueue<TElement, TPriority>
                 [MethodImpl(MethodImplOptions.AggressiveInlining)]
                 get
                 {
-                    _guard.Check(out byte* buffer);
-                    if ((ulong)_index >= (ulong)_guard.Count)
-                        Fail.NoCurrent();
-                    var node = ((PriorityHeap<TElement, TPriority>.Node*)buffer)[_index];
+                    byte* buffer = _cursor.Open()->Buffer.Raw.Pointer;
+                    var node = ((PriorityHeap<TElement, TPriority>.Node*)buffer)[_cursor.Index];
                     return (node.Element, node.Priority);
                 }
             }
@@ -55,18 +48,10 @@ public readonly unsafe partial struct DynamicPriorityQueue<TElement, TPriority>
 
             /// <inheritdoc/>
             [MethodImpl(MethodImplOptions.AggressiveInlining)]
-            public bool MoveNext()
-            {
-                _guard.Check(out _);
-                return (ulong)++_index < (ulong)_guard.Count;
-            }
+            public bool MoveNext() => _cursor.MoveNext();
 
             /// <inheritdoc/>
-            public void Reset()
-            {
-                _guard.Check(out _);
-                _index = -1;
-            }
+            public void Reset() => _cursor.Reset();
 
             /// <inheritdoc/>
             public readonly void Dispose()

@@ -1,4 +1,5 @@
 using System.Runtime.InteropServices;
+using SmartBlocks.Core;
 
 namespace SmartBlocks.Containers;
 
@@ -20,12 +21,8 @@ public readonly unsafe partial struct DynamicPriorityQueue<TElement, TPriority> 
 {
     private readonly Handle _handle;
 
-    private DynamicPriorityQueue(Handle handle, IComparer<TPriority>? comparer)
-    {
-        _handle = handle.As(Kind.DynamicPriorityQueue);
-        if (comparer is not null && comparer != Comparer<TPriority>.Default)
-            Comparers.Attach(handle, comparer);
-    }
+    private DynamicPriorityQueue(Handle handle, IComparer<TPriority>? comparer) =>
+        _handle = PriorityHeap<TElement, TPriority>.OrderedBy(handle, comparer);
 
     /// <summary>The number of elements.</summary>
     public long Count
@@ -35,7 +32,7 @@ public readonly unsafe partial struct DynamicPriorityQueue<TElement, TPriority> 
     }
 
     /// <summary>How many elements fit before the queue has to grow.</summary>
-    public long Capacity => _handle.Open()->Capacity;
+    public long Capacity => Sequence<PriorityHeap<TElement, TPriority>.Node>.CapacityOf(_handle.Open());
 
     /// <summary>Whether <see cref="Count"/> is 0.</summary>
     public bool IsEmpty => Count == 0;
@@ -53,18 +50,22 @@ public readonly unsafe partial struct DynamicPriorityQueue<TElement, TPriority> 
     /// <summary>The elements with their priorities, in no set order.</summary>
     public UnorderedItemsCollection UnorderedItems => new(_handle);
 
+    internal Handle Handle => _handle;
+
+    private static Element Element => PriorityHeap<TElement, TPriority>.Element;
+
     /// <summary>Creates an empty queue, ordered by <paramref name="comparer"/> if there is one.</summary>
     /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
     public static DynamicPriorityQueue<TElement, TPriority> New(
         IAllocator allocator, IComparer<TPriority>? comparer = null) =>
-        new(Handle.New(allocator, Kind.DynamicPriorityQueue), comparer);
+        new(Sequence.New(allocator, Kind.DynamicPriorityQueue, Element), comparer);
 
     /// <summary>Creates an empty queue with room for <paramref name="capacity"/> elements.</summary>
     /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
     public static DynamicPriorityQueue<TElement, TPriority> WithCapacity(
         IAllocator allocator, long capacity, IComparer<TPriority>? comparer = null)
     {
-        Sequence<PriorityHeap<TElement, TPriority>.Node>.TryNew(allocator, capacity, orThrow: true, out Handle handle);
+        Sequence.TryNew(allocator, Kind.DynamicPriorityQueue, capacity, Element, orThrow: true, out Handle handle);
         return new(handle, comparer);
     }
 
@@ -75,20 +76,17 @@ public readonly unsafe partial struct DynamicPriorityQueue<TElement, TPriority> 
         out DynamicPriorityQueue<TElement, TPriority> queue,
         IComparer<TPriority>? comparer = null)
     {
-        bool created = Sequence<PriorityHeap<TElement, TPriority>.Node>.TryNew(
-            allocator, capacity, orThrow: false, out Handle handle);
-        queue = created ? new(handle, comparer) : default;
+        bool created = Sequence.TryNew(
+            allocator, Kind.DynamicPriorityQueue, capacity, Element, orThrow: false, out Handle handle);
+        queue = new(handle, comparer);
         return created;
     }
 
     /// <summary>Creates a queue of <paramref name="items"/>, in linear time. If it throws, they stay yours.</summary>
     /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
     public static DynamicPriorityQueue<TElement, TPriority> From(
-        IAllocator allocator, (TElement Element, TPriority Priority)[] items, IComparer<TPriority>? comparer = null)
-    {
-        ArgumentNullException.ThrowIfNull(items);
-        return From(allocator, new ReadOnlySpan<(TElement, TPriority)>(items), comparer);
-    }
+        IAllocator allocator, (TElement Element, TPriority Priority)[] items, IComparer<TPriority>? comparer = null) =>
+        From(allocator, Intake<(TElement, TPriority)>.SpanOf(items), comparer);
 
     /// <summary>Creates a queue of <paramref name="items"/>, in linear time. If it throws, they stay yours.</summary>
     /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
@@ -167,12 +165,10 @@ public readonly unsafe partial struct DynamicPriorityQueue<TElement, TPriority> 
     /// <summary>Removes the first element and hands it to the caller. A disposable priority is disposed.</summary>
     /// <exception cref="InvalidOperationException">The queue is empty.</exception>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public TElement Dequeue()
-    {
-        if (!PriorityHeap<TElement, TPriority>.TryTake(_handle, out var least))
-            Fail.Empty();
-        return PriorityHeap<TElement, TPriority>.Unwrap(least);
-    }
+    public TElement Dequeue() =>
+        PriorityHeap<TElement, TPriority>.TryTake(_handle, out var least)
+            ? PriorityHeap<TElement, TPriority>.Unwrap(least)
+            : throw Fail.NoElements();
 
     /// <summary>Hands over the first element and its priority, or returns false when the queue is empty.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -186,12 +182,7 @@ public readonly unsafe partial struct DynamicPriorityQueue<TElement, TPriority> 
     /// <summary>The first element, which stays in the queue.</summary>
     /// <exception cref="InvalidOperationException">The queue is empty.</exception>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public TElement Peek()
-    {
-        if (!TryPeek(out TElement element, out _))
-            Fail.Empty();
-        return element;
-    }
+    public TElement Peek() => TryPeek(out TElement element, out _) ? element : throw Fail.NoElements();
 
     /// <summary>Reads the first element and its priority, or returns false when the queue is empty.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -234,25 +225,19 @@ public readonly unsafe partial struct DynamicPriorityQueue<TElement, TPriority> 
 
     /// <summary>Makes room for <paramref name="capacity"/> elements in all, and returns the new capacity.</summary>
     /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
-    public long EnsureCapacity(long capacity)
-    {
-        Handle handle = _handle;
-        PriorityHeap<TElement, TPriority>.TryReserve(handle, capacity, orThrow: true);
-        return handle.Open()->Capacity;
-    }
+    public long EnsureCapacity(long capacity) => Sequence.EnsureCapacity(_handle, capacity, Element);
 
     /// <summary>Like <see cref="EnsureCapacity"/>, but returns false when out of memory.</summary>
-    public bool TryEnsureCapacity(long capacity) =>
-        PriorityHeap<TElement, TPriority>.TryReserve(_handle, capacity, orThrow: false);
+    public bool TryEnsureCapacity(long capacity) => Sequence.TryReserve(_handle, capacity, Element, orThrow: false);
 
     /// <summary>Gives spare capacity back. If the allocator refuses the smaller block, the capacity stays.</summary>
-    public void TrimExcess() => PriorityHeap<TElement, TPriority>.TrimExcess(_handle);
+    public void TrimExcess() => Sequence.TrimExcess(_handle, Element);
 
     /// <summary>Removes all elements, and disposes what is disposable. The capacity stays.</summary>
-    public void Clear() => PriorityHeap<TElement, TPriority>.Clear(_handle);
+    public void Clear() => Sequence.Clear(_handle, PriorityHeap<TElement, TPriority>.Empty);
 
     /// <summary>Frees the queue, and disposes what is disposable. Does nothing if stale or default.</summary>
-    public void Dispose() => PriorityHeap<TElement, TPriority>.Dispose(_handle);
+    public void Dispose() => _handle.Dispose(PriorityHeap<TElement, TPriority>.Empty);
 
     /// <summary>The type, and the count or the reason why there is none.</summary>
     public override string ToString() =>
@@ -260,7 +245,7 @@ public readonly unsafe partial struct DynamicPriorityQueue<TElement, TPriority> 
 
     private static void ThrowIfPriorityIsOwned()
     {
-        if (Traits<TPriority>.IsDisposable)
+        if (TypeTraits<TPriority>.IsDisposable)
         {
             throw new NotSupportedException(
                 $"Each element would dispose the one {typeof(TPriority).Name}. Enqueue each with a copy of its own.");

@@ -14,7 +14,7 @@ public readonly unsafe partial struct DynamicQueue<T> : IReadOnlyList<T>, IDispo
 {
     private readonly Handle _handle;
 
-    private DynamicQueue(Handle handle) => _handle = handle.As(Kind.DynamicQueue);
+    private DynamicQueue(Handle handle) => _handle = handle;
 
     /// <summary>The number of elements.</summary>
     public long Count
@@ -24,7 +24,7 @@ public readonly unsafe partial struct DynamicQueue<T> : IReadOnlyList<T>, IDispo
     }
 
     /// <summary>How many elements fit before the queue has to grow.</summary>
-    public long Capacity => _handle.Open()->Capacity;
+    public long Capacity => ((RingHeader*)_handle.Open())->Capacity;
 
     /// <summary>Whether <see cref="Count"/> is 0.</summary>
     public bool IsEmpty => Count == 0;
@@ -71,49 +71,37 @@ public readonly unsafe partial struct DynamicQueue<T> : IReadOnlyList<T>, IDispo
 
     /// <summary>Creates an empty queue with room for <paramref name="capacity"/> elements.</summary>
     /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
-    public static DynamicQueue<T> WithCapacity(IAllocator allocator, long capacity)
-    {
-        Sequence<T>.TryNew(allocator, capacity, orThrow: true, out Handle handle);
-        return new(handle);
-    }
+    public static DynamicQueue<T> WithCapacity(IAllocator allocator, long capacity) =>
+        new(Ring<T>.Of(Sequence<T>.WithCapacity(allocator, Kind.DynamicQueue, capacity)));
 
     /// <summary>Like <see cref="WithCapacity"/>, but returns false when out of memory.</summary>
     public static bool TryWithCapacity(IAllocator allocator, long capacity, out DynamicQueue<T> queue)
     {
-        bool created = Sequence<T>.TryNew(allocator, capacity, orThrow: false, out Handle handle);
-        queue = new(handle);
+        bool created = Sequence<T>.TryNew(allocator, Kind.DynamicQueue, capacity, orThrow: false, out Handle handle);
+        queue = new(Ring<T>.Of(handle));
         return created;
     }
 
     /// <summary>Creates a queue of the given elements, the first at the front.</summary>
     /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
     public static DynamicQueue<T> From(IAllocator allocator, ReadOnlySpan<T> items) =>
-        new(Sequence<T>.Copy(allocator, items));
+        new(Ring<T>.Of(Sequence<T>.Copy(allocator, Kind.DynamicQueue, items)));
 
     /// <inheritdoc cref="From(IAllocator, ReadOnlySpan{T})"/>
-    public static DynamicQueue<T> From(IAllocator allocator, T[] items)
-    {
-        ArgumentNullException.ThrowIfNull(items);
-        return From(allocator, new ReadOnlySpan<T>(items));
-    }
+    public static DynamicQueue<T> From(IAllocator allocator, T[] items) => From(allocator, Intake<T>.SpanOf(items));
 
     /// <summary>Creates a queue of the elements of an enumerable, the first at the front.</summary>
     /// <remarks>If it fails, the disposable elements that it has taken so far are disposed.</remarks>
     /// <exception cref="InsufficientMemoryException">The allocator refused.</exception>
     public static DynamicQueue<T> From(IAllocator allocator, IEnumerable<T> items) =>
-        new(Intake<T>.New(allocator, items, isRing: true));
+        new(Ring<T>.Of(Intake<T>.New(allocator, Kind.DynamicQueue, items)));
 
     /// <summary>Reads the element at <paramref name="index"/>.</summary>
     public T Get(long index) => this[index];
 
     /// <summary>Overwrites the element at <paramref name="index"/>, and disposes the old one if disposable.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public void Set(long index, T value)
-    {
-        T* slot = Ring<T>.At(_handle, index);
-        _handle.Open()->Version++;
-        Owned.Overwrite(slot, value);
-    }
+    public void Set(long index, T value) => Sequence<T>.Set(_handle, Ring<T>.At(_handle, index), value);
 
     /// <summary>Adds an element at the back.</summary>
     /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
@@ -143,69 +131,38 @@ public readonly unsafe partial struct DynamicQueue<T> : IReadOnlyList<T>, IDispo
     /// <summary>Removes the front element and hands it to the caller, undisposed.</summary>
     /// <exception cref="InvalidOperationException">The queue is empty.</exception>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public T Dequeue()
-    {
-        if (!TryDequeue(out T item))
-            Fail.Empty();
-        return item;
-    }
+    public T Dequeue() => TryDequeue(out T item) ? item : throw Fail.NoElements();
 
     /// <summary>Like <see cref="Dequeue"/>, but returns false when the queue is empty.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public bool TryDequeue(out T item) => Ring<T>.TryTake(_handle, atFront: true, out item);
+    public bool TryDequeue(out T item) => Ring<T>.TryRead(_handle, atFront: true, remove: true, out item);
 
     /// <summary>Removes the back element and hands it to the caller, undisposed.</summary>
     /// <exception cref="InvalidOperationException">The queue is empty.</exception>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public T DequeueBack()
-    {
-        if (!TryDequeueBack(out T item))
-            Fail.Empty();
-        return item;
-    }
+    public T DequeueBack() => TryDequeueBack(out T item) ? item : throw Fail.NoElements();
 
     /// <summary>Like <see cref="DequeueBack"/>, but returns false when the queue is empty.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public bool TryDequeueBack(out T item) => Ring<T>.TryTake(_handle, atFront: false, out item);
+    public bool TryDequeueBack(out T item) => Ring<T>.TryRead(_handle, atFront: false, remove: true, out item);
 
     /// <summary>The front element, which stays in the queue.</summary>
     /// <exception cref="InvalidOperationException">The queue is empty.</exception>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public T Peek()
-    {
-        if (!TryPeek(out T item))
-            Fail.Empty();
-        return item;
-    }
+    public T Peek() => TryPeek(out T item) ? item : throw Fail.NoElements();
 
     /// <summary>Like <see cref="Peek"/>, but returns false when the queue is empty.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public bool TryPeek(out T item)
-    {
-        Header* header = _handle.Open(out byte* buffer);
-        bool any = header->Count != 0;
-        item = any ? ((T*)buffer)[header->Shape] : default;
-        return any;
-    }
+    public bool TryPeek(out T item) => Ring<T>.TryRead(_handle, atFront: true, remove: false, out item);
 
     /// <summary>The back element, which stays in the queue.</summary>
     /// <exception cref="InvalidOperationException">The queue is empty.</exception>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public T PeekBack()
-    {
-        if (!TryPeekBack(out T item))
-            Fail.Empty();
-        return item;
-    }
+    public T PeekBack() => TryPeekBack(out T item) ? item : throw Fail.NoElements();
 
     /// <summary>Like <see cref="PeekBack"/>, but returns false when the queue is empty.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public bool TryPeekBack(out T item)
-    {
-        long count = Count;
-        item = count == 0 ? default : this[count - 1];
-        return count != 0;
-    }
+    public bool TryPeekBack(out T item) => Ring<T>.TryRead(_handle, atFront: false, remove: false, out item);
 
     /// <summary>Whether an element equals <paramref name="item"/>.</summary>
     public bool Contains(T item) => Ring<T>.Contains(_handle, item);
@@ -213,10 +170,9 @@ public readonly unsafe partial struct DynamicQueue<T> : IReadOnlyList<T>, IDispo
     /// <summary>The elements as two runs, front first. Later use of the spans is unchecked.</summary>
     public void GetSpans(out Span<T> first, out Span<T> second)
     {
-        Header* header = _handle.Open(out byte* buffer);
-        long front = Ring<T>.FrontOf(header);
-        first = new Span<T>((T*)buffer + header->Shape, Fail.UnlessInt32(front));
-        second = new Span<T>(buffer, Fail.UnlessInt32(header->Count - front));
+        var header = (RingHeader*)_handle.Open(out byte* buffer);
+        first = new Span<T>((T*)buffer + header->Front, Fail.UnlessInt32(header->BeforeWrap));
+        second = new Span<T>(buffer, Fail.UnlessInt32(header->Count - first.Length));
     }
 
     /// <summary>Copies the elements, front first, to the start of <paramref name="destination"/>.</summary>
@@ -250,10 +206,10 @@ public readonly unsafe partial struct DynamicQueue<T> : IReadOnlyList<T>, IDispo
     public void TrimExcess() => Ring<T>.TrimExcess(_handle);
 
     /// <summary>Removes all elements, and disposes what is disposable. The capacity stays.</summary>
-    public void Clear() => Ring<T>.Clear(_handle);
+    public void Clear() => Sequence.Clear(_handle, Ring<T>.Empty);
 
     /// <summary>Frees the queue, and disposes what is disposable. Does nothing if stale or default.</summary>
-    public void Dispose() => Handle.Dispose<Ring<T>>(_handle);
+    public void Dispose() => _handle.Dispose(Ring<T>.Empty);
 
     /// <summary>The type, and the count or the reason why there is none.</summary>
     public override string ToString() => _handle.Describe($"DynamicQueue<{typeof(T).Name}>");
@@ -269,15 +225,10 @@ public readonly unsafe partial struct DynamicQueue<T> : IReadOnlyList<T>, IDispo
     /// <summary>Throws once the container has changed or died.</summary>
     public struct Enumerator : IEnumerator<T>
     {
-        private readonly Guard _guard;
-        private long _index;
+        private IndexCursor _cursor;
 
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        internal Enumerator(Handle handle)
-        {
-            _guard = new Guard(handle);
-            _index = -1;
-        }
+        internal Enumerator(Handle handle) => _cursor = new(handle);
 
         /// <summary>The current element, by reference.</summary>
         public readonly ref T Current
@@ -285,10 +236,8 @@ public readonly unsafe partial struct DynamicQueue<T> : IReadOnlyList<T>, IDispo
             [MethodImpl(MethodImplOptions.AggressiveInlining)]
             get
             {
-                Header* header = _guard.Check(out byte* buffer);
-                if ((ulong)_index >= (ulong)_guard.Count)
-                    Fail.NoCurrent();
-                return ref ((T*)buffer)[Ring<T>.SlotOf(header, _index)];
+                var header = (RingHeader*)_cursor.Open();
+                return ref ((T*)header->Buffer.Raw.Pointer)[header->SlotOf(_cursor.Index)];
             }
         }
 
@@ -298,18 +247,10 @@ public readonly unsafe partial struct DynamicQueue<T> : IReadOnlyList<T>, IDispo
 
         /// <inheritdoc/>
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        public bool MoveNext()
-        {
-            _guard.Check(out _);
-            return (ulong)++_index < (ulong)_guard.Count;
-        }
+        public bool MoveNext() => _cursor.MoveNext();
 
         /// <inheritdoc/>
-        public void Reset()
-        {
-            _guard.Check(out _);
-            _index = -1;
-        }
+        public void Reset() => _cursor.Reset();
 
         /// <inheritdoc/>
         public readonly void Dispose()

@@ -14,7 +14,7 @@ public readonly unsafe partial struct DynamicStack<T> : IReadOnlyCollection<T>, 
 {
     private readonly Handle _handle;
 
-    private DynamicStack(Handle handle) => _handle = handle.As(Kind.DynamicStack);
+    private DynamicStack(Handle handle) => _handle = handle;
 
     /// <summary>The number of elements.</summary>
     public long Count
@@ -24,7 +24,7 @@ public readonly unsafe partial struct DynamicStack<T> : IReadOnlyCollection<T>, 
     }
 
     /// <summary>How many elements fit before the stack has to grow.</summary>
-    public long Capacity => _handle.Open()->Capacity;
+    public long Capacity => Sequence<T>.CapacityOf(_handle.Open());
 
     /// <summary>Whether <see cref="Count"/> is 0.</summary>
     public bool IsEmpty => Count == 0;
@@ -77,20 +77,18 @@ public readonly unsafe partial struct DynamicStack<T> : IReadOnlyCollection<T>, 
 
     /// <summary>Creates an empty stack.</summary>
     /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
-    public static DynamicStack<T> New(IAllocator allocator) => new(Handle.New(allocator, Kind.DynamicStack));
+    public static DynamicStack<T> New(IAllocator allocator) =>
+        new(Sequence.New(allocator, Kind.DynamicStack, Sequence<T>.Element));
 
     /// <summary>Creates an empty stack with room for <paramref name="capacity"/> elements.</summary>
     /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
-    public static DynamicStack<T> WithCapacity(IAllocator allocator, long capacity)
-    {
-        Sequence<T>.TryNew(allocator, capacity, orThrow: true, out Handle handle);
-        return new(handle);
-    }
+    public static DynamicStack<T> WithCapacity(IAllocator allocator, long capacity) =>
+        new(Sequence<T>.WithCapacity(allocator, Kind.DynamicStack, capacity));
 
     /// <summary>Like <see cref="WithCapacity"/>, but returns false when out of memory.</summary>
     public static bool TryWithCapacity(IAllocator allocator, long capacity, out DynamicStack<T> stack)
     {
-        bool created = Sequence<T>.TryNew(allocator, capacity, orThrow: false, out Handle handle);
+        bool created = Sequence<T>.TryNew(allocator, Kind.DynamicStack, capacity, orThrow: false, out Handle handle);
         stack = new(handle);
         return created;
     }
@@ -98,24 +96,21 @@ public readonly unsafe partial struct DynamicStack<T> : IReadOnlyCollection<T>, 
     /// <summary>Creates a stack of the given elements, the last on top.</summary>
     /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
     public static DynamicStack<T> From(IAllocator allocator, ReadOnlySpan<T> items) =>
-        new(Sequence<T>.Copy(allocator, items));
+        new(Sequence<T>.Copy(allocator, Kind.DynamicStack, items));
 
     /// <inheritdoc cref="From(IAllocator, ReadOnlySpan{T})"/>
-    public static DynamicStack<T> From(IAllocator allocator, T[] items)
-    {
-        ArgumentNullException.ThrowIfNull(items);
-        return From(allocator, new ReadOnlySpan<T>(items));
-    }
+    public static DynamicStack<T> From(IAllocator allocator, T[] items) => From(allocator, Intake<T>.SpanOf(items));
 
     /// <summary>Creates a stack of the elements of an enumerable, the last on top.</summary>
     /// <remarks>If it fails, the disposable elements that it has taken so far are disposed.</remarks>
     /// <exception cref="InsufficientMemoryException">The allocator refused.</exception>
     public static DynamicStack<T> From(IAllocator allocator, IEnumerable<T> items) =>
-        new(Intake<T>.New(allocator, items, isRing: false));
+        new(Intake<T>.New(allocator, Kind.DynamicStack, items));
 
     /// <summary>Creates a stack that holds <paramref name="count"/> zeroed elements.</summary>
     /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
-    public static DynamicStack<T> New(IAllocator allocator, long count) => new(Sequence<T>.Zeroed(allocator, count));
+    public static DynamicStack<T> New(IAllocator allocator, long count) =>
+        new(Sequence.Zeroed(allocator, Kind.DynamicStack, count, Sequence<T>.Element));
 
     /// <summary>Part of <see cref="Span"/>; the way into a stack that is too long for one span.</summary>
     public Span<T> Window(long start, int length) => Sequence<T>.Slice(_handle, start, length);
@@ -133,12 +128,7 @@ public readonly unsafe partial struct DynamicStack<T> : IReadOnlyCollection<T>, 
 
     /// <summary>Overwrites the element at <paramref name="index"/>, and disposes the old one if disposable.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public void Set(long index, T value)
-    {
-        T* slot = Sequence<T>.At(_handle, index);
-        _handle.Open()->Version++;
-        Owned.Overwrite(slot, value);
-    }
+    public void Set(long index, T value) => Sequence<T>.Set(_handle, Sequence<T>.At(_handle, index), value);
 
     /// <summary>Puts an element on top.</summary>
     /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
@@ -159,12 +149,7 @@ public readonly unsafe partial struct DynamicStack<T> : IReadOnlyCollection<T>, 
     /// <summary>Removes the top element and hands it to the caller, undisposed.</summary>
     /// <exception cref="InvalidOperationException">The stack is empty.</exception>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public T Pop()
-    {
-        if (!TryPop(out T item))
-            Fail.Empty();
-        return item;
-    }
+    public T Pop() => TryPop(out T item) ? item : throw Fail.NoElements();
 
     /// <summary>Like <see cref="Pop"/>, but returns false when the stack is empty.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -173,12 +158,7 @@ public readonly unsafe partial struct DynamicStack<T> : IReadOnlyCollection<T>, 
     /// <summary>The top element, which stays on the stack.</summary>
     /// <exception cref="InvalidOperationException">The stack is empty.</exception>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public T Peek()
-    {
-        if (!TryPeek(out T item))
-            Fail.Empty();
-        return item;
-    }
+    public T Peek() => TryPeek(out T item) ? item : throw Fail.NoElements();
 
     /// <summary>Like <see cref="Peek"/>, but returns false when the stack is empty.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -193,12 +173,7 @@ public readonly unsafe partial struct DynamicStack<T> : IReadOnlyCollection<T>, 
     public bool Contains(T item) => Sequence<T>.IndexOf(_handle, item, Count - 1, -1) >= 0;
 
     /// <summary>Copies the elements, top first, to the start of <paramref name="destination"/>.</summary>
-    public void CopyTo(Span<T> destination)
-    {
-        Fail.UnlessItFits(Count, destination.Length);
-        Span.CopyTo(destination);
-        destination[..(int)Count].Reverse();
-    }
+    public void CopyTo(Span<T> destination) => Sequence<T>.CopyTo(_handle, destination).Reverse();
 
     /// <summary>Copies the elements, top first, into an array from <paramref name="arrayIndex"/> on.</summary>
     public void CopyTo(T[] array, int arrayIndex) => CopyTo(Fail.UnlessItFits(Count, array, arrayIndex));
@@ -222,10 +197,10 @@ public readonly unsafe partial struct DynamicStack<T> : IReadOnlyCollection<T>, 
     public void TrimExcess() => Sequence<T>.TrimExcess(_handle);
 
     /// <summary>Removes all elements, and disposes what is disposable. The capacity stays.</summary>
-    public void Clear() => Sequence<T>.Clear(_handle);
+    public void Clear() => Sequence.Clear(_handle, Sequence<T>.Empty);
 
     /// <summary>Frees the stack, and disposes what is disposable. Does nothing if stale or default.</summary>
-    public void Dispose() => Handle.Dispose<Sequence<T>>(_handle);
+    public void Dispose() => _handle.Dispose(Sequence<T>.Empty);
 
     /// <summary>The type, and the count or the reason why there is none.</summary>
     public override string ToString() => _handle.Describe($"DynamicStack<{typeof(T).Name}>");
@@ -241,27 +216,16 @@ public readonly unsafe partial struct DynamicStack<T> : IReadOnlyCollection<T>, 
     /// <summary>Throws once the container has changed or died.</summary>
     public struct Enumerator : IEnumerator<T>
     {
-        private readonly Guard _guard;
-        private long _index;
+        private IndexCursor _cursor;
 
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        internal Enumerator(Handle handle)
-        {
-            _guard = new Guard(handle);
-            _index = -1;
-        }
+        internal Enumerator(Handle handle) => _cursor = new(handle);
 
         /// <summary>The current element, by reference.</summary>
         public readonly ref T Current
         {
             [MethodImpl(MethodImplOptions.AggressiveInlining)]
-            get
-            {
-                _guard.Check(out byte* buffer);
-                if ((ulong)_index >= (ulong)_guard.Count)
-                    Fail.NoCurrent();
-                return ref ((T*)buffer)[_guard.Count - 1 - _index];
-            }
+            get => ref ((T*)_cursor.Open()->Buffer.Raw.Pointer)[_cursor.IndexFromEnd];
         }
 
         readonly T IEnumerator<T>.Current => Current;
@@ -270,18 +234,10 @@ public readonly unsafe partial struct DynamicStack<T> : IReadOnlyCollection<T>, 
 
         /// <inheritdoc/>
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        public bool MoveNext()
-        {
-            _guard.Check(out _);
-            return (ulong)++_index < (ulong)_guard.Count;
-        }
+        public bool MoveNext() => _cursor.MoveNext();
 
         /// <inheritdoc/>
-        public void Reset()
-        {
-            _guard.Check(out _);
-            _index = -1;
-        }
+        public void Reset() => _cursor.Reset();
 
         /// <inheritdoc/>
         public readonly void Dispose()

@@ -1,34 +1,22 @@
 namespace SmartBlocks.Containers.Storage;
 
-/// <summary>Fills a list, stack or queue from an enumerable, which is user code and may do anything.</summary>
-internal static unsafe class Intake<T> where T : unmanaged
+/// <summary>Reads an enumerable, which is user code and may do anything, by the shortest way that it allows.</summary>
+internal static class Intake<T> where T : unmanaged
 {
-    /// <summary>Adds each item at the end. What was added before a failure stays.</summary>
-    public static void Add(Handle handle, IEnumerable<T> items, bool isRing)
-    {
-        ArgumentNullException.ThrowIfNull(items);
-        if (TryGetSpan(items, out ReadOnlySpan<T> span))
-        {
-            Add(handle, span, isRing);
-            return;
-        }
+    /// <summary>A new sequence of the items. A failure disposes it, with the items that it has taken.</summary>
+    public static Handle New(IAllocator allocator, Kind kind, IEnumerable<T> items) =>
+        TryGetSpan(items, out ReadOnlySpan<T> span)
+            ? Sequence<T>.Copy(allocator, kind, span)
+            : Bulk<T, Sequence<T>>.From(Sequence<T>.WithCapacity(allocator, kind, KnownCount(items)), items);
 
-        long known = KnownCount(items), capacity = handle.Open()->Count + known;
-        _ = isRing
-            ? Ring<T>.TryReserve(handle, capacity, orThrow: true)
-            : Sequence<T>.TryReserve(handle, capacity, orThrow: true);
-        foreach (T item in items)
-        {
-            if (Traits<T>.IsDisposable)
-                Take(handle, item, isRing);
-            else
-                Add(handle, item, isRing);
-        }
-    }
+    /// <summary>The elements of an array, which must not be null.</summary>
+    public static ReadOnlySpan<T> SpanOf(T[] items, [CallerArgumentExpression(nameof(items))] string? name = null) =>
+        items ?? throw new ArgumentNullException(name);
 
     /// <summary>The elements of a collection that keeps them side by side, which need no enumerator.</summary>
     public static bool TryGetSpan(IEnumerable<T> items, out ReadOnlySpan<T> span)
     {
+        ArgumentNullException.ThrowIfNull(items);
         switch (items)
         {
             case T[] array:
@@ -56,79 +44,12 @@ internal static unsafe class Intake<T> where T : unmanaged
     {
         try
         {
-            return (items as ICollection<T>)?.Count ?? (items as IReadOnlyCollection<T>)?.Count ?? 0;
+            return Math.Max((items as ICollection<T>)?.Count ?? (items as IReadOnlyCollection<T>)?.Count ?? 0, 0);
         }
         catch (OverflowException)
         {
             // The count does not fit the interface's int.
             return 0;
-        }
-    }
-
-    /// <summary>Adds at the end and then rotates, so the elements behind the index move once.</summary>
-    public static void Insert(Handle handle, long index, IEnumerable<T> items)
-    {
-        ArgumentNullException.ThrowIfNull(items);
-        long end = handle.Open()->Count;
-        if ((ulong)index > (ulong)end)
-            Fail.BadIndex(index, end);
-        try
-        {
-            Add(handle, items, isRing: false);
-        }
-        finally
-        {
-            if (handle.IsAlive && handle.Open(out byte* buffer)->Count is long count && count > end && index < end)
-            {
-                handle.Open()->Version++;
-                Sequence<T>.Rotate((T*)buffer + index, count - index, end - index);
-            }
-        }
-    }
-
-    /// <summary>A new container of the items. A failure disposes it, with the items that it has taken.</summary>
-    public static Handle New(IAllocator allocator, IEnumerable<T> items, bool isRing)
-    {
-        ArgumentNullException.ThrowIfNull(items);
-        Handle handle = Handle.New(allocator);
-        bool filled = false;
-        try
-        {
-            Add(handle, items, isRing);
-            filled = true;
-            return handle;
-        }
-        finally
-        {
-            // A ring that was only added to starts at slot 0, as a sequence does.
-            if (!filled)
-                Handle.Dispose<Sequence<T>>(handle);
-        }
-    }
-
-    private static void Add(Handle handle, ReadOnlySpan<T> items, bool isRing) =>
-        _ = isRing
-            ? Ring<T>.TryAddRange(handle, items, orThrow: true)
-            : Sequence<T>.TryAddRange(handle, items, orThrow: true);
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static bool Add(in Handle handle, T item, bool isRing) =>
-        isRing
-            ? Ring<T>.TryAdd(handle, item, atFront: false, orThrow: true)
-            : Sequence<T>.TryAdd(handle, item, orThrow: true);
-
-    // Nobody else may hold an item that the enumerable has just made, so one that cannot be added is disposed.
-    private static void Take(Handle handle, T item, bool isRing)
-    {
-        bool added = false;
-        try
-        {
-            added = Add(handle, item, isRing);
-        }
-        finally
-        {
-            if (!added)
-                Owned.Dispose(item);
         }
     }
 }

@@ -43,7 +43,7 @@ internal readonly struct ScalarOrder<T> : IOrder<T> where T : unmanaged
 }
 
 /// <summary>The type's own order. It throws if that changed or killed the container, as those below do.</summary>
-internal readonly unsafe struct OwnOrder<T>(Guard guard) : IOrder<T> where T : unmanaged
+internal readonly struct OwnOrder<T>(Guard guard) : IOrder<T> where T : unmanaged
 {
     public bool RunsUserCode => true;
 
@@ -51,16 +51,11 @@ internal readonly unsafe struct OwnOrder<T>(Guard guard) : IOrder<T> where T : u
     public bool IsLess(T left, T right) => Compare(left, right) < 0;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public int Compare(T left, T right)
-    {
-        int sign = Comparer<T>.Default.Compare(left, right);
-        guard.Check(out _);
-        return sign;
-    }
+    public int Compare(T left, T right) => guard.Compare(left, right);
 }
 
 /// <summary>A comparer, or the type's own order for null.</summary>
-internal readonly unsafe struct ComparerOrder<T>(Guard guard, IComparer<T>? comparer) : IOrder<T> where T : unmanaged
+internal readonly struct ComparerOrder<T>(Guard guard, IComparer<T>? comparer) : IOrder<T> where T : unmanaged
 {
     public bool RunsUserCode => true;
 
@@ -68,17 +63,11 @@ internal readonly unsafe struct ComparerOrder<T>(Guard guard, IComparer<T>? comp
     public bool IsLess(T left, T right) => Compare(left, right) < 0;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public int Compare(T left, T right)
-    {
-        int sign = comparer is null ? Comparer<T>.Default.Compare(left, right) : comparer.Compare(left, right);
-        guard.Check(out _);
-        return sign;
-    }
+    public int Compare(T left, T right) => guard.Compare(comparer, left, right);
 }
 
 /// <summary>A delegate.</summary>
-internal readonly unsafe struct ComparisonOrder<T>(Guard guard, Comparison<T> comparison) : IOrder<T>
-    where T : unmanaged
+internal readonly struct ComparisonOrder<T>(Guard guard, Comparison<T> comparison) : IOrder<T> where T : unmanaged
 {
     public bool RunsUserCode => true;
 
@@ -86,12 +75,7 @@ internal readonly unsafe struct ComparisonOrder<T>(Guard guard, Comparison<T> co
     public bool IsLess(T left, T right) => Compare(left, right) < 0;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public int Compare(T left, T right)
-    {
-        int sign = comparison(left, right);
-        guard.Check(out _);
-        return sign;
-    }
+    public int Compare(T left, T right) => guard.After(comparison(left, right));
 }
 
 internal static class OrderExtensions

@@ -1,5 +1,6 @@
 using System.Runtime.ExceptionServices;
 using System.Runtime.InteropServices;
+using SmartBlocks.Core;
 
 namespace SmartBlocks.Containers.Storage;
 
@@ -13,37 +14,28 @@ internal static unsafe class PriorityHeap<TElement, TPriority> where TElement : 
     public static bool Owns
     {
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        get => Traits<TElement>.IsDisposable || Traits<TPriority>.IsDisposable;
+        get => TypeTraits<TElement>.IsDisposable || TypeTraits<TPriority>.IsDisposable;
     }
 
-    public static bool TryReserve(in Handle handle, long capacity, bool orThrow) => Owns
-        ? Sequence<OwnedNode>.TryReserve(handle, capacity, orThrow)
-        : Sequence<Node>.TryReserve(handle, capacity, orThrow);
-
-    public static void TrimExcess(Handle handle)
+    public static delegate*<Header*, void> Empty
     {
-        if (Owns)
-            Sequence<OwnedNode>.TrimExcess(handle);
-        else
-            Sequence<Node>.TrimExcess(handle);
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => Owns ? &Sequence<Node>.DisposeAll : null;
     }
 
-    public static void Clear(in Handle handle)
+    public static Element Element
     {
-        if (Owns)
-            Handle.Clear<Sequence<OwnedNode>>(handle);
-        else
-            Sequence<Node>.Clear(handle);
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => new(sizeof(Node), Layout.AlignmentOf<Node>(), Empty);
     }
 
-    public static void Dispose(Handle handle)
+    /// <summary>Gives a new heap its order, unless that is the default one. A failure frees the heap.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Handle OrderedBy(Handle handle, IComparer<TPriority>? comparer)
     {
-        int comparer = Comparers.NumberOf(handle);
-        if (Owns)
-            Handle.Dispose<Sequence<OwnedNode>>(handle);
-        else
-            Handle.Dispose<Sequence<Node>>(handle);
-        Comparers.Release(comparer);
+        if (comparer is not null && comparer != Comparer<TPriority>.Default && !handle.IsDefault)
+            Comparers.Attach(handle, comparer);
+        return handle;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -51,7 +43,7 @@ internal static unsafe class PriorityHeap<TElement, TPriority> where TElement : 
     {
         Header* header = handle.Open(out byte* buffer);
         long count = header->Count;
-        if (!IsPlain(header) || count >= header->Capacity)
+        if (!IsPlain(header) || !Sequence<Node>.Fits(header, count + 1))
             return TryGrowAndAdd(handle.Copy(), node, orThrow);
         header->Count = count + 1;
         Rise((Node*)buffer, count, node, default(RuntimeOrder<TPriority>));
@@ -87,7 +79,7 @@ internal static unsafe class PriorityHeap<TElement, TPriority> where TElement : 
     }
 
     public static bool TryMakeRoom(in Handle handle, long more, bool orThrow) =>
-        TryReserve(handle, handle.Open()->Count + more, orThrow);
+        Sequence.TryReserve(handle, handle.Open()->Count + more, Element, orThrow);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static bool TryPeek(in Handle handle, out Node least)
@@ -147,11 +139,7 @@ internal static unsafe class PriorityHeap<TElement, TPriority> where TElement : 
         for (long index = 0; index < guard.Count; index++)
         {
             Node node = nodes[index];
-            bool found = equality?.Equals(node.Element, element)
-                ?? Hashing.Equality<TElement>.AreEqual(node.Element, element);
-            if (equality is not null || Hashing.Equality<TElement>.RunsUserCode)
-                guard.Check(out _);
-            if (!found)
+            if (!guard.AreEqual(equality, node.Element, element))
                 continue;
 
             long last = guard.Count - 1;
@@ -174,7 +162,7 @@ internal static unsafe class PriorityHeap<TElement, TPriority> where TElement : 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static TElement Unwrap(Node node)
     {
-        if (Traits<TPriority>.IsDisposable)
+        if (TypeTraits<TPriority>.IsDisposable)
             DisposePriority(node);
         return node.Element;
     }
@@ -215,12 +203,11 @@ internal static unsafe class PriorityHeap<TElement, TPriority> where TElement : 
     private static bool TryGrowAndAdd(in Handle handle, Node node, bool orThrow)
     {
         Header* header = handle.Open();
-        if (header->Count == header->Capacity && !TryMakeRoom(handle, 1, orThrow))
+        if (!TryMakeRoom(handle, 1, orThrow))
             return false;
         handle.Open(out byte* buffer);
         Rise((Node*)buffer, header->Count, node, OrderOf(handle));
         header->Count++;
-        Sequence<Node>.AssertWhole(header);
         return true;
     }
 
@@ -289,15 +276,24 @@ internal static unsafe class PriorityHeap<TElement, TPriority> where TElement : 
         nodes[index] = node;
     }
 
-    public readonly struct Node(TElement element, TPriority priority)
+    /// <summary>It is disposed only where <see cref="Owns"/> is true.</summary>
+    public readonly struct Node(TElement element, TPriority priority) : IDisposable
     {
         public readonly TElement Element = element;
         public readonly TPriority Priority = priority;
+
+        public void Dispose() => new OwnedPair<TElement, TPriority>(Element, Priority).Dispose();
     }
 
-    /// <summary>What the sequence is told that it holds when either part is disposable.</summary>
-    private readonly record struct OwnedNode(Node Node) : IDisposable
+    public readonly struct Collector : ICollector<(TElement, TPriority)>
     {
-        public void Dispose() => new OwnedPair<TElement, TPriority>(Node.Element, Node.Priority).Dispose();
+        public delegate*<Header*, void> Empty => PriorityHeap<TElement, TPriority>.Empty;
+
+        public bool OwnsItems => Owns;
+
+        public bool Add(in Handle handle, (TElement, TPriority) item) =>
+            TryAdd(handle, new(item.Item1, item.Item2), orThrow: true);
+
+        public void Discard((TElement, TPriority) item) => new Node(item.Item1, item.Item2).Dispose();
     }
 }

@@ -26,13 +26,9 @@ public static class PriorityQueueExtensions
         long known = Intake<(TElement, TPriority)>.KnownCount(items);
         queue.EnsureCapacity(queue.Count + known);
         if (queue.IsEmpty)
-        {
             Gather(queue, items);
-            return;
-        }
-
-        foreach ((TElement element, TPriority priority) in items)
-            Take(queue, element, priority);
+        else
+            Bulk<(TElement, TPriority), PriorityHeap<TElement, TPriority>.Collector>.Add(queue.Handle, items);
     }
 
     /// <summary>Adds elements that share one priority.</summary>
@@ -48,7 +44,7 @@ public static class PriorityQueueExtensions
         long known = Intake<TElement>.KnownCount(elements);
         queue.EnsureCapacity(queue.Count + known);
         foreach (TElement element in elements)
-            Take(queue, element, priority);
+            Bulk<(TElement, TPriority), PriorityHeap<TElement, TPriority>.Collector>.Take(queue.Handle, (element, priority));
     }
 
     // The items are put in order together, and the queue must be whole while their source runs. So they wait in a list.
@@ -60,6 +56,7 @@ public static class PriorityQueueExtensions
         where TPriority : unmanaged
     {
         using var list = DynamicList<(TElement, TPriority)>.New(SystemAllocator.Shared);
+        PriorityHeap<TElement, TPriority>.Collector collector = default;
         long before = 0;
         try
         {
@@ -72,7 +69,7 @@ public static class PriorityQueueExtensions
                 }
                 catch
                 {
-                    Discard(item);
+                    collector.Discard(item);
                     throw;
                 }
             }
@@ -83,29 +80,8 @@ public static class PriorityQueueExtensions
         catch when (before == 0 || queue.IsAlive)
         {
             // The queue took some only if the source had added to it meanwhile.
-            Failures.ForEach(list.Skip(before == 0 ? 0 : (int)(queue.Count - before)), Discard);
+            Failures.ForEach(list.Skip(before == 0 ? 0 : (int)(queue.Count - before)), collector.Discard);
             throw;
         }
     }
-
-    private static void Take<TElement, TPriority>(
-        DynamicPriorityQueue<TElement, TPriority> queue, TElement element, TPriority priority)
-        where TElement : unmanaged
-        where TPriority : unmanaged
-    {
-        try
-        {
-            queue.Enqueue(element, priority);
-        }
-        catch
-        {
-            Discard((element, priority));
-            throw;
-        }
-    }
-
-    private static void Discard<TElement, TPriority>((TElement Element, TPriority Priority) item)
-        where TElement : unmanaged
-        where TPriority : unmanaged =>
-        new OwnedPair<TElement, TPriority>(item.Element, item.Priority).Dispose();
 }

@@ -1,53 +1,90 @@
 using System.Runtime.InteropServices;
+using SmartBlocks.Core;
 
 namespace SmartBlocks.Containers.Storage;
 
-/// <summary>Elements from slot <see cref="Header.Shape"/> on, wrapping round the end of the buffer.</summary>
-internal readonly unsafe struct Ring<T> : IArrangement where T : unmanaged
+/// <summary>The <see cref="Header"/> of a queue.</summary>
+[StructLayout(LayoutKind.Explicit, Size = Header.Size)]
+internal struct RingHeader
 {
-    public bool OwnsElements => Traits<T>.IsDisposable;
+    [FieldOffset(0)]
+    public Block<byte> Buffer;
 
-    public void Empty(ref Header header)
-    {
-        long front = Math.Min(header.Count, header.Capacity - header.Shape);
-        try
-        {
-            Owned.DisposeRange<T>(header.Buffer, header.Shape, front);
-        }
-        finally
-        {
-            Owned.DisposeRange<T>(header.Buffer, 0, header.Count - front);
-        }
-    }
+    [FieldOffset(Header.CountOffset)]
+    public long Count;
+
+    /// <summary>The slot at which the elements wrap round. The buffer has at least so many.</summary>
+    [FieldOffset(Header.OwnOffset)]
+    public long Capacity;
+
+    /// <summary>The slot of the first element.</summary>
+    [FieldOffset(Header.OwnOffset + 8)]
+    public long Front;
+
+    [FieldOffset(Header.VersionOffset)]
+    public int Version;
+
+    /// <summary>How many elements lie before the end of the buffer. The others have wrapped.</summary>
+    public readonly long BeforeWrap => Math.Min(Count, Capacity - Front);
 
     /// <summary>The slot of an index from 0 up to the capacity.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static long SlotOf(Header* header, long index)
+    public readonly long SlotOf(long index)
     {
-        long slot = header->Shape + index;
-        return slot >= header->Capacity ? slot - header->Capacity : slot;
+        long slot = Front + index;
+        return slot >= Capacity ? slot - Capacity : slot;
+    }
+}
+
+/// <summary>Elements from slot <see cref="RingHeader.Front"/> on, wrapping round the end of the buffer.</summary>
+internal readonly unsafe struct Ring<T> : ICollector<T> where T : unmanaged
+{
+    public static delegate*<Header*, void> Empty
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => TypeTraits<T>.IsDisposable ? &DisposeAll : null;
+    }
+
+    delegate*<Header*, void> ICollector<T>.Empty => Empty;
+
+    bool ICollector<T>.OwnsItems => TypeTraits<T>.IsDisposable;
+
+    private static Element Element => new(sizeof(T), Layout.AlignmentOf<T>(), Empty);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    bool ICollector<T>.Add(in Handle handle, T item) => TryAdd(handle, item, atFront: false, orThrow: true);
+
+    void ICollector<T>.Discard(T item) => Owned.Dispose(item);
+
+    /// <summary>Makes a ring of a new sequence, unless that is the default value.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Handle Of(Handle sequence)
+    {
+        if (!sequence.IsDefault)
+            ((RingHeader*)sequence.Open())->Capacity = Sequence<T>.CapacityOf(sequence.Open());
+        return sequence;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static T* At(in Handle handle, long index)
     {
-        Header* header = handle.Open(out byte* buffer);
+        var header = (RingHeader*)handle.Open(out byte* buffer);
         if ((ulong)index >= (ulong)header->Count)
             Fail.BadIndex(index, header->Count);
-        return (T*)buffer + SlotOf(header, index);
+        return (T*)buffer + header->SlotOf(index);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static T* At(in Handle handle, Index index)
     {
-        long offset = Sequence<T>.OffsetOf(index, handle.Open()->Count);
+        long offset = Sequence.OffsetOf(index, handle.Open()->Count);
         return At(handle, offset);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static bool TryAdd(in Handle handle, T item, bool atFront, bool orThrow)
     {
-        Header* header = handle.Open();
+        var header = (RingHeader*)handle.Open();
         if (header->Count >= header->Capacity)
             return TryGrowAndAdd(handle.Copy(), item, atFront, orThrow);
         Put(header, item, atFront);
@@ -57,19 +94,19 @@ internal readonly unsafe struct Ring<T> : IArrangement where T : unmanaged
     /// <summary>The items may be the ring's own, which growth moves.</summary>
     public static bool TryAddRange(Handle handle, ReadOnlySpan<T> items, bool orThrow)
     {
-        Header* header = handle.Open(out byte* before);
+        var header = (RingHeader*)handle.Open(out byte* before);
         fixed (T* given = &MemoryMarshal.GetReference(items))
         {
-            long offset = (byte*)given - before, shape = header->Shape;
+            long offset = (byte*)given - before, front = header->Front;
             bool isOwn = (ulong)offset < (ulong)(header->Capacity * sizeof(T));
             if (!TryReserve(handle, header->Count + items.Length, orThrow))
                 return false;
 
             handle.Open(out byte* buffer);
-            if (offset >= shape * sizeof(T))
-                offset += (header->Shape - shape) * sizeof(T);
+            if (offset >= front * sizeof(T))
+                offset += (header->Front - front) * sizeof(T);
             T* source = isOwn ? (T*)(buffer + offset) : given;
-            long slot = SlotOf(header, header->Count), beforeEnd = Math.Min(items.Length, header->Capacity - slot);
+            long slot = header->SlotOf(header->Count), beforeEnd = Math.Min(items.Length, header->Capacity - slot);
             Sequence<T>.Move(source, (T*)buffer + slot, beforeEnd);
             Sequence<T>.Move(source + beforeEnd, (T*)buffer, items.Length - beforeEnd);
         }
@@ -79,10 +116,24 @@ internal readonly unsafe struct Ring<T> : IArrangement where T : unmanaged
         return true;
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static bool TryTake(in Handle handle, bool atFront, out T item)
+    /// <inheritdoc cref="Sequence{T}.AddRange"/>
+    public static void AddRange(Handle handle, IEnumerable<T> items)
     {
-        Header* header = handle.Open(out byte* buffer);
+        if (Intake<T>.TryGetSpan(items, out ReadOnlySpan<T> span))
+        {
+            TryAddRange(handle, span, orThrow: true);
+            return;
+        }
+
+        TryReserve(handle, Intake<T>.KnownCount(items) + handle.Open()->Count, orThrow: true);
+        Bulk<T, Ring<T>>.Add(handle, items);
+    }
+
+    /// <summary>Reads the element at one end, and takes it out if <paramref name="remove"/> is true.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static bool TryRead(in Handle handle, bool atFront, bool remove, out T item)
+    {
+        var header = (RingHeader*)handle.Open(out byte* buffer);
         long last = header->Count - 1;
         if (last < 0)
         {
@@ -90,47 +141,42 @@ internal readonly unsafe struct Ring<T> : IArrangement where T : unmanaged
             return false;
         }
 
-        long slot = atFront ? header->Shape : SlotOf(header, last);
+        long slot = atFront ? header->Front : header->SlotOf(last);
         item = ((T*)buffer)[slot];
+        if (!remove)
+            return true;
         if (atFront)
-            header->Shape = ++slot == header->Capacity ? 0 : slot;
+            header->Front = ++slot == header->Capacity ? 0 : slot;
         header->Count = last;
         header->Version++;
         return true;
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static void Clear(in Handle handle)
-    {
-        if (Traits<T>.IsDisposable)
-            Handle.Clear<Ring<T>>(handle);
-        else
-            Sequence<T>.Clear(handle);
-    }
-
     public static bool Contains(Handle handle, T item)
     {
-        Header* header = handle.Open();
-        long front = FrontOf(header), back = header->Count - front;
-        return Sequence<T>.IndexOf(handle, item, header->Shape, 1, front) >= 0
-            || Sequence<T>.IndexOf(handle, item, 0, 1, back) >= 0;
+        var header = (RingHeader*)handle.Open();
+        long first = header->BeforeWrap, second = header->Count - first;
+        return Sequence<T>.IndexOf(handle, item, header->Front, 1, first) >= 0
+            || Sequence<T>.IndexOf(handle, item, 0, 1, second) >= 0;
     }
-
-    /// <summary>How many elements lie before the end of the buffer. The others have wrapped.</summary>
-    public static long FrontOf(Header* header) => Math.Min(header->Count, header->Capacity - header->Shape);
 
     public static bool TryReserve(in Handle handle, long capacity, bool orThrow)
     {
-        Header* header = handle.Open();
-        long front = FrontOf(header);
-        if (!Sequence<T>.TryReserve<Ring<T>>(handle, capacity, orThrow))
+        var header = (RingHeader*)handle.Open();
+        if ((ulong)capacity <= (ulong)header->Capacity)
+            return true;
+        if (!Sequence.TryReserve(handle, capacity, Element, orThrow))
             return false;
-        if (front < header->Count)
+
+        long first = header->BeforeWrap;
+        header->Capacity = Sequence<T>.CapacityOf((Header*)header);
+        header->Version++;
+        if (first < header->Count)
         {
             // The elements wrapped, so those before the old end move to the new one.
-            var items = (T*)header->Buffer.Pointer;
-            Sequence<T>.Move(items + header->Shape, items + header->Capacity - front, front);
-            header->Shape = header->Capacity - front;
+            var items = (T*)header->Buffer.Raw.Pointer;
+            Sequence<T>.Move(items + header->Front, items + header->Capacity - first, first);
+            header->Front = header->Capacity - first;
         }
 
         AssertWhole(header);
@@ -140,36 +186,55 @@ internal readonly unsafe struct Ring<T> : IArrangement where T : unmanaged
     public static long EnsureCapacity(Handle handle, long capacity)
     {
         TryReserve(handle, capacity, orThrow: true);
-        return handle.Open()->Capacity;
+        return ((RingHeader*)handle.Open())->Capacity;
     }
 
     public static void TrimExcess(Handle handle)
     {
-        Header* header = handle.Open(out byte* buffer);
-        if (header->Count == header->Capacity)
+        var header = (RingHeader*)handle.Open(out byte* buffer);
+        if (header->Count == Sequence<T>.CapacityOf((Header*)header))
             return;
 
         // Closing the gap first keeps the cost in proportion to the count.
-        long front = FrontOf(header), back = header->Count - front;
-        Sequence<T>.Move((T*)buffer + header->Shape, (T*)buffer + back, front);
-        Sequence<T>.Rotate((T*)buffer, header->Count, back);
-        header->Shape = 0;
+        long first = header->BeforeWrap, second = header->Count - first;
+        Sequence<T>.Move((T*)buffer + header->Front, (T*)buffer + second, first);
+        Sequence<T>.Rotate((T*)buffer, header->Count, second);
+
+        // The capacity goes down first, since the allocator may throw after it has shrunk the buffer.
+        header->Front = 0;
+        header->Capacity = header->Count;
         header->Version++;
-        Sequence<T>.TrimExcess(handle);
+        Sequence.TrimExcess(handle, Element);
+        if (handle.IsAlive)
+            TryReserve(handle, Sequence<T>.CapacityOf((Header*)header), orThrow: false);
+    }
+
+    private static void DisposeAll(Header* copy)
+    {
+        var header = (RingHeader*)copy;
+        try
+        {
+            Owned.DisposeRange<T>(header->Buffer, header->Front, header->BeforeWrap);
+        }
+        finally
+        {
+            Owned.DisposeRange<T>(header->Buffer, 0, header->Count - header->BeforeWrap);
+        }
     }
 
     [Conditional("DEBUG")]
-    private static void AssertWhole(Header* header)
+    private static void AssertWhole(RingHeader* header)
     {
-        Sequence<T>.AssertWhole(header);
-        Debug.Assert(header->Shape == 0 || (ulong)header->Shape < (ulong)header->Capacity, "The front is a slot.");
+        Debug.Assert((ulong)header->Count <= (ulong)header->Capacity, "The elements fit in the capacity.");
+        Debug.Assert(header->Capacity * sizeof(T) <= header->Buffer.Raw.Size, "The capacity fits in the buffer.");
+        Debug.Assert(header->Front == 0 || (ulong)header->Front < (ulong)header->Capacity, "The front is a slot.");
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static void Put(Header* header, T item, bool atFront)
+    private static void Put(RingHeader* header, T item, bool atFront)
     {
         long count = header->Count;
-        long slot = atFront ? header->Shape = SlotOf(header, header->Capacity - 1) : SlotOf(header, count);
+        long slot = atFront ? header->Front = header->SlotOf(header->Capacity - 1) : header->SlotOf(count);
         header->Count = count + 1;
         ((T*)header->Buffer.Raw.Pointer)[slot] = item;
         AssertWhole(header);
@@ -180,7 +245,7 @@ internal readonly unsafe struct Ring<T> : IArrangement where T : unmanaged
     {
         if (!TryReserve(handle, handle.Open()->Count + 1, orThrow))
             return false;
-        Put(handle.Open(), item, atFront);
+        Put((RingHeader*)handle.Open(), item, atFront);
         return true;
     }
 }

@@ -1,4 +1,5 @@
 using System.Buffers.Binary;
+using SmartBlocks.Core;
 
 namespace SmartBlocks.Containers.Storage;
 
@@ -11,14 +12,14 @@ internal readonly struct RuntimeOrder<T> : IOrder<T> where T : unmanaged
     public static bool Applies
     {
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        get => Traits<T>.IsScalar || s_applies;
+        get => TypeTraits<T>.IsScalar || s_applies;
     }
 
     /// <summary>Whether it is a number, an enum, a common pair of numbers or a <see cref="Guid"/>.</summary>
     public static bool IsCommon
     {
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        get => Traits<T>.IsScalar || typeof(T) == typeof(Guid)
+        get => TypeTraits<T>.IsScalar || typeof(T) == typeof(Guid)
             || typeof(T) == typeof((int, int)) || typeof(T) == typeof((int, long))
             || typeof(T) == typeof((long, int)) || typeof(T) == typeof((long, long))
             || typeof(T) == typeof((float, int)) || typeof(T) == typeof((double, int))
@@ -34,7 +35,7 @@ internal readonly struct RuntimeOrder<T> : IOrder<T> where T : unmanaged
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public bool IsLess(T left, T right) =>
-        Traits<T>.IsScalar ? default(ScalarOrder<T>).IsLess(left, right) : IsOtherLess(left, right);
+        TypeTraits<T>.IsScalar ? default(ScalarOrder<T>).IsLess(left, right) : IsOtherLess(left, right);
 
     private static bool IsPlain(Type type)
     {
@@ -86,7 +87,8 @@ internal readonly struct RuntimeOrder<T> : IOrder<T> where T : unmanaged
     private static (ulong, ulong) Halves(T guid)
     {
         ref byte bytes = ref Unsafe.As<T, byte>(ref guid);
-        ulong front = Unsafe.ReadUnaligned<ulong>(ref bytes), back = Unsafe.ReadUnaligned<ulong>(ref Unsafe.Add(ref bytes, 8));
+        ulong front = Unsafe.ReadUnaligned<ulong>(ref bytes);
+        ulong back = Unsafe.ReadUnaligned<ulong>(ref Unsafe.Add(ref bytes, 8));
         return BitConverter.IsLittleEndian
             ? ((front << 32) | ((front >> 16) & 0xFFFF_0000) | (front >> 48), BinaryPrimitives.ReverseEndianness(back))
             : (front, back);

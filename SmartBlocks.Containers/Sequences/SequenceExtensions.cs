@@ -11,23 +11,23 @@ public static class SequenceExtensions
     /// <summary>Appends the elements of an enumerable, which may be the list itself.</summary>
     /// <exception cref="InsufficientMemoryException">The allocator refused.</exception>
     public static void AddRange<T>(this DynamicList<T> list, IEnumerable<T> items) where T : unmanaged =>
-        Intake<T>.Add(list.Handle, items, isRing: false);
+        Sequence<T>.AddRange(list.Handle, items);
 
     /// <summary>Inserts the elements of an enumerable before <paramref name="index"/>.</summary>
     /// <exception cref="InsufficientMemoryException">The allocator refused.</exception>
     public static void InsertRange<T>(this DynamicList<T> list, long index, IEnumerable<T> items)
         where T : unmanaged =>
-        Intake<T>.Insert(list.Handle, index, items);
+        Sequence<T>.InsertRange(list.Handle, index, items);
 
     /// <summary>Pushes the elements of an enumerable in order.</summary>
     /// <exception cref="InsufficientMemoryException">The allocator refused.</exception>
     public static void PushRange<T>(this DynamicStack<T> stack, IEnumerable<T> items) where T : unmanaged =>
-        Intake<T>.Add(stack.Handle, items, isRing: false);
+        Sequence<T>.AddRange(stack.Handle, items);
 
     /// <summary>Adds the elements of an enumerable at the back, in order.</summary>
     /// <exception cref="InsufficientMemoryException">The allocator refused.</exception>
     public static void EnqueueRange<T>(this DynamicQueue<T> queue, IEnumerable<T> items) where T : unmanaged =>
-        Intake<T>.Add(queue.Handle, items, isRing: true);
+        Ring<T>.AddRange(queue.Handle, items);
 
     /// <summary>Inserts text as UTF-8 before the byte at <paramref name="index"/>. Null inserts nothing.</summary>
     /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>

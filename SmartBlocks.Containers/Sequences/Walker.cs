@@ -91,7 +91,7 @@ internal sealed unsafe class Walker<T> : IEnumerator<T> where T : unmanaged
         public readonly long BeforeWrap, Step;
 
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        private Walk(in Handle handle, long first, long step)
+        private Walk(in Handle handle, long first, long step, long beforeWrap)
         {
             Block<byte> block = handle.HeaderBlock;
             Handle = handle;
@@ -101,18 +101,19 @@ internal sealed unsafe class Walker<T> : IEnumerator<T> where T : unmanaged
             Version = Header->Version;
             Count = Header->Count;
             First = (T*)buffer + first;
-            Wrapped = First - Header->Capacity;
-            BeforeWrap = step > 0 ? Header->Capacity - first : Count;
+            Wrapped = (T*)buffer - beforeWrap;
+            BeforeWrap = beforeWrap;
             Step = step;
         }
 
         [MethodImpl(MethodImplOptions.NoInlining)]
-        public static Walk Forwards(in Handle handle) => new(handle, 0, 1);
+        public static Walk Forwards(in Handle handle) => new(handle, 0, 1, handle.Open()->Count);
 
         [MethodImpl(MethodImplOptions.NoInlining)]
-        public static Walk Backwards(in Handle handle) => new(handle, handle.Open()->Count - 1, -1);
+        public static Walk Backwards(in Handle handle) => new(handle, handle.Open()->Count - 1, -1, handle.Open()->Count);
 
         [MethodImpl(MethodImplOptions.NoInlining)]
-        public static Walk Ring(in Handle handle) => new(handle, handle.Open()->Shape, 1);
+        public static Walk Ring(in Handle handle) =>
+            new(handle, ((RingHeader*)handle.Open())->Front, 1, ((RingHeader*)handle.Open())->BeforeWrap);
     }
 }

@@ -41,7 +41,11 @@ internal static unsafe class Comparers
         Header* header = owner.Open();
         int number = ReferenceEquals(comparer, TextComparer.OrdinalIgnoreCase) ? IgnoreCase : Keep(owner, comparer);
         if (number == 0)
+        {
+            Handle.Abandon(owner);
             throw new InvalidOperationException($"At most {MaxSlots - FirstSlot} live containers can have a comparer.");
+        }
+
         *(uint*)&header->State |= (uint)(BitConverter.IsLittleEndian ? number << 8 : number);
     }
 

@@ -86,7 +86,8 @@ internal unsafe struct Growth : IDisposable
         if (layout.Size == 0 || _handle.TryServeAtOnce(layout, ref block.Raw))
             return true;
         IAllocator allocator = _handle.Allocator;
-        if (allocator.TryAllocate(layout, zeroed: false, out block) && Watch.TryMakeRoom(block.Raw.Cell))
+        if (allocator.TryAllocate(layout, zeroed: false, out block)
+            && Watch.TryMakeRoomForTie(block.Raw, _handle.HeaderBlock.Raw))
         {
             Check();
             return true;

@@ -66,19 +66,15 @@ internal readonly unsafe partial struct Handle
         Route route = RouteTable.At(_block.Raw.HandleIndex)!;
         if (_block.Raw.Generation != route.Generation || route.Owner?.TryServeAtOnce(layout, ref block) != true)
             return false;
-        if (Watch.TryMakeRoom(block.Cell))
+        if (Watch.TryMakeRoomForTie(block, _block.Raw))
             return true;
         block.Dispose();
         return false;
     }
 
-    /// <summary>Where the elements of a copy of a header lie, which may be in that copy.</summary>
-    private static byte* ElementsOf(Header* copy) =>
-        copy->Buffer.Raw.Cell == null ? (byte*)copy + Header.OwnOffset : copy->Buffer.Raw.Pointer;
-
-    // Where all the blocks are quick, no user code can run, so the container needs no lock.
+    /// <summary>Grows the buffer if all the blocks are quick. No user code can run, so it needs no lock.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private bool TryGrowAtOnce(Layout layout)
+    public bool TryGrowAtOnce(Layout layout)
     {
         Header* header = OpenToChangeBuffer();
         ref RawBlock buffer = ref header->Buffer.Raw;
@@ -87,13 +83,30 @@ internal readonly unsafe partial struct Handle
             return false;
 
         Watch.Tie(fresh, _block.Raw);
-        Bytes.Copy(buffer.Pointer, fresh.Pointer, buffer.Size);
+        if (buffer.Size != 0)
+            Bytes.Copy(buffer.Pointer, fresh.Pointer, buffer.Size);
         if (buffer.Cell != null)
             ReleaseQuick(buffer);
         buffer = fresh.Copy();
         header->Version++;
         return true;
     }
+
+    /// <summary>Grows the buffer within the header's own bytes, unless there is a real one.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public bool TryGrowInline(Layout layout)
+    {
+        Header* header = OpenToChangeBuffer();
+        if (header->Buffer.Raw.Cell != null)
+            return false;
+        header->Buffer.Raw.Extent = (ulong)layout.Size << RawBlock.GenerationBits;
+        header->Version++;
+        return true;
+    }
+
+    /// <summary>Where the elements of a copy of a header lie, which may be in that copy.</summary>
+    private static byte* ElementsOf(Header* copy) =>
+        copy->Buffer.Raw.Cell == null ? (byte*)copy + Header.OwnOffset : copy->Buffer.Raw.Pointer;
 
     private static bool TryResizeLocked(
         Handle handle, Layout layout, delegate*<Header*, void> empty, bool orThrow, bool zeroed)
@@ -125,7 +138,7 @@ internal readonly unsafe partial struct Handle
         }
         finally
         {
-            promise.Keep(taken.Buffer.Raw);
+            promise.KeepForTie(taken.Buffer.Raw, handle._block.Raw);
             if (handle._block.IsAlive && header->State == BufferState.Resizing)
                 handle.Unlock(&taken, hasMoved: served || taken.Buffer.Raw.Size != oldSize);
             else

@@ -56,26 +56,6 @@ internal readonly unsafe partial struct Handle
         spare = handle.Replace(spare, hasPages: false).Buffer;
     }
 
-    public static bool TryResizeBuffer<TArrangement>(
-        in Handle handle, Layout layout, long capacity, bool zeroed, bool orThrow)
-        where TArrangement : unmanaged, IArrangement
-    {
-        Handle copy = handle;
-        try
-        {
-            if (!TryResize(copy, layout, EmptyOf<TArrangement>(), orThrow, zeroed))
-                return false;
-            copy.Unchecked->Capacity = capacity;
-            return true;
-        }
-        catch when (copy._block.IsAlive)
-        {
-            if (copy.IsAlive && copy.Unchecked->Buffer.Raw.Size == layout.Size)
-                copy.Unchecked->Capacity = Math.Min(capacity, copy.Unchecked->Capacity);
-            throw;
-        }
-    }
-
     public bool TryGrowAtOnce(Layout layout, long capacity)
     {
         if (!TryGrowAtOnce(layout))

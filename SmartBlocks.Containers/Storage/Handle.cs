@@ -51,13 +51,24 @@ internal readonly unsafe partial struct Handle
 
     private Header* Unchecked => (Header*)_block.Raw.Pointer;
 
-    /// <summary>An empty container without a buffer.</summary>
+    /// <summary>An empty container, whose buffer is the first <paramref name="size"/> of the header's own bytes.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Handle New(IAllocator allocator, Kind kind = Kind.Container)
+    public static Handle New(IAllocator allocator, Kind kind, int size = 0)
     {
         if (!allocator.TryAllocate(Layout.For<Header>(1, 0), zeroed: false, out Block<byte> block))
             Fail.NoHeader(allocator);
-        return Start(block, kind);
+        return Start(block, kind, size);
+    }
+
+    /// <summary>An empty container without a buffer, or the default value.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static bool TryNew(IAllocator allocator, Kind kind, bool orThrow, out Handle handle)
+    {
+        bool served = allocator.TryAllocate(Layout.For<Header>(1, 0), zeroed: false, out Block<byte> block);
+        if (!served && orThrow)
+            Fail.NoHeader(allocator);
+        handle = served ? Start(block, kind, 0) : default;
+        return served;
     }
 
     /// <summary>A container with a comparer and some room. A failure leaves nothing behind.</summary>
@@ -79,24 +90,22 @@ internal readonly unsafe partial struct Handle
         out Handle handle)
     {
         ArgumentOutOfRangeException.ThrowIfNegative(capacity);
-        handle = default;
-        if (!allocator.TryAllocate(Layout.For<Header>(1, 0), zeroed: false, out Block<byte> block))
-            return orThrow ? throw Fail.OutOfMemory(allocator, Layout.For<Header>(1, 0)) : false;
-
-        Handle fresh = Start(block, kind);
+        if (!TryNew(allocator, kind, orThrow, out handle))
+            return false;
+        if (comparer is not null)
+            Comparers.Attach(handle, comparer);
         bool isReady = false;
         try
         {
-            if (comparer is not null)
-                Comparers.Attach(fresh, comparer);
-            if (isReady = capacity == 0 || reserve(fresh, capacity, orThrow))
-                handle = fresh.Copy();
-            return isReady;
+            return isReady = capacity == 0 || reserve(handle, capacity, orThrow);
         }
         finally
         {
             if (!isReady)
-                Abandon(fresh);
+            {
+                Abandon(handle);
+                handle = default;
+            }
         }
     }
 
@@ -139,11 +148,12 @@ internal readonly unsafe partial struct Handle
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static Handle Start(in Block<byte> block, Kind kind)
+    private static Handle Start(in Block<byte> block, Kind kind, int size)
     {
         var header = (Header*)block.Raw.Pointer;
         *header = default;
         header->Buffer.Raw.Pointer = (byte*)header + Header.OwnOffset;
+        header->Buffer.Raw.Extent = (ulong)size << RawBlock.GenerationBits;
         return new Handle(block.Raw.WithSize((long)kind));
     }
 }

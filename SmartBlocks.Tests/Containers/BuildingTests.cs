@@ -83,11 +83,11 @@ public sealed class BuildingTests : IDisposable
     public void AnElementThatFindsNoRoomIsDisposed()
     {
         using var failing = new FailingAllocator(_stats, failAfter: 2, leaveOpen: true);
-        using var list = DynamicList<Tracked>.WithCapacity(failing, 1);
+        using var list = DynamicList<Tracked>.WithCapacity(failing, 5);
         Assert.ThrowsExactly<InsufficientMemoryException>(() =>
             list.AddRange(Enumerable.Range(1, 9).Select(id => new Tracked(id))));
-        Assert.AreEqual(1, list.Single().Id);
-        Tracked.AssertDisposed(2);
+        Assert.AreEqual(5, list.Count);
+        Tracked.AssertDisposed(6);
     }
 
     [TestMethod]

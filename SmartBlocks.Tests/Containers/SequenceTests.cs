@@ -55,16 +55,17 @@ public sealed class SequenceTests
             list => list.Resize(20), list => list.EnsureCapacity(20), list => list.Add(list[0]),
             list => list.AddRange(list), list => list.InsertRange(1, new List<int> { 4, 5 }),
         ];
-        foreach (Action<DynamicList<int>> grow in steps)
+        int[][] contents = [[1, 2, 3, 4], [1, 2, 3, 4, 5]];
+        foreach ((Action<DynamicList<int>> grow, int[] items) in steps.SelectMany(_ => contents, (a, b) => (a, b)))
         {
-            using var failing = new FailingAllocator(s_allocator, failAfter: 2);
-            using var list = DynamicList<int>.WithCapacity(failing, 3);
-            list.AddRange([1, 2, 3]);
+            // Four lie in the header.
+            using var failing = new FailingAllocator(s_allocator, failAfter: items.Length == 4 ? 1 : 2);
+            using var list = DynamicList<int>.From(failing, items);
             Assert.ThrowsExactly<InsufficientMemoryException>(() => grow(list));
-            Assert.IsTrue(list.Span.SequenceEqual([1, 2, 3]));
+            Assert.IsTrue(list.Span.SequenceEqual(items));
             FailureSweep.Run(allocator =>
             {
-                using var swept = DynamicList<int>.New(allocator, 3);
+                using var swept = DynamicList<int>.New(allocator, items.Length);
                 grow(swept);
                 swept.TrimExcess();
             });
@@ -229,7 +230,7 @@ public sealed class SequenceTests
         uint locked = 0;
         meddler.At(0, () => locked = *header.Raw.Cell);
         using (arena.Scope())
-            list.Add(1);
+            list.EnsureCapacity(5);
         Assert.AreNotEqual(header.Raw.Stamp, locked);
         Assert.AreEqual(locked, *header.Raw.Cell);
     }

@@ -1,3 +1,5 @@
+using SmartBlocks.Core;
+
 namespace SmartBlocks.Containers.Storage;
 
 // A search looks at `count` slots from `start` on, upwards for a step of 1 and downwards for -1, and gives a slot or
@@ -8,7 +10,7 @@ internal readonly unsafe partial struct Sequence<T>
     public static long IndexOf(in Handle handle, T item, long start, long step, long count)
     {
         handle.Open(out byte* buffer);
-        return Traits<T>.IsInteger && count <= int.MaxValue
+        return TypeTraits<T>.IsInteger && count <= int.MaxValue
             ? IndexOfBits((T*)buffer, item, start, step, (int)count)
             : IndexOfEqual(handle, item, start, step, count);
     }
@@ -19,18 +21,18 @@ internal readonly unsafe partial struct Sequence<T>
         IndexOf(handle, item, start, step, step > 0 ? handle.Open()->Count - start : start + 1);
 
     /// <summary>Also gives the element that matched, or the default value.</summary>
-    public static long Find(in Handle handle, Predicate<T> match, long start, long step, long count, out T item)
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    public static long Find<TSearch>(in Handle handle, Predicate<T> match, long start, long count, out T item)
+        where TSearch : struct, Searches.IDirection
     {
         ArgumentNullException.ThrowIfNull(match);
         var guard = new Guard(handle);
-        guard.Check(out byte* buffer);
-        for (long index = start; count > 0; index += step, count--)
+        var items = (T*)handle.Open()->Buffer.Raw.Pointer;
+        for (long index = start; count > 0; index += default(TSearch).Step, count--)
         {
-            bool found = match(((T*)buffer)[index]);
-            guard.Check(out _);
-            if (found)
+            if (guard.After(match(items[index])))
             {
-                item = ((T*)buffer)[index];
+                item = items[index];
                 return index;
             }
         }
@@ -43,13 +45,10 @@ internal readonly unsafe partial struct Sequence<T>
     private static long IndexOfEqual(in Handle handle, T item, long start, long step, long count)
     {
         var guard = new Guard(handle);
-        guard.Check(out byte* buffer);
+        var items = (T*)handle.Open()->Buffer.Raw.Pointer;
         for (long index = start, end = start + (step * count); index != end; index += step)
         {
-            bool found = Hashing.Equality<T>.AreEqual(((T*)buffer)[index], item);
-            if (Hashing.Equality<T>.RunsUserCode && !RuntimeOrder<T>.Applies)
-                guard.Check(out _);
-            if (found)
+            if (guard.AreEqual(items[index], item))
                 return index;
         }
 
@@ -72,5 +71,37 @@ internal readonly unsafe partial struct Sequence<T>
     {
         var span = new Span<TBits>(items, count);
         return step > 0 ? span.IndexOf(Unsafe.As<T, TBits>(ref item)) : span.LastIndexOf(Unsafe.As<T, TBits>(ref item));
+    }
+}
+
+/// <summary>
+/// The searches by predicate. Each has its own copy of the loop, as in <see cref="List{T}"/>, because the JIT inlines
+/// only the commonest predicate of a loop.
+/// </summary>
+internal static class Searches
+{
+    public interface IDirection
+    {
+        long Step { get; }
+    }
+
+    public readonly struct First : IDirection
+    {
+        public long Step => 1;
+    }
+
+    public readonly struct FirstIndex : IDirection
+    {
+        public long Step => 1;
+    }
+
+    public readonly struct Last : IDirection
+    {
+        public long Step => -1;
+    }
+
+    public readonly struct LastIndex : IDirection
+    {
+        public long Step => -1;
     }
 }
