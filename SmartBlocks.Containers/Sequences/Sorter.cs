@@ -19,7 +19,7 @@ internal static unsafe class Sorter<T> where T : unmanaged
             else if (comparer is not null && comparer != Comparer<T>.Default)
                 SwapSort<T, ComparerOrder<T>>.Sort(items, count, depth, new(new(handle), comparer));
             else if (RuntimeOrder<T>.Applies)
-                PlainSort<T>.Sort(items, count, depth);
+                PlainSort<T, RuntimeOrder<T>>.Sort(items, count, depth);
             else
                 SwapSort<T, OwnOrder<T>>.Sort(items, count, depth, new(new(handle)));
         }

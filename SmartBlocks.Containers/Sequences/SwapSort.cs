@@ -19,7 +19,13 @@ internal static unsafe class SwapSort<T, TOrder> where T : unmanaged where TOrde
                 return;
             }
 
-            long split = Partition(items, count, order);
+            T* middle = items + (count >> 1), last = items + count - 1;
+            Order(items, middle, order);
+            Order(items, last, order);
+            Order(middle, last, order);
+
+            // The first and the last are on their sides already.
+            long split = Partition(items + 1, count - 2, middle, order) - items;
             Sort(items + split + 1, count - split - 1, depth - 1, order);
             count = split;
         }
@@ -38,8 +44,33 @@ internal static unsafe class SwapSort<T, TOrder> where T : unmanaged where TOrde
         }
     }
 
+    /// <summary>Puts the chosen item where nothing greater is before it and nothing less after, and returns that.</summary>
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    public static T* Partition(T* items, long count, T* chosen, in TOrder shared)
+    {
+        TOrder order = shared;
+        T pivot = *chosen;
+        T* last = items + count - 1, left = items - 1, right = last;
+        Swap(chosen, last);
+        while (true)
+        {
+            do
+                left++;
+            while (left < last && order.IsLess(*left, pivot));
+            do
+                right--;
+            while (right > left && order.IsLess(pivot, *right));
+            if (left >= right)
+                break;
+            Swap(left, right);
+        }
+
+        Swap(left, last);
+        return left;
+    }
+
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static void Swap(T* left, T* right) => (*left, *right) = (*right, *left);
+    private static void Swap(T* left, T* right) => (*left, *right) = (*right, *left);
 
     [MethodImpl(MethodImplOptions.NoInlining)]
     private static void InsertionSort(T* items, long count, in TOrder shared)
@@ -51,34 +82,6 @@ internal static unsafe class SwapSort<T, TOrder> where T : unmanaged where TOrde
             for (T* place = next; place > items && order.IsLess(item, place[-1]); place--)
                 Swap(place, place - 1);
         }
-    }
-
-    [MethodImpl(MethodImplOptions.NoInlining)]
-    private static long Partition(T* items, long count, in TOrder shared)
-    {
-        T* middle = items + (count >> 1), last = items + count - 1;
-        Order(items, middle, shared);
-        Order(items, last, shared);
-        Order(middle, last, shared);
-        TOrder order = shared;
-        T pivot = *middle;
-        T* left = items, right = --last;
-        Swap(middle, last);
-        while (true)
-        {
-            do
-                left++;
-            while (left < last && order.IsLess(*left, pivot));
-            do
-                right--;
-            while (right > items && order.IsLess(pivot, *right));
-            if (left >= right)
-                break;
-            Swap(left, right);
-        }
-
-        Swap(left, last);
-        return left - items;
     }
 
     [MethodImpl(MethodImplOptions.NoInlining)]

@@ -58,8 +58,52 @@ public sealed class SortTests
         int[] items = [.. Enumerable.Range(0, 500)];
         new Random(1).Shuffle(items);
         fixed (int* first = items)
-            PlainSort<int>.Sort(first, items.Length, depth: 1);
+            PlainSort<int, RuntimeOrder<int>>.Sort(first, items.Length, depth: 1);
         Assert.IsTrue(items.SequenceEqual(Enumerable.Range(0, 500)));
+    }
+
+    [TestMethod]
+    public unsafe void NoPatternTakesManyMoreComparisonsThanInTheTwin()
+    {
+        const int Count = 1 << 16;
+        var random = new Random(1);
+        Dictionary<string, Func<int, int>> patterns = new()
+        {
+            ["random"] = _ => random.Next(),
+            ["four values"] = _ => random.Next(4),
+            ["organ pipe"] = i => Math.Min(i, Count - i),
+            ["valley"] = i => Math.Abs((Count / 2) - i),
+            ["a few strays"] = i => random.Next(100) == 0 ? random.Next(Count) : i,
+            ["falling, with strays"] = i => random.Next(100) == 0 ? random.Next(Count) : Count - i,
+            ["a random tail"] = i => i < Count - 100 ? i : random.Next(Count),
+            ["the least last"] = i => (i + 1) % Count,
+            ["jitter"] = i => i + random.Next(50),
+            ["interleaved"] = i => i % 2 == 0 ? i : Count - i,
+            ["squares"] = i => (int)((long)i * i % Count),
+            ["Gray code"] = i => i ^ (i >> 1),
+        };
+        foreach (int period in (int[])[2, 3, 9, 16, 64, 100, 256, 1024, 4096, Count / 9, Count / 4, Count / 2])
+        {
+            patterns[$"teeth of {period}"] = i => i % period;
+            patterns[$"falling teeth of {period}"] = i => -(i % period);
+            patterns[$"steps of {period}"] = i => (Count - i) / period;
+            patterns[$"stride of {period}"] = i => (int)((long)i * (period + 1) % Count);
+            patterns[$"spikes every {period}"] = i => i % period == 0 ? -i : random.Next();
+        }
+
+        foreach ((string name, Func<int, int> pattern) in patterns)
+        {
+            int[] items = [.. Enumerable.Range(0, Count).Select(pattern)], twin = [.. items];
+            long theirs = 0;
+            twin.AsSpan().Sort((left, right) => (theirs++, left.CompareTo(right)).Item2);
+            Counting.Comparisons = 0;
+            fixed (int* first = items)
+                PlainSort<int, Counting>.Sort(first, Count, depth: 32);
+            Assert.IsTrue(items.AsSpan().SequenceEqual(twin), name);
+
+            // A comparison moves two elements at most, so this bounds the moves too.
+            Assert.IsLessThan(Math.Min(1.3 * theirs, 1.3 * 16 * Count), Counting.Comparisons, name);
+        }
     }
 
     private static double Real(int i) => s_reals[i % s_reals.Length];
@@ -83,6 +127,21 @@ public sealed class SortTests
                 Assert.IsTrue(list.SequenceEqual(twin), $"{count} of {typeof(T)}");
                 Assert.AreEqual(twin.BinarySearch(element(2)), list.BinarySearch(element(2)));
             }
+        }
+    }
+
+    private readonly struct Counting : IOrder<int>
+    {
+        public static long Comparisons { get; set; }
+
+        public bool RunsUserCode => false;
+
+        public bool IsLess(int left, int right) => Compare(left, right) < 0;
+
+        public int Compare(int left, int right)
+        {
+            Comparisons++;
+            return left.CompareTo(right);
         }
     }
 
