@@ -24,7 +24,8 @@ public readonly unsafe partial struct DynamicSortedMap<TKey, TValue>
 
     /// <summary>Like <see cref="WithCapacity"/>, but returns false when out of memory.</summary>
     public static bool TryWithCapacity(
-        IAllocator allocator, long capacity, out DynamicSortedMap<TKey, TValue> map, IComparer<TKey>? comparer = null) =>
+        IAllocator allocator, long capacity, out DynamicSortedMap<TKey, TValue> map,
+        IComparer<TKey>? comparer = null) =>
         (map = new(Tree<TKey, TValue>.New(allocator, capacity, comparer, orThrow: false))).IsAlive;
 
     /// <summary>Creates a map of entries, in linear time if they are sorted. If it throws, they stay yours.</summary>

@@ -12,7 +12,8 @@ public readonly unsafe partial struct DynamicSortedMap<TKey, TValue>
     public bool TryGetLast(out KeyValuePair<TKey, TValue> entry) => TryRead(TreeHeader.Of(_handle)->Last, out entry);
 
     /// <summary>Removes the first entry and hands it to the caller, or returns false if there is none.</summary>
-    public bool TryRemoveFirst(out KeyValuePair<TKey, TValue> entry) => TryTake(TreeHeader.Of(_handle)->First, out entry);
+    public bool TryRemoveFirst(out KeyValuePair<TKey, TValue> entry) =>
+        TryTake(TreeHeader.Of(_handle)->First, out entry);
 
     /// <summary>Removes the last entry and hands it to the caller, or returns false if there is none.</summary>
     public bool TryRemoveLast(out KeyValuePair<TKey, TValue> entry) => TryTake(TreeHeader.Of(_handle)->Last, out entry);

@@ -70,7 +70,7 @@ internal static unsafe partial class Tree<TKey, TValue>
         return ref *(place.Found ? ValueAt(place) : AddMade(handle, key, factory, ref isStored));
     }
 
-    /// <summary>Adds a key that was missing, with a value that is made first, and disposed if it is not stored.</summary>
+    /// <summary>Adds a missing key, with a value that is made first, and disposed if it is not stored.</summary>
     public static TValue* AddMade(in Handle handle, TKey key, Func<TKey, TValue> factory, ref bool hasKey)
     {
         TValue value = factory(key);

@@ -6,7 +6,7 @@ namespace SmartBlocks.Containers.Ordered;
 [StructLayout(LayoutKind.Explicit, Size = Header.Size)]
 internal unsafe struct TreeHeader
 {
-    /// <summary>A <see cref="NodePool"/>; or in a tree without pages its only leaf, no larger than it need be.</summary>
+    /// <summary>A <see cref="NodePool"/>; or in a tree without pages its only leaf, which may be small.</summary>
     [FieldOffset(0)]
     public Block<byte> Buffer;
 

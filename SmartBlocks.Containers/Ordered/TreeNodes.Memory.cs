@@ -1,6 +1,6 @@
 namespace SmartBlocks.Containers.Ordered;
 
-// Finding a tree memory, and giving it back. Where the tree owns its entries, `empty` disposes them if it dies meanwhile.
+// Finding a tree memory, and giving it back. If it dies meanwhile, `empty` disposes the entries that it owns.
 internal readonly unsafe partial struct TreeNodes
 {
     private const int FirstLeaf = 4;

@@ -50,9 +50,11 @@ internal readonly unsafe partial struct TreeNodes
     private Place RoomAt(TreeHeader* header, Place place, byte* key)
     {
         NodePool* pool = header->Pool;
-        if (place.Leaf == null)
-            return new(header->HasPages ? pool->Root = pool->First = pool->Last = NewNode(pool, 0) : header->OnlyLeaf, 0);
-        return place.HasRoom ? place : Split(pool, place.Leaf, place.Index, key);
+        if (place.Leaf != null)
+            return place.HasRoom ? place : Split(pool, place.Leaf, place.Index, key);
+        if (header->HasPages)
+            pool->Root = pool->First = pool->Last = NewNode(pool, 0);
+        return new(header->Root, 0);
     }
 
     private Place Split(NodePool* pool, Node* left, int index, byte* key)

@@ -6,7 +6,7 @@ namespace SmartBlocks.Containers.Slots;
 [StructLayout(LayoutKind.Explicit, Size = Header.Size)]
 internal unsafe struct SlotHeader
 {
-    /// <summary>The floor of a map that was loaded without one. It is saved so again, until the map draws its own.</summary>
+    /// <summary>The floor of a map that was loaded without one. It is saved so, until it draws its own.</summary>
     public const uint NoFloor = uint.MaxValue;
 
     /// <summary>It begins with a <see cref="SlotDirectory"/>.</summary>
@@ -24,7 +24,7 @@ internal unsafe struct SlotHeader
     [FieldOffset(Header.OwnOffset + 8)]
     public int Used;
 
-    /// <summary>The generation of a new slot, above that of every slot that was trimmed away. 0 until it is set.</summary>
+    /// <summary>The generation of a new slot, above that of every slot that was trimmed away; at first 0.</summary>
     [FieldOffset(Header.OwnOffset + 12)]
     public uint Floor;
 
@@ -49,6 +49,6 @@ internal unsafe struct SlotHeader
 
     public static uint FloorToSave(in Handle handle) => Of(handle)->Floor == NoFloor ? 0 : FloorOf(handle);
 
-    /// <summary>Multiplying by an odd number spreads the seeds out. Users rely on the result, so it must stay.</summary>
+    /// <summary>Multiplying by an odd number spreads the seeds out. Users rely on the result.</summary>
     public static uint FloorFor(int seed) => (((uint)seed * 0x9E37_79B1) & int.MaxValue) + 1;
 }

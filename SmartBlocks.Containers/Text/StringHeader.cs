@@ -13,7 +13,7 @@ internal struct StringHeader
     [FieldOffset(Header.OwnOffset + InlineSize)]
     public char High;
 
-    /// <summary>The low bits of the count at that time. Appending moves the count on, and so forgets the half.</summary>
+    /// <summary>The low bits of the count at that time. Appending moves it on, and so forgets the half.</summary>
     [FieldOffset(Header.OwnOffset + InlineSize + sizeof(char))]
     public uint CountAtHigh;
 }

@@ -21,7 +21,7 @@ internal static unsafe class Utf8Tail
     {
         Header* header = handle.Open(out byte* bytes);
         long count = header->Count;
-        if (character >= 0x80 || count >= header->Buffer.Raw.Size)
+        if (character >= 0x80 || count >= CapacityOf(header))
             return TryEncode(handle, character, orThrow);
         header->Count = count + 1;
         bytes[count] = (byte)character;
@@ -33,7 +33,7 @@ internal static unsafe class Utf8Tail
     {
         Header* header = handle.Open(out byte* bytes);
         long count = header->Count, end = count + (uint)text.Length;
-        if (end > header->Buffer.Raw.Size || !AsciiWriter.TryNarrow(text, ref bytes[count]))
+        if (end > CapacityOf(header) || !AsciiWriter.TryNarrow(text, ref bytes[count]))
             return TryEncode(handle, text, orThrow);
         header->Count = end;
         return true;
@@ -45,7 +45,7 @@ internal static unsafe class Utf8Tail
         Handle copy = handle.Copy();
         Header* header = copy.Open();
         int spare = Environment.NewLine.Length;
-        if (header->Count + (3L * text.Length) + spare > header->Buffer.Raw.Size)
+        if (header->Count + (3L * text.Length) + spare > CapacityOf(header))
         {
             text = Apart(header, text);
             Sequence<byte>.TryReserve(copy, header->Count + Utf8Writer.LengthOf(text) + spare, orThrow: true);
@@ -57,11 +57,11 @@ internal static unsafe class Utf8Tail
         TryAppend(copy, '\n', orThrow: true);
     }
 
-    /// <summary>Appends strings with a separator. False, with the text unchanged, unless all is ASCII and fits.</summary>
-    public static bool TryJoinAscii<TString>(in Handle handle, ReadOnlySpan<char> separator, ReadOnlySpan<TString> texts)
+    /// <summary>Appends strings with a separator. False, and no change, unless all is ASCII and fits.</summary>
+    public static bool TryJoinAscii<TText>(in Handle handle, ReadOnlySpan<char> separator, ReadOnlySpan<TText> texts)
     {
         Header* header = handle.Open(out byte* bytes);
-        long end = header->Count, capacity = header->Buffer.Raw.Size;
+        long end = header->Count, capacity = CapacityOf(header);
         for (int i = 0; i < texts.Length; i++)
         {
             ReadOnlySpan<char> gap = i == 0 ? default : separator, text = Unsafe.As<string>(texts.At(i)).AsSpan();
@@ -82,7 +82,7 @@ internal static unsafe class Utf8Tail
     {
         Header* header = handle.Open(out byte* bytes);
         long count = header->Count;
-        if (count + AsciiWriter.IntegerRoom > header->Buffer.Raw.Size)
+        if (count + AsciiWriter.IntegerRoom > CapacityOf(header))
             return TryAppendValue(handle, value, null, orThrow);
         header->Count = count + AsciiWriter.WriteInteger(value, ref bytes[count]);
         return true;
@@ -93,7 +93,7 @@ internal static unsafe class Utf8Tail
     public static bool TryAppendValue<T>(in Handle handle, in T value, string? format, bool orThrow)
     {
         Header* header = handle.Open(out byte* bytes);
-        if (format is null && header->Buffer.Raw.Size - header->Count >= CommonValues.PlainRoom
+        if (format is null && CapacityOf(header) - header->Count >= CommonValues.PlainRoom
             && CommonValues.TryFormatPlainly(value, new(bytes + header->Count, CommonValues.PlainRoom), out int size))
         {
             header->Count += size;
@@ -118,7 +118,7 @@ internal static unsafe class Utf8Tail
     {
         Header* header = handle.Open(out byte* bytes);
         long count = header->Count;
-        if (!text.IsSimple || text.Length > 16 || count + 16 > header->Buffer.Raw.Size)
+        if (!text.IsSimple || text.Length > 16 || count + 16 > CapacityOf(header))
             return TryMoveLong(handle, ref text, orThrow);
 
         // Word by word, as a number was just written: one wider load would stall on that store.
@@ -134,7 +134,7 @@ internal static unsafe class Utf8Tail
         // A few are written as two whole words, of which the count takes what it needs.
         Header* header = handle.Open(out byte* bytes);
         long count = header->Count;
-        if (character >= 0x80 || (ulong)repeatCount > 16 || count + 16 > header->Buffer.Raw.Size)
+        if (character >= 0x80 || (ulong)repeatCount > 16 || count + 16 > CapacityOf(header))
             return TryRepeatAny(handle, character, repeatCount, orThrow);
         Unsafe.WriteUnaligned(bytes + count, character * 0x0101_0101_0101_0101UL);
         Unsafe.WriteUnaligned(bytes + count + 8, character * 0x0101_0101_0101_0101UL);
@@ -205,11 +205,13 @@ internal static unsafe class Utf8Tail
         ((StringHeader*)header)->CountAtHigh = (uint)header->Count;
     }
 
+    private static long CapacityOf(Header* header) => header->Buffer.Raw.Size;
+
     /// <summary>The text, or a copy if it lies in the string's own buffer, which growth may free.</summary>
     private static ReadOnlySpan<char> Apart(Header* header, ReadOnlySpan<char> text)
     {
         long offset = (byte*)Unsafe.AsPointer(ref MemoryMarshal.GetReference(text)) - header->Buffer.Raw.Pointer;
-        return (ulong)offset < (ulong)header->Buffer.Raw.Size ? text.ToArray() : text;
+        return (ulong)offset < (ulong)CapacityOf(header) ? text.ToArray() : text;
     }
 
     private static bool TryAppendHole<T>(Handle handle, T value, string? format, bool orThrow)
@@ -227,7 +229,7 @@ internal static unsafe class Utf8Tail
     private static bool TryEncode(in Handle handle, ReadOnlySpan<char> text, bool orThrow)
     {
         Header* header = handle.Open(out byte* bytes);
-        if (!Utf8Writer.Fits(text.Length, header->Buffer.Raw.Size - header->Count)
+        if (!Utf8Writer.Fits(text.Length, CapacityOf(header) - header->Count)
             || Utf8Writer.Write(text, ref bytes[header->Count]) is not (>= 0 and int length))
         {
             return TryGrowAndEncode(handle.Copy(), text, orThrow);
@@ -253,7 +255,7 @@ internal static unsafe class Utf8Tail
         Header* header = handle.Open();
         text = Apart(header, text);
         long room = 3L * text.Length;
-        if (room > header->Buffer.Raw.Size - header->Count)
+        if (room > CapacityOf(header) - header->Count)
             room = Utf8Writer.LengthOf(text);
         char first = Surrogates.FirstOf(text), last = Surrogates.LastOf(text);
         if (!TryBegin(handle, room, first, orThrow, out byte* start))
@@ -291,7 +293,8 @@ internal static unsafe class Utf8Tail
         Header* header = handle.Open();
         bool joins = char.IsLowSurrogate(first) && TrailingHigh(header) != 0;
         long offset = header->Count - (joins ? Surrogates.Overlap : 0);
-        bool fits = offset + length <= header->Buffer.Raw.Size || Sequence<byte>.TryReserve(handle, offset + length, orThrow);
+        bool fits = offset + length <= CapacityOf(header)
+            || Sequence<byte>.TryReserve(handle, offset + length, orThrow);
         start = header->Buffer.Raw.Pointer + offset;
         return fits;
     }
@@ -302,7 +305,7 @@ internal static unsafe class Utf8Tail
         if (start != bytes + header->Count)
             Surrogates.WritePair(((StringHeader*)header)->High, first, new Span<byte>(start - 1, 4));
         header->Count = start + length - bytes;
-        Debug.Assert(header->Count <= header->Buffer.Raw.Size, "The text was written into the room that was found for it.");
+        Debug.Assert(header->Count <= CapacityOf(header), "The text was written into the room that was found for it.");
         Remember(header, last);
     }
 }

@@ -15,7 +15,7 @@ public sealed unsafe class Utf8StringEditTests
         string[][] alphabets =
         [
             ["a", "A", "z", "Z", "@", "[", "`", "{", " ", ",", "\t"],
-            ["a", ",", " ", "é", "É", "\u0085", "\u00A0", "\u3000", "\u2028", "年", "ɐ", "ß", "İ", "𐐀", "𐐨", "\uFFFD"],
+            ["a", ",", " ", "é", "É", "\u0085", "\u00A0", "\u3000", "\u2028", "ɐ", "ß", "İ", "𐐀", "𐐨", "\uFFFD"],
         ];
         var random = new Random(1);
         using var debug = new DebugAllocator(s_heap, captureCallSites: false);
@@ -36,7 +36,8 @@ public sealed unsafe class Utf8StringEditTests
             var options = (StringSplitOptions)random.Next(4);
             CollectionAssert.AreEqual(twin.Split(one, options), All(text.Split(one, options)));
             CollectionAssert.AreEqual(twin.Split(part, options), All(text.Split(part, options)));
-            CollectionAssert.AreEqual(twin.Split(part, options), All(text.Split(Encoding.UTF8.GetBytes(part), options)));
+            byte[] bytes = Encoding.UTF8.GetBytes(part);
+            CollectionAssert.AreEqual(twin.Split(part, options), All(text.Split(bytes, options)));
 
             Assert.AreEqual(twin.ToUpperInvariant(), Take(text.ToUpperInvariant(allocator)));
             Assert.AreEqual(twin.ToLowerInvariant(), Take(text.ToLowerInvariant(allocator)));

@@ -56,7 +56,10 @@ public sealed class SortedAndSlotDocTests
         foreach ((int score, int player) in board.Reverse())
             output.Write($"{player} ");   // 1 2 3
 
-        Assert.AreEqual("1 2 3 ", output.ToString());
+        long place = board.Count - board.RankOf((90, 2));   // player 2 is second
+        int last = board.ElementAt(0).Player;               // 3
+
+        Assert.AreEqual(("1 2 3 ", 2, 3), (output.ToString(), place, last));
     }
 
     [TestMethod]
@@ -84,5 +87,18 @@ public sealed class SortedAndSlotDocTests
         Assert.AreEqual(("be not or to", 2), (index, words.GetOrAdd("be")));
     }
 
+    [TestMethod]
+    public void TypesThatLinkToEachOther()
+    {
+        using var graph = DynamicSlotMap<Vertex>.New(HeapAllocator.Shared);
+        using var edges = DynamicList<Edge>.New(HeapAllocator.Shared);
+        edges.Add(new Edge(graph.Add(default)));
+        Assert.IsTrue(graph.ContainsKey(edges[0].To.As<Vertex>()));
+    }
+
     public record struct Unit(int Health, SlotKey<Unit> Target);
+
+    public record struct Vertex(DynamicList<Edge> Edges);
+
+    public record struct Edge(SlotKey To);
 }

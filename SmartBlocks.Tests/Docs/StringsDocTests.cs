@@ -19,6 +19,19 @@ public sealed class StringsDocTests
     }
 
     [TestMethod]
+    public void Splitting()
+    {
+        using var alloc = new SlabAllocator();
+
+        using var line = Utf8String.New(alloc, "3, 4, 5");
+        int sum = 0;
+        foreach (ReadOnlySpan<byte> field in line.Split(',', StringSplitOptions.TrimEntries))
+            sum += int.Parse(field, provider: null);   // 12 in the end
+
+        Assert.AreEqual(12, sum);
+    }
+
+    [TestMethod]
     public void FromABuilder()
     {
         using var alloc = new SlabAllocator();

@@ -21,7 +21,9 @@ public sealed partial class DebugAllocator
     /// <remarks>
     /// Each block lives in pages of its own, and costs at least one page and two system calls. It ends as close to its
     /// guard page as its alignment allows; a write to the bytes between is reported by <see cref="Check"/>. By default,
-    /// about 16,000 blocks in a Linux process can be guarded at once: see <see cref="UnguardedBlocks"/>.
+    /// about 16,000 blocks in a Linux process can be guarded at once: see <see cref="UnguardedBlocks"/>. That is a
+    /// quarter of <c>vm.max_map_count</c>, which can be raised. A 32-bit process spends at most 512 MiB of addresses on
+    /// live blocks, and keeps 64 MiB of freed ones forbidden.
     /// </remarks>
     /// <param name="inner">Is still asked for each block, and so decides what is refused and what a reset ends.</param>
     /// <param name="captureCallSites">Whether reports say where a block was allocated and freed.</param>

@@ -12,7 +12,14 @@ namespace SmartBlocks;
 /// alignment and 16 where that is more. A freed block is filled with 0xDD and held in a quarantine, which is emptied
 /// when the inner allocator refuses. A resize moves the block if it can, so that old spans point into the quarantine.
 /// To catch reads too, and at the line that makes them, see <see cref="WithGuardPages"/>.
+/// <para>
+/// Blocks are numbered from 1, and a resize takes a new number. Leaks from one place are reported together. A report
+/// holds at most 100 faults and 100 such places, and the last 4,096 frees are remembered with their call sites.
+/// </para>
 /// </remarks>
+/// <example><code>
+/// using var debug = new DebugAllocator(new SlabAllocator());
+/// </code></example>
 public sealed unsafe partial class DebugAllocator : Allocator, IHolder<uint>
 {
     private const int GuardSize = DebugLedger.GuardSize;

@@ -2,6 +2,11 @@ namespace SmartBlocks;
 
 /// <summary>Refuses requests on cue, to test how code copes. Thread-safe if its inner is.</summary>
 /// <remarks>Allocations and resizes count as requests. Frees and empty blocks do not, and never fail.</remarks>
+/// <example><code>
+/// using var failing = new FailingAllocator(new SlabAllocator(), failAfter: 1);
+/// using Block&lt;int&gt; block = failing.Allocate&lt;int&gt;(4);
+/// bool grew = block.TryResize(8);    // false, and the block is as it was
+/// </code></example>
 public sealed class FailingAllocator : Combinator
 {
     private readonly Allocator _inner;

@@ -5,6 +5,10 @@ namespace SmartBlocks;
 /// Bytes are counted in after the inner allocator has served them, and out before it gets them back. So the peak is
 /// never one that the inner allocator did not have.
 /// </remarks>
+/// <example><code>
+/// using var stats = new StatsAllocator(new SlabAllocator());
+/// using Block&lt;long&gt; kept = stats.Allocate&lt;long&gt;(10);
+/// </code></example>
 public sealed unsafe class StatsAllocator : Combinator, IAllocator
 {
     private readonly Allocator _inner;

@@ -5,7 +5,10 @@ using System.Runtime.InteropServices;
 namespace SmartBlocks.Text;
 
 /// <summary>Base64 with the standard alphabet and padding (RFC 4648, section 4).</summary>
-/// <remarks>Decoding skips spaces, tabs and line breaks, as <see cref="Convert.FromBase64String"/> does.</remarks>
+/// <remarks>
+/// Decoding skips spaces, tabs and line breaks, as <see cref="Convert.FromBase64String"/> does. Unused bits that are
+/// set before the padding, as in <c>QR==</c>, are a fault on .NET 10; Mono ignores them.
+/// </remarks>
 public static class Base64Extensions
 {
     // A multiple of 3 whose encoding fits in a span.

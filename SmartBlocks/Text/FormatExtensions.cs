@@ -4,6 +4,12 @@ using System.Text;
 namespace SmartBlocks.Text;
 
 /// <summary>Formats interpolated strings into blocks, without making a <see cref="string"/>.</summary>
+/// <remarks>
+/// The text is gathered aside, so a hole may throw, or use the same allocator. A provider's
+/// <see cref="ICustomFormatter"/> gets every hole but spans and blocks of text. A value that cannot format itself into
+/// a span costs its ToString, and an enum may be boxed until the JIT has optimised the call. On netstandard2.1 only
+/// primitives, decimals, dates, time spans and GUIDs make no garbage.
+/// </remarks>
 public static class FormatExtensions
 {
     /// <summary>Formats as UTF-8 in the invariant culture. For a C string, end the text with <c>\0</c>.</summary>

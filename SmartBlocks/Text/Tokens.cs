@@ -6,6 +6,9 @@ namespace SmartBlocks.Text;
 /// The UTF-8 tokens of a split, each followed in memory by a NUL. They lie in one block, so one <see cref="Dispose"/>
 /// frees them all and makes every copy stale.
 /// </summary>
+/// <example><code>
+/// using Tokens fields = HeapAllocator.Shared.Split("3,4,,5,", ',', keepEmpty: false);
+/// </code></example>
 [DebuggerDisplay("Count = {Count}")]
 public readonly unsafe struct Tokens : IDisposable
 {

@@ -11,7 +11,7 @@ namespace SmartBlocks.Text;
 /// <summary>Decodes UTF-8.</summary>
 internal static class Utf8Reader
 {
-    /// <summary>The character that begins with a byte above ASCII. Its width is 0 unless it is one valid char.</summary>
+    /// <summary>The first character, which is not ASCII. Its width is 0 unless it is one valid char.</summary>
     public static (char Value, int Width) FirstChar(ReadOnlySpan<byte> utf8)
     {
         Span<char> chars = stackalloc char[3];
@@ -54,7 +54,7 @@ internal static class Utf8Reader
         return text;
     }
 
-    /// <summary>Decodes eight characters of three bytes, as in Chinese, which the runtime takes two at a time.</summary>
+    /// <summary>Decodes eight characters of three bytes, as in Chinese, where the runtime takes two.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static bool TryDecodeEight(ReadOnlySpan<byte> utf8, Span<char> to)
     {

@@ -12,6 +12,22 @@ internal static partial class Rows
         SlotMaps(section.Of(Kinds.Ints, Tiny, Large));
         SlotMaps(section.Of(Kinds.Guids, Medium));
 
+        section.Of(Kinds.Ints, Medium).Row("WithSeed and Add",
+            (d, sum) =>
+            {
+                using var map = DynamicSlotMap<int>.WithSeed(Heap, seed: 1, d.Count);
+                foreach (int x in d.Items)
+                    map.Add(x);
+                return map.Count;
+            },
+            (d, sum) =>
+            {
+                Dictionary<int, int> map = new(d.Count);
+                foreach (int x in d.Items)
+                    map.Add(map.Count, x);
+                return map.Count;
+            });
+
         Sheet<int> trees = section.Of(Kinds.Ints, Medium, 131_071);
         trees.Row("build and walk a tree",
             (d, _) => { using var map = DynamicSlotMap<SlotNode>.New(Heap); return Sum(map, Build(map, d.Count)); },
@@ -44,6 +60,14 @@ internal static partial class Rows
         maps.Row("get",
             (s, _, sum) => { foreach (var key in s.Keys) sum += Id(s.Map[key]); return sum; },
             (s, _, sum) => { foreach (var key in s.Keys) sum += Id(s.Map[key]); return sum; });
+        maps.Row("get by a key without a type",
+            (s, _, sum) => { foreach (SlotKey key in s.Keys) sum += Id(s.Map[key.As<T>()]); return sum; },
+            (s, _, sum) => { foreach (var key in s.Keys) sum += Id(s.Map[key]); return sum; });
+        maps.Row("Keys.Contains",
+            (s, _, sum) => { foreach (var key in s.Keys) sum += Id(s.Map.Keys.Contains(key)); return sum; },
+            (s, _, sum) => { foreach (var key in s.Keys) sum += Id(s.Map.Keys.Contains(key)); return sum; });
+        maps.Row("Values.Contains",
+            (s, d, _) => Id(s.Map.Values.Contains(d.Items[^1])), (s, d, _) => Id(s.Map.ContainsValue(d.Items[^1])));
         maps.Row("TryGet",
             (s, _, sum) => { foreach (var key in s.Keys) sum += s.Map.TryGet(key, out T v) ? Id(v) : 1; return sum; },
             (s, _, sum) =>

@@ -37,6 +37,24 @@ internal static partial class Rows
                 return sum;
             });
 
+        var named = words.With(
+            _ => DynamicSortedMap<Utf8String, int>.New(Heap),
+            _ => new SortedDictionary<string, int>(StringComparer.Ordinal),
+            (a, b) => a.Count == b.Count);
+        named.Row("TryAdd and Remove",
+            (map, d, sum) =>
+            {
+                foreach (string x in d.Others)
+                    sum += Id(map.TryAdd(x, 1) || map.Remove(x, out _));
+                return sum;
+            },
+            (map, d, sum) =>
+            {
+                foreach (string x in d.Others)
+                    sum += Id(map.TryAdd(x, 1) || map.Remove(x, out _));
+                return sum;
+            });
+
         var maps = section.Of(Kinds.Longs, Medium).With(
             d => DynamicSortedMap<long, int>.From(Heap, Entries(d)),
             d => new SortedDictionary<long, int>(Entries(d).ToDictionary()),
@@ -48,6 +66,27 @@ internal static partial class Rows
         maps.Row("ContainsKey",
             (map, d, sum) => { foreach (long x in d.Others) sum += Id(map.ContainsKey(x)); return sum; },
             (map, d, sum) => { foreach (long x in d.Others) sum += Id(map.ContainsKey(x)); return sum; });
+        maps.Row("Keys.Contains",
+            (map, d, sum) => { foreach (long x in d.Others) sum += Id(map.Keys.Contains(x)); return sum; },
+            (map, d, sum) => { foreach (long x in d.Others) sum += Id(map.Keys.Contains(x)); return sum; });
+        maps.Row("Values.Contains",
+            (map, _, _) => Id(map.Values.Contains(-1)), (map, _, _) => Id(map.Values.Contains(-1)));
+        maps.Row("GetOrAdd with a factory",
+            (map, d, sum) =>
+            {
+                foreach (long x in d.Others)
+                    sum += map.GetOrAdd(x, static key => (int)key);
+                return sum;
+            },
+            (map, d, sum) =>
+            {
+                foreach (long x in d.Others)
+                    sum += map.TryGetValue(x, out int v) ? v : map[x] = (int)x;
+                return sum;
+            });
+        maps.Row("EntryRefs",
+            (map, _, sum) => { foreach (var entry in map.EntryRefs) entry.Value = (int)entry.Key; return sum; },
+            (map, _, sum) => { foreach (long key in map.Keys.ToArray()) map[key] = (int)key; return sum; });
         maps.Row("ContainsValue", (map, _, _) => Id(map.ContainsValue(-1)), (map, _, _) => Id(map.ContainsValue(-1)));
         both.Row("Remove and Add",
             (map, d, sum) => { foreach (long x in d.Items) { sum += Id(map.Remove(x)); map.Add(x, 1); } return sum; },
@@ -195,6 +234,30 @@ internal static partial class Rows
 
                 return sum;
             });
+        sets.Row("RankOf",
+            (set, d, sum) => { foreach (int x in d.Few) sum += set.RankOf(x); return sum; },
+            (set, d, sum) =>
+            {
+                foreach (int x in d.Few)
+                    sum += set.GetViewBetween(int.MinValue, x - 1).Count;
+                return sum;
+            });
+        sets.Row("ElementAt",
+            (set, d, sum) =>
+            {
+                foreach (int x in d.Few)
+                    sum += set.ElementAt((x & int.MaxValue) % d.Count);
+                return sum;
+            },
+            (set, d, sum) =>
+            {
+                foreach (int x in d.Few)
+                    sum += set.ElementAt((x & int.MaxValue) % d.Count);
+                return sum;
+            });
+        sets.Row("count a range",
+            (set, d, sum) => { foreach (int x in d.Few) sum += set.GetViewBetween(x / 2, x).Count; return sum; },
+            (set, d, sum) => { foreach (int x in d.Few) sum += set.GetViewBetween(x / 2, x).Count; return sum; });
         sets.Row("Reverse",
             (set, _, sum) => { foreach (int x in set.Reverse()) sum = (31 * sum) + x; return sum; },
             (set, _, sum) => { foreach (int x in set.Reverse()) sum = (31 * sum) + x; return sum; });
@@ -253,5 +316,8 @@ internal static partial class Rows
         equal.Row("SetEquals", (two, _, _) => Id(two.A.SetEquals(two.B)), (two, _, _) => Id(two.A.SetEquals(two.B)));
         var apart = Beside(d => d.Misses[..d.Count]);
         apart.Row("Overlaps", (two, _, _) => Id(!two.A.Overlaps(two.B)), (two, _, _) => Id(!two.A.Overlaps(two.B)));
+        var below = Beside(d => [.. Enumerable.Range(int.MinValue, d.Count)]);
+        below.Row("Overlaps of ranges apart",
+            (two, _, _) => Id(!two.A.Overlaps(two.B)), (two, _, _) => Id(!two.A.Overlaps(two.B)));
     }
 }

@@ -174,6 +174,93 @@ internal static partial class Rows
                 return sum;
             },
             (all, _, sum) => { foreach (var text in all) { string part = text[1..]; sum += part[0]; } return sum; });
+        lists.Row("Trim",
+            (all, _, sum) => { foreach (var text in all) sum += text.Trim().Length; return sum; },
+            (all, _, sum) => { foreach (var text in all) sum += text.Trim().Length; return sum; });
+        lists.Row("Split",
+            (all, _, sum) =>
+            {
+                foreach (var text in all)
+                {
+                    foreach (ReadOnlySpan<byte> part in text.Split('a'))
+                        sum += part.Length;
+                }
+
+                return sum;
+            },
+            (all, _, sum) =>
+            {
+                foreach (var text in all)
+                {
+                    foreach (string part in text.Split('a'))
+                        sum += part.Length;
+                }
+
+                return sum;
+            });
+        lists.Row("Replace",
+            (all, _, sum) =>
+            {
+                foreach (var text in all)
+                {
+                    using var made = text.Replace(Heap, "a", "xy");
+                    sum += made.Length + made[0];
+                }
+
+                return sum;
+            },
+            (all, _, sum) =>
+            {
+                foreach (var text in all)
+                {
+                    string made = text.Replace("a", "xy", Ordinal);
+                    sum += made.Length + made[0];
+                }
+
+                return sum;
+            });
+        lists.Row("ToUpperInvariant",
+            (all, _, sum) =>
+            {
+                foreach (var text in all)
+                {
+                    using var made = text.ToUpperInvariant(Heap);
+                    sum += made.Length + made[0];
+                }
+
+                return sum;
+            },
+            (all, _, sum) =>
+            {
+                foreach (var text in all)
+                {
+                    string made = text.ToUpperInvariant();
+                    sum += made.Length + made[0];
+                }
+
+                return sum;
+            });
+        lists.Row("ToLowerInvariant",
+            (all, _, sum) =>
+            {
+                foreach (var text in all)
+                {
+                    using var made = text.ToLowerInvariant(Heap);
+                    sum += made.Length + made[0];
+                }
+
+                return sum;
+            },
+            (all, _, sum) =>
+            {
+                foreach (var text in all)
+                {
+                    string made = text.ToLowerInvariant();
+                    sum += made.Length + made[0];
+                }
+
+                return sum;
+            });
         lists.Row("Concat",
             (all, _, sum) =>
             {
