@@ -146,8 +146,9 @@ internal static unsafe partial class SlotStore<T>
 
     private static int SlotsOf(in Block<byte> page) => (int)(page.Raw.Size / sizeof(Slot));
 
-    private static int EndOfPage(int index) =>
-        index < FirstPage ? FirstPage : (index | ((1 << Math.Min(BitOperations.Log2((uint)index), s_pageShift)) - 1)) + 1;
+    private static int EndOfPage(int index) => index < FirstPage
+        ? FirstPage
+        : (index | ((1 << Math.Min(BitOperations.Log2((uint)index), s_pageShift)) - 1)) + 1;
 
     /// <summary>A directory grows fourfold, since it is tiny beside its pages.</summary>
     private static int RoomFor(int slots)
