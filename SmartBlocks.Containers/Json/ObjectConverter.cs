@@ -22,22 +22,15 @@ internal abstract class ObjectConverter<TMap, TKey, TValue> : OwnerConverter<TMa
     /// <summary>Takes the key and the value, and disposes whatever they replace.</summary>
     protected abstract void Set(in TMap map, TKey key, TValue value);
 
+    // Earlier releases wrote keys that start with '$' as they are. So outside requests, only what the serializer itself
+    // writes as metadata is taken for that.
     protected sealed override void ReadInto(
         ref TMap value, ref Utf8JsonReader reader, ReadScope scope, JsonSerializerOptions options)
     {
         Expect(reader, JsonTokenType.StartObject);
-        value = New(scope.Allocator);
-        for (int start = scope.Count; Next(ref reader);)
-            ReadEntry(in value, start, ref reader, scope, options);
-    }
-
-    // Earlier releases wrote keys that start with '$' as they are. So outside requests, only what the serializer itself
-    // writes as metadata is taken for that.
-    protected sealed override void ReadPreserved(
-        ref TMap value, ref Utf8JsonReader reader, ReadScope scope, JsonSerializerOptions options)
-    {
-        bool onlyKeys = Marker.OnlyKeys.IsIn(options), asTwin = !onlyKeys && Marker.Requests.IsIn(options);
-        if (!onlyKeys && scope.References!.TryFollow(ref reader, ref value, mayBeKey: !asTwin))
+        References? references = scope.References is null || Marker.OnlyKeys.IsIn(options) ? null : scope.References;
+        bool asTwin = references is not null && Marker.Requests.IsIn(options);
+        if (references?.TryFollow(ref reader, ref value, mayBeKey: !asTwin) == true)
             return;
         value = New(scope.Allocator);
         string? id = null;
@@ -45,7 +38,7 @@ internal abstract class ObjectConverter<TMap, TKey, TValue> : OwnerConverter<TMa
         {
             bool mayBeId = asTwin
                 ? value.Count == 0 || options.AllowOutOfOrderMetadataProperties
-                : value.Count == 0 && !onlyKeys && References.IsAtNumberedId(reader);
+                : references is not null && value.Count == 0 && References.IsAtNumberedId(reader);
             if (mayBeId && References.TryReadId(ref reader, ref id))
                 continue;
             if (asTwin && reader.GetString() is ['$', ..] name)
@@ -54,7 +47,7 @@ internal abstract class ObjectConverter<TMap, TKey, TValue> : OwnerConverter<TMa
         }
 
         if (id is not null)
-            scope.References!.Add(id, value);
+            references!.Add(id, value);
     }
 
     protected override void WriteContents(Utf8JsonWriter writer, TMap value, JsonSerializerOptions options) =>

@@ -1,4 +1,5 @@
 using System.Text.Json;
+using System.Text.Json.Serialization;
 using SmartBlocks.Containers;
 using SmartBlocks.Json;
 
@@ -24,5 +25,16 @@ public sealed class JsonDocTests
         using var primes = JsonSerializer.Deserialize<DynamicList<int>>("[2,3,5]", options);
 
         Assert.IsTrue(primes.Span.SequenceEqual([2, 3, 5]));
+    }
+
+    [TestMethod]
+    public void StoredDocuments()
+    {
+        var options = new JsonSerializerOptions { ReferenceHandler = ReferenceHandler.Preserve }
+            .UseAllocator(HeapAllocator.Shared)
+            .ReadMetadataAsKeys();
+
+        using var map = JsonSerializer.Deserialize<DynamicMap<Utf8String, Utf8String>>("""{"$id":"7"}""", options);
+        Assert.AreEqual("7", map.GetValueOrDefault("$id").ToString());
     }
 }

@@ -82,17 +82,11 @@ internal sealed class BytesConverter : BlockConverter<byte>
     {
         Expect(reader, JsonTokenType.String);
         byte[] buffer = ArrayPool<byte>.Shared.Rent(RawLength(reader));
-        try
-        {
-            Span<byte> text = buffer.AsSpan(0, reader.CopyString(buffer));
-            if (Base64.DecodeFromUtf8InPlace(text, out int length) != OperationStatus.Done)
-                throw new JsonException(null, new FormatException("The string is not valid Base64."));
-            value = scope.Allocator.Copy<byte>(text[..length]);
-        }
-        finally
-        {
-            ArrayPool<byte>.Shared.Return(buffer);
-        }
+        Span<byte> text = buffer.AsSpan(0, reader.CopyString(buffer));
+        if (Base64.DecodeFromUtf8InPlace(text, out int length) != OperationStatus.Done)
+            throw new JsonException(null, new FormatException("The string is not valid Base64."));
+        value = scope.Allocator.Copy<byte>(text[..length]);
+        ArrayPool<byte>.Shared.Return(buffer);
     }
 
     protected override void WriteContents(Utf8JsonWriter writer, Block<byte> value, JsonSerializerOptions options) =>

@@ -70,7 +70,7 @@ internal abstract class OwnerConverter<T> : JsonConverter<T>, IOwnerConverter<T>
     {
         // Nothing on the way down catches and rethrows, since each rethrow would pile up on the stack.
         using var value = Pending.Of(default(T));
-        if (reader.TokenType == JsonTokenType.StartObject && scope.References is not null)
+        if (reader.TokenType == JsonTokenType.StartObject && scope.References is not null && IsList)
             ReadPreserved(ref value.Value, ref reader, scope, options);
         else if (reader.TokenType != JsonTokenType.Null)
             ReadInto(ref value.Value, ref reader, scope, options);
@@ -132,16 +132,11 @@ internal abstract class OwnerConverter<T> : JsonConverter<T>, IOwnerConverter<T>
     protected abstract void ReadInto(
         ref T value, ref Utf8JsonReader reader, ReadScope scope, JsonSerializerOptions options);
 
-    /// <summary>Reads from an object that may hold metadata, which only a collection's twin understands.</summary>
-    protected virtual void ReadPreserved(
-        ref T value, ref Utf8JsonReader reader, ReadScope scope, JsonSerializerOptions options)
-    {
-        if (!IsList)
-        {
-            ReadInto(ref value, ref reader, scope, options);
-            return;
-        }
+    protected abstract void WriteContents(Utf8JsonWriter writer, T value, JsonSerializerOptions options);
 
+    /// <summary>Reads a list from <c>{"$id":"1","$values":[]}</c>, or follows a <c>$ref</c>.</summary>
+    private void ReadPreserved(ref T value, ref Utf8JsonReader reader, ReadScope scope, JsonSerializerOptions options)
+    {
         if (scope.References!.TryFollow(ref reader, ref value, mayBeKey: false))
             return;
         string? id = null;
@@ -163,8 +158,6 @@ internal abstract class OwnerConverter<T> : JsonConverter<T>, IOwnerConverter<T>
 
         static JsonException NotPreserved() => new("A preserved array must be an '$id' and then its '$values'.");
     }
-
-    protected abstract void WriteContents(Utf8JsonWriter writer, T value, JsonSerializerOptions options);
 
     private static JsonException NullRefused() =>
         new($"This {typeof(T).Name.Split('`')[0]} cannot be null. To allow that, declare it with a '?'.");

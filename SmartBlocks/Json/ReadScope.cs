@@ -43,13 +43,9 @@ internal sealed class ReadScope : IDisposable
     {
         if (_made is null || mark == _made.Count)
             return;
-        List<IJsonConvertible> doomed = _made[mark..];
-        _made.RemoveRange(mark, doomed.Count);
-        Failures.ForEach(doomed, value =>
-        {
-            if (value.IsAlive)
-                value.Dispose();
-        });
+        List<IJsonConvertible> dropped = _made[mark..];
+        _made.RemoveRange(mark, dropped.Count);
+        Failures.ForEach(dropped.Where(value => value.IsAlive), value => value.Dispose());
     }
 
     /// <summary>Hands all on to the caller, which may be a user's converter within another deserialisation.</summary>

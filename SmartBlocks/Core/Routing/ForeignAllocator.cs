@@ -11,8 +11,6 @@ internal sealed class ForeignAllocator(IAllocator foreign) : Combinator(leaveOpe
 {
     public override bool IsThreadSafe => ChildrenAreThreadSafe;
 
-    internal override bool RunsUserCode => true;
-
     public override string ToString() => foreign.ToString() ?? "";
 
     protected override bool TryAllocateFromChild(Layout layout, bool zeroed, out Block<byte> block) =>
