@@ -12,6 +12,7 @@ internal struct Backoff
 
     public void Pause()
     {
+        Interleaving.Point(Interleaving.Kind.Wait);
         if (_count < Spins)
             Thread.SpinWait(1 << (_count / 2));
         else if (_count < Yields)

@@ -90,7 +90,8 @@ internal unsafe struct Bucket
 
     /// <summary>Locks the bucket if it has the version, and is neither locked nor frozen. It is a full fence.</summary>
     public bool TryLock(int version, int flag = Locked) =>
-        (version & (Locked | Frozen)) == 0 && Interlocked.CompareExchange(ref _version, version | flag, version) == version;
+        (version & (Locked | Frozen)) == 0
+        && Interlocked.CompareExchange(ref _version, version | flag, version) == version;
 
     /// <summary>Waits for a writer, which runs no user code. The caller has the subtable's lock.</summary>
     public void Lock(int flag)

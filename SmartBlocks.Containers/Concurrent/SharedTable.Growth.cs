@@ -77,6 +77,7 @@ internal sealed unsafe partial class SharedTable
         // The allocator is user code, so nothing is held meanwhile, and another thread may get there first.
         Subtable* fresh = splits ? NewSubtable(log2, depth + 1) : NewSubtable(log2 + 1, depth);
         RawBlock block = fresh->Block;
+        Interleaving.Point(Interleaving.Kind.Growth);
         bool isUsed = TryInstall(search, fresh);
         search.Epoch = 0;
         if (!isUsed)
@@ -137,6 +138,8 @@ internal sealed unsafe partial class SharedTable
             AdvanceEpoch();
         }
 
+        Interleaving.Point(Interleaving.Kind.Growth);
+
         // A reader that misses one of these now sees the new epoch, and looks again.
         for (Entries entries = new(lower, _entrySize); entries.MoveNext();)
         {
@@ -145,6 +148,7 @@ internal sealed unsafe partial class SharedTable
                 lower->Vacate(moved, entries.Bucket, entries.Slot);
         }
 
+        Interleaving.Point(Interleaving.Kind.Growth);
         for (int i = 0; i < lower->Buckets; i++)
             lower->BucketAt(i)->Unlock();
     }
@@ -205,6 +209,8 @@ internal sealed unsafe partial class SharedTable
             Unsafe.CopyBlockUnaligned(Bucket.EntryOf(bucket, slot, _entrySize), entries.Entry, (uint)_entrySize);
             bucket->SetTag(slot, Bucket.TagOf(hash));
         }
+
+        Interleaving.Point(Interleaving.Kind.Growth);
     }
 
     /// <summary>The caller holds the gate.</summary>

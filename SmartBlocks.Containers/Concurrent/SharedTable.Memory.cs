@@ -57,6 +57,7 @@ internal sealed unsafe partial class SharedTable
     {
         if (directory.RetiredBytes < FreeRetiredFrom)
             return;
+        Interleaving.Point(Interleaving.Kind.Growth);
         long epoch = Epoch;
         if (Volatile.Read(ref _synchronizedAt) != epoch)
         {

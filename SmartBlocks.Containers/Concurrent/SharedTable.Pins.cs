@@ -19,6 +19,7 @@ internal sealed unsafe partial class SharedTable
         pin = default;
         if (!Resume(ref search))
             return false;
+        Interleaving.Point();
         int first = (search.Thread.Stripe + 1) * PinStride;
         nint address = (nint)box | (reads ? Reads : 0);
         for (int slot = first; slot < first + PinsPerStripe; slot++)
@@ -34,6 +35,7 @@ internal sealed unsafe partial class SharedTable
                 return true;
             }
 
+            Interleaving.Point();
             bool hasReference = Vacate(slot);
             GiveUp(ref search);
             if (hasReference)
@@ -96,6 +98,7 @@ internal sealed unsafe partial class SharedTable
         }
 
         // A lease is taken by a reader, so no new one can appear now.
+        Interleaving.Point();
         if (Volatile.Read(ref box->Leases) == 0)
             return true;
         Volatile.Write(ref box->Changer, SharedBox.None);
@@ -123,6 +126,7 @@ internal sealed unsafe partial class SharedTable
     {
         if (box == null)
             return default;
+        Interleaving.Point();
         nint[] pins = _pins;
         for (int first = PinStride; first < pins.Length; first += PinStride)
         {

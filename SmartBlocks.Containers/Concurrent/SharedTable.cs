@@ -79,12 +79,14 @@ internal sealed unsafe partial class SharedTable : Watcher
         {
             Bucket* bucket = Subtable.Probe(link, hash, 0, Bucket.SizeFor(entrySize));
             Bucket.Prefetch(bucket, Bucket.SizeFor(entrySize));
+            Interleaving.Point();
             int version = bucket->Version;
             ulong tags = bucket->Tags, slots = Bucket.Match(tags, hash);
             if (slots != 0)
             {
                 byte* entry = Bucket.EntryOf(bucket, Bucket.FirstOf(slots), entrySize);
                 key = Unsafe.ReadUnaligned<TKey>(entry);
+                Interleaving.Point();
                 value = Unsafe.ReadUnaligned<TValue>(entry + sizeof(TKey));
                 if (bucket->IsStill(version))
                 {
@@ -132,6 +134,7 @@ internal sealed unsafe partial class SharedTable : Watcher
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static bool Confirm(ref Search search)
     {
+        Interleaving.Point();
         bool isWhole = search.Bucket->IsStill(search.Version);
         search.Thread.Leave();
         if (isWhole)
@@ -143,11 +146,17 @@ internal sealed unsafe partial class SharedTable : Watcher
 
     /// <summary>Locks the entry that was found, if it has not changed, and returns true inside.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public bool TryBeginWrite(ref Search search) =>
-        Resume(ref search) && (search.Bucket->TryLock(search.Version) || GiveUp(ref search));
+    public bool TryBeginWrite(ref Search search)
+    {
+        if (!Resume(ref search))
+            return false;
+        Interleaving.Point();
+        return search.Bucket->TryLock(search.Version) || GiveUp(ref search);
+    }
 
     public static void EndWrite(ref Search search)
     {
+        Interleaving.Point();
         search.Bucket->Unlock();
         search.Thread.Leave();
     }
@@ -184,8 +193,10 @@ internal sealed unsafe partial class SharedTable : Watcher
         search.Bucket->SetTag(search.Slot, Bucket.TagOf(search.Hash));
 
         // The count changes while no reader can get at the entry, so the two always agree.
+        Interleaving.Point();
         search.Directory!.CountAdded(search.Thread.Stripe);
         search.Bucket->Unlock();
+        Interleaving.Point();
         FirstBucket(search)->Additions = search.Additions + 1;
         Subtable.Of(search.Link)->Unlock();
         search.Thread.Leave();
@@ -204,6 +215,7 @@ internal sealed unsafe partial class SharedTable : Watcher
         }
 
         search.Directory!.CountRemoved(search.Thread.Stripe);
+        Interleaving.Point();
         subtable->Vacate(search.Hash, search.Bucket, search.Slot);
         search.Bucket->Unlock();
         MergeWhileSparse(search.Directory, search.Hash, subtable)->Unlock();
@@ -306,6 +318,7 @@ internal sealed unsafe partial class SharedTable : Watcher
     {
         while (true)
         {
+            Interleaving.Point();
             search.Version = search.Bucket->Version;
             ulong tags = search.Bucket->Tags;
             for (ulong slots = Bucket.Match(tags, search.Hash) & search.Unseen; slots != 0; slots &= slots - 1)
@@ -326,6 +339,7 @@ internal sealed unsafe partial class SharedTable : Watcher
     private bool TryLockSubtable(ref Search search)
     {
         Subtable* subtable = Subtable.Of(search.Link);
+        Interleaving.Point();
         if (!subtable->TryLock())
             return GiveUp(ref search);
         if (Epoch == search.Epoch)

@@ -69,6 +69,7 @@ internal sealed class ThreadRecord
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Enter(long epoch)
     {
+        Interleaving.Point();
 #if NET
         Volatile.Write(ref _epoch.Value, epoch);
 #else
