@@ -20,6 +20,9 @@ internal unsafe struct SharedBox
     public int Readers;
 
     public int Leases, Changer;
+
+    /// <summary>Set once the box has left the table.</summary>
+    public bool IsUnlinked;
 }
 
 /// <summary>A <see cref="SharedBox"/> and what it holds.</summary>

@@ -99,11 +99,15 @@ internal sealed unsafe partial class SharedTable
 
         // A lease is taken by a reader, so no new one can appear now.
         Interleaving.Point();
-        if (Volatile.Read(ref box->Leases) == 0)
+        bool isLeased = Volatile.Read(ref box->Leases) != 0;
+
+        // A reader may have compared the value and replaced it, and then a change to the old one would be lost.
+        bool isUnlinked = Volatile.Read(ref box->IsUnlinked);
+        if (!isLeased && !isUnlinked)
             return true;
         Volatile.Write(ref box->Changer, SharedBox.None);
         Unpin(pin);
-        throw Fail.Leased();
+        return isUnlinked ? GiveUp(ref search) : throw Fail.Leased();
     }
 
     /// <summary>Gives up the table's references to boxes that no search can find any more. Either may be null.</summary>
@@ -126,6 +130,7 @@ internal sealed unsafe partial class SharedTable
     {
         if (box == null)
             return default;
+        Volatile.Write(ref box->IsUnlinked, true);
         Interleaving.Point();
         nint[] pins = _pins;
         for (int first = PinStride; first < pins.Length; first += PinStride)

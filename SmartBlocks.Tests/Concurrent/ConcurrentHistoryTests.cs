@@ -251,7 +251,7 @@ public class ConcurrentHistoryTests
             Assert.IsTrue(_blocks.All(block => !block.Span.ContainsAnyExcept((byte)0)), "Freed memory was written to.");
         }
 
-        protected override void* AllocateCore(Layout layout, bool zeroed)
+        protected override void* AllocateCore(Layout layout)
         {
             Block<byte> block = HeapAllocator.Shared.Allocate<byte>(layout.Size, layout.Alignment);
             lock (_blocks)
@@ -260,7 +260,7 @@ public class ConcurrentHistoryTests
             return block.Pointer;
         }
 
-        protected override void FreeCore(void* pointer, Layout layout)
+        protected override void DeallocateCore(void* pointer, Layout layout)
         {
             new Span<byte>(pointer, (int)layout.Size).Clear();
             Interlocked.Decrement(ref _live);

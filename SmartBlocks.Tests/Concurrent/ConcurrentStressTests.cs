@@ -56,7 +56,7 @@ public class ConcurrentStressTests
         for (int round = 0; round < rounds; round++)
         {
             using StatsAllocator stats = new(s_heap, leaveOpen: true);
-            using DebugAllocator guarded = guardPages ? DebugAllocator.WithGuardPages() : null;
+            using DebugAllocator guarded = guardPages ? DebugAllocator.WithGuardPages(s_heap, leaveOpen: true) : null;
             IAllocator allocator = guarded ?? (IAllocator)stats;
             var map = ConcurrentMap<Utf8String, Parcel>.New(allocator);
             string[] keys = [.. Enumerable.Range(0, round % 2 == 0 ? 3 : 900).Select(i => $"{i}".PadLeft(i % 2 * 40))];
@@ -103,7 +103,7 @@ public class ConcurrentStressTests
     {
         for (int round = 0; round < 8; round++)
         {
-            using var guarded = DebugAllocator.WithGuardPages();
+            using var guarded = DebugAllocator.WithGuardPages(s_heap, leaveOpen: true);
             var map = ConcurrentMap<long, long>.New(guarded);
             Threads.Run(Threads.Many, thread =>
             {
