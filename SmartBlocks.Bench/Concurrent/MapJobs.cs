@@ -3,14 +3,17 @@ using System.Runtime.CompilerServices;
 
 namespace SmartBlocks.Bench.Concurrent;
 
-/// <summary>The work on one side's map, on two threads. Each figure is in nanoseconds, and every result is checked.</summary>
+/// <summary>
+/// The work on one side's map, on two threads. Each figure is in nanoseconds, and every result is checked.
+/// </summary>
 internal sealed class MapJobs(double scale, Action<string, double> report)
 {
     private const int Batch = 1000, LargestValue = 16 * 1024;
 
     public void Numbers<TMap>() where TMap : struct, INumberMap
     {
-        foreach ((string size, int keys) in new[] { ("10,000 keys", 10_000), ("one key", 1), ("2 million keys", Scaled(2e6)) })
+        (string, int)[] sizes = [("10,000 keys", 10_000), ("one key", 1), ("2 million keys", Scaled(2e6))];
+        foreach ((string size, int keys) in sizes)
         {
             if (keys > 1)
                 report($"{size}, filling", Best(keys > 10_000 ? 3 : Scaled(300), () => Fill<TMap>(keys)));
@@ -75,7 +78,8 @@ internal sealed class MapJobs(double scale, Action<string, double> report)
 
     private static double Best(int rounds, Func<double> measure) => Enumerable.Range(0, rounds).Min(_ => measure());
 
-    private static long KeyOf(long index) => (long)(Math.BigMul((ulong)index + 99, 0x9E3779B97F4A7C15, out ulong low) ^ low);
+    private static long KeyOf(long index) =>
+        (long)(Math.BigMul((ulong)index + 99, 0x9E3779B97F4A7C15, out ulong low) ^ low);
 
     private static (int Index, int Percent) Roll(long step, int keys)
     {
@@ -171,13 +175,16 @@ internal sealed class MapJobs(double scale, Action<string, double> report)
 
     private int Scaled(double count) => (int)Math.Max(count * scale, 2);
 
-    /// <summary>The time of one step on each thread: the best of three rounds, each long enough for collections.</summary>
+    /// <summary>
+    /// The time of one step on each thread: the best of three rounds, each long enough for collections.
+    /// </summary>
     private double Steady(Action<long> batch)
     {
         long[] seeds = [0, Batch];
         return Best(3, () =>
         {
-            long before = seeds.Sum(), end = Stopwatch.GetTimestamp() + (long)(0.2 * Math.Min(scale, 1) * Stopwatch.Frequency);
+            long before = seeds.Sum();
+            long end = Stopwatch.GetTimestamp() + (long)(0.2 * Math.Min(scale, 1) * Stopwatch.Frequency);
             double time = OnBoth(thread =>
             {
                 long seed = seeds[thread];

@@ -3,7 +3,9 @@ using System.Globalization;
 
 namespace SmartBlocks.Bench.Concurrent;
 
-/// <summary>The concurrent map beside its peers. Each runs in a process of its own, and the peers under both collectors.</summary>
+/// <summary>
+/// The concurrent map beside its peers. Each runs in a process of its own, and the peers under both collectors.
+/// </summary>
 internal static class MapRows
 {
     public static readonly string[] Groups = ["map numbers", "map texts", "map longest"];
@@ -77,7 +79,8 @@ internal static class MapRows
         string[] lines = child.StandardOutput.ReadToEnd().Split('\n', StringSplitOptions.RemoveEmptyEntries);
         child.WaitForExit();
         return child.ExitCode == 0
-            ? lines.Select(line => line.Split('\t')).Select(row => (row[0], double.Parse(row[1], CultureInfo.InvariantCulture)))
+            ? lines.Select(line => line.Split('\t'))
+                .Select(row => (row[0], double.Parse(row[1], CultureInfo.InvariantCulture)))
             : throw new CommandException($"{side} failed in {group}");
     }
 }

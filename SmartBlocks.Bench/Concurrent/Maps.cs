@@ -3,7 +3,9 @@ using SmartBlocks.Containers;
 
 namespace SmartBlocks.Bench.Concurrent;
 
-/// <summary>Each side is a struct, so that the loops are compiled for it, with no call between them and the map.</summary>
+/// <summary>
+/// Each side is a struct, so that the loops are compiled for it, with no call between them and the map.
+/// </summary>
 internal interface INumberMap : IDisposable
 {
     bool TryGet(long key, out long value);

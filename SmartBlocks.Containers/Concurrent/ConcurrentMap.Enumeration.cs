@@ -54,7 +54,9 @@ public sealed unsafe partial class ConcurrentMap<TKey, TValue>
         return false;
     }
 
-    /// <summary>A walk that is safe while other threads write. It holds no lock, so it can be kept and resumed later.</summary>
+    /// <summary>
+    /// A walk that is safe while other threads write. It holds no lock, so it can be kept and resumed later.
+    /// </summary>
     /// <remarks>
     /// It meets each key that is in the map all the while exactly once, with the value that it has at that step. Other
     /// keys may be met or not. One thread at a time may use it.
@@ -192,7 +194,8 @@ public sealed unsafe partial class ConcurrentMap<TKey, TValue>
 
         /// <summary>Begins a walk over the values.</summary>
         /// <exception cref="NotSupportedException">Values are disposable. Use ForEach.</exception>
-        public ValueEnumerator GetEnumerator() => OwnsValues ? throw Fail.BareHandle(typeof(TValue), ToWalk) : new(_map);
+        public ValueEnumerator GetEnumerator() =>
+            OwnsValues ? throw Fail.BareHandle(typeof(TValue), ToWalk) : new(_map);
 
         IEnumerator<TValue> IEnumerable<TValue>.GetEnumerator() => GetEnumerator();
 

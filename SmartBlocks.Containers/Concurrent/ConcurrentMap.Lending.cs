@@ -18,9 +18,9 @@ public sealed unsafe partial class ConcurrentMap<TKey, TValue>
 {
     /// <summary>Calls <paramref name="reader"/> with the key's value, or returns false if the key is missing.</summary>
     /// <remarks>
-    /// Until the callback returns, the value stays alive and no thread changes it. The callback must not change, keep or
-    /// dispose it. It may call any member of this map, except those that change a value in place or take one out: they
-    /// throw <see cref="InvalidOperationException"/>.
+    /// Until the callback returns, the value stays alive and no thread changes it. The callback must not change, keep
+    /// or dispose it. It may call any member of this map, except those that change a value in place or take one out:
+    /// they throw <see cref="InvalidOperationException"/>.
     /// </remarks>
     public bool TryRead(TKey key, Action<TValue> reader)
     {
@@ -155,7 +155,8 @@ public sealed unsafe partial class ConcurrentMap<TKey, TValue>
                     }
                 }
 
-                if (TryInsertBoxed(ref search, key, unused ??= valueFactory(state), copyKey, changes: true, out Pin pin))
+                unused ??= valueFactory(state);
+                if (TryInsertBoxed(ref search, key, unused.Value, copyKey, changes: true, out Pin pin))
                 {
                     unused = null;
                     using Loan first = new(this, search.Thread, pin, default, changes: true);
@@ -226,7 +227,9 @@ public sealed unsafe partial class ConcurrentMap<TKey, TValue>
         return true;
     }
 
-    /// <summary>A value that this thread may read or change until it disposes this. A plain value is just a copy.</summary>
+    /// <summary>
+    /// A value that this thread may read or change until it disposes this. A plain value is just a copy.
+    /// </summary>
     private readonly struct Loan : IDisposable
     {
         private readonly SharedTable _table;

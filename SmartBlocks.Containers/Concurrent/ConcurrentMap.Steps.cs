@@ -98,7 +98,9 @@ public sealed unsafe partial class ConcurrentMap<TKey, TValue>
         }
     }
 
-    /// <summary>Replaces a key's value, or removes it where the new one is null, if it equals the expected one.</summary>
+    /// <summary>
+    /// Replaces a key's value, or removes it where the new one is null, if it equals the expected one.
+    /// </summary>
     private bool TryExchange(TKey key, TValue expected, TValue? value)
     {
         Search search = new(HashOf(key));
@@ -128,7 +130,9 @@ public sealed unsafe partial class ConcurrentMap<TKey, TValue>
     private bool AreEqual(TKey stored, TKey key) =>
         _comparer is null ? Equality<TKey>.AreEqual(stored, key) : _comparer.Equals(stored, key);
 
-    /// <summary>Finds a key. The entry is a whole copy, whose key can be compared bit by bit even if it has a box.</summary>
+    /// <summary>
+    /// Finds a key. The entry is a whole copy, whose key can be compared bit by bit even if it has a box.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private bool Find(ref Search search, TKey key, out MapEntry<TKey, TValue> entry)
     {
@@ -137,11 +141,10 @@ public sealed unsafe partial class ConcurrentMap<TKey, TValue>
         while (_table.Next(ref search))
         {
             entry.Read(search.Entry);
-            if (SharedTable.Confirm(ref search)
-                && (OwnsKeys && entry.KeyBox != null ? MatchesBox(ref search, ref entry, key) : AreEqual(entry.Key, key)))
-            {
+            if (!SharedTable.Confirm(ref search))
+                continue;
+            if (OwnsKeys && entry.KeyBox != null ? MatchesBox(ref search, ref entry, key) : AreEqual(entry.Key, key))
                 return true;
-            }
         }
 
         return false;

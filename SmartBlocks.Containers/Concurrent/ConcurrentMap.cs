@@ -8,7 +8,8 @@ namespace SmartBlocks.Containers;
 /// It is the twin of <c>ConcurrentDictionary</c>. Every member may be called at any time, <see cref="Dispose"/> too.
 /// After that, or once the allocator has taken any of the map's memory back, members throw
 /// <see cref="ObjectDisposedException"/>. When the allocator refuses, they throw
-/// <see cref="InsufficientMemoryException"/>; nothing has changed then, and the key and the value are still the caller's.
+/// <see cref="InsufficientMemoryException"/>; nothing has changed then, and the key and the value are still the
+/// caller's.
 /// </para>
 /// <para>
 /// Comparers, factories and an element's <c>Dispose</c> run with no lock held, and may call the map. A comparer or an
@@ -90,7 +91,9 @@ public sealed unsafe partial class ConcurrentMap<TKey, TValue> : IReadOnlyDictio
     public static ConcurrentMap<TKey, TValue> New(IAllocator allocator, IEqualityComparer<TKey>? comparer = null) =>
         new(allocator, 0, comparer);
 
-    /// <summary>Creates an empty map with room for about <paramref name="capacity"/> entries, until it is cleared.</summary>
+    /// <summary>
+    /// Creates an empty map with room for about <paramref name="capacity"/> entries, until it is cleared.
+    /// </summary>
     /// <exception cref="ArgumentException">The allocator is not thread-safe.</exception>
     public static ConcurrentMap<TKey, TValue> WithCapacity(
         IAllocator allocator, long capacity, IEqualityComparer<TKey>? comparer = null) =>
@@ -104,7 +107,8 @@ public sealed unsafe partial class ConcurrentMap<TKey, TValue> : IReadOnlyDictio
         ulong hash = HashOf(key);
         if (!OwnsKeys || (_comparer is null && !MapEntry<TKey, TValue>.NeedsBox(key)))
         {
-            bool? found = _table.Peek(hash, MapEntry<TKey, TValue>.Size(_comparer is not null), out TKey stored, out value);
+            int entrySize = MapEntry<TKey, TValue>.Size(_comparer is not null);
+            bool? found = _table.Peek(hash, entrySize, out TKey stored, out value);
             if (found == false || (found == true && !MapEntry<TKey, TValue>.NeedsBox(stored) && AreEqual(stored, key)))
                 return found.Value;
         }
@@ -115,7 +119,9 @@ public sealed unsafe partial class ConcurrentMap<TKey, TValue> : IReadOnlyDictio
     /// <summary>Whether the map has the key.</summary>
     public bool ContainsKey(TKey key) => OwnsValues ? FindValue(key, HashOf(key), out _) : TryGetValue(key, out _);
 
-    /// <summary>Adds an entry, or returns false if the key is there. Then the key and the value stay the caller's.</summary>
+    /// <summary>
+    /// Adds an entry, or returns false if the key is there. Then the key and the value stay the caller's.
+    /// </summary>
     public bool TryAdd(TKey key, TValue value) => TryAdd(key, value, copyKey: false);
 
     /// <summary>
@@ -128,7 +134,8 @@ public sealed unsafe partial class ConcurrentMap<TKey, TValue> : IReadOnlyDictio
     /// Overwrites a key's value if that equals <paramref name="comparisonValue"/>. Only then does the map take the new
     /// value. It never takes the key.
     /// </summary>
-    public bool TryUpdate(TKey key, TValue newValue, TValue comparisonValue) => TryExchange(key, comparisonValue, newValue);
+    public bool TryUpdate(TKey key, TValue newValue, TValue comparisonValue) =>
+        TryExchange(key, comparisonValue, newValue);
 
     /// <summary>Removes an entry. Its key and value are disposed as soon as no callback or lease has them.</summary>
     public bool TryRemove(TKey key)
@@ -145,7 +152,9 @@ public sealed unsafe partial class ConcurrentMap<TKey, TValue> : IReadOnlyDictio
     /// <summary>Like <see cref="TryRemove(TKey)"/>, but only if the key's value equals the one given.</summary>
     public bool TryRemove(KeyValuePair<TKey, TValue> item) => TryExchange(item.Key, item.Value, null);
 
-    /// <summary>Removes an entry, and hands its value to the caller, once the callbacks that have it have returned.</summary>
+    /// <summary>
+    /// Removes an entry, and hands its value to the caller, once the callbacks that have it have returned.
+    /// </summary>
     /// <exception cref="InvalidOperationException">The value is leased, or this is called from a callback.</exception>
     public bool TryRemove(TKey key, out TValue value)
     {
@@ -162,7 +171,9 @@ public sealed unsafe partial class ConcurrentMap<TKey, TValue> : IReadOnlyDictio
         return false;
     }
 
-    /// <summary>The key's value, after adding <paramref name="value"/> if it was missing. The map takes the key.</summary>
+    /// <summary>
+    /// The key's value, after adding <paramref name="value"/> if it was missing. The map takes the key.
+    /// </summary>
     /// <exception cref="NotSupportedException">Values are disposable. Use TryAdd or AddOrChange.</exception>
     public TValue GetOrAdd(TKey key, TValue value) => GetOrAdd(key, static (_, given) => given, value);
 
@@ -218,7 +229,8 @@ public sealed unsafe partial class ConcurrentMap<TKey, TValue> : IReadOnlyDictio
 
     /// <summary>The type, and the count or the reason why there is none.</summary>
     public override string ToString() =>
-        $"ConcurrentMap<{typeof(TKey).Name}, {typeof(TValue).Name}>{(_table.CountIfAlive is long count ? $"[{count}]" : " (stale)")}";
+        $"ConcurrentMap<{typeof(TKey).Name}, {typeof(TValue).Name}>"
+        + (_table.CountIfAlive is long count ? $"[{count}]" : " (stale)");
 
     /// <summary>Only a <see cref="TextComparer"/> is sure not to keep a key that stands for a span.</summary>
     internal void ThrowUnlessForText()

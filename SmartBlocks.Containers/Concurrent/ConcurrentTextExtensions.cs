@@ -7,8 +7,8 @@ namespace SmartBlocks.Containers;
 /// without garbage. A key that is added is a copy in the map's allocator, which the map owns.
 /// </summary>
 /// <remarks>
-/// If the map has a comparer, that must be a <see cref="TextComparer"/>. The key that a factory is given lasts until the
-/// call returns.
+/// If the map has a comparer, that must be a <see cref="TextComparer"/>. The key that a factory is given lasts until
+/// the call returns.
 /// </remarks>
 public static class ConcurrentTextExtensions
 {
@@ -224,7 +224,7 @@ public static class ConcurrentTextExtensions
         return map.TryChange(lent.For(map), state, changer);
     }
 
-    /// <inheritdoc cref="ConcurrentMap{TKey, TValue}.AddOrChange{TState}(TKey, TState, Func{TState, TValue}, ValueChanger{TValue, TState})"/>
+    /// <summary>Changes the key's value in place. A missing key first gets a value from the factory.</summary>
     public static void AddOrChange<TValue, TState>(
         this ConcurrentMap<Utf8String, TValue> map,
         KeyText key,

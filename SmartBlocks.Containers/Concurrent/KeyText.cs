@@ -1,8 +1,8 @@
 namespace SmartBlocks.Containers;
 
 /// <summary>
-/// Text that stands for a key of a <see cref="ConcurrentMap{TKey, TValue}"/>. A string, and an array or span of UTF-16 or
-/// UTF-8, convert to it by themselves. Half a surrogate pair counts as U+FFFD.
+/// Text that stands for a key of a <see cref="ConcurrentMap{TKey, TValue}"/>. A string, and an array or span of UTF-16
+/// or UTF-8, convert to it by themselves. Half a surrogate pair counts as U+FFFD.
 /// </summary>
 [SuppressMessage("Usage", "CA2225", Justification = "It exists only to be converted to.")]
 public readonly ref struct KeyText
@@ -19,7 +19,8 @@ public readonly ref struct KeyText
     internal ReadOnlySpan<byte> Bytes { get; }
 
     /// <summary>Stands for a string, which must not be null.</summary>
-    public static implicit operator KeyText(string key) => (key ?? throw new ArgumentNullException(nameof(key))).AsSpan();
+    public static implicit operator KeyText(string key) =>
+        (key ?? throw new ArgumentNullException(nameof(key))).AsSpan();
 
     /// <summary>Stands for UTF-16.</summary>
     public static implicit operator KeyText(ReadOnlySpan<char> key) => new(key, default);
@@ -34,7 +35,8 @@ public readonly ref struct KeyText
     public static implicit operator KeyText(Span<byte> key) => new(default, key);
 
     /// <summary>Stands for UTF-8, which must not be null.</summary>
-    public static implicit operator KeyText(byte[] key) => new(default, key ?? throw new ArgumentNullException(nameof(key)));
+    public static implicit operator KeyText(byte[] key) =>
+        new(default, key ?? throw new ArgumentNullException(nameof(key)));
 
     /// <summary>A checked string, for a call that shows the key to user code.</summary>
     internal Utf8String Copy() =>

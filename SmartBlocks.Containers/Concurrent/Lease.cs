@@ -35,7 +35,9 @@ public sealed unsafe class Lease<T> : IDisposable where T : unmanaged
         }
     }
 
-    /// <summary>Ends the lease, and disposes the value if the map has let go of it. It does nothing a second time.</summary>
+    /// <summary>
+    /// Ends the lease, and disposes the value if the map has let go of it. It does nothing a second time.
+    /// </summary>
     public void Dispose()
     {
         if (Interlocked.Exchange(ref _table, null) is not { } table || !_pin.IsAlive)

@@ -18,7 +18,9 @@ internal unsafe struct Search(ulong hash)
     /// <summary>The <see cref="Bucket.Additions"/> of the first bucket, when the search began.</summary>
     public int Additions;
 
-    /// <summary>The number of buckets passed, and the slots of the present one that are still to be looked at.</summary>
+    /// <summary>
+    /// The number of buckets passed, and the slots of the present one that are still to be looked at.
+    /// </summary>
     public uint Passed;
     public ulong Unseen;
 

@@ -2,10 +2,14 @@ using SmartBlocks.Core;
 
 namespace SmartBlocks.Containers.Concurrent;
 
-/// <summary>The head of a block that holds one disposable key or value, which lives until nothing refers to it.</summary>
+/// <summary>
+/// The head of a block that holds one disposable key or value, which lives until nothing refers to it.
+/// </summary>
 internal unsafe struct SharedBox
 {
-    /// <summary>The states of <see cref="Changer"/>: none, one that waits for readers, and one that is at work.</summary>
+    /// <summary>
+    /// The states of <see cref="Changer"/>: none, one that waits for readers, and one that is at work.
+    /// </summary>
     public const int None = 0, Waiting = 1, Working = 2;
 
     public RawBlock Block;
@@ -66,7 +70,9 @@ internal unsafe struct SharedBox<T> where T : unmanaged
 /// <summary>Keeps a box from being destroyed: by its address in a slot of the table's, or by a reference.</summary>
 internal readonly unsafe struct Pin(SharedBox* box, int slot)
 {
-    /// <summary>In place of a slot: the pin holds a reference, and the second kind is counted as a reader too.</summary>
+    /// <summary>
+    /// In place of a slot: the pin holds a reference, and the second kind is counted as a reader too.
+    /// </summary>
     public const int Counted = -1, CountedReader = -2;
 
     // User code may release the allocator while it has the pin.

@@ -3,8 +3,8 @@ using SmartBlocks.Core;
 
 namespace SmartBlocks.Containers.Concurrent;
 
-// A subtable doubles until it has its full size, and from then on splits in two. Sparse ones merge again. Each such step
-// stops the writers of one or two subtables, and no reader of plain values.
+// A subtable doubles until it has its full size, and from then on splits in two. Sparse ones merge again. Each such
+// step stops the writers of one or two subtables, and no reader of plain values.
 internal sealed unsafe partial class SharedTable
 {
     private const int FullBytes = 16 * 1024;
@@ -59,7 +59,9 @@ internal sealed unsafe partial class SharedTable
         return subtable;
     }
 
-    /// <summary>From inside, tries to make room for the search's hash. The search must start again either way.</summary>
+    /// <summary>
+    /// From inside, tries to make room for the search's hash. The search must start again either way.
+    /// </summary>
     private bool Grow(ref Search search)
     {
         TableDirectory directory = search.Directory!;
@@ -195,7 +197,9 @@ internal sealed unsafe partial class SharedTable
             other->Depth == one->Depth && one->Count + other->Count <= other->Limit / 2;
     }
 
-    /// <summary>Copies the entries whose hashes have all of some bits. No search for them goes to the target yet.</summary>
+    /// <summary>
+    /// Copies the entries whose hashes have all of some bits. No search for them goes to the target yet.
+    /// </summary>
     private void FreezeAndCopy(Subtable* source, Subtable* target, ulong bits)
     {
         for (int i = 0; i < source->Buckets; i++)

@@ -1,8 +1,8 @@
 namespace SmartBlocks.Containers.Concurrent;
 
 // Pins are hazard pointers. A thread puts a box's address into a slot of its stripe, and then checks that the entry has
-// not changed, so the readers of one hot key write to no common line. Whoever unlinks a box turns the pins that it finds
-// into references. So a box is destroyed by its last user, at once, and nobody waits.
+// not changed, so the readers of one hot key write to no common line. Whoever unlinks a box turns the pins that it
+// finds into references. So a box is destroyed by its last user, at once, and nobody waits.
 internal sealed unsafe partial class SharedTable
 {
     private const int PinStride = 16, PinsPerStripe = 4;
@@ -64,7 +64,9 @@ internal sealed unsafe partial class SharedTable
         Release(pin.Box);
     }
 
-    /// <summary>Pins a value that no thread is changing. Otherwise it waits a moment, and the search starts again.</summary>
+    /// <summary>
+    /// Pins a value that no thread is changing. Otherwise it waits a moment, and the search starts again.
+    /// </summary>
     public bool TryPinToRead(ref Search search, SharedBox* box, out Pin pin)
     {
         if (!TryPin(ref search, box, reads: true, out pin))
@@ -110,7 +112,9 @@ internal sealed unsafe partial class SharedTable
         return isUnlinked ? GiveUp(ref search) : throw Fail.Leased();
     }
 
-    /// <summary>Gives up the table's references to boxes that no search can find any more. Either may be null.</summary>
+    /// <summary>
+    /// Gives up the table's references to boxes that no search can find any more. Either may be null.
+    /// </summary>
     public void Unlinked(SharedBox* key, SharedBox* value) => Unpin(TakeOver(key), TakeOver(value));
 
     public void Unpin(in Pin first, in Pin second)
@@ -138,7 +142,7 @@ internal sealed unsafe partial class SharedTable
             for (int slot = first; slot < first + PinsPerStripe; slot++)
             {
                 // A pin that is set after this look will fail its check of the version.
-                while (Volatile.Read(ref pins[slot]) is var address && (address & ~(nint)Reads) == (nint)box)
+                while (Volatile.Read(ref pins[slot]) is nint address && (address & ~(nint)Reads) == (nint)box)
                 {
                     Interlocked.Increment(ref box->References);
                     if (Interlocked.CompareExchange(ref pins[slot], address | HasReference, address) == address)

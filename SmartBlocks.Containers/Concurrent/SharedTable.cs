@@ -33,7 +33,10 @@ internal sealed unsafe partial class SharedTable : Watcher
     /// <param name="hashOfKey">Hashes an entry without user code. If it is null, an entry ends with its hash.</param>
     /// <param name="discard">Lets go of the boxes of an entry that is cleared. It is null if entries have none.</param>
     public SharedTable(
-        IAllocator allocator, int entrySize, delegate*<byte*, ulong> hashOfKey, delegate*<SharedTable, byte*, void> discard)
+        IAllocator allocator,
+        int entrySize,
+        delegate*<byte*, ulong> hashOfKey,
+        delegate*<SharedTable, byte*, void> discard)
     {
         _discard = discard;
         _pins = discard == null ? [] : new nint[(ThreadRecord.Stripes + 1) * PinStride];

@@ -17,7 +17,9 @@ internal unsafe struct Subtable
     public RawBlock Block;
     public int Count, Depth, Log2Buckets, BucketSize;
 
-    /// <summary>For a subtable that is unlinked: the next such, and the first epoch that cannot reach this one.</summary>
+    /// <summary>
+    /// For a subtable that is unlinked: the next such, and the first epoch that cannot reach this one.
+    /// </summary>
     public Subtable* NextRetired;
     public long RetiredAt;
 

@@ -38,7 +38,9 @@ internal sealed class ThreadRecord
     /// <summary>Whether the thread is inside a callback that has been lent a value, of any map.</summary>
     public bool HasLoan => _loanCount != 0;
 
-    /// <summary>After it, a scan sees the epoch of every thread that may have seen what was unlinked before it.</summary>
+    /// <summary>
+    /// After it, a scan sees the epoch of every thread that may have seen what was unlinked before it.
+    /// </summary>
     public static void Synchronize()
     {
 #if NET

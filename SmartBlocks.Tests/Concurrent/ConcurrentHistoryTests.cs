@@ -4,7 +4,9 @@ using Model = System.Collections.Immutable.ImmutableSortedDictionary<long, long>
 
 namespace SmartBlocks.Tests.Concurrent;
 
-/// <summary>Short histories of three threads must be linearizable, while a fourth makes the table grow or shrink.</summary>
+/// <summary>
+/// Short histories of three threads must be linearizable, while a fourth makes the table grow or shrink.
+/// </summary>
 [TestClass]
 public class ConcurrentHistoryTests
 {
@@ -18,7 +20,9 @@ public class ConcurrentHistoryTests
         [(0, 0, 0), (0, 0, 0), (3, 3, 12), (316, 316, 322), (636, 636, 642), (650, 200, 0)];
 
     private static int Runs =>
-        int.TryParse(Environment.GetEnvironmentVariable("SMARTBLOCKS_HISTORIES"), out int runs) ? runs : Threads.Steps(900);
+        int.TryParse(Environment.GetEnvironmentVariable("SMARTBLOCKS_HISTORIES"), out int runs)
+            ? runs
+            : Threads.Steps(900);
 
     [TestMethod]
     public void PlainEntries() => Check(allocator => new Plain(allocator));
@@ -52,9 +56,11 @@ public class ConcurrentHistoryTests
 
             // Count and Clear would involve the fillers.
             Random random = new(seed);
-            Verb[] verbs = [Verb.Get, Verb.Get, .. Enum.GetValues<Verb>().Where(verb => most == 0 || verb < Verb.Count)];
-            Call[][] scripts = [.. Enumerable.Range(0, 3).Select(_ => Enumerable.Range(0, 4).Select(_ =>
-                new Call(verbs[random.Next(verbs.Length)], random.Next(Keys), random.Next(1, 4), random.Next(1, 4))).ToArray())];
+            Verb[] verbs =
+                [Verb.Get, Verb.Get, .. Enum.GetValues<Verb>().Where(verb => most == 0 || verb < Verb.Count)];
+            Call Any(int _) =>
+                new(verbs[random.Next(verbs.Length)], random.Next(Keys), random.Next(1, 4), random.Next(1, 4));
+            Call[][] scripts = [.. Enumerable.Range(0, 12).Select(Any).Chunk(4)];
             int clock = 0;
             Scheduler.Run(seed, [.. scripts.Select(script => (Action)(() => Array.ForEach(script, Time))), Churn]);
 
@@ -76,8 +82,9 @@ public class ConcurrentHistoryTests
 
             void Churn()
             {
+                Verb verb = first < last ? Verb.TryAdd : Verb.Remove;
                 for (int i = Math.Min(first, last); i < Math.Max(first, last); i++)
-                    Assert.AreEqual(1, subject.Run(new(first < last ? Verb.TryAdd : Verb.Remove, FirstFiller + i, 1, 0)));
+                    Assert.AreEqual(1, subject.Run(new(verb, FirstFiller + i, 1, 0)));
             }
         }
     }
@@ -88,7 +95,8 @@ public class ConcurrentHistoryTests
         {
             // Which calls meet a lease is left open; one that is refused must change nothing.
             (long result, Model next) = call.Result == Refused ? (Refused, model) : Apply(call, model);
-            return result == call.Result && IsLinearizable(calls.RemoveAll(other => ReferenceEquals(other, call)), next);
+            return result == call.Result
+                && IsLinearizable(calls.RemoveAll(other => ReferenceEquals(other, call)), next);
         });
 
     private static (long, Model) Apply(Call call, Model model)

@@ -75,10 +75,12 @@ public class ConcurrentMapTests
         using var map = ConcurrentMap<Utf8String, int>.New(s_heap, TextComparer.OrdinalIgnoreCase);
         map.Set("Straße ohne Namen und ohne jedes Ende", 1);
         map.Set("STRAßE OHNE NAMEN UND OHNE JEDES ENDE"u8, 2);
-        map.ForEach((key, value) => Assert.AreEqual(("Straße ohne Namen und ohne jedes Ende", 2), (key.ToString(), value)));
+        map.ForEach((key, value) =>
+            Assert.AreEqual(("Straße ohne Namen und ohne jedes Ende", 2), (key.ToString(), value)));
         Assert.AreEqual(1, map.Count);
 
-        using var other = ConcurrentMap<Utf8String, int>.New(s_heap, EqualityComparer<Utf8String>.Create((a, b) => a == b));
+        using var other =
+            ConcurrentMap<Utf8String, int>.New(s_heap, EqualityComparer<Utf8String>.Create((a, b) => a == b));
         Assert.ThrowsExactly<InvalidOperationException>(() => other.ContainsKey("a"));
     }
 
@@ -105,7 +107,8 @@ public class ConcurrentMapTests
             Assert.IsFalse(key.IsAlive);
             Assert.AreEqual(3, taken.Number);
             for (int i = 0; i < 3; i++)
-                map.AddOrChange(DynamicString.New(debug, "n"), 5, _ => taken, (ref parcel, amount) => parcel.Add(amount));
+                map.AddOrChange(
+                    DynamicString.New(debug, "n"), 5, _ => taken, (ref parcel, amount) => parcel.Add(amount));
             Assert.AreEqual(18, taken.Number);
         }
 
@@ -120,7 +123,8 @@ public class ConcurrentMapTests
         (Action Call, string Instead)[] calls =
         [
             (() => _ = values[1], "TryRead"), (() => values.TryGetValue(1, out _), "TryLease"),
-            (() => values.GetOrAdd(1, default(Parcel)), "TryAdd"), (() => values.GetOrAdd(1, _ => default), "AddOrChange"),
+            (() => values.GetOrAdd(1, default(Parcel)), "TryAdd"),
+            (() => values.GetOrAdd(1, _ => default), "AddOrChange"),
             (() => values.AddOrUpdate(1, default(Parcel), (_, old) => old), "AddOrChange"),
             (() => _ = values.ToList(), "ForEach"), (() => _ = values.Values.ToList(), "ForEach"),
             (() => _ = keys.ToList(), "ReadNext"), (() => _ = keys.Keys.ToList(), "ForEach"),
@@ -210,8 +214,8 @@ public class ConcurrentMapTests
         (map[1], map[2]) = (Parcel.New(s_heap, 1), Parcel.New(s_heap, 2));
         Action[] exclusive =
         [
-            () => map.TryChange(1, (ref _) => { }), () => map.TryChange(2, (ref _) => { }), () => map.TryRemove(1, out _),
-            () => map.AddOrChange(3, 0, _ => default, (ref _, _) => { }),
+            () => map.TryChange(1, (ref _) => { }), () => map.TryChange(2, (ref _) => { }),
+            () => map.TryRemove(1, out _), () => map.AddOrChange(3, 0, _ => default, (ref _, _) => { }),
         ];
         Action[] shared =
         [
@@ -318,7 +322,8 @@ public class ConcurrentMapTests
 
         using LimitAllocator budget = new(stats, 1 << 20, leaveOpen: true);
         foreach (long capacity in new[] { 1_000_000, (1L << 30) + 1, (1L << 62) + 1, long.MaxValue })
-            Assert.ThrowsExactly<InsufficientMemoryException>(() => ConcurrentMap<long, long>.WithCapacity(budget, capacity));
+            Assert.ThrowsExactly<InsufficientMemoryException>(
+                () => ConcurrentMap<long, long>.WithCapacity(budget, capacity));
         Assert.AreEqual(0, stats.Snapshot.LiveBytes);
         using SlabAllocator slab = new();
         Assert.ThrowsExactly<ArgumentException>(() => ConcurrentMap<int, int>.New(slab));
@@ -367,7 +372,8 @@ public class ConcurrentMapTests
         using ArenaAllocator arena = new();
         using SynchronizedAllocator locked = new(arena, leaveOpen: true);
         using HeapAllocator heap = new();
-        foreach ((IAllocator allocator, Action release) in new (IAllocator, Action)[] { (locked, () => arena.Reset()), (heap, heap.Dispose) })
+        (IAllocator, Action)[] cases = [(locked, () => arena.Reset()), (heap, heap.Dispose)];
+        foreach ((IAllocator allocator, Action release) in cases)
         {
             using var map = ConcurrentMap<int, Parcel>.New(allocator);
             for (int i = 0; i < count; i++)
@@ -456,12 +462,14 @@ public class ConcurrentMapTests
                 0 => (twin[key] = value, map[key] = value),
                 1 => (twin.TryAdd(key, value), map.TryAdd(key, value)),
                 2 => (twin.GetOrAdd(key, value), map.GetOrAdd(key, value)),
-                3 => (twin.AddOrUpdate(key, _ => value, (_, old) => old ^ 1), map.AddOrUpdate(key, _ => value, (_, old) => old ^ 1)),
+                3 => (twin.AddOrUpdate(key, _ => value, (_, old) => old ^ 1),
+                    map.AddOrUpdate(key, _ => value, (_, old) => old ^ 1)),
                 4 => (twin.GetOrAdd(key, (_, given) => given, value), map.GetOrAdd(key, (_, given) => given, value)),
                 5 => (twin.TryUpdate(key, 2, value), map.TryUpdate(key, 2, value)),
                 6 => (twin.TryRemove(new(key, value)), map.TryRemove(new KeyValuePair<TKey, int>(key, value))),
                 7 or 8 => ((twin.TryGetValue(key, out int one), one), (map.TryGetValue(key, out int other), other)),
-                _ => ((object)(twin.TryRemove(key, out int one), one), (object)(map.TryRemove(key, out int other), other)),
+                _ => ((object)(twin.TryRemove(key, out int one), one),
+                    (object)(map.TryRemove(key, out int other), other)),
             };
             Assert.AreEqual(expected, actual);
             if (step % 4999 != 0)

@@ -185,7 +185,8 @@ public class ConcurrentStressTests
 
                     break;
                 case < 1800:
-                    map.AddOrChange(text, 1000, _ => Parcel.New(map.Allocator, key), (ref parcel, by) => parcel.Add(by));
+                    map.AddOrChange(
+                        text, 1000, _ => Parcel.New(map.Allocator, key), (ref parcel, by) => parcel.Add(by));
                     break;
                 default:
                     Read(random.Next(8) == 0 ? 6 : 1);
