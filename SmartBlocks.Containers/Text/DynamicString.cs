@@ -22,7 +22,7 @@ public readonly unsafe partial struct DynamicString
 {
     private readonly Handle _handle;
 
-    private DynamicString(Handle handle) => _handle = handle.As(Kind.DynamicString);
+    private DynamicString(Handle handle) => _handle = handle;
 
     /// <summary>The number of bytes.</summary>
     public long Count => _handle.Open()->Count;
@@ -100,16 +100,13 @@ public readonly unsafe partial struct DynamicString
 
     /// <summary>Creates an empty string with room for <paramref name="capacity"/> bytes.</summary>
     /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
-    public static DynamicString WithCapacity(IAllocator allocator, long capacity)
-    {
-        Sequence<byte>.TryNew(allocator, capacity, orThrow: true, out Handle handle);
-        return new(handle);
-    }
+    public static DynamicString WithCapacity(IAllocator allocator, long capacity) =>
+        new(Sequence<byte>.WithCapacity(allocator, Kind.DynamicString, capacity));
 
     /// <summary>Like <see cref="WithCapacity"/>, but returns false when out of memory.</summary>
     public static bool TryWithCapacity(IAllocator allocator, long capacity, out DynamicString text)
     {
-        bool created = Sequence<byte>.TryNew(allocator, capacity, orThrow: false, out Handle handle);
+        bool created = Sequence<byte>.TryNew(allocator, Kind.DynamicString, capacity, false, out Handle handle);
         text = new(handle);
         return created;
     }
@@ -117,7 +114,7 @@ public readonly unsafe partial struct DynamicString
     /// <summary>Creates a string with a copy of <paramref name="utf8"/>.</summary>
     /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
     public static DynamicString New(IAllocator allocator, ReadOnlySpan<byte> utf8) =>
-        new(Sequence<byte>.Copy(allocator, utf8));
+        new(Sequence<byte>.Copy(allocator, Kind.DynamicString, utf8));
 
     /// <summary>Creates a string with <paramref name="text"/> as UTF-8.</summary>
     /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>

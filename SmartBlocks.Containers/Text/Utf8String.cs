@@ -57,7 +57,7 @@ public readonly unsafe partial struct Utf8String : IDisposable
     public bool IsEmpty => Length == 0;
 
     /// <summary>False once the string's block has been freed. Text that lies in the value is always alive.</summary>
-    public bool IsAlive => IsInline || (IsFollowed ? Backing.HasLiveBlock : HasLiveBlock);
+    public bool IsAlive => IsInline || HasLiveBlock || Backing.HasLiveBlock;
 
     /// <summary>The bytes. Later use of the span is unchecked.</summary>
     /// <remarks>
@@ -67,13 +67,11 @@ public readonly unsafe partial struct Utf8String : IDisposable
     public ReadOnlySpan<byte> Span
     {
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        get
-        {
-            if (IsInline)
-                return MemoryMarshal.CreateReadOnlySpan(ref FirstByte, Words.Length);
-            ReadOnlySpan<byte> bytes = BlockSpan;
-            return IsFollowed ? MemoryMarshal.CreateReadOnlySpan(ref FirstByte, bytes.Length) : bytes;
-        }
+        get => !IsInline && HasLiveBlock
+            ? MemoryMarshal.CreateReadOnlySpan(ref *(byte*)Words.A, LengthOf(Words))
+            : MemoryMarshal.CreateReadOnlySpan(
+                ref Unsafe.As<ulong, byte>(ref Unsafe.AsRef(in _a)),
+                IsInline ? Words.Length : SpanOfFollowed(this).Length);
     }
 
     /// <summary>A string whose block is gone.</summary>
@@ -96,15 +94,14 @@ public readonly unsafe partial struct Utf8String : IDisposable
 
     private bool IsFollowed => Words.D >> 56 >= DebuggedStrings.FirstMark;
 
-    private bool HasLiveBlock => Stamps.Match((uint*)Words.C, (uint)Words.D);
+    private bool HasLiveBlock
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => Words.D >> 56 == BlockMark >> 56 && Stamps.Match((uint*)Words.C, (uint)Words.D);
+    }
 
     /// <summary>The string that has the block, if this one is not <see cref="IsInline"/>.</summary>
     private Utf8String Backing => IsFollowed ? DebuggedStrings.BackingOf(this) : this;
-
-    [UnscopedRef]
-    private ref byte FirstByte => ref Unsafe.As<ulong, byte>(ref Unsafe.AsRef(in _a));
-
-    private int LengthInBlock => (int)(Words.B >> RawBlock.GenerationBits);
 
     private RawBlock Block => new RawBlock
     {
@@ -113,14 +110,14 @@ public readonly unsafe partial struct Utf8String : IDisposable
         Cell = (uint*)Words.C,
         Stamp = (uint)Words.D,
         Tag = (uint)((Words.D & ~BlockMark) >> 32) | (uint)(Words.B >> 56 << 24),
-    }.WithSize(Math.Max(LengthInBlock, 1));
+    }.WithSize(Math.Max(LengthOf(Words), 1));
 
     /// <summary>The text in the block, after checking its stamp.</summary>
     private ReadOnlySpan<byte> BlockSpan
     {
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        get => !IsFollowed && HasLiveBlock
-            ? MemoryMarshal.CreateReadOnlySpan(ref *(byte*)Words.A, LengthInBlock)
+        get => HasLiveBlock
+            ? MemoryMarshal.CreateReadOnlySpan(ref *(byte*)Words.A, LengthOf(Words))
             : SpanOfFollowed(this);
     }
 
@@ -195,6 +192,8 @@ public readonly unsafe partial struct Utf8String : IDisposable
         ? new(ShortText.Of(ref *bytes, length))
         : InBlock(RawBlock.Borrow(bytes, default), length);
 
+    private static int LengthOf(ShortText block) => (int)(block.B >> RawBlock.GenerationBits);
+
     /// <summary>Takes over a block that has the text. Only a debugged allocator is asked for a short one.</summary>
     private static Utf8String Owning(in RawBlock block, int length) => length <= MaxInlineLength
         ? DebuggedStrings.Follow(InBlock(block, length), ShortText.Of(ref *block.Pointer, length))
@@ -213,7 +212,7 @@ public readonly unsafe partial struct Utf8String : IDisposable
         text = text.Backing;
         if (!text.HasLiveBlock)
             Fail.StaleString();
-        return new((byte*)text.Words.A, text.LengthInBlock);
+        return new((byte*)text.Words.A, LengthOf(text.Words));
     }
 
     [MethodImpl(MethodImplOptions.NoInlining)]
