@@ -1,5 +1,6 @@
 using System.Collections.Concurrent;
 using System.Diagnostics;
+using System.Runtime;
 
 namespace SmartBlocks.Bench.Programs;
 
@@ -11,6 +12,7 @@ internal sealed class Meter
     private readonly int _earlierCollections = GC.CollectionCount(0);
     private readonly ConcurrentQueue<long[]> _steps = [];
     private readonly Thread _watcher;
+    private readonly long _earlierMethods;
     private readonly long _start;
     private volatile bool _finished;
     private TimeSpan _longestPause;
@@ -19,6 +21,7 @@ internal sealed class Meter
     {
         _watcher = new Thread(WatchTheCollector) { IsBackground = true };
         _watcher.Start();
+        _earlierMethods = JitInfo.GetCompiledMethodCount();
         _start = Now();
     }
 
@@ -45,7 +48,7 @@ internal sealed class Meter
 
     public Outcome Finish(long answer)
     {
-        long time = Now() - _start;
+        long time = Now() - _start, methods = JitInfo.GetCompiledMethodCount() - _earlierMethods;
         _finished = true;
         _watcher.Join();
         NotePauses();
@@ -55,7 +58,10 @@ internal sealed class Meter
         long[] steps = [.. _steps.SelectMany(times => times)];
         Array.Sort(steps);
         long[] percentiles = [.. Outcome.Percentiles.Select(share => steps[(int)(share / 100 * steps.Length)])];
-        return new(answer, time, peak, (long)_longestPause.TotalNanoseconds, steps[^1], percentiles);
+        return new(answer, time, peak, (long)_longestPause.TotalNanoseconds, steps[^1], percentiles)
+        {
+            CompiledMethods = methods,
+        };
     }
 
     // The runtime keeps the pauses of only the latest collection of each kind.

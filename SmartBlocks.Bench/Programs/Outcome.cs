@@ -14,13 +14,16 @@ internal sealed record Outcome(
 {
     public static double[] Percentiles { get; } = [50, 75, 90, 95, 99, 99.5, 99.9, 99.95, 99.99];
 
+    /// <summary>How many methods the JIT compiled meanwhile, counting each tier.</summary>
+    public long CompiledMethods { get; init; }
+
     /// <summary>Its usual step, which leaves out the JIT's work at the start.</summary>
     public long MedianStep => Latencies[0];
 
     public static Outcome Parse(string line)
     {
         long[] all = [.. line.Split(' ').Select(number => long.Parse(number, CultureInfo.InvariantCulture))];
-        return new(all[0], all[1], all[2], all[3], all[4], all[5..]);
+        return new(all[0], all[1], all[2], all[3], all[4], all[6..]) { CompiledMethods = all[5] };
     }
 
     /// <summary>The median of each figure over several runs.</summary>
@@ -33,11 +36,14 @@ internal sealed record Outcome(
             Of(run => run.PeakBytes),
             Of(run => run.LongestPause),
             Of(run => run.LongestStep),
-            [.. runs[0].Latencies.Select((_, i) => Of(run => run.Latencies[i]))]);
+            [.. runs[0].Latencies.Select((_, i) => Of(run => run.Latencies[i]))])
+        {
+            CompiledMethods = Of(run => run.CompiledMethods),
+        };
     }
 
     public override string ToString() => string.Join(
         ' ',
-        ((long[])[Answer, Time, PeakBytes, LongestPause, LongestStep, .. Latencies])
+        ((long[])[Answer, Time, PeakBytes, LongestPause, LongestStep, CompiledMethods, .. Latencies])
             .Select(number => number.ToString(CultureInfo.InvariantCulture)));
 }

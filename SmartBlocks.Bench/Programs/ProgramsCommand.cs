@@ -9,6 +9,9 @@ internal sealed record Comparison(WholeProgram Program, Outcome Ours, Outcome Tw
 /// <summary>Runs each side of each program in a new process, checks that they agree, and prints a table.</summary>
 internal static class ProgramsCommand
 {
+    // The share of its input that a program gets for a cold run, in which compiling takes most of the time.
+    private const double ColdShare = 0.01;
+
     public static WholeProgram[] Select(Options options)
     {
         Filter filter = new(options.Only, [.. WholeProgram.All.Select(program => program.Name)], "program");
@@ -38,13 +41,18 @@ internal static class ProgramsCommand
 
     public static Comparison[] Run(WholeProgram[] programs, Options options, TextWriter output, TextWriter progress)
     {
-        Comparison[] results = [.. programs.Select(program => Compare(program, options.Rounds ?? 1, side =>
+        Comparison Measure(WholeProgram program, double scale) => Compare(program, options.Rounds ?? 1, side =>
         {
             progress.WriteLine($"Running {program.Name}: {side}");
-            return RunInNewProcess(program, side, options.Scale);
-        }))];
+            return RunInNewProcess(program, side, scale);
+        });
 
+        Comparison[] results = [.. programs.Select(program => Measure(program, options.Scale))];
+        Comparison[] warm = [.. results.Where(result => result.Program != WholeProgram.Paced)];
+        Comparison[] cold = [.. warm.Select(result => Measure(result.Program, options.Scale * ColdShare))];
         Write(results, output);
+        if (cold.Length != 0)
+            WriteCold(cold, warm, output);
         foreach (Comparison paced in results.Where(result => result.Program == WholeProgram.Paced))
             WriteLatencies(paced, output);
         output.WriteLine();
@@ -93,6 +101,28 @@ internal static class ProgramsCommand
         table.Write(output, "Whole programs");
         output.WriteLine();
         output.WriteLine("ratio: times as fast as the twin. A pause is the collector's; a slow step has any cause.");
+    }
+
+    private static void WriteCold(Comparison[] cold, Comparison[] warm, TextWriter output)
+    {
+        var table = new Table(
+            "program", "ours cold", "twin cold", "cold ratio", "warm ratio", "our methods", "twin's methods");
+        foreach (((WholeProgram program, Outcome ours, Outcome twin), Comparison full) in cold.Zip(warm))
+        {
+            table.Add(
+                program.Name,
+                Units.Time(ours.Time),
+                Units.Time(twin.Time),
+                Units.Ratio((double)twin.Time / ours.Time),
+                Units.Ratio((double)full.Twin.MedianStep / full.Ours.MedianStep),
+                ours.CompiledMethods.ToString(CultureInfo.InvariantCulture),
+                twin.CompiledMethods.ToString(CultureInfo.InvariantCulture));
+        }
+
+        table.Write(output, "Cold and warm");
+        output.WriteLine();
+        output.WriteLine("cold: a new process on a hundredth of the input, and the methods that the JIT compiled for it.");
+        output.WriteLine("warm: the median step on the whole input.");
     }
 
     private static void WriteLatencies(Comparison result, TextWriter output)

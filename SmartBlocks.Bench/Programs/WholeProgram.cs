@@ -4,7 +4,7 @@ using Stations;
 
 namespace SmartBlocks.Bench.Programs;
 
-/// <summary>One of the samples at full size.</summary>
+/// <summary>A whole program at full size, such as one of the samples.</summary>
 /// <param name="Name">What --only picks it by.</param>
 /// <param name="Step">The unit of work that is timed by itself too.</param>
 /// <param name="Run">Runs our side, or else the twin, at a scale.</param>
@@ -23,6 +23,8 @@ internal sealed record WholeProgram(string Name, string Step, Func<bool, double,
         new("stations", "a pass", RunStations),
         new("json-tree", "a pass", RunJsonTree),
         new("world", "a frame", RunWorld),
+        new("trie", "a pass", RunTrie),
+        new("grid", "a frame", RunGrid),
     ];
 
     /// <summary>A size at a scale. Even the smallest has something to do.</summary>
@@ -66,6 +68,24 @@ internal sealed record WholeProgram(string Name, string Step, Func<bool, double,
             });
         }
 
+        return meter.Finish(sum);
+    }
+
+    private static Outcome RunTrie(bool ours, double scale)
+    {
+        string[] text = Trie.MakeText(Scaled(300_000, scale));
+        long sum = 0;
+        var meter = new Meter();
+        meter.Steps(Passes, _ => sum += ours ? Trie.RunOn(HeapAllocator.Shared, text) : Trie.RunOnTheCollector(text));
+        return meter.Finish(sum);
+    }
+
+    private static Outcome RunGrid(bool ours, double scale)
+    {
+        var world = new Particles(Scaled(100_000, scale));
+        long sum = 0;
+        var meter = new Meter();
+        meter.Steps(Frames, _ => sum = ours ? world.StepOn(HeapAllocator.Shared, sum) : world.StepOnTheCollector(sum));
         return meter.Finish(sum);
     }
 }

@@ -13,7 +13,7 @@ internal static class Footprints
 
     private static readonly Footprint[] s_rows =
     [
-        List<int>("int"), List<Large>("150 bytes"), Map<int>("int"), Map<Large>("150 bytes"),
+        List<int>("int"), List<Large>("150 bytes"), Map<int>("int"), Map<long>("long"), Map<Large>("150 bytes"),
         Set(Kinds.Ints), Set(Kinds.Guids),
     ];
 
@@ -30,6 +30,7 @@ internal static class Footprints
         output.WriteLine();
         output.WriteLine(FormattableString.Invariant(
             $"*: more than {Allowed} times the twin's bytes, plus a header of {Header}."));
+        output.WriteLine("Neither side counts what names it: our struct of 32 bytes, or a reference of 8.");
     }
 
     private static string Describe(Footprint row, int count)

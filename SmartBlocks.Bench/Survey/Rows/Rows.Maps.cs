@@ -21,6 +21,7 @@ internal static partial class Rows
         Maps(section.Of(Kinds.Compared, Tiny, Large), OwnComparer.Instance);
         MapLife(section.Of(Kinds.Longs, Medium, Large, 500_000));
         MapLife(section.Of(Kinds.Strided, Medium, Large, 500_000));
+        MapSizes(section.Of(Kinds.Longs, Medium, 50_000, 1_500_000));
         MapMembers(MapsOf(section.Of(Kinds.Longs, Medium)));
     }
 
@@ -118,6 +119,49 @@ internal static partial class Rows
             });
     }
 
+    // Filling, finding and walking, from a size that fits the first cache to one that fits none.
+    private static void MapSizes(Sheet<long> sheet)
+    {
+        sheet.Row("fill with 8-byte values",
+            (d, _) =>
+            {
+                using var map = DynamicMap<long, long>.New(Heap);
+                foreach (long x in d.Items)
+                    map[x] = x;
+                return map.Count + map[d.Few[0]];
+            },
+            (d, _) =>
+            {
+                Dictionary<long, long> map = [];
+                foreach (long x in d.Items)
+                    map[x] = x;
+                return map.Count + map[d.Few[0]];
+            });
+        (sheet with { Sizes = [Medium, 50_000] }).Row("fill with 40-byte values",
+            (d, _) =>
+            {
+                using var map = DynamicMap<long, (long, Guid, Guid)>.New(Heap);
+                foreach (long x in d.Items)
+                    map[x] = (x, default, default);
+                return map.Count + map[d.Few[0]].Item1;
+            },
+            (d, _) =>
+            {
+                Dictionary<long, (long, Guid, Guid)> map = [];
+                foreach (long x in d.Items)
+                    map[x] = (x, default, default);
+                return map.Count + map[d.Few[0]].Item1;
+            });
+
+        var maps = MapsOf(sheet);
+        maps.Row("find",
+            (map, d, sum) => { foreach (long x in d.Hits) sum += map.GetValueOrDefault(x); return sum; },
+            (map, d, sum) => { foreach (long x in d.Hits) sum += map.TryGetValue(x, out int v) ? v : 0; return sum; });
+        maps.Row("walk",
+            (map, _, sum) => { foreach ((long key, int value) in map) sum += key ^ value; return sum; },
+            (map, _, sum) => { foreach ((long key, int value) in map) sum += key ^ value; return sum; });
+    }
+
     private static void MapMembers(Sheet<long, DynamicMap<long, int>, Dictionary<long, int>> maps)
     {
         var both = maps.At(Tiny, Large);
@@ -205,6 +249,42 @@ internal static partial class Rows
             {
                 foreach (long key in map.Keys)
                     CollectionsMarshal.GetValueRefOrNullRef(map, key)++;
+                return sum;
+            });
+        maps.Row("EntryRefs",
+            (map, _, sum) => { foreach (var entry in map.EntryRefs) entry.Value += (int)entry.Key; return sum; },
+            (map, _, sum) =>
+            {
+                foreach (long key in map.Keys)
+                    CollectionsMarshal.GetValueRefOrNullRef(map, key) += (int)key;
+                return sum;
+            });
+        maps.Row("GetOrAdd with a factory",
+            (map, d, sum) => { map.Clear(); foreach (long x in d.Hits) sum += map.GetOrAdd(x, Id); return sum; },
+            (map, d, sum) =>
+            {
+                map.Clear();
+                foreach (long x in d.Hits)
+                    sum += map.TryGetValue(x, out int v) ? v : map[x] = Id(x);
+                return sum;
+            });
+        maps.Row("Keys.Contains",
+            (map, d, sum) => { foreach (long x in d.Others) sum += Id(map.Keys.Contains(x)); return sum; },
+            (map, d, sum) => { foreach (long x in d.Others) sum += Id(map.Keys.Contains(x)); return sum; });
+        maps.Row("Values.Contains",
+            (map, _, _) => Id(map.Values.Contains(-1)),
+            (map, _, _) => Id(map.Values.Contains(-1)));
+        maps.Row("remove the first key and add it",
+            (map, d, sum) =>
+            {
+                foreach (long x in d.Items)
+                    sum += map.Keys.First() is var key && map.Remove(key) && map.TryAdd(key, (int)x) ? key : 0;
+                return sum;
+            },
+            (map, d, sum) =>
+            {
+                foreach (long x in d.Items)
+                    sum += map.Keys.First() is var key && map.Remove(key) && map.TryAdd(key, (int)x) ? key : 0;
                 return sum;
             });
         maps.Row("GetValueOrDefault",
