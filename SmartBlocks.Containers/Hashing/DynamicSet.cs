@@ -10,7 +10,7 @@ namespace SmartBlocks.Containers;
 /// </remarks>
 /// <example><code>
 /// using var seen = DynamicSet&lt;int&gt;.From(alloc, [7, 9]);
-/// bool isNew = seen.Add(9);
+/// bool isNew = seen.Add(9);                             // false
 /// </code></example>
 /// <typeparam name="T">The element type. Where it is <see cref="IDisposable"/>, the elements are owned.</typeparam>
 [DebuggerDisplay("{ToString(),nq}")]

@@ -16,13 +16,11 @@ internal static unsafe partial class Table
     public static bool AreAlike(in Handle one, in Handle other) =>
         Equals(Comparers.Of<object>(one.Open()), Comparers.Of<object>(other.Open()));
 
-    /// <summary>The commonest case of <see cref="Add"/>. False for any other.</summary>
+    /// <summary>The commonest case of <see cref="Add"/>, in a quick table. False for any other.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static bool TryAppend(TableHeader* table, uint hash, out long number)
+    public static bool TryAppend(TableHeader* table, uint hash)
     {
-        number = table->Count;
-        if (!table->IsQuick)
-            return false;
+        long number = table->Count;
         uint mask = table->HomeMask;
         Group* group = table->Groups + (hash & mask);
         uint free = Group.FreeSlots(group);

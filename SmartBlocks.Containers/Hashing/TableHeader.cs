@@ -44,7 +44,11 @@ internal unsafe struct TableHeader
     [FieldOffset(Header.VersionOffset)]
     public int Version;
 
-    public readonly TablePrefix* Prefix => (TablePrefix*)Buffer.Raw.Pointer;
+    public readonly TablePrefix* Prefix
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => (TablePrefix*)Buffer.Raw.Pointer;
+    }
 
     public readonly long Capacity => Groups == null ? 0 : Prefix->Capacity;
 
@@ -54,10 +58,18 @@ internal unsafe struct TableHeader
     public readonly long End => Groups == null ? 0 : Math.Max(Count, Prefix->Marked);
 
     /// <summary>Which entries are live, where there are vacant ones.</summary>
-    public readonly LiveBits Live => new(Prefix->LiveWords, Prefix->Capacity);
+    public readonly LiveBits Live
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => new(Prefix->LiveWords, Prefix->Capacity);
+    }
 
     /// <summary>From the lower half of a number in a wide table to its upper half, in words.</summary>
-    private readonly long UpperOffset => Prefix->Capacity + (GroupCount * (sizeof(Group) / sizeof(uint)));
+    private readonly long UpperOffset
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => Prefix->Capacity + ((long)(sizeof(Group) / sizeof(uint)) << GroupBits);
+    }
 
     /// <summary>The words run downwards from the groups, so that one pointer finds both.</summary>
     public readonly uint* WordOf(long number) => (uint*)Groups + ~number;

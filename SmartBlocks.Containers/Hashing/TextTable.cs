@@ -192,7 +192,8 @@ internal static unsafe class TextTable<TKey, TValue> where TKey : unmanaged wher
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static Outcome Claim(in Handle handle, TKey key, uint hash, Access access)
     {
-        byte* entry = Table<TKey, TValue>.Add(handle, key, hash, orThrow: access == Access.Add);
+        TableHeader* table = Table.Open(handle);
+        byte* entry = Table<TKey, TValue>.Add(handle, table, table->IsQuick, key, hash, orThrow: access == Access.Add);
         Table<TKey, TValue>.TryInitialize(entry, exists: false, default);
         return new(entry, exists: false);
     }

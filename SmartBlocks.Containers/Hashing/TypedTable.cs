@@ -13,7 +13,11 @@ internal readonly struct NoValue;
 internal static unsafe partial class Table<TKey, TValue> where TKey : unmanaged where TValue : unmanaged
 {
     /// <summary>The size of an entry, and the alignment of a buffer.</summary>
-    public static Layout EntryLayout => Layout.For<Entry>(0, 0).WithSize(EntrySize);
+    public static Layout EntryLayout
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => Layout.For<Entry>(0, 0).WithSize(EntrySize);
+    }
 
     private static int EntrySize
     {
@@ -24,6 +28,7 @@ internal static unsafe partial class Table<TKey, TValue> where TKey : unmanaged 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static TKey* KeyOf(byte* entry) => typeof(TValue) == typeof(NoValue) ? (TKey*)entry : &((Entry*)entry)->Key;
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static TValue* ValueOf(byte* entry) => &((Entry*)entry)->Value;
 
     // Only an entry whose size is a multiple of 64 can need more alignment than the prefix gives.
@@ -76,19 +81,28 @@ internal static unsafe partial class Table<TKey, TValue> where TKey : unmanaged 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static byte* FindOrAdd(Handle handle, TKey key, bool orThrow, out bool exists)
     {
-        if (!Table.Open(handle)->IsQuick)
+        TableHeader* table = Table.Open(handle);
+        if (!table->IsQuick)
             return FindOrAddInGeneral(handle.Copy(), key, orThrow).Unpack(out exists);
 
         byte* entry = FindQuickly(handle, key, out uint hash);
-        return (exists = entry != null) ? entry : Add(handle, key, hash, orThrow);
+        if (entry != null)
+        {
+            exists = true;
+            return entry;
+        }
+
+        entry = Add(handle, table, isQuick: !Equality<TKey>.RunsUserCode || table->IsQuick, key, hash, orThrow);
+        exists = false;
+        return entry;
     }
 
     /// <summary>Adds a missing key, whose value the caller must write. Null when out of memory.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static byte* Add(in Handle handle, TKey key, uint hash, bool orThrow)
+    public static byte* Add(in Handle handle, TableHeader* table, bool isQuick, TKey key, uint hash, bool orThrow)
     {
-        TableHeader* table = Table.Open(handle);
-        if (!Table.TryAppend(table, hash, out long number)
+        long number = table->Count;
+        if (!(isQuick && Table.TryAppend(table, hash))
             && (number = Table.Add(handle.Copy(), hash, EntryLayout, orThrow)) < 0)
         {
             return null;
@@ -106,9 +120,7 @@ internal static unsafe partial class Table<TKey, TValue> where TKey : unmanaged 
     {
         hash = (uint)probe.GetHash();
         TableHeader* table = Table.Open(handle);
-        return table->Groups == null ? null
-            : TryFirstSlot(handle, table, probe, hash, mayBeWide: true, out byte* entry) ? entry
-            : SearchAllSlots(handle, probe, hash);
+        return table->Groups == null ? null : SearchFirstSlot(handle, table, probe, hash, mayBeWide: true);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -117,28 +129,31 @@ internal static unsafe partial class Table<TKey, TValue> where TKey : unmanaged 
         // A key's GetHashCode may have taken the buffer away.
         hash = (uint)Equality<TKey>.HashOf(key);
         TableHeader* table = Table.Open(handle);
-        return (!Equality<TKey>.RunsUserCode || table->IsQuick)
-            && TryFirstSlot(handle, table, new KeyProbe<TKey>(key), hash, mayBeWide: false, out byte* entry)
-            ? entry
+        return !Equality<TKey>.RunsUserCode || table->IsQuick
+            ? SearchFirstSlot(handle, table, new KeyProbe<TKey>(key), hash, mayBeWide: false)
             : SearchAllSlots(handle.Copy(), new KeyProbe<TKey>(key), hash);
     }
 
-    /// <summary>Whether one look settles the search. It is apart, since a loop's state would not stay in registers.</summary>
+    /// <summary>One look mostly settles a search. It is apart, since a loop's state would not stay in registers.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static bool TryFirstSlot<TProbe>(
-        in Handle handle, TableHeader* table, TProbe probe, uint hash, bool mayBeWide, out byte* entry)
+    private static byte* SearchFirstSlot<TProbe>(
+        in Handle handle, TableHeader* table, TProbe probe, uint hash, bool mayBeWide)
         where TProbe : struct, IProbe<TKey>
     {
         Group* group = table->Groups + (hash & table->HomeMask);
         uint slots = Group.Candidates(group, hash);
-        if (slots == 0)
+        if (slots != 0)
         {
-            entry = null;
-            return group->Passes == 0;
+            byte* entry = EntryAt(table, table->NumberAt(group, Group.First(slots), mayBeWide));
+            if (Matches(handle, table, entry, probe))
+                return entry;
+        }
+        else if (group->Passes == 0)
+        {
+            return null;
         }
 
-        entry = EntryAt(table, table->NumberAt(group, Group.First(slots), mayBeWide));
-        return Matches(handle, table, entry, probe);
+        return SearchAllSlots(handle.Copy(), probe, hash);
     }
 
     /// <summary>Searches from the key's first group on. It may have to visit them all, when each was passed.</summary>
@@ -188,7 +203,7 @@ internal static unsafe partial class Table<TKey, TValue> where TKey : unmanaged 
     private static Outcome FindOrAddInGeneral(in Handle handle, TKey key, bool orThrow)
     {
         byte* entry = SearchInGeneral(handle, key, out uint hash);
-        return new(entry != null ? entry : Add(handle, key, hash, orThrow), exists: entry != null);
+        return new(entry != null ? entry : Add(handle, Table.Open(handle), false, key, hash, orThrow), entry != null);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -215,6 +230,7 @@ internal readonly unsafe struct Outcome(byte* entry, bool exists)
     public readonly byte* Entry = entry;
     public readonly bool Exists = exists;
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public byte* Unpack(out bool exists)
     {
         exists = Exists;

@@ -4,6 +4,7 @@ namespace SmartBlocks.Containers.Slots;
 
 /// <summary>A bit for each slot or entry that is live, so that a walk skips any number of vacant ones at once.</summary>
 /// <remarks>After those bits comes a bit for each of their words that is not 0, and so on up to one word.</remarks>
+[method: MethodImpl(MethodImplOptions.AggressiveInlining)]
 internal readonly unsafe struct LiveBits(ulong* words, long slots)
 {
     public static long WordsFor(long slots)
@@ -36,6 +37,7 @@ internal readonly unsafe struct LiveBits(ulong* words, long slots)
     }
 
     /// <summary>Sets the bits from <paramref name="start"/> up to <paramref name="end"/>, a word at a time.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void SetRange(long start, long end)
     {
         for (; start < end; start = (start | 63) + 1)
@@ -45,7 +47,8 @@ internal readonly unsafe struct LiveBits(ulong* words, long slots)
         }
     }
 
-    public bool Contains(long index) => (From(index) & 1) != 0;
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public bool Contains(long index) => (words[index >> 6] & (1UL << (int)index)) != 0;
 
     /// <summary>The bits from <paramref name="index"/> to the end of its word.</summary>
     public ulong From(long index) => words[index >> 6] >> (int)index;

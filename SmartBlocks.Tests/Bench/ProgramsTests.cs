@@ -19,6 +19,7 @@ public sealed class ProgramsTests
         Assert.AreEqual(0, exitCode, progress);
         foreach (WholeProgram program in WholeProgram.All)
             Assert.MatchesRegex($@"{program.Name} +ours .* MiB .*\n +twin .* MiB", output);
+        Assert.MatchesRegex(@"Cold and warm[\s\S]*\n *trie .*x .*x +[1-9]\d* +[1-9]\d*", output);
         Assert.AreEqual(1, Regex.Count(output, @"\n +99\.9 .*x"));
         Assert.IsTrue(File.ReadAllBytes(chart).AsSpan(1).StartsWith("PNG"u8));
     }
@@ -40,12 +41,12 @@ public sealed class ProgramsTests
         {
             sides.Add(side);
             long time = times.Dequeue();
-            return Outcome.Parse(new Outcome(-5, time, 1, 2, 3, [-time]).ToString());
+            return Outcome.Parse(new Outcome(-5, time, 1, 2, 3, [-time]) { CompiledMethods = 2 * time }.ToString());
         });
 
         Assert.AreEqual("ours twin twin ours ours twin", string.Join(' ', sides));
-        Assert.AreEqual("-5 20 1 2 3 -20", result.Ours.ToString());
-        Assert.AreEqual("-5 8 1 2 3 -8", result.Twin.ToString());
+        Assert.AreEqual("-5 20 1 2 3 40 -20", result.Ours.ToString());
+        Assert.AreEqual("-5 8 1 2 3 16 -8", result.Twin.ToString());
     }
 
     [TestMethod]

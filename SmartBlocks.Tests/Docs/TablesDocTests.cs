@@ -14,15 +14,24 @@ public sealed class TablesDocTests
         stock.Add(7, 100);
         stock[8] = 20;
         stock.GetOrAdd(9) += 5;                               // a missing key starts at zero
-        foreach (ref long amount in stock.ValueRefs)
-            amount *= 2;
+        foreach (var entry in stock.EntryRefs)
+            entry.Value += entry.Key;                         // 107, 28 and 14
 
-        using var sold = DynamicSet<int>.From(alloc, [7, 9, 11]);
-        sold.IntersectWith(stock.Keys);                       // 7 and 9
+        using var seen = DynamicSet<int>.From(alloc, [7, 9]);
+        bool isNew = seen.Add(9);                             // false
 
-        Assert.AreEqual((200L, 40L, 10L), (stock[7], stock[8], stock[9]));
-        Assert.IsTrue(sold.Order().SequenceEqual([7, 9]));
-        Assert.IsTrue(sold.Overlaps([1, 7]));
+        Assert.IsTrue(stock.Values.SequenceEqual([107, 28, 14]) && !isNew);
+    }
+
+    [TestMethod]
+    public void Factory()
+    {
+        using var alloc = new SlabAllocator();
+
+        using var lines = DynamicMap<char, DynamicList<int>>.New(alloc);
+        lines.GetOrAdd('a', _ => DynamicList<int>.New(alloc)).Add(12);
+
+        Assert.AreEqual(12, lines['a'].Single());
     }
 
     [TestMethod]

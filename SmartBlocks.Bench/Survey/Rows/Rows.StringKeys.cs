@@ -128,6 +128,21 @@ internal static partial class Rows
         maps.Row("TryAdd",
             (map, d, sum) => { map.Clear(); foreach (string x in d.Hits) sum += Id(map.TryAdd(x, 1)); return sum; },
             (map, d, sum) => { map.Clear(); foreach (string x in d.Hits) sum += Id(map.TryAdd(x, 1)); return sum; });
+        maps.Row("GetOrAdd with a factory",
+            (map, d, sum) =>
+            {
+                map.Clear();
+                foreach (string x in d.Hits)
+                    sum += map.GetOrAdd(x, key => key.Length);
+                return sum;
+            },
+            (map, d, sum) =>
+            {
+                map.Clear();
+                foreach (string x in d.Hits)
+                    sum += map.TryGetValue(x, out int v) ? v : map[x] = x.Length;
+                return sum;
+            });
         maps.Row("GetValueOrDefault",
             (map, d, sum) => { foreach (string x in d.Others) sum += map.GetValueOrDefault(x, 7); return sum; },
             (map, d, sum) => { foreach (string x in d.Others) sum += map.GetValueOrDefault(x, 7); return sum; });
