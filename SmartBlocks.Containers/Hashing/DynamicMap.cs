@@ -28,7 +28,11 @@ public readonly unsafe partial struct DynamicMap<TKey, TValue> : IReadOnlyDictio
     private DynamicMap(Handle handle) => _handle = handle;
 
     /// <summary>The number of entries.</summary>
-    public long Count => _handle.Open()->Count;
+    public long Count
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => _handle.Open()->Count;
+    }
 
     /// <summary>How many entries fit before the map has to grow.</summary>
     public long Capacity => Table.Open(_handle)->Capacity;

@@ -22,7 +22,11 @@ public readonly unsafe partial struct DynamicSet<T> : IReadOnlyCollection<T>, ID
     private DynamicSet(Handle handle) => _handle = handle;
 
     /// <summary>The number of elements.</summary>
-    public long Count => _handle.Open()->Count;
+    public long Count
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => _handle.Open()->Count;
+    }
 
     /// <summary>How many elements fit before the set has to grow.</summary>
     public long Capacity => Table.Open(_handle)->Capacity;
