@@ -11,7 +11,8 @@ namespace SmartBlocks;
 /// </code></example>
 public sealed unsafe partial class LimitAllocator : Combinator, IAllocator
 {
-    private const long ScarceBelow = 64 << 20;
+    // Below this, all the rounding that a heap leaves uncounted comes to a few MiB.
+    private const long ScarceBelow = 16 << 20;
 
     private readonly Allocator _inner;
     private long _liveBytes;
