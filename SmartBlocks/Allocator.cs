@@ -186,7 +186,7 @@ public abstract unsafe partial class Allocator : IAllocator, IDisposable
 
     /// <summary>Reallocates by allocating, copying and freeing.</summary>
     private protected bool Relocate(ref RawBlock block, Layout layout, bool zeroed) =>
-        Mover.TryMove(new Within(this), ref block, layout, zeroed);
+        Mover.TryMove(new WithinSource(this), ref block, layout, zeroed);
 
     [MethodImpl(MethodImplOptions.NoInlining)]
     internal bool CheckAndAllocate(Layout layout, bool zeroed, out RawBlock block) =>
@@ -240,7 +240,7 @@ public abstract unsafe partial class Allocator : IAllocator, IDisposable
     }
 
     /// <summary>Moves a block within its source.</summary>
-    private readonly struct Within(Allocator source) : IMover
+    private readonly struct WithinSource(Allocator source) : IMover
     {
         public bool TryAllocate(Layout layout, bool zeroed, out RawBlock fresh) =>
             source.Allocate(layout, zeroed, out fresh);

@@ -41,7 +41,9 @@ internal static class RaceProcess
     public static void Serve(Options options, Stream input, TextWriter output, TextWriter progress)
     {
         using BinaryReader reader = new(input);
-        (double defaultSeconds, bool crowded, int slots) = (reader.ReadDouble(), reader.ReadBoolean(), reader.ReadInt32());
+        double defaultSeconds = reader.ReadDouble();
+        bool crowded = reader.ReadBoolean();
+        int slots = reader.ReadInt32();
         var operations = new Operation[reader.ReadInt32()];
         foreach (Memory<Operation> part in Parts(operations))
             input.ReadExactly(MemoryMarshal.AsBytes(part.Span));

@@ -1,5 +1,4 @@
 using System.Diagnostics;
-using System.Globalization;
 using SmartBlocks.Bench.Replay;
 using SmartBlocks.Bench.Workloads;
 
@@ -16,6 +15,7 @@ internal static class Fragmenting
 
     private const int FirstSize = 32, LastSize = 32 << 10, KeepOneIn = 100;
     private const long PhaseBytes = 100 << 20;
+    private const double MiB = 1 << 20;
 
     public static void Run(Contender[] contenders, double scale, TextWriter output, TextWriter progress)
     {
@@ -76,8 +76,7 @@ internal static class Fragmenting
         ResidentCommand.Trim(contender);
         long[] figures = [live, top, freed, ResidentCommand.Resident() - before];
         GC.KeepAlive(sizes);
-        output.WriteLine(
-            string.Join(' ', figures.Select(bytes => (bytes / 1048576.0).ToString("F1", CultureInfo.InvariantCulture))));
+        output.WriteLine(string.Join(' ', figures.Select(each => FormattableString.Invariant($"{each / MiB:F1}"))));
     }
 
     // Larger phases would have more blocks than an operation can name.

@@ -18,7 +18,8 @@ public sealed unsafe class EngineTests : IDisposable
         using SlabAllocator owner = new();
         RunStore store = new(owner, holder: null, _parent, concurrent: false);
         RunCache cache = new();
-        List<nint> model = [], loose = [.. Enumerable.Range(0, 30).Select(_ => (nint)store.TryBuy(new(16, 16), 1))];
+        List<nint> model = [];
+        List<nint> loose = [.. Enumerable.Range(0, 30).Select(_ => (nint)store.TryTakeChunk(new(16, 16), 1))];
         long[] lastAdded = new long[SizeClasses.Count];
         Random random = new(1);
         static int ClassOf(nint run) => ((Run*)run)->ChunkClass;
@@ -43,7 +44,7 @@ public sealed unsafe class EngineTests : IDisposable
                 _ => model.Count == 0 ? 0 : model[random.Next(model.Count)],
             };
             if (choice is 3 or 4)
-                Assert.AreEqual(expected, (nint)(choice == 3 ? cache.Take(chunkClass, 4) : cache.TakeStalest()));
+                Assert.AreEqual(expected, (nint)(choice == 3 ? cache.Take(chunkClass, 4) : cache.TakeLeastRecent()));
             else if (expected != 0)
                 cache.Remove((Run*)expected);
             if (model.Remove(expected))
@@ -55,7 +56,7 @@ public sealed unsafe class EngineTests : IDisposable
     }
 
     [TestMethod]
-    public void AShardGivesUpItsClaimAsItsIdleRunsAreUsed()
+    public void AShardGivesUpItsReserveAsItsIdleRunsAreUsed()
     {
         using SlabAllocator owner = new();
         RunStore store = new(owner, holder: null, _parent, concurrent: false);
@@ -63,14 +64,14 @@ public sealed unsafe class EngineTests : IDisposable
         Shard shard = new(store, footprint, index: 0);
         for (int i = 0; i < 10; i++)
         {
-            Run* run = store.TryBuy(new Layout(1 << 17, 16), 1);
+            Run* run = store.TryTakeChunk(new Layout(1 << 17, 16), 1);
             (run->ChunkClass, run->Bytes) = (SizeClasses.Count - 1, 1 << 17);
             shard.FreeWhole(run->Cells);
         }
 
         Assert.IsGreaterThan(0, footprint.Surplus);
         while (shard.TakeCached(SizeClasses.Count - 1, reach: 1) != null)
-            Assert.IsInRange(shard.CachedBytes, shard.CachedBytes + (2 * footprint.ClaimUnit), shard.Claim);
+            Assert.IsInRange(shard.CachedBytes, shard.CachedBytes + (2 * footprint.ReserveUnit), shard.IdleReserve);
         store.Parent.Close(store.Clear());
     }
 
@@ -144,7 +145,7 @@ public sealed unsafe class EngineTests : IDisposable
     }
 
     [TestMethod]
-    public void ThreadsThatBuyAndSellTogetherLoseNoChunk()
+    public void ThreadsThatTakeAndGiveChunksTogetherLoseNoChunk()
     {
         using HeapAllocator heap = new(_parent, maxCachedBytes: 0);
         Check.OnThreads(4, _ =>

@@ -200,10 +200,10 @@ public sealed unsafe class HistoryTests : IDisposable
         RunStore store = new(owner, holder: null, _parent, concurrent: true);
         Shard lender = new(store, footprint: null, index: 0), taker = new(store, footprint: null, index: 1);
         Cursor first = new() { SlotSize = 64 }, second = first;
-        lender.Adopt(&first, 0, store.TryBuy(new Layout(64, 8), 100));
+        lender.Adopt(&first, 0, store.TryTakeChunk(new Layout(64, 8), 100));
         first.Pop(first.Mask, new Layout(64, 8), store.Tag, out RawBlock block);
         lender.Unclaim(&first, 1);
-        Assert.IsTrue(lender.TryRefill(&second, 0, Search.Abroad, taker));
+        Assert.IsTrue(lender.TryRefill(&second, 0, Search.OtherShard, taker));
         Assert.IsTrue(!lender.TryHear(block.Cell) && block.IsAlive);
         Assert.IsTrue(taker.TryHear(block.Cell) && !block.IsAlive);
         store.Parent.Close(store.Clear());

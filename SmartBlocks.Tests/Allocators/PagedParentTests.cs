@@ -125,7 +125,8 @@ public sealed unsafe class PagedParentTests
         using Barrier idle = new(8, _ =>
         {
             bool[] kept = null;
-            Check.OnThreads(1, _ => kept = [.. Enumerable.Range(0, SlabEngine.TurnLength).Select(_ => KeepsCursor(8000))]);
+            Check.OnThreads(1, _ =>
+                kept = [.. Enumerable.Range(0, SlabEngine.TurnLength).Select(_ => KeepsCursor(8000))]);
             Assert.IsTrue(!kept[0] && kept[^1]);
         });
         heap.Allocate<byte>(8).Dispose();
@@ -153,7 +154,8 @@ public sealed unsafe class PagedParentTests
             Block<byte>[] blocks = new Block<byte>[300];
             for (int step = 0; step < 6000; step++)
             {
-                int at = random.Next(blocks.Length), size = 1 + random.Next(32 << random.Next(step % 50 == 0 ? 15 : 11));
+                int at = random.Next(blocks.Length);
+                int size = 1 + random.Next(32 << random.Next(step % 50 == 0 ? 15 : 11));
                 ref Block<byte> block = ref blocks[at];
                 Assert.AreEqual(-1, block.Span.IndexOfAnyExcept((byte)(at | 1)));
                 int kept = block.IsAlive && random.Next(2) == 0 ? (int)Math.Min(block.Length, size) : 0;

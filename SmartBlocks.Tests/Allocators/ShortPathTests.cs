@@ -3,7 +3,7 @@ using SmartBlocks.Tests.Contract;
 
 namespace SmartBlocks.Tests.Allocators;
 
-/// <summary>The engine's and the scratch arena's ways around work, and the cases in which each must not be taken.</summary>
+/// <summary>The short paths of the engine and of scratch scopes, and when each must not be taken.</summary>
 [TestClass]
 public sealed unsafe class ShortPathTests
 {

@@ -4,7 +4,7 @@ using SmartBlocks.Tests.Contract;
 
 namespace SmartBlocks.Tests;
 
-/// <summary>What a heap keeps resident and mapped, as the operating system counts it, in a process of its own.</summary>
+/// <summary>What a heap keeps resident and mapped, as the system counts it, in a process of its own.</summary>
 [TestClass]
 [OSCondition(OperatingSystems.Linux)]
 public sealed class BudgetTests

@@ -62,13 +62,13 @@ public sealed unsafe class PageHeapTests
         PageHeap heap = new(PieceKind.Small);
         Assert.IsLessThanOrEqualTo(Retention.Always, Spike(heap, 20 * MiB));
         Assert.IsGreaterThan(16 * MiB, Spike(heap, 20 * MiB));
-        Assert.IsTrue(heap.Tend());
+        Assert.IsTrue(heap.RunWhileIdle());
         Spike(heap, 20 * MiB);
-        Assert.IsTrue(heap.Tend());
+        Assert.IsTrue(heap.RunWhileIdle());
 
         // A period that needs only part of it.
         Spike(heap, 4 * MiB);
-        Assert.IsFalse(heap.Tend());
+        Assert.IsFalse(heap.RunWhileIdle());
         Assert.AreEqual(0, heap.IdleBytes);
 
         Spike(heap, 160 * MiB);
@@ -141,8 +141,8 @@ public sealed unsafe class PageHeapTests
         Assert.AreEqual(address, block.Address());
         Check.Intact(block, 1, 200_000);
         block.Dispose();
-        SpareBuffers.Shared.Tend();
-        Assert.IsFalse(SpareBuffers.Shared.Tend());
+        SpareBuffers.Shared.RunWhileIdle();
+        Assert.IsFalse(SpareBuffers.Shared.RunWhileIdle());
         Assert.AreEqual(0, SpareBuffers.Shared.IdleBytes);
     }
 

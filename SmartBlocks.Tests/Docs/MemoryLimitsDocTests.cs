@@ -39,8 +39,8 @@ public sealed class MemoryLimitsDocTests
     }
 
     [TestMethod]
-    public void ALimitWithinTheMarginIsToBeRaised() =>
-        Assert.Contains("Raise the limit", ChildProcess.Run(Fill, [], ("DOTNET_GCTotalPhysicalMemory", "8000000")).Errors);
+    public void ALimitWithinTheMarginIsToBeRaised() => Assert.Contains(
+        "Raise the limit", ChildProcess.Run(Fill, [], ("DOTNET_GCTotalPhysicalMemory", "8000000")).Errors);
 
     [TestMethod]
     [DataRow(0)]
@@ -73,6 +73,7 @@ public sealed class MemoryLimitsDocTests
         Assert.ThrowsExactly<InsufficientMemoryException>(() => heap.Allocate<byte>(MiB));
         Assert.IsGreaterThan(0, native.Snapshot.Failures);
         using LimitAllocator quarter = LimitAllocator.ForProcess(share: 0.25);
-        Console.Write($"{GC.GetGCMemoryInfo().TotalAvailableMemoryBytes} {native.Snapshot.LiveBytes} {quarter.MaxBytes}");
+        long collector = GC.GetGCMemoryInfo().TotalAvailableMemoryBytes;
+        Console.Write($"{collector} {native.Snapshot.LiveBytes} {quarter.MaxBytes}");
     }
 }

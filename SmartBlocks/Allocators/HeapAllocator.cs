@@ -61,9 +61,10 @@ public sealed unsafe class HeapAllocator : Allocator, IAllocator
     }
 
     /// <summary>
-    /// Gives every chunk without a live block back to the parent. With no parent, or on a <see cref="VirtualAllocator"/>,
-    /// the pages of the other chunks that no live block touches stop being resident, though the parent still counts
-    /// them. Each other thread that is still running keeps the one chunk of each size that it is allocating from.
+    /// Gives every chunk without a live block back to the parent. With no parent, or on a
+    /// <see cref="VirtualAllocator"/>, the pages of the other chunks that no live block touches stop being resident,
+    /// though the parent still counts them. Each other thread that is still running keeps the one chunk of each size
+    /// that it is allocating from.
     /// </summary>
     public void Trim()
     {

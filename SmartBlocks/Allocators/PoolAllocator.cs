@@ -134,7 +134,7 @@ public unsafe class PoolAllocator : Allocator, IAllocator, IHolder<Run>
         // load: so a small pool then uses those slots instead, and a large one takes only part of a chunk.
         int count = _slotsPerChunk;
         long step = (long)_shard.CountOf(0) * Run.MaxSlots / Search.Usual.Looks;
-        if (_isSized && !_store.IsTight && step <= Math.Max(count, Run.MaxSlots)
+        if (_isSized && !_store.WasRefused && step <= Math.Max(count, Run.MaxSlots)
             && _shard.TryRefill(_cursor, 0, search with { Share = Run.StripLength }, _shard))
         {
             if (step <= Run.MaxSlots)
@@ -143,14 +143,14 @@ public unsafe class PoolAllocator : Allocator, IAllocator, IHolder<Run>
         }
 
         Run* run;
-        while ((run = _store.TryBuy(_slot, count)) == null)
+        while ((run = _store.TryTakeChunk(_slot, count)) == null)
         {
             ThrowIfDisposed();
-            if (_shard.TryRefill(_cursor, 0, Search.Desperate, _shard))
+            if (_shard.TryRefill(_cursor, 0, Search.AfterRefusal, _shard))
                 return true;
             if ((run = _shard.TakeWornOut()) == null)
                 return false;
-            _store.Sell(run);
+            _store.GiveChunk(run);
         }
 
         _shard.Adopt(_cursor, 0, run);

@@ -31,8 +31,8 @@ public sealed unsafe class SlabAllocator : Allocator, IAllocator
     internal override Supply Supply => _engine.Supply;
 
     /// <summary>
-    /// Gives every chunk without a live block back to the parent. With no parent, or on a <see cref="VirtualAllocator"/>,
-    /// the pages of the other chunks that no live block touches stop being resident.
+    /// Gives every chunk without a live block back to the parent. With no parent, or on a
+    /// <see cref="VirtualAllocator"/>, the pages of the other chunks that no live block touches stop being resident.
     /// </summary>
     public void Trim()
     {

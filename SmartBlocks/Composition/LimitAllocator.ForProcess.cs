@@ -36,9 +36,8 @@ public sealed partial class LimitAllocator
         }
 
         // Native AOT ignores a value that starts with 0x, which would leave a small budget in silence.
-        string? asked = Environment.GetEnvironmentVariable(CollectorShare);
-        if (asked?.StartsWith("0x", StringComparison.OrdinalIgnoreCase) == true && asked.AsSpan(2).ContainsAnyExcept('0')
-            && Setting("GCHeapHardLimitPercent") == 0)
+        if (Environment.GetEnvironmentVariable(CollectorShare) is ['0', 'x' or 'X', ..] asked
+            && asked.AsSpan(2).ContainsAnyExcept('0') && Setting("GCHeapHardLimitPercent") == 0)
         {
             throw new InvalidOperationException(
                 $"The runtime ignored {CollectorShare}={asked}. Leave out the 0x: {CollectorShare}={asked[2..]}.");

@@ -94,8 +94,8 @@ public sealed unsafe partial class ArenaAllocator
     }
 
     /// <summary>
-    /// Begins a scope in a fixed arena that only its scopes rewind, and in order. Such a scope needs no stamp and no list
-    /// of chunks. It still skips a cell, so that no block below it is the newest, and returns that cell.
+    /// Begins a scope in a fixed arena that only its scopes rewind, and in order. Such a scope needs no stamp and no
+    /// list of chunks. It still skips a cell, so that no block below it is the newest, and returns that cell.
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     internal uint* BeginPlainScope(out byte* start)

@@ -4,7 +4,7 @@ namespace SmartBlocks;
 public sealed unsafe partial class ArenaAllocator : IHolder<byte>
 {
     // For each block that has a chunk of its own, by its cell: the chunk's place in _used.
-    private Dictionary<nint, int>? _loners;
+    private Dictionary<nint, int>? _ownChunks;
 
     internal override Supply Supply => _chunks.Supply;
 
@@ -45,7 +45,7 @@ public sealed unsafe partial class ArenaAllocator : IHolder<byte>
         bool newest = IsNewest(block);
         byte* start = block.Pointer, oldEnd = start + block.Size, dirtyEnd = _end;
         byte* limit = newest ? _end : oldEnd;
-        if (IsLoner(block, out int index))
+        if (HasOwnChunk(block, out int index))
             limit = dirtyEnd = _used[index].Chunk.Pointer + _used[index].Chunk.Size;
         if (((long)start & layout.Mask) != 0 || (layout.Size > limit - start && !(newest && TryCommit(start, layout))))
             return Mover.TryMove(new WithRoom(this), ref block, layout, zeroed);
@@ -68,7 +68,7 @@ public sealed unsafe partial class ArenaAllocator : IHolder<byte>
             MoveCursor(block.Pointer);
             _cells.Next--;
         }
-        else if (IsLoner(block, out int index))
+        else if (HasOwnChunk(block, out int index))
         {
             // As the newest block it is reclaimed like any other. Else it counts as used, but its chunk serves again.
             UsedChunk used = _used[index];
@@ -79,7 +79,7 @@ public sealed unsafe partial class ArenaAllocator : IHolder<byte>
             }
 
             SetAside(used);
-            _used[index] = new UsedChunk(default, used.Before, IsShared: false, Loner: 0);
+            _used[index] = new UsedChunk(default, used.Before, IsShared: false, OwnerCell: 0);
         }
     }
 
@@ -101,14 +101,14 @@ public sealed unsafe partial class ArenaAllocator : IHolder<byte>
 
     private bool Allocate(Layout layout, long room, bool zeroed, out RawBlock block)
     {
-        byte* start = Take(layout, room, zeroed, stamped: true, out bool isLoner);
+        byte* start = Take(layout, room, zeroed, stamped: true, out bool hasOwnChunk);
         if (start == null)
             return RawBlock.Refuse(out block);
         RawBlock.Issue(out block, start, layout, _cells.Next++, _tag);
-        if (isLoner)
+        if (hasOwnChunk)
         {
-            _used[^1] = _used[^1] with { Loner = (nint)block.Cell };
-            (_loners ??= [])[(nint)block.Cell] = _used.Count - 1;
+            _used[^1] = _used[^1] with { OwnerCell = (nint)block.Cell };
+            (_ownChunks ??= [])[(nint)block.Cell] = _used.Count - 1;
         }
 
         return true;
@@ -127,10 +127,10 @@ public sealed unsafe partial class ArenaAllocator : IHolder<byte>
     /// <summary>
     /// Takes memory from the current chunk or another, or returns null. If it is to be stamped, the next cell is ready.
     /// </summary>
-    private byte* Take(Layout layout, long room, bool zeroed, bool stamped, out bool isLoner)
+    private byte* Take(Layout layout, long room, bool zeroed, bool stamped, out bool hasOwnChunk)
     {
         // Growing may run user code, which may use the arena. So the search then starts again.
-        for (isLoner = false; ; ThrowIfDisposed())
+        for (hasOwnChunk = false; ; ThrowIfDisposed())
         {
             if (stamped && !_cells.TryPrepare(this))
                 return null;
@@ -160,7 +160,7 @@ public sealed unsafe partial class ArenaAllocator : IHolder<byte>
 
                 if (zeroed)
                     Bytes.Clear(start, layout.Size);
-                isLoner = !isShared;
+                hasOwnChunk = !isShared;
                 return start;
             }
 
@@ -172,7 +172,7 @@ public sealed unsafe partial class ArenaAllocator : IHolder<byte>
     /// <summary>Takes a chunk into use, and returns the memory of the request that needed it.</summary>
     private byte* Enter(in RawBlock chunk, Layout layout, bool isShared)
     {
-        _used.Add(new UsedChunk(chunk, Here, isShared, Loner: 0));
+        _used.Add(new UsedChunk(chunk, Here, isShared, OwnerCell: 0));
         _cells.Next++;
 
         // Carry on in whichever chunk has more room left.
@@ -190,8 +190,8 @@ public sealed unsafe partial class ArenaAllocator : IHolder<byte>
 
     private void SetAside(in UsedChunk used)
     {
-        if (used.Loner != 0)
-            _loners!.Remove(used.Loner);
+        if (used.OwnerCell != 0)
+            _ownChunks!.Remove(used.OwnerCell);
         if (used.Chunk.Pointer != null)
             _chunks.Keep(used.Chunk, used.IsShared);
     }
@@ -226,12 +226,12 @@ public sealed unsafe partial class ArenaAllocator : IHolder<byte>
     }
 
     private bool IsNewest(in RawBlock block) =>
-        _cells.IsTop(block.Cell) && block.Pointer + block.Size == _cursor && !IsLoner(block, out _);
+        _cells.IsTop(block.Cell) && block.Pointer + block.Size == _cursor && !HasOwnChunk(block, out _);
 
-    private bool IsLoner(in RawBlock block, out int index)
+    private bool HasOwnChunk(in RawBlock block, out int index)
     {
         index = 0;
-        return _loners is { Count: > 0 } && _loners.TryGetValue((nint)block.Cell, out index);
+        return _ownChunks is { Count: > 0 } && _ownChunks.TryGetValue((nint)block.Cell, out index);
     }
 
     private void MoveCursor(byte* cursor)
@@ -243,8 +243,8 @@ public sealed unsafe partial class ArenaAllocator : IHolder<byte>
     /// <param name="Chunk">The parent's block; default once it has been set aside.</param>
     /// <param name="Before">Where the arena stood when the chunk came into use.</param>
     /// <param name="IsShared">False for the chunk of one large request, which the cursor never enters.</param>
-    /// <param name="Loner">The cell of that request's block, or 0.</param>
-    private readonly record struct UsedChunk(RawBlock Chunk, Position Before, bool IsShared, nint Loner);
+    /// <param name="OwnerCell">The cell of that request's block, or 0.</param>
+    private readonly record struct UsedChunk(RawBlock Chunk, Position Before, bool IsShared, nint OwnerCell);
 
     /// <summary>A block that has outgrown its place will likely grow again, so a chunk of its own gets room.</summary>
     private readonly struct WithRoom(ArenaAllocator arena) : IMover

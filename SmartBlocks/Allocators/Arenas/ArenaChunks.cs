@@ -81,20 +81,20 @@ internal sealed unsafe class ArenaChunks(Parent<byte>? parent, long minSize, lon
         if (parent is null || layout.Size > RawBlock.MaxSize || (!grows && (ReservedBytes != 0 || minSize == 0)))
             return false;
         if (!grows)
-            return TryBuy(Layout.Unchecked(minSize, MinShift), zeroed: false);
+            return TryTakeChunk(Layout.Unchecked(minSize, MinShift), zeroed: false);
 
         // For a chunk of the request's own the parent's zeroes serve, and may cost nothing.
         bool isOwn = layout.Size > NextSize;
         Layout wanted = Layout.Unchecked(isOwn ? room : NextSize, Math.Max(layout.Shift, MinShift));
-        while (!TryBuy(wanted, zeroed && isOwn))
+        while (!TryTakeChunk(wanted, zeroed && isOwn))
         {
             if (wanted.Size == layout.Size)
                 return TryEnlargeSpare(wanted);
             wanted = wanted.WithSize(Math.Max(wanted.Size / 2, layout.Size));
         }
 
-        for (long sold = 0; sold < wanted.Size && HasSpare && !Fits(layout, _spare[0]);)
-            sold += Sell(0);
+        for (long given = 0; given < wanted.Size && HasSpare && !Fits(layout, _spare[0]);)
+            given += GiveChunk(0);
         return true;
     }
 
@@ -102,7 +102,7 @@ internal sealed unsafe class ArenaChunks(Parent<byte>? parent, long minSize, lon
     public void Trim(long keepBytes)
     {
         while (parent is not null && ReservedBytes > keepBytes && HasSpare)
-            Sell(0);
+            GiveChunk(0);
         parent?.GiveUnreturned();
     }
 
@@ -137,7 +137,7 @@ internal sealed unsafe class ArenaChunks(Parent<byte>? parent, long minSize, lon
         return chunk;
     }
 
-    private bool TryBuy(Layout layout, bool zeroed)
+    private bool TryTakeChunk(Layout layout, bool zeroed)
     {
         if (!parent!.TryTake(layout, zeroed, out RawBlock chunk))
             return false;
@@ -178,7 +178,7 @@ internal sealed unsafe class ArenaChunks(Parent<byte>? parent, long minSize, lon
         _zeroed = zeroed ? chunk.Pointer : null;
     }
 
-    private long Sell(int index)
+    private long GiveChunk(int index)
     {
         RawBlock chunk = TakeSpare(index);
         ReservedBytes -= chunk.Size;

@@ -25,7 +25,7 @@ internal sealed class ChunkSizes
     /// <summary>For a parent that rounds each chunk up to whole pages. It then counts all that is resident.</summary>
     public static ChunkSizes Paged { get; } = new(Pages.Size);
 
-    /// <summary>A bit for each large class, from the first on, whose runs have slots as those of a small one do.</summary>
+    /// <summary>A bit for each large class, from the first on, whose runs have several slots.</summary>
     public uint LargeClassesWithSlots { get; }
 
     public int ClassFor(int sizeClass) => _classes[sizeClass];

@@ -84,8 +84,8 @@ internal readonly record struct Search(int Looks, int Share)
     public static Search Usual => new(16, 8);
 
     /// <summary>Among the runs of other threads.</summary>
-    public static Search Abroad => new(8, 2);
+    public static Search OtherShard => new(8, 2);
 
     /// <summary>Once the parent has refused.</summary>
-    public static Search Desperate => new(256, Run.StripLength);
+    public static Search AfterRefusal => new(256, Run.StripLength);
 }

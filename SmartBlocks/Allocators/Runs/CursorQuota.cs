@@ -16,7 +16,7 @@ internal sealed unsafe class CursorQuota(ChunkSizes chunks)
     /// <summary>The most that the parent can give, as far as its chunks have shown; 0 before the first.</summary>
     public long Capacity => Interlocked.Read(ref _capacity);
 
-    /// <summary>Learns the parent's capacity from the layers that a chunk came through. A race only delays it.</summary>
+    /// <summary>Learns the parent's capacity from the layers of a chunk's route. A race only delays it.</summary>
     public void Learn(in RawBlock chunk)
     {
         long most = long.MaxValue;

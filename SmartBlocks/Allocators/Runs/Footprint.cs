@@ -1,21 +1,21 @@
 namespace SmartBlocks.Runs;
 
-/// <summary>What a slab holds of its parent's memory, and how much of that its shards claim for idle runs.</summary>
+/// <summary>What a slab holds of its parent's memory, and how much of that its shards reserve for idle runs.</summary>
 /// <remarks>The counters publish no other memory. They are atomic only so that no thread's update is lost.</remarks>
 internal sealed class Footprint(long maxCachedBytes)
 {
-    private long _claimed;
+    private long _reserved;
     private long _held;
     private long _peak;
     private long _traded;
 
     public long MaxCachedBytes { get; } = maxCachedBytes;
 
-    /// <summary>How much a shard claims or gives up at a time.</summary>
-    public long ClaimUnit { get; } = Math.Min(maxCachedBytes / 64, 256 * 1024);
+    /// <summary>How much a shard reserves or gives up at a time.</summary>
+    public long ReserveUnit { get; } = Math.Min(maxCachedBytes / 64, 256 * 1024);
 
-    /// <summary>By how much the claims pass the bound. The call that raises it above 0 lowers it again.</summary>
-    public long Surplus => Volatile.Read(ref _claimed) - MaxCachedBytes;
+    /// <summary>By how much the reserves pass the bound. The call that raises it above 0 lowers it again.</summary>
+    public long Surplus => Volatile.Read(ref _reserved) - MaxCachedBytes;
 
     /// <summary>What growth leaves in empty runs. With none, a steady mix would trade chunks for ever.</summary>
     /// <remarks>It grows with the trading that it failed to prevent, so phases that come round again settle.</remarks>
@@ -32,5 +32,5 @@ internal sealed class Footprint(long maxCachedBytes)
 
     public void ResetPeak() => (_peak, _traded) = (_held, 0);
 
-    public void Claim(long size) => Interlocked.Add(ref _claimed, size);
+    public void Reserve(long size) => Interlocked.Add(ref _reserved, size);
 }

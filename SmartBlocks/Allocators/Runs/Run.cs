@@ -105,7 +105,7 @@ internal unsafe struct Run
         return null;
     }
 
-    /// <summary>Lets the pages that no live block touches stop being resident. The caller has claimed the run.</summary>
+    /// <summary>Gives the system the pages that no live block touches. The caller has claimed the run.</summary>
     public void DiscardFreeSlots(long slotSize)
     {
         // The block of a run with one slot may have grown past it.

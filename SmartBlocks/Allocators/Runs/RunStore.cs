@@ -33,7 +33,7 @@ internal sealed unsafe class RunStore
 
     public bool IsConcurrent { get; }
 
-    /// <summary>Whether it asks for whole pages, as the parent would use them up anyway without counting them.</summary>
+    /// <summary>Whether it asks for whole pages, as the parent would use them up anyway, uncounted.</summary>
     public bool TakesWholePages { get; }
 
     public ChunkSizes ChunkSizes { get; }
@@ -45,20 +45,20 @@ internal sealed unsafe class RunStore
     public uint Tag { get; }
 
     /// <summary>Whether the parent refused the last request, so that no free slot may be passed over.</summary>
-    public bool IsTight { get; private set; }
+    public bool WasRefused { get; private set; }
 
-    public Search Search => IsTight ? Search.Desperate : Search.Usual;
+    public Search Search => WasRefused ? Search.AfterRefusal : Search.Usual;
 
     /// <summary>What to ask the parent for.</summary>
     public Layout RoundUp(Layout layout) => TakesWholePages ? layout.WithSize(Pages.RoundUp(layout.Size)) : layout;
 
-    /// <summary>Buys a chunk for so many slots, halved until the parent can. Returns its first run, or null.</summary>
-    public Run* TryBuy(Layout slot, int count)
+    /// <summary>Takes a chunk for so many slots, halved until the parent can. Returns its first run, or null.</summary>
+    public Run* TryTakeChunk(Layout slot, int count)
     {
         RawBlock chunk = default;
         while (count > 0 && !Parent.TryTake(RoundUp(slot.WithSize(slot.Size * count)), zeroed: false, out chunk))
             count /= 2;
-        if (IsTight = count == 0)
+        if (WasRefused = count == 0)
             return null;
 
         PageTraits traits = _traits | (IsFromUndividedSource(chunk) ? PageTraits.ReleasedTogether : default);
@@ -72,7 +72,7 @@ internal sealed unsafe class RunStore
             (*link)->Format(Math.Min(count - done, Run.MaxSlots));
         }
 
-        if (IsTight = first == null)
+        if (WasRefused = first == null)
         {
             Parent.Give(chunk);
             return null;
@@ -87,9 +87,9 @@ internal sealed unsafe class RunStore
     }
 
     /// <summary>Gives the chunk of an empty, loose run back.</summary>
-    public void Sell(Run* run)
+    public void GiveChunk(Run* run)
     {
-        Debug.Assert(run->State == RunState.Loose && run->IsEmpty, "Nothing leads to a run that is sold.");
+        Debug.Assert(run->State == RunState.Loose && run->IsEmpty, "Nothing leads to a run that is given back.");
         RawBlock chunk = run->Chunk;
         Drop(run);
         Parent.Give(chunk);
@@ -129,7 +129,8 @@ internal sealed unsafe class RunStore
     private bool IsFromUndividedSource(in RawBlock chunk)
     {
         Allocator source = Handles.RouteOf(chunk, out _).Source;
-        if (_undividedSource is null && (source is VirtualAllocator || CellPage.Of(chunk.Cell)->Has(PageTraits.Permanent)))
+        bool isUndivided = source is VirtualAllocator || CellPage.Of(chunk.Cell)->Has(PageTraits.Permanent);
+        if (isUndivided && _undividedSource is null)
             Interlocked.CompareExchange(ref _undividedSource, source, null);
         return source == _undividedSource;
     }

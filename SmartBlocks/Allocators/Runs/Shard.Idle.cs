@@ -1,6 +1,6 @@
 namespace SmartBlocks.Runs;
 
-// The runs that are empty or may be: the cached and the recent. The shard covers them with a claim on the heap's bound.
+// The runs that are empty or may be: the cached and the recent. The shard reserves as much of the heap's bound.
 internal sealed unsafe partial class Shard
 {
     private readonly Footprint? _footprint;
@@ -9,7 +9,7 @@ internal sealed unsafe partial class Shard
     private int _nextLane;
 
     /// <summary>The shard's idle bytes and a little more, so that most calls touch nothing shared. A hint.</summary>
-    public long Claim { get; private set; }
+    public long IdleReserve { get; private set; }
 
     /// <summary>A hint, read without the gate.</summary>
     public long CachedBytes => _cache!.Bytes;
@@ -49,7 +49,7 @@ internal sealed unsafe partial class Shard
     }
 
     /// <summary>Inspects witnessed runs too, since a free that races with the appointment is not heard.</summary>
-    public void Audit()
+    public void InspectWitnessed()
     {
         for (int sizeClass = 0; _concurrent && sizeClass < _lanes.Length; sizeClass++)
         {
@@ -66,15 +66,15 @@ internal sealed unsafe partial class Shard
     }
 
     /// <summary>
-    /// Lowers the claim by one run, and returns that if it is to be given back. Recent runs may keep a quarter of what
-    /// is idle, since most hold blocks and would push out the runs that are known to be empty.
+    /// Lowers the reserve by one run, and returns that if it is to be given back. Recent runs may keep a quarter of
+    /// what is idle, since most hold blocks and would push out the runs that are known to be empty.
     /// </summary>
-    public Run* Shed(bool cachedOnly)
+    public Run* ReduceIdle(bool cachedOnly)
     {
         using Gate.Pass pass = _gate.HoldIf(_concurrent);
         bool inspects = !cachedOnly && 3 * _recentBytes > _cache!.Bytes;
-        Run* run = inspects && InspectOldest() == 0 ? null : _cache!.TakeStalest();
-        SetClaim(IdleBytes);
+        Run* run = inspects && InspectOldest() == 0 ? null : _cache!.TakeLeastRecent();
+        SetReserve(IdleBytes);
         return run;
     }
 
@@ -100,21 +100,21 @@ internal sealed unsafe partial class Shard
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private void OnMoreIdle()
     {
-        if (IdleBytes > Claim)
-            SetClaim(IdleBytes + _footprint!.ClaimUnit);
+        if (IdleBytes > IdleReserve)
+            SetReserve(IdleBytes + _footprint!.ReserveUnit);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private void OnLessIdle()
     {
-        if (Claim != 0 && Claim - IdleBytes > 2 * _footprint!.ClaimUnit)
-            SetClaim(IdleBytes + _footprint.ClaimUnit);
+        if (IdleReserve != 0 && IdleReserve - IdleBytes > 2 * _footprint!.ReserveUnit)
+            SetReserve(IdleBytes + _footprint.ReserveUnit);
     }
 
     [MethodImpl(MethodImplOptions.NoInlining)]
-    private void SetClaim(long bytes)
+    private void SetReserve(long bytes)
     {
-        _footprint!.Claim(bytes - Claim);
-        Claim = bytes;
+        _footprint!.Reserve(bytes - IdleReserve);
+        IdleReserve = bytes;
     }
 }

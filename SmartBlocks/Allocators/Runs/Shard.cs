@@ -160,7 +160,7 @@ internal sealed unsafe partial class Shard
     public Run* TakeWornOut()
     {
         ref PageRing<Run> ring = ref _lanes[0].Witnessed;
-        for (int left = Math.Min(ring.Count, Search.Desperate.Looks); left > 0; left--)
+        for (int left = Math.Min(ring.Count, Search.AfterRefusal.Looks); left > 0; left--)
         {
             Run* run = ring.First;
             ring.First = PageRing<Run>.After(run);

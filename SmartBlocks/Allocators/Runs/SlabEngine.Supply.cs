@@ -4,12 +4,12 @@ namespace SmartBlocks.Runs;
 // so no run is in hand during one, and a seat is touched afterwards only if the allocator is still open.
 internal sealed unsafe partial class SlabEngine
 {
-    // These bound the work of one call: the shards that a lane asks for a run with room, the seats that are tidied
-    // on a turn and before a refusal, and the runs by which the claims are lowered.
+    // These bound the work of one call: the shards that a lane asks for a run with room, the seats that are looked at
+    // on a turn and before a refusal, and the runs by which the idle bytes are lowered.
     private const int LendersAsked = 4;
     private const int SeatsPerTurn = 4;
     private const int SeatsBeforeRefusal = 64;
-    private const int MostShed = 512;
+    private const int MostRunsReduced = 512;
 
     // With no more seats than this, those of ended threads can wait for the next thread or turn.
     private const int SeatsLeftAlone = 16;
@@ -24,9 +24,9 @@ internal sealed unsafe partial class SlabEngine
     /// <param name="noThreadRuns">Whether no other thread can be using the allocator, now or later.</param>
     public void Trim(Seat* mine, bool noThreadRuns = false)
     {
-        Gather(mine, Seats.Count, noThreadRuns);
+        CacheEmptyRuns(mine, Seats.Count, noThreadRuns);
         foreach (Shard? shard in _shards)
-            shard?.Audit();
+            shard?.InspectWitnessed();
         Release(long.MaxValue);
         foreach (Shard? shard in _shards)
         {
@@ -41,12 +41,12 @@ internal sealed unsafe partial class SlabEngine
     }
 
     /// <summary>Gives back what ended threads have left in the shared heap, while the program is idle.</summary>
-    public override bool Tend()
+    public override bool RunWhileIdle()
     {
         for (int left = Seats.Count; left > 0; left--)
         {
-            Tidy(1);
-            Shed();
+            ReleaseEndedSeats(1);
+            ReduceIdle();
         }
 
         return Seats.Count > SeatsLeftAlone;
@@ -78,7 +78,7 @@ internal sealed unsafe partial class SlabEngine
         if (run == null && (run = Obtain(seat, sizeClass)) == null)
         {
             _store.Parent.ThrowIfClosed();
-            return shard.TryRefill(cursor, sizeClass, Search.Desperate, shard) || TryBorrow(seat, sizeClass);
+            return shard.TryRefill(cursor, sizeClass, Search.AfterRefusal, shard) || TryBorrow(seat, sizeClass);
         }
 
         run->Format(Math.Min(run->Bytes / (int)cursor->SlotSize, Run.MaxSlots));
@@ -90,8 +90,8 @@ internal sealed unsafe partial class SlabEngine
     private bool TryBorrow(Seat* seat, int sizeClass)
     {
         Shard mine = _shards[seat->Shard]!;
-        Search search = _store.IsTight ? Search.Desperate : Search.Abroad;
-        for (int left = _shards.Length, asked = 0; left > 0 && (_store.IsTight || asked < LendersAsked); left--)
+        Search search = _store.WasRefused ? Search.AfterRefusal : Search.OtherShard;
+        for (int left = _shards.Length, asked = 0; left > 0 && (_store.WasRefused || asked < LendersAsked); left--)
         {
             if (_shards[seat->NextLender] is { } lender && lender != mine && lender.CountOf(sizeClass) != 0)
             {
@@ -113,18 +113,18 @@ internal sealed unsafe partial class SlabEngine
         Layout chunk = Layout.Unchecked(SizeClasses.SizeOf(chunkClass), SizeClasses.MaxShift);
         MakeRoom(seat, chunk.Size, chunkClass);
         Run* run = TakeFromAnyCache(chunkClass);
-        if (run != null || (run = Buy(chunk, 1)) != null)
+        if (run != null || (run = TakeChunk(chunk, 1)) != null)
             return run;
         _store.Parent.ThrowIfClosed();
 
         // The parent has refused. Any empty run that is long enough will do, and else the parent gets them all.
-        Gather(seat, SeatsBeforeRefusal);
+        CacheEmptyRuns(seat, SeatsBeforeRefusal);
         for (int larger = sizeClass; larger < SizeClasses.Count && run == null; larger++)
             run = TakeFromAnyCache(larger);
         if (run != null)
             return run;
         int count = Math.Min((int)chunk.Size / size, Run.MaxSlots);
-        return Buy(chunk.WithSize(size), TryRelieveParent(seat) ? count : count / 2);
+        return TakeChunk(chunk.WithSize(size), TryGiveParentEmptyRuns(seat) ? count : count / 2);
     }
 
     private Run* TakeFromAnyCache(int chunkClass)
@@ -139,9 +139,9 @@ internal sealed unsafe partial class SlabEngine
         return null;
     }
 
-    private Run* Buy(Layout slot, int count)
+    private Run* TakeChunk(Layout slot, int count)
     {
-        Run* run = _store.TryBuy(slot, count);
+        Run* run = _store.TryTakeChunk(slot, count);
         if (run == null)
             return null;
         run->Bytes = (int)run->Chunk.Size;
@@ -165,7 +165,7 @@ internal sealed unsafe partial class SlabEngine
             TakeTurn(seat);
             long looks = Search.Usual.Looks + (size / 1024);
             _shards[seat->Shard]!.Collect(looks, 2 * size);
-            NextWithClaim()?.Collect(looks, 2 * size);
+            NextWithReserve()?.Collect(looks, 2 * size);
         }
 
         if (Spare(wantedChunk) is var spare and not long.MaxValue && (_store.Parent.Supply & Supply.OneWay) == 0
@@ -190,12 +190,12 @@ internal sealed unsafe partial class SlabEngine
     }
 
     /// <summary>After a refusal, gives the parent all empty runs if that can help. True means ask again.</summary>
-    private bool TryRelieveParent(Seat* seat)
+    private bool TryGiveParentEmptyRuns(Seat* seat)
     {
         _store.Parent.ThrowIfClosed();
         if ((_store.Parent.Supply & Supply.OneWay) != 0)
             return false;
-        Gather(seat, SeatsBeforeRefusal);
+        CacheEmptyRuns(seat, SeatsBeforeRefusal);
         bool released = Release(long.MaxValue);
         if ((_store.Parent.Supply & Supply.Bounded) != 0)
             return released;
@@ -204,13 +204,13 @@ internal sealed unsafe partial class SlabEngine
     }
 
     /// <summary>Caches every empty run that is recent, or under this thread's or an ended thread's cursor.</summary>
-    private void Gather(Seat* mine, int seats, bool noThreadRuns = false)
+    private void CacheEmptyRuns(Seat* mine, int seats, bool noThreadRuns = false)
     {
-        Tidy(seats, noThreadRuns);
+        ReleaseEndedSeats(seats, noThreadRuns);
         if (mine != Seat.None)
             _shards[mine->Shard]!.Unclaim(mine->Cursors, SizeClasses.Count);
         foreach (Shard? shard in _shards)
-            shard?.Collect(looks: shard.Claim, bytes: long.MaxValue);
+            shard?.Collect(looks: shard.IdleReserve, bytes: long.MaxValue);
     }
 
     [MethodImpl(MethodImplOptions.NoInlining)]
@@ -218,12 +218,12 @@ internal sealed unsafe partial class SlabEngine
     {
         seat->UntilTurn = TurnLength;
         if (Seats.Count > 1)
-            Tidy(SeatsPerTurn);
-        ShedAndGoOn();
+            ReleaseEndedSeats(SeatsPerTurn);
+        ReduceIdleOrThrow();
     }
 
     /// <summary>Looks at so many seats, and takes those of ended threads off their runs.</summary>
-    private void Tidy(int seats, bool noThreadRuns = false)
+    private void ReleaseEndedSeats(int seats, bool noThreadRuns = false)
     {
         for (seats = Math.Min(seats, Seats.Count); seats > 0; seats--)
         {
@@ -242,10 +242,12 @@ internal sealed unsafe partial class SlabEngine
         long released = 0;
         for (int index = 0; index < _shards.Length; index++)
         {
-            for (Run* run; released < size && _shards[index] is { CachedBytes: not 0 } shard; released += Sell(run))
+            while (released < size && _shards[index] is { CachedBytes: not 0 } shard)
             {
-                if ((run = shard.Shed(cachedOnly: true)) == null)
+                Run* run = shard.ReduceIdle(cachedOnly: true);
+                if (run == null)
                     break;
+                released += GiveChunk(run);
             }
         }
 
@@ -253,50 +255,50 @@ internal sealed unsafe partial class SlabEngine
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private void ShedAndGoOn()
+    private void ReduceIdleOrThrow()
     {
         if (_footprint.Surplus <= 0)
             return;
-        Shed();
+        ReduceIdle();
         _store.Parent.ThrowIfClosed();
     }
 
-    /// <summary>Brings the claims a little under the bound. The shards take turns, so an idle one loses all.</summary>
+    /// <summary>Brings the reserves just under the bound. Shards take turns, so an unused one loses all.</summary>
     [MethodImpl(MethodImplOptions.NoInlining)]
-    private void Shed()
+    private void ReduceIdle()
     {
-        for (int left = MostShed; left > 0 && _footprint.Surplus > -_footprint.ClaimUnit; left--)
+        for (int left = MostRunsReduced; left > 0 && _footprint.Surplus > -_footprint.ReserveUnit; left--)
         {
-            if (NextWithClaim() is not { } shard)
+            if (NextWithReserve() is not { } shard)
                 return;
-            Run* run = shard.Shed(cachedOnly: false);
+            Run* run = shard.ReduceIdle(cachedOnly: false);
             if (run == null)
                 continue;
 
             // An old spike must not excuse later growth while empty runs lie idle.
-            Sell(run);
+            GiveChunk(run);
             _footprint.ResetPeak();
         }
     }
 
     // A race only has a shard take two turns, or none.
-    private Shard? NextWithClaim()
+    private Shard? NextWithReserve()
     {
         for (int left = _shards.Length; left > 0; left--)
         {
             uint next = _nextShard + 1;
-            if (_shards[_nextShard = next < _shards.Length ? next : 0] is { Claim: not 0 } shard)
+            if (_shards[_nextShard = next < _shards.Length ? next : 0] is { IdleReserve: not 0 } shard)
                 return shard;
         }
 
         return null;
     }
 
-    private long Sell(Run* run)
+    private long GiveChunk(Run* run)
     {
         long size = run->Bytes;
         _footprint.Add(-size);
-        _store.Sell(run);
+        _store.GiveChunk(run);
         return size;
     }
 }

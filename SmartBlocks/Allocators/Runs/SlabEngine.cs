@@ -27,7 +27,7 @@ namespace SmartBlocks.Runs;
 // run is claimed or holds a live block, which bounds the memory held after any history.
 
 /// <summary>The slow paths of the slab and the heap: refills, large blocks and the frees that are heard.</summary>
-internal sealed unsafe partial class SlabEngine : Chore, IHolder<Run>, IHolder<uint>
+internal sealed unsafe partial class SlabEngine : IdleTask, IHolder<Run>, IHolder<uint>
 {
     public const long DefaultMaxCachedBytes = 16 * 1024 * 1024;
 
@@ -97,12 +97,14 @@ internal sealed unsafe partial class SlabEngine : Chore, IHolder<Run>, IHolder<u
     public bool Allocate(Seat* seat, Layout layout, bool zeroed, out RawBlock block, int reach = NewReach)
     {
         ulong key = SizeClasses.KeyOf(layout);
-        return key < SizeClasses.MaxSmallSize ? AllocateSlot(seat, SizeClasses.OfSmallKey(key), layout, zeroed, out block)
-            : key < SizeClasses.MaxSize ? AllocateLarge(seat, layout, zeroed, out block, reach)
+        if (key < SizeClasses.MaxSmallSize)
+            return AllocateSlot(seat, SizeClasses.OfSmallKey(key), layout, zeroed, out block);
+        return key < SizeClasses.MaxSize
+            ? AllocateLarge(seat, layout, zeroed, out block, reach)
             : AllocateUnclassed(seat, layout, zeroed, out block);
     }
 
-    /// <summary>Serves unspecified bytes where a seat's cursor could not, with as few steps between as can be.</summary>
+    /// <summary>Serves unspecified bytes where a seat's cursor could not, by the shortest way.</summary>
     /// <remarks>A disposed allocator has no seats, so a thread that has one needs no other check.</remarks>
     [MethodImpl(MethodImplOptions.NoInlining)]
     public bool AllocateAfterMiss(Seat* seat, Layout layout, out RawBlock block)
@@ -208,7 +210,7 @@ internal sealed unsafe partial class SlabEngine : Chore, IHolder<Run>, IHolder<u
         while (cursor->Mask == 0 && !cursor->TryStay())
         {
             bool refilled = TryRefill(seat, sizeClass);
-            ShedAndGoOn();
+            ReduceIdleOrThrow();
             if (!refilled)
                 return RawBlock.Refuse(out block);
         }
@@ -282,7 +284,7 @@ internal sealed unsafe partial class SlabEngine : Chore, IHolder<Run>, IHolder<u
         Layout taken = layout.Size <= SizeClasses.MaxSize ? _store.RoundUp(layout) : layout;
         MakeRoom(seat, taken.Size, SizeClasses.None);
         uint* cell = _unclassed.Take(taken, zeroed);
-        if (cell == null && (!TryRelieveParent(seat) || (cell = _unclassed.Take(taken, zeroed)) == null))
+        if (cell == null && (!TryGiveParentEmptyRuns(seat) || (cell = _unclassed.Take(taken, zeroed)) == null))
             return RawBlock.Refuse(out block);
         _footprint.Add(taken.Size);
         RawBlock.Issue(out block, Relay.Behind(cell).Pointer, layout, cell, _heardTag);
@@ -313,7 +315,7 @@ internal sealed unsafe partial class SlabEngine : Chore, IHolder<Run>, IHolder<u
                 old.ThrowIfStale();
                 if (_unclassed.TryResize(ref block, layout, layout, offset: 0, zeroed))
                     return true;
-                if (!again || !TryRelieveParent(seat))
+                if (!again || !TryGiveParentEmptyRuns(seat))
                     break;
             }
 
@@ -350,7 +352,7 @@ internal sealed unsafe partial class SlabEngine : Chore, IHolder<Run>, IHolder<u
         }
 
         if (_footprint.Surplus > 0)
-            Shed();
+            ReduceIdle();
     }
 
     private readonly struct TightFit(SlabEngine engine, Seat* seat) : IMover

@@ -16,7 +16,7 @@ internal enum PageTraits : byte
     /// <summary>The owner issues quick blocks on these cells, but for the page's witness.</summary>
     Quick = 4,
 
-    /// <summary>All the pages with this trait that one owner has are released in bulk together, or not at all.</summary>
+    /// <summary>One owner's pages with this trait are released in bulk together, or not at all.</summary>
     ReleasedTogether = 8,
 }
 

@@ -41,7 +41,7 @@ internal static unsafe class Elements<T> where T : unmanaged
         RawBlock old = block;
         if (layout.Size == 0)
         {
-            new RawBlock.Beside(old).TryAllocate(layout, zeroed: false, out block);
+            new RawBlock.ThroughHandle(old).TryAllocate(layout, zeroed: false, out block);
             DisposeBlock(ref old);
             return true;
         }

@@ -136,7 +136,7 @@ internal unsafe struct RawBlock
 
     public readonly RawBlock Clone(Layout layout)
     {
-        Beside mover = new(HandleIndex != 0 ? this : SmartBlocks.Allocator.Default.EmptyBlock(default));
+        ThroughHandle mover = new(HandleIndex != 0 ? this : SmartBlocks.Allocator.Default.EmptyBlock(default));
         if (!mover.TryAllocate(layout, zeroed: false, out RawBlock fresh))
             Throw.OutOfMemory(Allocator ?? SmartBlocks.Allocator.Default, layout);
         Mover.CopyOrGiveUp(mover, this, fresh);
@@ -294,11 +294,11 @@ internal unsafe struct RawBlock
             Handles.ThrowIfInHook(this);
         if (HoldsMemory && layout.Size != 0)
             Handles.RouteOf(this, out _).Source.ThrowIfImmovable(Pointer);
-        return Mover.TryMove(new Beside(this), ref this, layout, zeroed);
+        return Mover.TryMove(new ThroughHandle(this), ref this, layout, zeroed);
     }
 
     /// <summary>Asks a block's handle for another block, by passing it one without memory.</summary>
-    internal readonly struct Beside(RawBlock block) : IMover
+    internal readonly struct ThroughHandle(RawBlock block) : IMover
     {
         public bool TryAllocate(Layout layout, bool zeroed, out RawBlock fresh)
         {

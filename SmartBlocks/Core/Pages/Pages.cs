@@ -78,8 +78,8 @@ internal static unsafe partial class Pages
     }
 
     /// <summary>
-    /// Gives committed pages back until <see cref="Reuse"/>, after which they hold zeroes, even if their user had locked
-    /// or protected them. Within a mapping that declines huge pages, they stay part of that mapping.
+    /// Gives committed pages back until <see cref="Reuse"/>, after which they hold zeroes, even if their user had
+    /// locked or protected them. Within a mapping that declines huge pages, they stay part of that mapping.
     /// </summary>
     public static void Renew(byte* start, long size)
     {

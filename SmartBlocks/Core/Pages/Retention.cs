@@ -5,7 +5,7 @@ namespace SmartBlocks.Core;
 /// soon asks again for what went back would pay for page faults on every round, so it earns that much more, up to a
 /// cap, until a whole period passes in which it does not need it all.
 /// </summary>
-internal abstract class Retention : Chore
+internal abstract class Retention : IdleTask
 {
     public const long Always = 2 << 20;
     public const long MostEarned = 128 << 20;
@@ -49,7 +49,7 @@ internal abstract class Retention : Chore
         }
     }
 
-    public sealed override bool Tend()
+    public sealed override bool RunWhileIdle()
     {
         using (Gate.Hold())
         {

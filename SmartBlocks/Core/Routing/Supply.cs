@@ -16,7 +16,7 @@ internal enum Supply
     /// <summary>It comes through a debug allocator, so a value that could do without a block should take one.</summary>
     Debugged = 4,
 
-    /// <summary>Each block takes whole pages of the operating system's, whatever size was asked for and counted.</summary>
+    /// <summary>Each block takes whole pages, whatever size was asked for and counted.</summary>
     WholePages = 8,
 
     /// <summary>It comes through a budget so small that every byte of it is better spent on blocks.</summary>

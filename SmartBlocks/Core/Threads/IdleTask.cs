@@ -1,13 +1,13 @@
 namespace SmartBlocks.Core;
 
 /// <summary>
-/// Work that is done while the program is idle, on one background thread that lasts as long as a chore is scheduled.
+/// Work that is done while the program is idle, on one background thread that lasts as long as a task is scheduled.
 /// </summary>
 /// <remarks>
 /// A timer would need a thread of the pool's when it fires, and the process aborts if none can be started then. This
-/// thread is started by the allocation that schedules a chore, which can do without.
+/// thread is started by the allocation that schedules a task, which can do without.
 /// </remarks>
-internal abstract class Chore
+internal abstract class IdleTask
 {
     /// <summary>In milliseconds.</summary>
     public const int Period = 10_000;
@@ -15,17 +15,17 @@ internal abstract class Chore
     private const int StackSize = 256 * 1024;
 
     private static Gate s_gate;
-    private static Chore? s_first;
+    private static IdleTask? s_first;
     private static Thread? s_thread;
     private static ManualResetEventSlim? s_unloading;
 
-    private Chore? _next;
+    private IdleTask? _next;
     private volatile bool _isScheduled;
 
     /// <summary>Does the work, and says whether to come again after another period.</summary>
-    public abstract bool Tend();
+    public abstract bool RunWhileIdle();
 
-    /// <summary>Has <see cref="Tend"/> called within a period. False where no thread can be started.</summary>
+    /// <summary>Has <see cref="RunWhileIdle"/> called within a period. False where no thread can be started.</summary>
     public bool TrySchedule()
     {
         if (_isScheduled)
@@ -80,7 +80,7 @@ internal abstract class Chore
             {
                 if (s_unloading!.Wait(Period))
                     return;
-                TendAll();
+                RunAll();
             }
             catch (OutOfMemoryException)
             {
@@ -97,21 +97,21 @@ internal abstract class Chore
         }
     }
 
-    private static void TendAll()
+    private static void RunAll()
     {
-        Chore? chore;
+        IdleTask? task;
         using (s_gate.Hold())
-            (chore, s_first) = (s_first, null);
-        for (Chore? next; chore is not null; chore = next)
+            (task, s_first) = (s_first, null);
+        for (IdleTask? next; task is not null; task = next)
         {
-            // The flag is cleared first, so that a chore that is scheduled again meanwhile is not lost.
-            next = chore._next;
+            // The flag is cleared first, so that a task that is scheduled again meanwhile is not lost.
+            next = task._next;
             using (s_gate.Hold())
-                chore._isScheduled = false;
+                task._isScheduled = false;
             bool again;
             try
             {
-                again = chore.Tend();
+                again = task.RunWhileIdle();
             }
             catch (OutOfMemoryException)
             {
@@ -119,7 +119,7 @@ internal abstract class Chore
             }
 
             if (again)
-                chore.TrySchedule();
+                task.TrySchedule();
         }
     }
 }
