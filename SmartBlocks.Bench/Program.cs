@@ -30,6 +30,9 @@ internal static partial class Program
           everyday           whole jobs, written the plain way, beside the same job on the GC or malloc
           survey             every operation of every container beside its twin, the worst first
           programs           four samples at full size beside their twins: time, memory and pauses
+          concurrent [TRACE...]
+                             the concurrent map and the byte cache beside their peers, on two threads; it takes
+                             --only and --scale
           micro [ARGUMENTS]  the BenchmarkDotNet cases, such as: micro --filter '*Arena*'
 
         Options of replay, shapes, threads, everyday and survey:
@@ -89,6 +92,10 @@ internal static partial class Program
                 foreach (Contender contender in Contenders.All)
                     output.WriteLine($"  {contender.Name,-18} {contender.Description}");
                 return args is [] ? 2 : 0;
+            case ["concurrent", .. var rest]:
+                exitCode = null;
+                RunConcurrent(rest, output, progress, ref exitCode);
+                return exitCode ?? throw new CommandException("the Native AOT build has no concurrent command");
             case ["replay", .. var rest]:
                 Options options = Options.Parse(rest, [.. timing, "--check", "--chart", "--max-memory", "FILE"]);
                 Replay(() => ReadTraces(options, progress), options, defaultSeconds: 18, output, progress);
@@ -212,8 +219,10 @@ internal static partial class Program
             output.WriteLine("This is a Debug build, so the timings mean nothing. Run it with -c Release.");
     }
 
-    // These have bodies in Micro/ and Charts/, which the Native AOT build leaves out.
+    // These have bodies in Micro/, Concurrent/ and Charts/, which the Native AOT build leaves out.
     static partial void RunMicro(string[] args, ref int? exitCode);
+
+    static partial void RunConcurrent(string[] args, TextWriter output, TextWriter progress, ref int? exitCode);
 
     static partial void FindChart(ref Action<Results, string>? draw);
 
