@@ -3,11 +3,9 @@ namespace SmartBlocks.Containers.Ordered;
 // Finding a tree memory, and giving it back. If it dies meanwhile, `empty` disposes the entries that it owns.
 internal readonly unsafe partial struct TreeNodes
 {
+    private const int FirstLeaf = 4;
     private const int FirstPage = 3;
     private const int MaxPageBytes = 32 << 10;
-
-    /// <summary>A first leaf has 4 to 8 entries, as many as fit in two cache lines.</summary>
-    private int FirstLeaf => Math.Clamp((128 - KeysOffset) / (_keySize + _valueSize), 4, 8);
 
     /// <summary>Makes room for a number of entries, in whatever order they come and go.</summary>
     public bool TryReserve(Handle handle, long capacity, delegate*<Header*, void> empty, bool orThrow)
