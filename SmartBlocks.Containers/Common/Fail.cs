@@ -22,9 +22,6 @@ internal static unsafe partial class Fail
         throw new InvalidOperationException("The container was modified during an enumeration or a callback.");
 
     [DoesNotReturn]
-    public static void Empty() => throw NoElements();
-
-    [DoesNotReturn]
     public static void NoCurrent() => throw NotAtAnElement();
 
     [DoesNotReturn]

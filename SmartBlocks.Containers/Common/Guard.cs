@@ -2,7 +2,9 @@ using SmartBlocks.Containers.Hashing;
 
 namespace SmartBlocks.Containers.Storage;
 
-/// <summary>Calls user code for a container, and throws afterwards if that changed the container or killed it.</summary>
+/// <summary>
+/// Calls user code for a container, and throws afterwards if that changed the container or killed it.
+/// </summary>
 /// <remarks>
 /// Every comparer, predicate and factory is called through one, so a pointer into the container is still good when the
 /// call returns. Where a type's own order or equality runs no user code, the check is left out, and the JIT drops the
@@ -44,9 +46,6 @@ internal readonly unsafe struct Guard
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public bool AreEqual<T>(IEqualityComparer<T>? comparer, T left, T right) where T : unmanaged =>
         comparer is null ? AreEqual(left, right) : After(comparer.Equals(left, right));
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public bool Matches<T>(Predicate<T> match, T item) => After(match(item));
 
     /// <summary>Passes on the result of any other call to user code, which is written as its argument.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -8,11 +8,16 @@ namespace SmartBlocks.Containers;
 /// takes the memory back, every copy throws <see cref="ObjectDisposedException"/>.
 /// It takes the size of the value and a flag.
 /// </remarks>
+/// <example><code>
+/// using var box = Box&lt;int&gt;.New(alloc, 1);
+/// box.Value++;
+/// </code></example>
 /// <typeparam name="T">The value's type. Where it is <see cref="IDisposable"/>, the box owns the value.</typeparam>
 [DebuggerDisplay("{ToString(),nq}")]
 public readonly unsafe partial struct Box<T> : IDisposable where T : unmanaged
 {
-    // Untyped, so that a struct can hold a box of itself.
+    // Untyped, so that a struct can hold a box of itself. Its size is known, and is 0 here unless a debug allocator is
+    // to hear of a stale Dispose. That is until this very variable gives the box up, as for a block.
     [DebuggerBrowsable(DebuggerBrowsableState.Never)]
     private readonly Block<byte> _block;
 
@@ -22,7 +27,7 @@ public readonly unsafe partial struct Box<T> : IDisposable where T : unmanaged
         var content = (Content*)block.Raw.Pointer;
         content->Value = value;
         content->IsOwned = true;
-        _block = new Block<byte>(in block.Raw);
+        _block = new Block<byte>(block.Raw.WithSize(Handle.IsTraced(block.Raw) ? sizeof(Content) : 0));
     }
 
     /// <summary>Whether the box still holds its value.</summary>
@@ -68,7 +73,9 @@ public readonly unsafe partial struct Box<T> : IDisposable where T : unmanaged
     public T Take()
     {
         T value = Value;
-        _block.Raw.Copy().Dispose();
+        RawBlock block = _block.Raw.WithSize(sizeof(Content));
+        ForgetSize();
+        block.Dispose();
         return value;
     }
 
@@ -89,24 +96,36 @@ public readonly unsafe partial struct Box<T> : IDisposable where T : unmanaged
     {
         // The JIT runs the end of a using in line only if it is short, so all but the common case is a call.
         if (!TypeTraits<T>.IsDisposable && _block.Raw.FreesQuickly && Unchecked->IsOwned)
+        {
             Stamps.Release(_block.Raw.Cell);
-        else
-            Free(this);
+            return;
+        }
+
+        Box<T> box = this;
+        ForgetSize();
+        Free(box);
     }
 
     /// <summary>The value, or the reason why there is none.</summary>
     public override string ToString() =>
-        $"Box<{typeof(T).Name}>({(IsAlive ? Value.ToString() : _block.IsEmpty ? "default" : "stale")})";
+        $"Box<{typeof(T).Name}>({(IsAlive ? Value.ToString() : _block.Raw.Cell == null ? "default" : "stale")})";
 
     [MethodImpl(MethodImplOptions.NoInlining)]
     private static void Free(Box<T> box)
     {
-        if (!box.IsAlive)
-            return;
-        if (TypeTraits<T>.IsDisposable)
-            new Block<Content>(in box._block.Raw).Dispose();
-        else
+        if (box._block.Raw.IsStale)
             box._block.Raw.Copy().Dispose();
+        else if (box.IsAlive && TypeTraits<T>.IsDisposable)
+            new Block<Content>(box._block.Raw.WithSize(sizeof(Content))).Dispose();
+        else if (box.IsAlive)
+            box._block.Raw.WithSize(sizeof(Content)).Dispose();
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void ForgetSize()
+    {
+        if (_block.Raw.Extent > ushort.MaxValue)
+            Unsafe.AsRef(in _block).Raw.Extent &= ushort.MaxValue;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

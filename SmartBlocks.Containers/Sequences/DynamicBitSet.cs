@@ -7,8 +7,12 @@ namespace SmartBlocks.Containers;
 /// <summary>A growable row of bits in an allocator's memory, packed 64 to a word.</summary>
 /// <remarks>
 /// A copy is the same bit set. After Dispose, or once its allocator takes the memory back, every copy throws
-/// <see cref="ObjectDisposedException"/>. It is not thread-safe.
+/// <see cref="ObjectDisposedException"/>. Any number of threads may read it while none changes it.
 /// </remarks>
+/// <example><code>
+/// using var seen = DynamicBitSet.New(alloc, 100);
+/// seen[42] = true;
+/// </code></example>
 [DebuggerDisplay("{ToString(),nq}")]
 [DebuggerTypeProxy(typeof(ContainerDebugView<bool>))]
 public readonly unsafe partial struct DynamicBitSet : IReadOnlyList<bool>, IDisposable

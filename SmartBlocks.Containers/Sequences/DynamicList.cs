@@ -5,8 +5,25 @@ namespace SmartBlocks.Containers;
 /// <summary>A growable array in an allocator's memory.</summary>
 /// <remarks>
 /// A copy is the same list. After Dispose, or once its allocator takes the memory back, every copy throws
-/// <see cref="ObjectDisposedException"/>. It is not thread-safe.
+/// <see cref="ObjectDisposedException"/>. Any number of threads may read it while none changes it.
+/// <para>
+/// These rare cases hold for the other containers too. A composed allocator may serve the header and the buffer from
+/// different children. If just the buffer is released in bulk, the container is stale; Dispose then frees the header,
+/// but cannot reach the elements or the pages of a slot map or tree. If just the header is released, the buffer stays
+/// allocated until its allocator is disposed, so dispose the container first.
+/// </para>
+/// <para>
+/// An element's Dispose finds its container stale during the container's Dispose, and empty and usable during Clear.
+/// An allocator that is resizing the buffer of a list, stack, queue or string may dispose it, and the growth then
+/// throws <see cref="ObjectDisposedException"/>; any other use throws <see cref="InvalidOperationException"/>. If an
+/// allocator throws, the exception reaches you and no element is lost. If Dispose threw, call it again.
+/// </para>
 /// </remarks>
+/// <example><code>
+/// using var list = DynamicList&lt;int&gt;.From(alloc, [3, 1, 2]);
+/// list.Add(4);
+/// list.Sort();
+/// </code></example>
 /// <typeparam name="T">The element type. Where it is <see cref="IDisposable"/>, the elements are owned.</typeparam>
 [DebuggerDisplay("{ToString(),nq}")]
 [DebuggerTypeProxy(typeof(ContainerDebugView<>))]
@@ -129,6 +146,10 @@ public readonly unsafe partial struct DynamicList<T> : IReadOnlyList<T>, IDispos
     public T Get(long index) => this[index];
 
     /// <summary>Overwrites the element at <paramref name="index"/>, and disposes the old one if disposable.</summary>
+    /// <remarks>
+    /// The old one is kept if the new one has the same bits in every field. Under Native AOT padding counts as a field,
+    /// so there even an unchanged copy of a struct with padding can be taken for a new one.
+    /// </remarks>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Set(long index, T value) => Sequence<T>.Set(_handle, Sequence<T>.At(_handle, index), value);
 
@@ -206,6 +227,7 @@ public readonly unsafe partial struct DynamicList<T> : IReadOnlyList<T>, IDispos
     public T[] ToArray() => Span.ToArray();
 
     /// <summary>Makes room for <paramref name="capacity"/> elements in all, and returns the new capacity.</summary>
+    /// <remarks>Where doubling is refused, any growth tries smaller steps, so a list can fill a fixed arena.</remarks>
     /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
     public long EnsureCapacity(long capacity) => Sequence<T>.EnsureCapacity(_handle, capacity);
 

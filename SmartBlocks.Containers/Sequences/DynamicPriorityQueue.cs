@@ -9,8 +9,12 @@ namespace SmartBlocks.Containers;
 /// </summary>
 /// <remarks>
 /// A copy is the same queue. After Dispose, or once its allocator takes the memory back, every copy throws
-/// <see cref="ObjectDisposedException"/>. It is not thread-safe.
+/// <see cref="ObjectDisposedException"/>. Any number of threads may read it while none changes it.
 /// </remarks>
+/// <example><code>
+/// using var jobs = DynamicPriorityQueue&lt;char, int&gt;.New(alloc);
+/// jobs.Enqueue('b', 20);
+/// </code></example>
 /// <typeparam name="TElement">The element type. Disposable elements are owned once they are stored.</typeparam>
 /// <typeparam name="TPriority">The priority type. Disposable priorities are owned once they are stored.</typeparam>
 [DebuggerDisplay("{ToString(),nq}")]
@@ -96,16 +100,9 @@ public readonly unsafe partial struct DynamicPriorityQueue<TElement, TPriority> 
         IComparer<TPriority>? comparer = null)
     {
         DynamicPriorityQueue<TElement, TPriority> queue = WithCapacity(allocator, items.Length, comparer);
-        try
-        {
-            queue.EnqueueRange(items);
-            return queue;
-        }
-        catch
-        {
-            queue.Dispose();
-            throw;
-        }
+        using var pending = Pending.Of(queue);
+        queue.EnqueueRange(items);
+        return pending.HandOn();
     }
 
     /// <summary>Creates a queue of <paramref name="items"/>, in linear time.</summary>
@@ -118,16 +115,9 @@ public readonly unsafe partial struct DynamicPriorityQueue<TElement, TPriority> 
     {
         ArgumentNullException.ThrowIfNull(items);
         DynamicPriorityQueue<TElement, TPriority> queue = New(allocator, comparer);
-        try
-        {
-            queue.EnqueueRange(items);
-            return queue;
-        }
-        catch
-        {
-            queue.Dispose();
-            throw;
-        }
+        using var pending = Pending.Of(queue);
+        queue.EnqueueRange(items);
+        return pending.HandOn();
     }
 
     /// <summary>Adds an element.</summary>

@@ -5,8 +5,13 @@ namespace SmartBlocks.Containers;
 /// <summary>A growable ring in an allocator's memory, open at both ends.</summary>
 /// <remarks>
 /// A copy is the same queue. After Dispose, or once its allocator takes the memory back, every copy throws
-/// <see cref="ObjectDisposedException"/>. It is not thread-safe.
+/// <see cref="ObjectDisposedException"/>. Any number of threads may read it while none changes it.
 /// </remarks>
+/// <example><code>
+/// using var queue = DynamicQueue&lt;int&gt;.From(alloc, [1, 2]);
+/// queue.EnqueueFront(0);
+/// int front = queue.Dequeue();
+/// </code></example>
 /// <typeparam name="T">The element type. Where it is <see cref="IDisposable"/>, the elements are owned.</typeparam>
 [DebuggerDisplay("{ToString(),nq}")]
 [DebuggerTypeProxy(typeof(ContainerDebugView<>))]

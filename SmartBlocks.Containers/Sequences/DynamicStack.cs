@@ -5,8 +5,12 @@ namespace SmartBlocks.Containers;
 /// <summary>A growable last-in, first-out stack in an allocator's memory.</summary>
 /// <remarks>
 /// A copy is the same stack. After Dispose, or once its allocator takes the memory back, every copy throws
-/// <see cref="ObjectDisposedException"/>. It is not thread-safe.
+/// <see cref="ObjectDisposedException"/>. Any number of threads may read it while none changes it.
 /// </remarks>
+/// <example><code>
+/// using var stack = DynamicStack&lt;int&gt;.From(alloc, [1, 2]);
+/// int top = stack.Pop();
+/// </code></example>
 /// <typeparam name="T">The element type. Where it is <see cref="IDisposable"/>, the elements are owned.</typeparam>
 [DebuggerDisplay("{ToString(),nq}")]
 [DebuggerTypeProxy(typeof(ContainerDebugView<>))]

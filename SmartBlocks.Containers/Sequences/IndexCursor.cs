@@ -14,12 +14,22 @@ internal unsafe struct IndexCursor
     }
 
     /// <summary>How many elements come before the current one.</summary>
-    public readonly long Index => _index;
+    public readonly long Index
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => _index;
+    }
 
     /// <summary>How many elements come after the current one.</summary>
-    public readonly long IndexFromEnd => _guard.Count - 1 - _index;
+    public readonly long IndexFromEnd
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => _guard.Count - 1 - _index;
+    }
 
-    /// <summary>The header, after checking that the container is unchanged and that there is a current element.</summary>
+    /// <summary>
+    /// The header, after checking that the container is unchanged and that there is a current element.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public readonly Header* Open()
     {

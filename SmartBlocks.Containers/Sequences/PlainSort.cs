@@ -123,7 +123,9 @@ internal static unsafe class PlainSort<T, TOrder> where T : unmanaged where TOrd
         return border;
     }
 
-    /// <summary>Puts what equals the chosen item, which is the least, in front, and returns the last of those.</summary>
+    /// <summary>
+    /// Puts what equals the chosen item, which is the least, in front, and returns the last of those.
+    /// </summary>
     [MethodImpl(MethodImplOptions.NoInlining)]
     private static T* PartitionWithEquals(T* items, long count, T* chosen)
     {

@@ -114,7 +114,7 @@ internal static unsafe class PriorityHeap<TElement, TPriority> where TElement : 
     {
         Header* header = handle.Open(out byte* buffer);
         if (header->Count == 0)
-            Fail.Empty();
+            throw Fail.NoElements();
         Node root = *(Node*)buffer;
         Sink(handle, header, (Node*)buffer, 0, header->Count, node);
         header->Version++;

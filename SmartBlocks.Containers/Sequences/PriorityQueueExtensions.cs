@@ -10,6 +10,7 @@ namespace SmartBlocks.Containers;
 public static class PriorityQueueExtensions
 {
     /// <summary>Adds elements with their priorities. An empty queue takes them in linear time.</summary>
+    /// <remarks>An empty queue may collect the items in a temporary list on the system allocator.</remarks>
     /// <exception cref="InsufficientMemoryException">The allocator refused.</exception>
     public static void EnqueueRange<TElement, TPriority>(
         this DynamicPriorityQueue<TElement, TPriority> queue, IEnumerable<(TElement Element, TPriority Priority)> items)
@@ -44,7 +45,10 @@ public static class PriorityQueueExtensions
         long known = Intake<TElement>.KnownCount(elements);
         queue.EnsureCapacity(queue.Count + known);
         foreach (TElement element in elements)
-            Bulk<(TElement, TPriority), PriorityHeap<TElement, TPriority>.Collector>.Take(queue.Handle, (element, priority));
+        {
+            Bulk<(TElement, TPriority), PriorityHeap<TElement, TPriority>.Collector>.Take(
+                queue.Handle, (element, priority));
+        }
     }
 
     // The items are put in order together, and the queue must be whole while their source runs. So they wait in a list.

@@ -1,3 +1,4 @@
+using System.Numerics;
 using SmartBlocks.Core;
 
 namespace SmartBlocks.Containers.Storage;
@@ -28,18 +29,18 @@ internal readonly unsafe struct Element
 
     /// <summary>An overflow gives <see cref="long.MaxValue"/>, which every allocator refuses.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public long BytesOf(long count) => count <= int.MaxValue || count <= long.MaxValue / Size ? count * Size : long.MaxValue;
+    public long BytesOf(long count) =>
+        count <= int.MaxValue || count <= long.MaxValue / Size ? count * Size : long.MaxValue;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public Layout LayoutOf(long size) =>
-        Layout.Unchecked(size, (uint)System.Numerics.BitOperations.TrailingZeroCount((uint)Alignment));
+    public Layout LayoutOf(long size) => Layout.Unchecked(size, (uint)BitOperations.TrailingZeroCount((uint)Alignment));
 }
 
 /// <summary>The memory of elements that lie side by side, whatever their type.</summary>
 /// <remarks>
 /// The capacity is what fits in the buffer's size. That leaves a list, a stack and a priority queue no use for the
-/// header's own bytes, so their first elements lie there, inline. A write through an old reference to one harms nothing.
-/// Over a debug allocator they get a real buffer of the same size, so that it can report such a write.
+/// header's own bytes, so their first elements lie there, inline. A write through an old reference to one harms
+/// nothing. Over a debug allocator they get a real buffer of the same size, so that it can report such a write.
 /// </remarks>
 internal static unsafe class Sequence
 {
@@ -85,7 +86,9 @@ internal static unsafe class Sequence
         return handle.Copy();
     }
 
-    /// <summary>Makes room for <paramref name="capacity"/> elements, which keep their slots, wherever those are.</summary>
+    /// <summary>
+    /// Makes room for <paramref name="capacity"/> elements, which keep their slots, wherever those are.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static bool TryReserve(in Handle handle, long capacity, Element element, bool orThrow) =>
         (capacity >= 0 && element.BytesOf(capacity) <= handle.Open()->Buffer.Raw.Size)
@@ -158,8 +161,9 @@ internal static unsafe class Sequence
             Bytes.Copy(buffer + start, buffer + start + size, (total - index) * element.Size);
         long unmoved = isOwn ? Math.Clamp(start - offset, 0, size) : size;
         Bytes.Copy(isOwn ? buffer + offset : items, buffer + start, unmoved);
+        byte* moved = buffer + offset + unmoved + (index < total ? size : 0);
         if (unmoved < size)
-            Bytes.Copy(buffer + offset + unmoved + (index < total ? size : 0), buffer + start + unmoved, size - unmoved);
+            Bytes.Copy(moved, buffer + start + unmoved, size - unmoved);
         header->Count = total + count;
         return true;
     }
@@ -188,7 +192,8 @@ internal static unsafe class Sequence
         layout.Size <= Header.OwnSize && layout.Alignment <= sizeof(long)
         && handle.Kind is Kind.DynamicList or Kind.DynamicStack or Kind.DynamicPriorityQueue;
 
-    private static bool IsDebugged(in Handle handle) => Allocator.AnyIsDebugged && Allocator.IsDebugged(handle.Allocator);
+    private static bool IsDebugged(in Handle handle) =>
+        Allocator.AnyIsDebugged && Allocator.IsDebugged(handle.Allocator);
 
     /// <summary>Grows the buffer, if that runs no user code.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

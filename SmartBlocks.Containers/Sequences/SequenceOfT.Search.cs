@@ -23,12 +23,13 @@ internal readonly unsafe partial struct Sequence<T>
     /// <summary>Also gives the element that matched, or the default value.</summary>
     [MethodImpl(MethodImplOptions.NoInlining)]
     public static long Find<TSearch>(in Handle handle, Predicate<T> match, long start, long count, out T item)
-        where TSearch : struct, Searches.IDirection
+        where TSearch : struct
     {
         ArgumentNullException.ThrowIfNull(match);
         var guard = new Guard(handle);
         var items = (T*)handle.Open()->Buffer.Raw.Pointer;
-        for (long index = start; count > 0; index += default(TSearch).Step, count--)
+        long step = typeof(TSearch) == typeof(Searches.Last) || typeof(TSearch) == typeof(Searches.LastIndex) ? -1 : 1;
+        for (long index = start; count > 0; index += step, count--)
         {
             if (guard.After(match(items[index])))
             {
@@ -80,28 +81,11 @@ internal readonly unsafe partial struct Sequence<T>
 /// </summary>
 internal static class Searches
 {
-    public interface IDirection
-    {
-        long Step { get; }
-    }
+    public readonly struct First;
 
-    public readonly struct First : IDirection
-    {
-        public long Step => 1;
-    }
+    public readonly struct FirstIndex;
 
-    public readonly struct FirstIndex : IDirection
-    {
-        public long Step => 1;
-    }
+    public readonly struct Last;
 
-    public readonly struct Last : IDirection
-    {
-        public long Step => -1;
-    }
-
-    public readonly struct LastIndex : IDirection
-    {
-        public long Step => -1;
-    }
+    public readonly struct LastIndex;
 }

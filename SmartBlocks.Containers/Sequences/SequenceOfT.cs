@@ -52,7 +52,9 @@ internal readonly unsafe partial struct Sequence<T> : ICollector<T> where T : un
 
     public static long CapacityOf(Header* header) => header->Buffer.Raw.Size / sizeof(T);
 
-    /// <summary>Whether <paramref name="count"/> elements fit, for a count that is at most 1 above the capacity.</summary>
+    /// <summary>
+    /// Whether <paramref name="count"/> elements fit, for a count that is at most 1 above the capacity.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static bool Fits(Header* header, long count) =>
         (ulong)count * ((ulong)sizeof(T) << RawBlock.GenerationBits) <= header->Buffer.Raw.Extent;
@@ -318,7 +320,8 @@ internal readonly unsafe partial struct Sequence<T> : ICollector<T> where T : un
     public static bool TryReserve(in Handle handle, long capacity, bool orThrow) =>
         Sequence.TryReserve(handle, capacity, Element, orThrow);
 
-    public static long EnsureCapacity(Handle handle, long capacity) => Sequence.EnsureCapacity(handle, capacity, Element);
+    public static long EnsureCapacity(Handle handle, long capacity) =>
+        Sequence.EnsureCapacity(handle, capacity, Element);
 
     public static void TrimExcess(Handle handle) => Sequence.TrimExcess(handle, Element);
 

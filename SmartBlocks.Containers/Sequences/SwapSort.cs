@@ -44,7 +44,9 @@ internal static unsafe class SwapSort<T, TOrder> where T : unmanaged where TOrde
         }
     }
 
-    /// <summary>Puts the chosen item where nothing greater is before it and nothing less after, and returns that.</summary>
+    /// <summary>
+    /// Puts the chosen item where nothing greater is before it and nothing less after, and returns that.
+    /// </summary>
     [MethodImpl(MethodImplOptions.NoInlining)]
     public static T* Partition(T* items, long count, T* chosen, in TOrder shared)
     {

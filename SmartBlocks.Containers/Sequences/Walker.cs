@@ -110,7 +110,8 @@ internal sealed unsafe class Walker<T> : IEnumerator<T> where T : unmanaged
         public static Walk Forwards(in Handle handle) => new(handle, 0, 1, handle.Open()->Count);
 
         [MethodImpl(MethodImplOptions.NoInlining)]
-        public static Walk Backwards(in Handle handle) => new(handle, handle.Open()->Count - 1, -1, handle.Open()->Count);
+        public static Walk Backwards(in Handle handle) =>
+            new(handle, handle.Open()->Count - 1, -1, handle.Open()->Count);
 
         [MethodImpl(MethodImplOptions.NoInlining)]
         public static Walk Ring(in Handle handle) =>

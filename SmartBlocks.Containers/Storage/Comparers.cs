@@ -26,10 +26,6 @@ internal static unsafe class Comparers
     public static int NumberOf(Header* header) =>
         (int)(BitConverter.IsLittleEndian ? *(uint*)&header->State >> 8 : *(uint*)&header->State % MaxSlots);
 
-    /// <summary>The number to give to <see cref="Release"/> once the container has been disposed.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static int NumberOf(in Handle handle) => handle.IsAlive ? NumberOf(handle.Open()) : 0;
-
     /// <summary>The container's comparer, or null for the default.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static T? Of<T>(Header* header) where T : class =>

@@ -65,7 +65,9 @@ internal unsafe struct Growth : IDisposable
             _old.State = BufferState.None;
     }
 
-    /// <summary>Frees what the container does not hold. After a commit, it throws if that changed the container.</summary>
+    /// <summary>
+    /// Frees what the container does not hold. After a commit, it throws if that changed the container.
+    /// </summary>
     public void Dispose()
     {
         if (!_isCommitted)

@@ -14,7 +14,7 @@ internal readonly unsafe partial struct Handle
     /// <param name="empty">As for <see cref="Dispose"/>, in case the container dies meanwhile.</param>
     /// <param name="orThrow">Whether a refusal throws.</param>
     /// <param name="zeroed">Whether new bytes are zero.</param>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    [MethodImpl(MethodImplOptions.NoInlining)]
     public static bool TryResize(
         in Handle handle, Layout layout, delegate*<Header*, void> empty, bool orThrow, bool zeroed = false) =>
         (!zeroed && handle.TryGrowAtOnce(layout)) || TryResizeLocked(handle, layout, empty, orThrow, zeroed);
@@ -59,7 +59,9 @@ internal readonly unsafe partial struct Handle
         return header;
     }
 
-    /// <summary>A block that can be tied to the header, if the allocator has one at hand. It runs no user code.</summary>
+    /// <summary>
+    /// A block that can be tied to the header, if the allocator has one at hand. It runs no user code.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public bool TryServeAtOnce(Layout layout, ref RawBlock block)
     {

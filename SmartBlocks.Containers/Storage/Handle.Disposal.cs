@@ -8,17 +8,16 @@ namespace SmartBlocks.Containers.Storage;
 // holds. It must go on after an element that throws, and stop once the buffer is no longer alive.
 internal readonly unsafe partial struct Handle
 {
-    // Above the kind: this variable has been disposed, so another Dispose of it is not that of a stale copy.
-    private const ulong DisposedMark = 1UL << (RawBlock.GenerationBits + 8);
-
     /// <summary>Disposes the elements, and frees the pages, the buffer, the header and the comparer's slot.</summary>
     /// <param name="empty">Null where the elements are not disposable.</param>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Dispose(delegate*<Header*, void> empty)
     {
+        // The JIT runs the end of a using in line only if it is short. A default value may lie in read-only memory.
+        const ulong Mark = ReportsIfStale << RawBlock.GenerationBits;
         Handle copy = Copy();
-        if (IsTraced)
-            Unsafe.AsRef(in _block).Raw.Extent |= DisposedMark;
+        if ((_block.Raw.Extent & Mark) != 0)
+            Unsafe.AsRef(in _block).Raw.Extent ^= Mark;
         Free(copy, empty);
     }
 
@@ -108,7 +107,7 @@ internal readonly unsafe partial struct Handle
         if (!block.IsIdle)
         {
             // That tells a debug allocator of the stale copy.
-            if (block.IsStale && (handle._block.Raw.Extent & DisposedMark) == 0)
+            if (block.IsStale && (handle._block.Raw.Size & ReportsIfStale) != 0)
                 block.Dispose();
             return;
         }

@@ -9,7 +9,8 @@ namespace SmartBlocks.Containers.Storage;
 /// disposal.
 /// <para>
 /// It is not generic, so a struct can hold a container of itself. Methods that are not inlined are static and take a
-/// copy of it: that keeps the caller's copy in registers, and it may lie in memory that a callback frees.
+/// copy of it: that keeps the caller's copy in registers, and it may lie in memory that a callback frees. Even
+/// the tiniest instance member must be inlined by force, or its call on a path that throws puts the copy in memory.
 /// </para>
 /// </remarks>
 internal readonly unsafe partial struct Handle
@@ -17,13 +18,21 @@ internal readonly unsafe partial struct Handle
     /// <summary>The flag that the core sets in the cell of a header whose tied buffer is released.</summary>
     public const uint Unusable = Stamps.Tenanted;
 
+    // Above the kind, where the header is a debug allocator's, until this very variable is disposed. So a second
+    // Dispose is reported for a stale copy, but not for the same variable, as for a block.
+    private const long ReportsIfStale = 1 << 8;
+
     // A header's size is known, so its place holds the kind, which a dead container can then still tell.
     private readonly Block<byte> _block;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private Handle(in RawBlock block) => _block = new Block<byte>(in block);
 
-    public bool IsDefault => _block.Raw.Cell == null;
+    public bool IsDefault
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => _block.Raw.Cell == null;
+    }
 
     public bool IsAlive
     {
@@ -31,9 +40,17 @@ internal readonly unsafe partial struct Handle
         get => _block.Raw.Cell != null && *_block.Raw.Cell == _block.Raw.Stamp;
     }
 
-    public Kind Kind => (Kind)_block.Raw.Size;
+    public Kind Kind
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => (Kind)_block.Raw.Size;
+    }
 
-    public IAllocator Allocator => AllocatorOf(this);
+    public IAllocator Allocator
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => AllocatorOf(this);
+    }
 
     /// <summary>The header's block, which is alive also while the container reads as dead during a resize.</summary>
     public Block<byte> HeaderBlock
@@ -42,16 +59,15 @@ internal readonly unsafe partial struct Handle
         get => new(_block.Raw.WithSize(Header.Size));
     }
 
-    /// <summary>Whether the header comes from a debug allocator, whose blocks are never quick.</summary>
-    public bool IsTraced
+    private Header* Unchecked
     {
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        get => (_block.Raw.Tag & Tags.KindMask) == Tags.Heard && CellPage.Of(_block.Raw.Cell)->Has(PageTraits.Traced);
+        get => (Header*)_block.Raw.Pointer;
     }
 
-    private Header* Unchecked => (Header*)_block.Raw.Pointer;
-
-    /// <summary>An empty container, whose buffer is the first <paramref name="size"/> of the header's own bytes.</summary>
+    /// <summary>
+    /// An empty container, whose buffer is the first <paramref name="size"/> of the header's own bytes.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Handle New(IAllocator allocator, Kind kind, int size = 0)
     {
@@ -109,6 +125,11 @@ internal readonly unsafe partial struct Handle
         }
     }
 
+    /// <summary>Whether a block comes from a debug allocator, whose blocks are never quick.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static bool IsTraced(in RawBlock block) =>
+        (block.Tag & Tags.KindMask) == Tags.Heard && CellPage.Of(block.Cell)->Has(PageTraits.Traced);
+
     /// <summary>
     /// What to pass as an <c>in</c> argument where the call is frequent. Passing by value would stall, as it loads 16
     /// bytes at a time from narrower stores.
@@ -136,6 +157,7 @@ internal readonly unsafe partial struct Handle
         return header;
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public string Describe(string name) => Describe(this, name);
 
     private static string Describe(Handle handle, string name) =>
@@ -154,6 +176,6 @@ internal readonly unsafe partial struct Handle
         *header = default;
         header->Buffer.Raw.Pointer = (byte*)header + Header.OwnOffset;
         header->Buffer.Raw.Extent = (ulong)size << RawBlock.GenerationBits;
-        return new Handle(block.Raw.WithSize((long)kind));
+        return new Handle(block.Raw.WithSize((long)kind | (IsTraced(block.Raw) ? ReportsIfStale : 0)));
     }
 }

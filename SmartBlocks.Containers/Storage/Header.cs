@@ -2,7 +2,9 @@ using System.Runtime.InteropServices;
 
 namespace SmartBlocks.Containers.Storage;
 
-/// <summary>The 64 bytes that all copies of a container share, as far as they mean the same in every container.</summary>
+/// <summary>
+/// The 64 bytes that all copies of a container share, as far as they mean the same in every container.
+/// </summary>
 /// <remarks>
 /// The 16 bytes from <see cref="OwnOffset"/> on are the container's own. It names them in a header type of its own,
 /// which repeats the fields below at the same offsets. They are zeroed whenever the container is left without a buffer.
@@ -27,18 +29,6 @@ internal unsafe struct Header
 
     [FieldOffset(CountOffset)]
     public long Count;
-
-    /// <summary>Superseded by a typed header.</summary>
-    [FieldOffset(40)]
-    public long Capacity;
-
-    /// <summary>Superseded by a typed header.</summary>
-    [FieldOffset(40)]
-    public byte* Entries;
-
-    /// <summary>Superseded by a typed header.</summary>
-    [FieldOffset(48)]
-    public long Shape;
 
     /// <summary>
     /// With <see cref="Count"/>, tells that the container changed. One direction need not advance it (appending to a

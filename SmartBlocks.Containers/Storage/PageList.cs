@@ -21,39 +21,6 @@ internal unsafe struct PageList
     public static Layout DirectoryLayout(long front, long pages) =>
         Layout.For<long>(((front + 7) / 8) + (pages * sizeof(Block<byte>) / 8), 0);
 
-    /// <summary>
-    /// Allocates two blocks or neither. One of size 0 is left out. When it returns true, both are alive, and the
-    /// container is as it was.
-    /// </summary>
-    public static bool TryAllocate(
-        Handle handle, Layout ofPage, Layout ofBuffer, bool orThrow, out Block<byte> page, out Block<byte> buffer)
-    {
-        var guard = new Guard(handle);
-        IAllocator allocator = handle.AllocatorToGrow();
-        page = buffer = default;
-        bool served = false;
-        try
-        {
-            if (!TryAllocate(allocator, ofPage, orThrow, ref page))
-                return false;
-            guard.Check(out _);
-            if (!TryAllocate(allocator, ofBuffer, orThrow, ref buffer))
-                return false;
-            guard.Check(out _);
-            page.Raw.ThrowIfStale();
-            buffer.Raw.ThrowIfStale();
-            return served = true;
-        }
-        finally
-        {
-            if (!served)
-                Free(page, Free(buffer, null))?.Throw();
-        }
-    }
-
-    public static ExceptionDispatchInfo? Free(Block<byte> block, ExceptionDispatchInfo? failure) =>
-        Handle.FreeBlock(block, failure);
-
     /// <summary>Frees the pages of a directory that no container holds, for as long as that is alive.</summary>
     public static ExceptionDispatchInfo? FreePages(Block<byte> directory, ExceptionDispatchInfo? failure)
     {
@@ -98,7 +65,4 @@ internal unsafe struct PageList
             Watch.Untie(page.Raw, _header);
         return page;
     }
-
-    private static bool TryAllocate(IAllocator allocator, Layout layout, bool orThrow, ref Block<byte> block) =>
-        layout.Size == 0 || Handle.TryAllocateSpare(allocator, layout, orThrow, out block);
 }

@@ -53,7 +53,8 @@ public sealed class DisposalTests
     public void ADebugAllocatorReportsTheDisposalOfAStaleCopyButNotOfTheSameVariable()
     {
         using UserCode code = new();
-        foreach (Subject subject in Subject.All)
+        Subject box = new("Box", typeof(Box<Owning>), allocator => Box<Owning>.New(allocator), (_, _) => { });
+        foreach (Subject subject in Subject.All.Append(box))
         {
             List<string> reports = [];
             using var debug = new DebugAllocator(SystemAllocator.Shared, report: reports.Add, captureCallSites: false);
@@ -72,7 +73,8 @@ public sealed class DisposalTests
     [TestMethod]
     public void TheComparerOfAMapThatWentWithItsArenaIsCollected()
     {
-        using var kept = DynamicSet<int>.New(SystemAllocator.Shared, EqualityComparer<int>.Create((_, _) => true, _ => 0));
+        using var kept = DynamicSet<int>.New(
+            SystemAllocator.Shared, EqualityComparer<int>.Create((_, _) => true, _ => 0));
         for (int round = 0; round < 2; round++)
         {
             WeakReference comparer = Abandon();

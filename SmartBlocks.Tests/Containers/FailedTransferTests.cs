@@ -28,7 +28,9 @@ public sealed class FailedTransferTests : IDisposable
     public void ASetTakesTheItemsAfterOneThatFails()
     {
         using var set = DynamicSet<DynamicString>.New(_debug);
-        DynamicString twice = Text("a");
+
+        // It is disposed twice, which the debug allocator would report.
+        var twice = DynamicString.New(SystemAllocator.Shared, "a");
         DynamicString[] items = [Text("a"), twice, twice, Text("z")];
         Assert.ThrowsExactly<ObjectDisposedException>(() => set.AddRange(items));
         Assert.IsTrue(set.Contains("z"));

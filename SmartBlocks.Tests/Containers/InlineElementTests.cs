@@ -27,7 +27,8 @@ public sealed class InlineElementTests
         list.RemoveRange(0, 2);
         list.TrimExcess();
         Assert.AreEqual((4, 3), (stats.Snapshot.LiveBlocks, list.Capacity));
-        Assert.IsTrue(list.SequenceEqual([3, 4, 5]) && stack.SequenceEqual([4, 3, 2, 1]) && zeroed.SequenceEqual([0, 0]));
+        Assert.IsTrue(list.SequenceEqual([3, 4, 5]) && stack.SequenceEqual([4, 3, 2, 1]));
+        Assert.IsTrue(zeroed.SequenceEqual([0, 0]));
         Assert.AreEqual(2, queue.Dequeue());
     }
 
@@ -48,7 +49,8 @@ public sealed class InlineElementTests
         List<string> reports = [];
         using (var debug = new DebugAllocator(s_allocator, report: reports.Add))
         {
-            using DynamicList<short> plain = DynamicList<short>.New(s_allocator), debugged = DynamicList<short>.New(debug);
+            using var plain = DynamicList<short>.New(s_allocator);
+            using var debugged = DynamicList<short>.New(debug);
             var random = new Random(1);
             for (int i = 0; i < 500; i++)
             {

@@ -31,7 +31,9 @@ internal sealed class Meddler(IAllocator inner) : Combinator(leaveOpen: true, in
     public void At(int moment, Action deed, bool tolerate = true) =>
         (_wait, _deed, HasActed) = (moment, tolerate ? () => Tolerate(deed) : deed, false);
 
-    /// <summary>Throws at the next two chances, since a container tries a free that threw once more by itself.</summary>
+    /// <summary>
+    /// Throws at the next two chances, since a container tries a free that threw once more by itself.
+    /// </summary>
     public void ThrowTwice() => At(0, tolerate: false, deed: () =>
     {
         At(0, () => throw new FormatException(), tolerate: false);

@@ -8,7 +8,7 @@ namespace SmartBlocks.Tests.Containers.Interference;
 /// <summary>Makes an argument for any parameter of a container's member, and throws for a type that it lacks.</summary>
 /// <param name="Subject">The container's.</param>
 /// <param name="Elsewhere">Where other containers and long strings lie, to be released in bulk.</param>
-/// <param name="IsNew">Whether a key is a missing one and a count is large, or the key is there and the count 1.</param>
+/// <param name="IsNew">Whether keys are missing ones and counts are large.</param>
 internal sealed record Arguments(Subject Subject, IAllocator Elsewhere, bool IsNew)
 {
     private static readonly Dictionary<(Type, bool), Delegate> s_delegates = [];
@@ -36,7 +36,9 @@ internal sealed record Arguments(Subject Subject, IAllocator Elsewhere, bool IsN
         return null;
     }
 
-    /// <summary>The serial numbers of the disposable parts of an element. It notes a fault if that is no element.</summary>
+    /// <summary>
+    /// The serial numbers of the disposable parts of an element. It notes a fault if that is no element.
+    /// </summary>
     public static IEnumerable<int> SerialsOf(object element) => element switch
     {
         Owning owning when owning.Value.Key != 0 => [owning.Value.Serial],
@@ -53,7 +55,8 @@ internal sealed record Arguments(Subject Subject, IAllocator Elsewhere, bool IsN
     /// <summary>A span is given as an array.</summary>
     public object For(ParameterInfo parameter, object container)
     {
-        Type type = parameter.ParameterType.IsByRef ? parameter.ParameterType.GetElementType() : parameter.ParameterType;
+        Type type = parameter.ParameterType;
+        type = type.IsByRef ? type.GetElementType() : type;
         Type item = type.IsArray ? type.GetElementType() : type.GenericTypeArguments.FirstOrDefault();
         if (parameter.IsOut || (type.IsByRefLike && item is null))
             return null;
@@ -130,10 +133,13 @@ internal sealed record Arguments(Subject Subject, IAllocator Elsewhere, bool IsN
         if (s_delegates.TryGetValue((type, IsNew), out Delegate known))
             return known;
         MethodInfo invoke = type.GetMethod("Invoke");
-        ParameterExpression[] parameters = [.. invoke.GetParameters().Select(p => Expression.Parameter(p.ParameterType))];
+        ParameterExpression[] parameters =
+            [.. invoke.GetParameters().Select(p => Expression.Parameter(p.ParameterType))];
         Expression boxes = Expression.NewArrayInit(
-            typeof(object), parameters.Where(p => !p.Type.IsByRefLike).Select(p => Expression.Convert(p, typeof(object))));
-        MethodInfo answer = Generic(nameof(Answer), invoke.ReturnType == typeof(void) ? typeof(object) : invoke.ReturnType);
+            typeof(object),
+            parameters.Where(p => !p.Type.IsByRefLike).Select(p => Expression.Convert(p, typeof(object))));
+        MethodInfo answer =
+            Generic(nameof(Answer), invoke.ReturnType == typeof(void) ? typeof(object) : invoke.ReturnType);
         return s_delegates[(type, IsNew)] =
             Expression.Lambda(type, Expression.Call(answer, boxes, Expression.Constant(IsNew)), parameters).Compile();
     }

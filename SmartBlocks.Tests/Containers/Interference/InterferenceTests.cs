@@ -99,7 +99,8 @@ public sealed partial class InterferenceTests
         }
 
         // A factory that returns a bool hands its container over through a parameter, which is not kept.
-        code.Faults.RemoveAll(fault => member.IsStatic && member.Method.ReturnType == typeof(bool) && deed == Deed.None);
+        if (member.IsStatic && member.Method.ReturnType == typeof(bool) && deed == Deed.None)
+            code.Faults.RemoveAll(fault => fault.EndsWith("leaked", StringComparison.Ordinal));
         faults.UnionWith(code.Faults.Select(fault => $"{member}: {deed} in {code.ActedIn}: {fault}"));
         return callbacks;
     }

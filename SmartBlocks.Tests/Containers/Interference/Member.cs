@@ -33,7 +33,9 @@ internal sealed class Member(MethodInfo method, Member view)
         from reached in (isView ? MethodsOf(result) : []).Select(method => new Member(method, member)).Prepend(member)
         select reached;
 
-    /// <summary>Makes the arguments, and returns the call. That walks the result, if it is a view or an enumerator.</summary>
+    /// <summary>
+    /// Makes the arguments, and returns the call. That walks the result, if it is a view or an enumerator.
+    /// </summary>
     public Func<object> Bind(object container, Arguments arguments)
     {
         Func<object> call = BindAlone(container, arguments);
@@ -83,7 +85,8 @@ internal sealed class Member(MethodInfo method, Member view)
         DynamicMethod call = new(method.Name, typeof(object), [typeof(object[])], typeof(Member), skipVisibility: true);
         ILGenerator il = call.GetILGenerator();
         Type[] target = method.IsStatic ? [] : [method.DeclaringType.MakeByRefType()];
-        foreach ((int index, Type declared) in target.Concat(method.GetParameters().Select(p => p.ParameterType)).Index())
+        Type[] types = [.. target, .. method.GetParameters().Select(parameter => parameter.ParameterType)];
+        foreach ((int index, Type declared) in types.Index())
         {
             Type type = declared.IsByRef ? declared.GetElementType() : declared;
             LocalBuilder local = il.DeclareLocal(type);
@@ -103,7 +106,7 @@ internal sealed class Member(MethodInfo method, Member view)
             il.MarkLabel(done);
         }
 
-        foreach ((int index, Type declared) in target.Concat(method.GetParameters().Select(p => p.ParameterType)).Index())
+        foreach ((int index, Type declared) in types.Index())
             il.Emit(declared.IsByRef ? OpCodes.Ldloca : OpCodes.Ldloc, (short)index);
         il.Emit(OpCodes.Call, method);
         Type result = method.ReturnType;

@@ -66,7 +66,8 @@ internal sealed record Subject(string Name, Type Type, Func<IAllocator, IDisposa
 
     private static Subject Of<T>(string note, Func<IAllocator, T> create, Action<T, int> add) where T : IDisposable =>
         new(
-            $"{typeof(T).Name.Split('`')[0]}<{string.Join(",", typeof(T).GenericTypeArguments.Select(t => t.Name))}>{note}",
+            $"{typeof(T).Name.Split('`')[0]}<{string.Join(",", typeof(T).GenericTypeArguments.Select(t => t.Name))}>"
+            + note,
             typeof(T),
             allocator => create(allocator),
             (container, key) => add((T)container, key));
