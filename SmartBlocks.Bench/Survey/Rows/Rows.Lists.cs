@@ -21,6 +21,8 @@ internal static partial class Rows
         Sorting(section.Of(Kinds.Guids, Medium));
         Sorting(section.Of(Kinds.Compared, Medium), OwnComparer.Instance);
         ListMembers(ListsOf(section.Of(Kinds.Ints, Medium)));
+        ShortLists(section.Of(Kinds.Ints, Tiny), 1, 4);
+        Patterns(ListsOf(section.Of(Kinds.Ints, Large)));
         NestedLists(section.Of(Kinds.Ints, Medium));
     }
 
@@ -232,6 +234,43 @@ internal static partial class Rows
             (list, _, _) => list.Where(x => x % 3 == 0).Count());
         var small = ListsOf(lists.Basis with { Kind = Kinds.Ascending });
         small.Row("LINQ Sum", (list, _, _) => list.Sum(), (list, _, _) => list.Sum());
+    }
+
+    private static void ShortLists(Sheet<int> sheet, params int[] lengths)
+    {
+        foreach (int length in lengths)
+        {
+            sheet.Row($"new and Add {length}",
+                (d, _) =>
+                {
+                    using var list = DynamicList<int>.New(Heap);
+                    for (int i = 0; i < length; i++)
+                        list.Add(d.Items[i]);
+                    return list.Count + list[^1];
+                },
+                (d, _) =>
+                {
+                    List<int> list = [];
+                    for (int i = 0; i < length; i++)
+                        list.Add(d.Items[i]);
+                    return list.Count + list[^1];
+                });
+        }
+    }
+
+    private static void Patterns(Sheet<int, DynamicList<int>, List<int>> lists)
+    {
+        (string Name, Func<int, int> At)[] patterns =
+        [
+            ("a sawtooth", i => i % 1024), ("nearly sorted input", i => i % 97 == 0 ? i * 31 % Large : i),
+        ];
+        foreach ((string name, Func<int, int> at) in patterns)
+        {
+            int[] items = [.. Enumerable.Range(0, Large).Select(at)];
+            lists.Row($"Sort {name}",
+                (list, _, _) => { list.Clear(); list.AddRange(items); list.Sort(); return list[^1]; },
+                (list, _, _) => { list.Clear(); list.AddRange(items); list.Sort(); return list[^1]; });
+        }
     }
 
     private static void NestedLists(Sheet<int> sheet)
