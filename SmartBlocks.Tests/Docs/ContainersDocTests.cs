@@ -17,11 +17,6 @@ public sealed class ContainersDocTests
         foreach (ref int item in list)
             item *= 10;
 
-        using var text = DynamicString.New(alloc, "last: ");
-        text.Append($"{list[^1]} of {list.Count}");           // "last: 40 of 4"
-
-        Assert.AreEqual("last: 40 of 4", text.ToString());
-
         int sum = TensorPrimitives.Sum<int>(list.Span);       // 100
         bool hasSmall = list[1..].ContainsAnyInRange(0, 15);  // false
         List<int> lastTwo = [.. list[^2..]];                  // 30 and 40
@@ -36,6 +31,27 @@ public sealed class ContainersDocTests
         report.Replace(", ", "/");                            // "sizes: 10/20/30/40  2.50"
 
         Assert.AreEqual("sizes: 10/20/30/40  2.50", report.ToString());
+    }
+
+    [TestMethod]
+    public void ExamplesInComments()
+    {
+        using var alloc = new SlabAllocator();
+
+        using var stack = DynamicStack<int>.From(alloc, [1, 2]);
+        int top = stack.Pop();
+
+        using var queue = DynamicQueue<int>.From(alloc, [1, 2]);
+        queue.EnqueueFront(0);
+        int front = queue.Dequeue();
+
+        using var seen = DynamicBitSet.New(alloc, 100);
+        seen[42] = true;
+
+        using var box = Box<int>.New(alloc, 1);
+        box.Value++;
+
+        Assert.AreEqual((2, 0, 42, 2), (top, front, seen.NextSetBit(0), box.Value));
     }
 
     [TestMethod]
