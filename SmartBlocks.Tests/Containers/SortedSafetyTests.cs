@@ -66,13 +66,13 @@ public sealed class SortedSafetyTests : IDisposable
         var model = new { Hashed = hashed, Sorted = sorted };
         model.Hashed.Set(1, default);
         model.Sorted.Set(1, default);
-        foreach (string text in (string[])["old", "new"])
+        foreach (string text in (string[])["the old value", "the new value"])
         {
             model.Hashed.Set(1, DynamicString.New(allocator, text));
             model.Sorted.Set(1, DynamicString.New(allocator, text));
         }
 
-        Assert.IsTrue(hashed[1] == "new" && sorted[1] == "new");
+        Assert.IsTrue(hashed[1] == "the new value" && sorted[1] == "the new value");
     }));
 
     [TestMethod]

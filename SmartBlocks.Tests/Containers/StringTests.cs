@@ -9,6 +9,8 @@ namespace SmartBlocks.Tests.Containers;
 [TestClass]
 public sealed class StringTests
 {
+    // With this much more, a text no longer fits in its header.
+    private const string Filler = "0123456789";
     private const char High = '\uD83D';
     private const char Low = '\uDE00';
 
@@ -254,14 +256,14 @@ public sealed class StringTests
         foreach (Action<DynamicString> grow in steps)
         {
             using var failing = new FailingAllocator(s_allocator, failAfter: 2);
-            using var text = DynamicString.WithCapacity(failing, 6);
-            text.Append("a" + High);
+            using var text = DynamicString.WithCapacity(failing, 16);
+            text.Append(Filler + "a" + High);
             Assert.ThrowsExactly<InsufficientMemoryException>(() => grow(text));
             text.Append(Low);
-            Assert.AreEqual("a\U0001F600", text.ToString());
+            Assert.AreEqual(Filler + "a\U0001F600", text.ToString());
             Assert.IsGreaterThan(2, FailureSweep.Run(allocator =>
             {
-                using var swept = DynamicString.New(allocator, "ab");
+                using var swept = DynamicString.New(allocator, Filler + "ab");
                 grow(swept);
             }));
         }
@@ -270,8 +272,8 @@ public sealed class StringTests
     [TestMethod]
     public void TryFormsReturnFalse()
     {
-        using var arena = ArenaAllocator.Fixed(64);
-        using var text = DynamicString.New(arena);
+        using var arena = ArenaAllocator.Fixed(64 + 16);
+        using var text = DynamicString.New(arena, Filler + "abcdef");
         bool[] results =
         [
             text.TryAppend(1), text.TryAppend(1L), text.TryAppend(1UL), text.TryAppend(1f), text.TryAppend(1.0),
@@ -280,9 +282,9 @@ public sealed class StringTests
         Assert.DoesNotContain(true, results);
 
         using var failing = new FailingAllocator(s_allocator, failAfter: 2);
-        using var full = DynamicString.New(failing, "ab");
+        using var full = DynamicString.New(failing, Filler + "ab");
         Assert.IsFalse(full.TryReplace("a", "cc") || full.TryReplace("a"u8, "cc"u8) || full.TryInsert(0, "c".AsSpan()));
-        Assert.IsTrue(full.TryReplace("a", "c") && full.Equals("cb"));
+        Assert.IsTrue(full.TryReplace("a", "c") && full.Equals(Filler + "cb"));
     }
 
     [TestMethod]
