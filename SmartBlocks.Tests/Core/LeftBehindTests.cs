@@ -85,7 +85,7 @@ public sealed unsafe class LeftBehindTests
     private static WeakReference SetOnAThread(string used)
     {
         WeakReference value = null;
-        Check.OnThreads(1, _ =>
+        Thread thread = new(() =>
         {
             value = new WeakReference(s_local.Value = new object());
             if (used == "scratch")
@@ -93,6 +93,10 @@ public sealed unsafe class LeftBehindTests
             else
                 (used == "heap" ? HeapAllocator.Shared : (Allocator)SystemAllocator.Shared).Allocate<byte>(8).Dispose();
         });
+
+        // A thread that starts with its creator's context would drop its own at the end.
+        thread.UnsafeStart();
+        thread.Join();
         return value;
     }
 }
