@@ -61,7 +61,7 @@ public sealed unsafe class ShortPathTests
         for (int round = 0; round < bought.Length; round++)
         {
             long before = parent.Snapshot.Allocations;
-            foreach (int size in new[] { 1000, 20_000 })
+            foreach (int size in new[] { 64, 1000, 5000, 20_000, 70_000 })
             {
                 Block<byte>[] blocks =
                     [.. Enumerable.Range(0, (2 << 20) / size).Select(_ => slab.AllocateUninitialized<byte>(size))];
