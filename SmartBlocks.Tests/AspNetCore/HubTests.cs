@@ -45,8 +45,46 @@ public sealed class HubTests
         Assert.HasCount(1, await hub.InvokeAsync<int[]>(nameof(Numbers.Echo), "", rows[0]));
     }
 
+    [TestMethod]
+    public async Task AProtocolThatCannotSeeIntoAContainerSaysSo()
+    {
+        await using TestServer server = await Start();
+        server.ExpectsErrors = true;
+        await using HubConnection hub = await server.ConnectHub("/numbers", client => client.AddMessagePackProtocol());
+        TaskCompletionSource<Exception> closed = new();
+        hub.Closed += error => Task.FromResult(closed.TrySetResult(error));
+        int[] numbers = [1, 2, 3];
+        int[][] rows = [numbers];
+        Func<Task>[] calls =
+        [
+            () => hub.InvokeAsync(nameof(Numbers.Echo), "", numbers),
+            () => hub.InvokeAsync(nameof(Numbers.Take), new Dictionary<string, int>()),
+            () => hub.InvokeAsync<object>(nameof(Numbers.Make)),
+            () => hub.InvokeAsync<object>(nameof(Numbers.Collect), numbers.ToAsyncEnumerable()),
+            () => hub.InvokeAsync(nameof(Numbers.CountRows), rows.ToAsyncEnumerable()),
+        ];
+        foreach (Func<Task> call in calls)
+            Assert.Contains("System.Text.Json", (await Assert.ThrowsAsync<HubException>(call)).Message);
+        CollectionAssert.AreEqual(
+            numbers, await hub.InvokeAsync<int[]>(nameof(Numbers.CollectTwin), numbers.ToAsyncEnumerable()));
+
+        await hub.SendAsync(nameof(Numbers.Push));
+        Assert.Contains("System.Text.Json", (await closed.Task.WaitAsync(TestServer.Patience)).Message);
+    }
+
+    [TestMethod]
+    public async Task CallsThatOverlapKeepTheirOwnArguments()
+    {
+        await using TestServer server = await Start();
+        await using HubConnection hub = await server.ConnectHub("/numbers");
+        int[][] answers = await Task.WhenAll(Enumerable.Range(0, 60).Select(i =>
+            hub.InvokeAsync<int[]>(i % 3 == 0 ? nameof(Numbers.EchoTwin) : nameof(Numbers.Echo), "", new[] { i })));
+        CollectionAssert.AreEqual(Enumerable.Range(0, 60).ToArray(), answers.Select(one => one.Single()).ToArray());
+    }
+
     private static Task<TestServer> Start() => TestServer.Start(
-        services => services.AddRequestArena(options => options.MaxBytes = 30_000).AddSignalR(),
+        services => services.AddRequestArena(options => options.MaxBytes = 30_000)
+            .AddSignalR(hubs => hubs.MaximumParallelInvocationsPerClient = 3).AddMessagePackProtocol(),
         app => app.MapHub<Numbers>("/numbers"));
 
     private static async Task<HubConnection> Connect(TestServer server, HttpTransportType transport)
@@ -66,6 +104,14 @@ public sealed class HubTests
             Assert.AreEqual((arena, ""), (numbers.Allocator, shared));
             return numbers;
         }
+
+        public List<int> EchoTwin(string _, List<int> numbers) => numbers;
+
+        public bool Take(Holder<Utf8String> model) => model is not null;
+
+        public Holder<DynamicList<int>> Make() => new() { V = DynamicList<int>.From(arena, [1, 2, 3]) };
+
+        public Task Push() => Clients.Caller.SendAsync("Pushed", Make());
 
         public async Task<List<int>> CollectTwin(IAsyncEnumerable<int> numbers) => await numbers.ToListAsync();
 

@@ -39,6 +39,7 @@ public sealed class ModelTests
         ("order", """{"name":"a","lines":[{"units":1},{"units":0}]}""", false),
         ("order", """{"name":"a","spares":[{"units":10}]}""", false),
         ("order", """{"name":"a","part":{"sizes":[1],"next":{}}}""", false),
+        ("order", """{"name":"a","rank":4}""", false),
         ("lines", """[{"units":1}]""", true),
         ("lines", """[{"units":1},{"units":0}]""", false),
         ("lines", """[{"units":1},{"units":1},{"units":1}]""", false),

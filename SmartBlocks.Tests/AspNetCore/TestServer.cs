@@ -5,7 +5,9 @@ using System.Security.Cryptography.X509Certificates;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Hosting;
 using Microsoft.AspNetCore.Http;
+using Microsoft.AspNetCore.Http.Connections;
 using Microsoft.AspNetCore.Server.Kestrel.Core;
+using Microsoft.AspNetCore.SignalR.Client;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Logging;
 using SmartBlocks.AspNetCore;
@@ -43,6 +45,8 @@ internal sealed class TestServer : IAsyncDisposable, ILoggerProvider, ILogger
     public bool ExpectsErrors { get; set; }
 
     public HttpClient Client { get; private set; }
+
+    public IServiceProvider Services => _app.Services;
 
     public int Port => Client.BaseAddress.Port;
 
@@ -136,6 +140,16 @@ internal sealed class TestServer : IAsyncDisposable, ILoggerProvider, ILogger
     {
         using HttpResponseMessage response = await Client.PostAsync(path, new ByteArrayContent(body));
         return await response.EnsureSuccessStatusCode().Content.ReadAsByteArrayAsync();
+    }
+
+    public async Task<HubConnection> ConnectHub(string path, Action<IHubConnectionBuilder> configure = null)
+    {
+        IHubConnectionBuilder builder = new HubConnectionBuilder().WithUrl(
+            new Uri(Client.BaseAddress, path), HttpTransportType.WebSockets, http => http.SkipNegotiation = true);
+        configure?.Invoke(builder);
+        HubConnection hub = builder.Build();
+        await hub.StartAsync();
+        return hub;
     }
 
     public async ValueTask DisposeAsync()

@@ -7,10 +7,18 @@ namespace SmartBlocks.Tests.AspNetCore;
 
 public record struct Line([property: Range(1, 9)] int Units);
 
+public abstract class Entity
+{
+    public virtual int Plain { get; set; }
+
+    [Range(0, 3)]
+    public virtual int Rank { get; set; }
+}
+
 /// <summary>Models with containers. Each has a namesake in <see cref="Standard"/>.</summary>
 public static class Native
 {
-    public sealed class Order
+    public sealed class Order : Entity
     {
         [Required]
         [StringLength(3)]
@@ -50,8 +58,14 @@ public static class Native
 
         public Part? Part { get; set; }
 
+        public Box<Line> Best { get; set; }
+
+        public Box<DynamicString> Motto { get; set; }
+
         [Range(0, 1)]
-        public int Plain { get; set; }
+        public override int Plain { get; set; }
+
+        public override int Rank { get; set; }
     }
 
     /// <summary>The containers that have no twin.</summary>
@@ -65,7 +79,7 @@ public static class Native
 
 public static class Standard
 {
-    public sealed class Order
+    public sealed class Order : Entity
     {
         [Required]
         [StringLength(3)]
@@ -105,8 +119,14 @@ public static class Standard
 
         public Part? Part { get; set; }
 
+        public Line? Best { get; set; }
+
+        public string? Motto { get; set; }
+
         [Range(0, 1)]
-        public int Plain { get; set; }
+        public override int Plain { get; set; }
+
+        public override int Rank { get; set; }
     }
 
     public sealed record Part([Required, MinLength(2)] List<double> Sizes, Part? Next = null);
@@ -129,6 +149,9 @@ public sealed class NativeController : ControllerBase
     public ActionResult<string> Find(
         [FromQuery, MaxLength(2)] DynamicList<int> ids, [FromQuery, Required] DynamicString name) =>
         Ok($"{name} {string.Join('+', ids)}");
+
+    [HttpGet("named/{name}")]
+    public ActionResult<int> Named(Utf8String name, Box<int> limit, [FromHeader] DynamicString? tag) => Ok(1);
 }
 
 [ApiController]
@@ -144,4 +167,7 @@ public sealed class StandardController : ControllerBase
     [HttpGet("find")]
     public ActionResult<string> Find([FromQuery, MaxLength(2)] List<int> ids, [FromQuery, Required] string name) =>
         Ok($"{name} {string.Join('+', ids)}");
+
+    [HttpGet("named/{name}")]
+    public ActionResult<int> Named(string name, int? limit, [FromHeader] string? tag) => Ok(1);
 }

@@ -5,10 +5,16 @@ using System.Net.WebSockets;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Hosting;
 using Microsoft.AspNetCore.Http;
+using Microsoft.AspNetCore.Http.Json;
+using Microsoft.AspNetCore.SignalR;
+using Microsoft.AspNetCore.SignalR.Client;
 using Microsoft.Extensions.DependencyInjection;
+using Microsoft.Extensions.Options;
+using Microsoft.OpenApi;
 using SmartBlocks.AspNetCore;
 using SmartBlocks.Containers;
 using SmartBlocks.Tests.AspNetCore;
+using Swashbuckle.AspNetCore.SwaggerGen;
 using static System.Net.WebSockets.WebSocketMessageType;
 
 namespace SmartBlocks.Tests.Docs;
@@ -61,6 +67,49 @@ public sealed class WebDocTests
     }
 
     [TestMethod]
+    public async Task AScopeForEachItem()
+    {
+        await using TestServer server = await TestServer.Start(
+            services => services.AddRequestArena(options => options.MaxBytes = 20_000).AddSignalR(),
+            app => app.MapHub<Feed>("/feed"));
+
+        // Together the items take many times the budget.
+        await using HubConnection hub = await server.ConnectHub("/feed");
+        Assert.AreEqual(
+            100, await hub.StreamAsync<int[]>(nameof(Feed.Rows), 100).CountAsync(row => row.Length == 1000));
+    }
+
+    [TestMethod]
+    public async Task SwashbuckleDescribesTheTwins()
+    {
+        await using TestServer server = await TestServer.Start(
+            services =>
+            {
+                services.AddEndpointsApiExplorer().AddSwaggerGen();
+                services.AddSingleton<ISerializerDataContractResolver, TwinContracts>();
+            },
+            _ => { });
+
+        var generator = server.Services.GetRequiredService<ISchemaGenerator>();
+        Assert.Contains("\"byte\"", await Describe<Block<byte>>());
+        Assert.AreEqual(await Describe<byte[]>(), await Describe<Block<byte>>());
+        Assert.AreEqual(await Describe<int>(), await Describe<Box<int>>());
+        Assert.AreEqual(await Describe<string>(), await Describe<DynamicString>());
+        Assert.AreEqual(
+            await Describe<Dictionary<string, int[]>>(), await Describe<DynamicMap<Utf8String, Block<int>>>());
+
+        async Task<string> Describe<T>()
+        {
+            SchemaRepository schemas = new();
+            generator.GenerateSchema(typeof(Holder<T>), schemas);
+            var member = (OpenApiSchema)schemas.Schemas.Values.Single().Properties["v"];
+            member.Type &= ~JsonSchemaType.Null;
+            (member.AdditionalProperties as OpenApiSchema)?.Type &= ~JsonSchemaType.Null;
+            return await member.SerializeAsJsonAsync(OpenApiSpecVersion.OpenApi3_0);
+        }
+    }
+
+    [TestMethod]
     public async Task AScopeForEachMessage()
     {
         await using TestServer server = await TestServer.Start(
@@ -99,5 +148,25 @@ public sealed class WebDocTests
             copy.AddRange(message);
             return copy.ToArray();
         }
+    }
+
+    private sealed class Feed(IServiceScopeFactory scopes) : Hub
+    {
+        public async IAsyncEnumerable<DynamicList<int>> Rows(int count)
+        {
+            for (int i = 0; i < count; i++)
+            {
+                await using AsyncServiceScope scope = scopes.CreateAsyncScope();
+                var arena = scope.ServiceProvider.GetRequiredService<RequestArena>();
+                yield return DynamicList<int>.New(arena, 1000);
+            }
+        }
+    }
+
+    private sealed class TwinContracts(IOptions<JsonOptions> json) : ISerializerDataContractResolver
+    {
+        public DataContract GetDataContractForType(Type type) =>
+            new JsonSerializerDataContractResolver(json.Value.SerializerOptions)
+                .GetDataContractForType(ContainerTwins.TypeOf(type));
     }
 }

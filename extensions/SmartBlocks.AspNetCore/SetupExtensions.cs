@@ -18,7 +18,11 @@ public static class SetupExtensions
     /// of minimal APIs, controllers and hubs hold blocks and containers. Those are read into the request's arena, and
     /// are validated and described as the standard types that they stand in for.
     /// </summary>
-    /// <remarks>JSON options that name an allocator of their own keep it.</remarks>
+    /// <remarks>
+    /// JSON options that name an allocator of their own keep it. If you replace <c>IModelMetadataProvider</c>,
+    /// <c>IObjectModelValidator</c> or <c>IHubProtocolResolver</c>, yours is used, and knows nothing of containers.
+    /// Nor does <c>Validator</c>, called directly. Your own validation attributes get the container itself.
+    /// </remarks>
     /// <param name="services">The application's services.</param>
     /// <param name="configure">Sets a budget, or how much memory is kept between requests.</param>
     public static IServiceCollection AddRequestArena(
@@ -49,7 +53,11 @@ public static class SetupExtensions
     /// Where the buffers come from; null means <see cref="HeapAllocator.Shared"/>. It must outlive the server, which
     /// does not dispose it. One that is not thread-safe is used under <c>lock (allocator)</c>.
     /// </param>
-    /// <remarks>The server refuses to start if another transport for TCP is added after this call.</remarks>
+    /// <remarks>
+    /// The server refuses to start if another transport for TCP is added after this call. This one obeys
+    /// <see cref="SocketTransportOptions"/>, except <c>IOQueueCount</c>. HTTP/3, named pipes, IIS and HTTP.sys keep
+    /// their own buffers. A buffer from <c>IMemoryPoolFeature</c> ends with its connection.
+    /// </remarks>
     public static IWebHostBuilder UseBlockMemoryPool(this IWebHostBuilder builder, IAllocator? allocator = null)
     {
         ArgumentNullException.ThrowIfNull(builder);

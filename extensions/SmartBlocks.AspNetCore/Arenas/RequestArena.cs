@@ -8,7 +8,11 @@ namespace SmartBlocks.AspNetCore;
 /// The memory goes on to later requests, but this object does not: after its request, it and all its blocks and
 /// containers throw <see cref="ObjectDisposedException"/>. A span or pointer taken earlier is unchecked, as is a use on
 /// another thread at the very moment that the request ends. So await the request's work before the handler returns.
+/// <c>AllocateUninitialized</c> may show an earlier request's bytes.
 /// </remarks>
+/// <example><code>
+/// var squares = DynamicList&lt;long&gt;.New(arena);   // no 'using': the arena frees it
+/// </code></example>
 public sealed class RequestArena : Combinator
 {
     private readonly Lock _lock = new();
@@ -41,9 +45,10 @@ public sealed class RequestArena : Combinator
     /// <inheritdoc/>
     public override bool IsThreadSafe => true;
 
-    private ArenaAllocator Arena => _arena ?? throw new ObjectDisposedException(nameof(RequestArena));
+    /// <summary>Whether the latest request for more memory was refused by the budget.</summary>
+    internal bool IsOverBudget { get; private set; }
 
-    private long Room => _pool.MaxBytes - Arena.UsedBytes;
+    private ArenaAllocator Arena => _arena ?? throw new ObjectDisposedException(nameof(RequestArena));
 
     /// <inheritdoc/>
     public override string ToString() =>
@@ -55,7 +60,7 @@ public sealed class RequestArena : Combinator
     {
         block = default;
         lock (_lock)
-            return layout.Size <= Room && Arena.TryAllocate(layout, zeroed, out block);
+            return Admit(layout) && Arena.TryAllocate(layout, zeroed, out block);
     }
 
     /// <inheritdoc/>
@@ -64,7 +69,7 @@ public sealed class RequestArena : Combinator
         // A block that moves leaves its old place behind, so the whole new size has to fit.
         bool mayMove = layout.Size > block.Length || layout.Alignment > block.Alignment;
         lock (_lock)
-            return (layout.Size <= Room || !mayMove) && base.TryReallocateInChild(ref block, layout, zeroed);
+            return (!mayMove || Admit(layout)) && base.TryReallocateInChild(ref block, layout, zeroed);
     }
 
     /// <inheritdoc/>
@@ -87,4 +92,6 @@ public sealed class RequestArena : Combinator
 
         _pool.TakeBack(arena);
     }
+
+    private bool Admit(Layout layout) => !(IsOverBudget = layout.Size > _pool.MaxBytes - Arena.UsedBytes);
 }

@@ -5,14 +5,14 @@ public sealed class RequestArenaOptions
 {
     /// <summary>
     /// The budget: an allocation is refused if it would take <see cref="RequestArena.UsedBytes"/> past this. By
-    /// default there is none.
+    /// default there is none. In a request with a body, JSON that passes it under the application's options gets 413.
     /// </summary>
     public long MaxBytes { get; set => field = NotNegative(value, nameof(MaxBytes)); } = long.MaxValue;
 
     /// <summary>The most memory that an arena keeps for the next request. The default is 1 MiB.</summary>
     public long KeepBytes { get; set => field = NotNegative(value, nameof(KeepBytes)); } = 1 << 20;
 
-    /// <summary>The most arenas that are kept for later requests. The default is 64.</summary>
+    /// <summary>The most arenas that wait for a request, each for five to ten seconds. The default is 64.</summary>
     public int MaxIdleArenas { get; set => field = (int)NotNegative(value, nameof(MaxIdleArenas)); } = 64;
 
     /// <summary>

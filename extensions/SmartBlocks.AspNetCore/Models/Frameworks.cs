@@ -15,7 +15,6 @@ using SmartBlocks.AspNetCore.Hubs;
 using SmartBlocks.AspNetCore.Mvc;
 using SmartBlocks.AspNetCore.OpenApi;
 using SmartBlocks.AspNetCore.Validation;
-using SmartBlocks.Json;
 using HttpJsonOptions = Microsoft.AspNetCore.Http.Json.JsonOptions;
 
 namespace SmartBlocks.AspNetCore.Models;
@@ -31,12 +30,12 @@ internal static class Frameworks
         services.AddHttpContextAccessor();
         services.AddOptions<HttpJsonOptions>().PostConfigure<IHttpContextAccessor>((json, http) =>
         {
-            ReadIntoRequests(json.SerializerOptions, http);
+            new RequestJson(http).TryAddTo(json.SerializerOptions);
             if (RuntimeFeature.IsDynamicCodeSupported && JsonSerializer.IsReflectionEnabledByDefault)
                 SchemaResolver.AddTo(json.SerializerOptions);
         });
         services.PostConfigure<ValidationOptions>(ValidationResolver.AddTo);
-        services.AddSingleton<MatcherPolicy>(new MissingBodyPolicy());
+        services.AddSingleton<MatcherPolicy>(new MinimalApiPolicy());
         AddToHubs(services);
 
         // MVC does not run without dynamic code, so a Native AOT program gets none of it compiled in.
@@ -44,24 +43,17 @@ internal static class Frameworks
             AddToMvc(services);
     }
 
-    private static void ReadIntoRequests(JsonSerializerOptions options, IHttpContextAccessor http) =>
-        new JsonArena(
-            () => http.HttpContext?.RequestServices.GetRequiredService<RequestArena>()
-                ?? throw new InvalidOperationException(
-                    "These JSON options read blocks and containers into the request's arena, and there is no " +
-                    "request. Use other options, and call UseAllocator on them."),
-            needsRoot: true).TryAddTo(options);
-
     [RequiresDynamicCode("MVC does.")]
     private static void AddToMvc(IServiceCollection services)
     {
         services.AddTransient<IApiDescriptionProvider>(_ => new TwinDescriptions());
         services.AddOptions<JsonOptions>().PostConfigure<IHttpContextAccessor>(
-            (json, http) => ReadIntoRequests(json.JsonSerializerOptions, http));
+            (json, http) => new RequestJson(http).TryAddTo(json.JsonSerializerOptions));
         services.PostConfigure<MvcOptions>(mvc =>
         {
             mvc.ModelValidatorProviders.Add(new TwinValidators());
             TwinBinderProvider.AddTo(mvc.ModelBinderProviders);
+            XmlRefusal.AddTo(mvc);
         });
         TakeOver<IModelMetadataProvider>(services, typeof(MvcOptions), provider =>
             provider.GetService<ICompositeMetadataDetailsProvider>() is { } details
@@ -75,16 +67,13 @@ internal static class Frameworks
 
     private static void AddToHubs(IServiceCollection services)
     {
-        services.PostConfigure<JsonHubProtocolOptions>(json => HubReading.AddTo(json.PayloadSerializerOptions));
-        services.AddSingleton(provider => new HubReading(provider.GetRequiredService<ArenaPool>));
-        TakeOver<IHubProtocolResolver>(services, typeof(Hub), provider => new HubProtocols(
-            provider.GetServices<IHubProtocol>(), provider.GetRequiredService<HubReading>()));
+        services.PostConfigure<JsonHubProtocolOptions>(json => ContainerProtocol.AddTo(json.PayloadSerializerOptions));
+        TakeOver<IHubProtocolResolver>(services, typeof(Hub), provider =>
+            new HubProtocols(provider.GetServices<IHubProtocol>(), provider.GetRequiredService<ArenaPool>));
 
         // The first filter runs before all other, so that they see live arguments.
-        services.Insert(0, ServiceDescriptor.Singleton<IConfigureOptions<HubOptions>>(provider =>
-            new ConfigureOptions<HubOptions>(hubs => hubs.AddFilter(new ArenaHubFilter(
-                provider.GetRequiredService<HubReading>(),
-                provider.GetRequiredService<IOptions<JsonHubProtocolOptions>>())))));
+        services.Insert(0, ServiceDescriptor.Singleton<IConfigureOptions<HubOptions>>(
+            new ConfigureOptions<HubOptions>(hubs => hubs.AddFilter(new HubCall.Filter()))));
     }
 
     /// <summary>

@@ -1,8 +1,6 @@
-using System.Collections;
 using Microsoft.AspNetCore.Mvc;
 using Microsoft.AspNetCore.Mvc.ModelBinding;
 using Microsoft.AspNetCore.Mvc.ModelBinding.Validation;
-using SmartBlocks.AspNetCore.Models;
 using SmartBlocks.Json;
 
 namespace SmartBlocks.AspNetCore.Mvc;
@@ -31,29 +29,14 @@ internal sealed class ContainerValidator(IModelMetadataProvider metadata, MvcOpt
         ValidationStateDictionary? state)
         : ValidationVisitor(context, validators, cache, metadata, state), IValidationStrategy
     {
-        public IEnumerator<ValidationEntry> GetChildren(ModelMetadata metadata, string key, object model)
-        {
-            object? view = model.GetType().IsGenericType ? Twins.View(model) : null;
-            IEnumerable items = view as ICollection ?? (view is null or string ? [] : new[] { view });
-            ModelMetadata? element = null;
-            int index = 0;
-            foreach (object? item in items)
-            {
-                if (item is not null)
-                {
-                    element ??= MetadataProvider.GetMetadataForType(item.GetType());
-                    if (element.HasValidators == false)
-                        break;
-                    string name = view is ICollection ? ModelNames.CreateIndexModelName(key, index) : key;
-                    yield return new ValidationEntry(element, name, item);
-                }
-
-                index++;
-            }
-        }
+        public IEnumerator<ValidationEntry> GetChildren(ModelMetadata metadata, string key, object model) =>
+            ContainerTwins.PartsOf(model)
+                .Select(part => new ValidationEntry(
+                    MetadataProvider.GetMetadataForType(part.Value.GetType()), key + part.Suffix, part.Value))
+                .TakeWhile(entry => entry.Metadata.HasValidators != false).GetEnumerator();
 
         protected override bool Visit(ModelMetadata metadata, string? key, object? model) =>
-            base.Visit(metadata, key, Twins.NullIfDefault(model));
+            base.Visit(metadata, key, ContainerTwins.NullIfDefault(model));
 
         protected override bool VisitComplexType(IValidationStrategy defaultStrategy)
         {

@@ -1,26 +1,19 @@
-using System.Text.Json;
-using System.Text.Json.Serialization;
+using Microsoft.AspNetCore.Http;
+using Microsoft.AspNetCore.Mvc.Controllers;
+using Microsoft.AspNetCore.Mvc.Formatters;
 using Microsoft.AspNetCore.Mvc.ModelBinding;
 using Microsoft.AspNetCore.Mvc.ModelBinding.Binders;
+using Microsoft.AspNetCore.Mvc.ModelBinding.Metadata;
 using Microsoft.Extensions.DependencyInjection;
 using SmartBlocks.AspNetCore.Models;
-using SmartBlocks.Json;
 
 namespace SmartBlocks.AspNetCore.Mvc;
 
 /// <summary>Binds a container from a query, a route, a form or a header: as its twin, which is then copied.</summary>
 [RequiresDynamicCode("MVC does.")]
+[UnconditionalSuppressMessage("Trimming", "IL2072", Justification = "A default struct needs no constructor.")]
 internal sealed class TwinBinderProvider : IModelBinderProvider
 {
-    [ThreadStatic]
-    private static IAllocator? t_arena;
-
-    // Not the application's options, whose names and converters are meant for bodies.
-    private readonly JsonSerializerOptions _copying = new JsonSerializerOptions
-    {
-        NumberHandling = JsonNumberHandling.AllowNamedFloatingPointLiterals,
-    }.UseAllocator(() => t_arena!);
-
     public static void AddTo(IList<IModelBinderProvider> providers)
     {
         int body = providers.ToList().FindIndex(provider => provider is BodyModelBinderProvider);
@@ -28,44 +21,75 @@ internal sealed class TwinBinderProvider : IModelBinderProvider
             providers.Insert(body + 1, new TwinBinderProvider());
     }
 
-    public IModelBinder? GetBinder(ModelBinderProviderContext context)
-    {
-        if (!Twins.IsContainer(context.Metadata.ModelType))
-            return null;
-        ModelMetadata twin = context.MetadataProvider.GetMetadataForType(Twins.TypeOf(context.Metadata.ModelType));
-        return new Binder(twin, context.CreateBinder(twin, context.BindingInfo), _copying);
-    }
+    public IModelBinder? GetBinder(ModelBinderProviderContext context) =>
+        ContainerTwins.IsContainer(context.Metadata.ModelType) ? new Binder(context) : null;
 
     [RequiresDynamicCode("MVC does.")]
-    private sealed class Binder(ModelMetadata twin, IModelBinder inner, JsonSerializerOptions copying) : IModelBinder
+    private sealed class Binder(ModelBinderProviderContext site) : IModelBinder
     {
+        private readonly Type _type = site.Metadata.UnderlyingOrModelType;
+        private readonly ModelMetadata _twin = ContainerMetadataProvider.TwinOf(site.Metadata);
+
+        // Made on first use, since an element may hold this container again.
+        private IModelBinder? _twinBinder, _bodyBinder;
+
         public async Task BindModelAsync(ModelBindingContext context)
         {
-            ModelBindingResult bound;
-            (bool isTopLevel, BindingSource? source) = (context.IsTopLevelObject, context.BindingSource);
-            using (context.EnterNestedScope(twin, context.FieldName, context.ModelName, model: null))
+            if (IsInBody(context))
             {
-                (context.IsTopLevelObject, context.BindingSource) = (isTopLevel, source);
-                await inner.BindModelAsync(context);
-                bound = context.Result;
+                _bodyBinder ??= Create(site.Metadata, new BindingInfo { BindingSource = BindingSource.Body });
+                await _bodyBinder.BindModelAsync(context);
+                return;
             }
 
-            if (!bound.IsModelSet)
+            if (!TwinCopier.CanMake(_type))
+            {
+                if (context.IsTopLevelObject || context.ValueProvider.ContainsPrefix(context.ModelName))
+                    throw new NotSupportedException($"Only JSON has a form for {_type}. Use [FromBody].");
                 return;
-            t_arena = context.HttpContext.RequestServices.GetRequiredService<RequestArena>();
+            }
+
+            ModelMetadata own = context.ModelMetadata;
+            (context.ModelMetadata, context.Model) = (_twin, null);
+            await (_twinBinder ??= Create(_twin, site.BindingInfo)).BindModelAsync(context);
+            context.ModelMetadata = own;
+            context.Result = context.Result.IsModelSet ? Copy(context.Result.Model, context) : context.Result;
+        }
+
+        // Not by the site's CreateBinder, which would keep this source's binder for all that have the same metadata.
+        private IModelBinder Create(ModelMetadata metadata, BindingInfo binding) =>
+            site.Services.GetRequiredService<IModelBinderFactory>()
+                .CreateBinder(new() { Metadata = metadata, BindingInfo = binding });
+
+        // Text or a box without an attribute is looked for in the query, and then in a body that is otherwise unread.
+        private bool IsInBody(ModelBindingContext context) =>
+            context.IsTopLevelObject && context.BindingSource == BindingSource.Query
+            && site.Metadata.BindingSource is null && context.HttpContext.Request is var request
+            && request.HasJsonContentType() && !request.Query.ContainsKey(context.FieldName)
+            && context.ActionContext.ActionDescriptor.Parameters
+                .All(other => other.BindingInfo?.BindingSource != BindingSource.Body);
+
+        private ModelBindingResult Copy(object? twin, ModelBindingContext context)
+        {
+            // Only an action takes null for a struct. It is then validated as null, as a default Utf8String is not.
+            bool takesNull = site.Metadata.MetadataKind == ModelMetadataKind.Parameter && context.IsTopLevelObject
+                && context.ActionContext.ActionDescriptor is ControllerActionDescriptor;
+            if (twin is null)
+                return ModelBindingResult.Success(takesNull ? null : Activator.CreateInstance(context.ModelType));
             try
             {
-                byte[] json = JsonSerializer.SerializeToUtf8Bytes(bound.Model, copying.GetTypeInfo(twin.ModelType));
-                context.Result = ModelBindingResult.Success(
-                    JsonSerializer.Deserialize(json, copying.GetTypeInfo(context.ModelType)));
+                TwinCopier copier = new(RequestJson.ArenaOf(context.HttpContext));
+                return ModelBindingResult.Success(copier.Copy(_type, twin));
             }
-            catch (JsonException error)
+            catch (InputFormatterException error)
             {
                 context.ModelState.TryAddModelError(context.ModelName, error.Message);
+                return ModelBindingResult.Failed();
             }
-            finally
+            catch (InsufficientMemoryException refusal)
             {
-                t_arena = null;
+                RequestJson.ThrowIfTooLarge(context.HttpContext, refusal);
+                throw;
             }
         }
     }

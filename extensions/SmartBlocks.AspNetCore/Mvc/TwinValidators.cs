@@ -1,6 +1,5 @@
 using System.ComponentModel.DataAnnotations;
 using Microsoft.AspNetCore.Mvc.ModelBinding.Validation;
-using SmartBlocks.AspNetCore.Models;
 
 namespace SmartBlocks.AspNetCore.Mvc;
 
@@ -11,7 +10,7 @@ internal sealed class TwinValidators : IMetadataBasedModelValidatorProvider
 
     public void CreateValidators(ModelValidatorProviderContext context)
     {
-        if (!Twins.IsContainer(context.ModelMetadata.ModelType))
+        if (!ContainerTwins.IsContainer(context.ModelMetadata.ModelType))
             return;
         foreach (ValidatorItem item in context.Results)
         {
@@ -27,6 +26,6 @@ internal sealed class TwinValidators : IMetadataBasedModelValidatorProvider
             context.ModelMetadata,
             context.MetadataProvider,
             context.Container,
-            Twins.ViewFor(attribute, context.Model)));
+            ContainerTwins.ViewFor(attribute, context.Model)));
     }
 }

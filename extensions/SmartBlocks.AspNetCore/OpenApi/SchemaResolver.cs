@@ -1,8 +1,10 @@
+using System.ComponentModel;
+using System.ComponentModel.DataAnnotations;
 using System.Reflection;
 using System.Text.Json;
 using System.Text.Json.Serialization;
 using System.Text.Json.Serialization.Metadata;
-using SmartBlocks.AspNetCore.Models;
+using SmartBlocks.Containers;
 using SmartBlocks.Json;
 
 namespace SmartBlocks.AspNetCore.OpenApi;
@@ -12,8 +14,9 @@ namespace SmartBlocks.AspNetCore.OpenApi;
 /// schema. The generator works on a copy of the application's options, and only that copy is answered here.
 /// </summary>
 /// <remarks>
-/// A schema transformer would need a reference to the generator's package, and would so force a version of
-/// Microsoft.OpenApi on every application. Without one, the copy can be known only by who first uses it.
+/// The copy is known by the assembly that first uses it, because no extension point serves. A schema transformer needs
+/// the generator's package, whose Microsoft.OpenApi breaks applications on Swashbuckle 9. The serializer's hook for a
+/// converter's schema is internal. And nothing in the copy sets it apart from a user's, which must read containers.
 /// </remarks>
 [RequiresDynamicCode("Makes generic types.")]
 [UnconditionalSuppressMessage("Trimming", "IL2026", Justification = "Runs only where reflection is left on.")]
@@ -22,6 +25,8 @@ internal sealed class SchemaResolver(JsonSerializerOptions original, IJsonTypeIn
     private const string Generator = "Microsoft.AspNetCore.OpenApi";
 
     private readonly ConditionalWeakTable<JsonSerializerOptions, object> _isGenerators = [];
+
+    public static int? NullableMember { get; set; }
 
     public static void AddTo(JsonSerializerOptions options)
     {
@@ -40,7 +45,7 @@ internal sealed class SchemaResolver(JsonSerializerOptions original, IJsonTypeIn
         for (int i = 0; i < contract?.Properties.Count; i++)
         {
             JsonPropertyInfo member = contract.Properties[i];
-            Type twin = Twins.TypeOf(member.PropertyType);
+            Type twin = ContainerTwins.TypeOf(member.PropertyType);
             if (twin != member.PropertyType && member.CustomConverter is null or IOwnerConverter)
                 contract.Properties[i] = Replace(member, twin, contract);
         }
@@ -61,10 +66,19 @@ internal sealed class SchemaResolver(JsonSerializerOptions original, IJsonTypeIn
         (copy.AttributeProvider, copy.Order) = (member.AttributeProvider, member.Order);
         copy.IsRequired = member.IsRequired
             || member.AssociatedParameter is { HasDefaultValue: false, IsMemberInitializer: false };
-        copy.NumberHandling = member.AttributeProvider?.GetCustomAttributes(inherit: false)
-            .OfType<JsonNumberHandlingAttribute>().FirstOrDefault()?.Handling;
-        if (!twin.IsValueType)
+        object[] attributes = member.AttributeProvider?.GetCustomAttributes(inherit: false) ?? [];
+        copy.NumberHandling = attributes.OfType<JsonNumberHandlingAttribute>().FirstOrDefault()?.Handling;
+        bool isBox = member.PropertyType.HasSameMetadataDefinitionAs(typeof(Box<>));
+        if (!twin.IsValueType && !isBox)
             (copy.IsGetNullable, copy.IsSetNullable) = (member.IsGetNullable, member.IsSetNullable);
+
+        // For a type with a schema of its own the generator asks reflection whether the member is nullable. A stand-in
+        // says so for a box, unless the member has attributes that the schema needs.
+        if (isBox && Nullable.GetUnderlyingType(twin) is { } value && value.Assembly != typeof(int).Assembly
+            && !attributes.Any(one => one is ValidationAttribute or DescriptionAttribute))
+        {
+            copy.AttributeProvider = typeof(SchemaResolver).GetProperty(nameof(NullableMember));
+        }
 
         // A transformer may write an example with these contracts.
         if (member.Get is { } get)

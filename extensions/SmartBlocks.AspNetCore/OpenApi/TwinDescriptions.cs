@@ -1,5 +1,4 @@
 using Microsoft.AspNetCore.Mvc.ApiExplorer;
-using SmartBlocks.AspNetCore.Models;
 
 namespace SmartBlocks.AspNetCore.OpenApi;
 
@@ -18,9 +17,14 @@ internal sealed class TwinDescriptions : IApiDescriptionProvider
         foreach (ApiDescription action in context.Results)
         {
             foreach (ApiParameterDescription parameter in action.ParameterDescriptions.Where(one => one.Type != null))
-                parameter.Type = Twins.TypeOf(parameter.Type);
+            {
+                // MVC describes a simple type that it does not know as a string.
+                Type own = parameter.ModelMetadata?.ModelType ?? parameter.Type;
+                parameter.Type = ContainerTwins.TypeOf(ContainerTwins.IsContainer(own) ? own : parameter.Type);
+            }
+
             foreach (ApiResponseType response in action.SupportedResponseTypes.Where(one => one.Type != null))
-                response.Type = Twins.TypeOf(response.Type!);
+                response.Type = ContainerTwins.TypeOf(response.Type!);
         }
     }
 }

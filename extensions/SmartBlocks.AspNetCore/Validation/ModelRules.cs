@@ -4,7 +4,6 @@ using System.Text.Json.Serialization;
 using Microsoft.AspNetCore.Http.Metadata;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Validation;
-using SmartBlocks.AspNetCore.Models;
 
 namespace SmartBlocks.AspNetCore.Validation;
 
@@ -27,7 +26,7 @@ internal sealed class ModelRules : ValidatableTypeInfo
     public static Type NotEnumerable => typeof(int);
 
     public static IValidatableInfo? OfOwner(Type type) =>
-        IsModel(type) && PropertiesOf(type).Any(property => Twins.IsContainer(property.PropertyType))
+        IsModel(type) && PropertiesOf(type).Any(property => ContainerTwins.IsContainer(property.PropertyType))
             ? new ModelRules(type)
             : null;
 
@@ -37,15 +36,19 @@ internal sealed class ModelRules : ValidatableTypeInfo
 
     private static bool IsModel(Type type) =>
         (type.IsPublic || type.IsNestedPublic) && !type.IsEnum && type.Assembly != typeof(object).Assembly
-        && !Twins.IsContainer(type) && !type.IsDefined(typeof(SkipValidationAttribute));
+        && !ContainerTwins.IsContainer(type) && !type.IsDefined(typeof(SkipValidationAttribute));
 
     private static IEnumerable<PropertyInfo> PropertiesOf(Type type) =>
         type.GetProperties(BindingFlags.Public | BindingFlags.Instance | BindingFlags.DeclaredOnly)
             .Where(property => property.GetMethod is { IsPublic: true } && property.GetIndexParameters().Length == 0);
 
-    private static bool IsValidated(PropertyInfo property) => !AttributesOf(property).Any(attribute =>
-        attribute is SkipValidationAttribute or IFromServiceMetadata or FromKeyedServicesAttribute
-            or JsonIgnoreAttribute { Condition: JsonIgnoreCondition.Always });
+    // The base type's rules cover an override, unless it has attributes of its own.
+    private static bool IsValidated(PropertyInfo property) =>
+        (property.GetMethod!.GetBaseDefinition() == property.GetMethod
+            || property.IsDefined(typeof(ValidationAttribute), inherit: false))
+        && !AttributesOf(property).Any(attribute =>
+            attribute is SkipValidationAttribute or IFromServiceMetadata or FromKeyedServicesAttribute
+                or JsonIgnoreAttribute { Condition: JsonIgnoreCondition.Always });
 
     // A record's attributes stand on the parameters of its constructor.
     private static IEnumerable<Attribute> AttributesOf(PropertyInfo property) => property.GetCustomAttributes().Concat(
@@ -63,13 +66,13 @@ internal sealed class ModelRules : ValidatableTypeInfo
         public Member(PropertyInfo property)
             : base(
                 property.DeclaringType!,
-                Twins.IsContainer(property.PropertyType) ? NotEnumerable : property.PropertyType,
+                ContainerTwins.IsContainer(property.PropertyType) ? NotEnumerable : property.PropertyType,
                 property.Name,
                 AttributesOf(property).OfType<DisplayAttribute>().FirstOrDefault()?.Name ?? property.Name)
         {
             _type = property.PropertyType;
             _attributes = [.. AttributesOf(property).OfType<ValidationAttribute>()];
-            if (Twins.IsContainer(_type))
+            if (ContainerTwins.IsContainer(_type))
                 _attributes = TwinAttributes.Wrap(_attributes);
         }
 
@@ -82,7 +85,7 @@ internal sealed class ModelRules : ValidatableTypeInfo
 
         protected override ValidationAttribute[] GetValidationAttributes() => _attributes;
 
-        private static bool MayHaveRules(Type type, ValidationOptions options) => Twins.IsContainer(type)
+        private static bool MayHaveRules(Type type, ValidationOptions options) => ContainerTwins.IsContainer(type)
             ? type.GenericTypeArguments.Any(part => IsModel(part) || MayHaveRules(part, options))
             : options.TryGetValidatableTypeInfo(type, out _)
                 || (type.IsArray ? [type.GetElementType()!] : type.GenericTypeArguments)

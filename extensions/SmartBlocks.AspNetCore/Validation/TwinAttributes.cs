@@ -1,5 +1,4 @@
 using System.ComponentModel.DataAnnotations;
-using SmartBlocks.AspNetCore.Models;
 
 namespace SmartBlocks.AspNetCore.Validation;
 
@@ -15,13 +14,13 @@ internal static class TwinAttributes
     private sealed class OfTwin(ValidationAttribute inner) : ValidationAttribute
     {
         protected override ValidationResult? IsValid(object? value, ValidationContext validationContext) =>
-            inner.GetValidationResult(Twins.ViewFor(inner, value), validationContext);
+            inner.GetValidationResult(ContainerTwins.ViewFor(inner, value), validationContext);
     }
 
     // The framework knows this rule by its type, and tries no other once it has failed.
     private sealed class RequiredOfTwin(ValidationAttribute inner) : RequiredAttribute
     {
         protected override ValidationResult? IsValid(object? value, ValidationContext validationContext) =>
-            inner.GetValidationResult(Twins.View(value), validationContext);
+            inner.GetValidationResult(ContainerTwins.View(value), validationContext);
     }
 }

@@ -1,9 +1,7 @@
-using System.Collections;
 using System.Collections.Concurrent;
 using System.ComponentModel.DataAnnotations;
 using System.Reflection;
 using Microsoft.Extensions.Validation;
-using SmartBlocks.AspNetCore.Models;
 
 namespace SmartBlocks.AspNetCore.Validation;
 
@@ -24,12 +22,13 @@ internal sealed class ValidationResolver : IValidatableInfoResolver, IValidatabl
     }
 
     public bool TryGetValidatableTypeInfo(Type type, [NotNullWhen(true)] out IValidatableInfo? validatableInfo) =>
-        (validatableInfo = Twins.IsContainer(type) ? this : _owners.GetOrAdd(type, ModelRules.OfOwner)) is not null;
+        (validatableInfo = ContainerTwins.IsContainer(type) ? this : _owners.GetOrAdd(type, ModelRules.OfOwner))
+            is not null;
 
     public bool TryGetValidatableParameterInfo(
         ParameterInfo parameterInfo, [NotNullWhen(true)] out IValidatableInfo? validatableInfo)
     {
-        bool isOurs = Twins.IsContainer(parameterInfo.ParameterType)
+        bool isOurs = ContainerTwins.IsContainer(parameterInfo.ParameterType)
             && !parameterInfo.IsDefined(typeof(SkipValidationAttribute));
         validatableInfo = isOurs ? new Parameter(parameterInfo) : null;
         return isOurs;
@@ -38,30 +37,16 @@ internal sealed class ValidationResolver : IValidatableInfoResolver, IValidatabl
     /// <summary>Validates what a container holds.</summary>
     public async Task ValidateAsync(object? value, ValidateContext context, CancellationToken cancellationToken)
     {
-        object? view = value?.GetType().IsGenericType == true ? Twins.View(value) : null;
-        if (view is not ICollection items)
-        {
-            if (view is not null && RulesOf(view.GetType(), context) is { } boxed)
-                await boxed.ValidateAsync(view, context, cancellationToken);
-            return;
-        }
-
         string path = context.CurrentValidationPath;
         string? name = path.Length == 0 ? context.ValidationContext.MemberName : path;
         IValidatableInfo? rules = null;
-        long index = 0;
-        foreach (object? item in items)
+        foreach ((object part, string suffix) in ContainerTwins.PartsOf(value))
         {
-            if (item is not null)
-            {
-                rules ??= RulesOf(item.GetType(), context);
-                if (rules is null)
-                    break;
-                context.CurrentValidationPath = $"{name}[{index}]";
-                await rules.ValidateAsync(item, context, cancellationToken);
-            }
-
-            index++;
+            rules ??= RulesOf(part.GetType(), context);
+            if (rules is null)
+                break;
+            context.CurrentValidationPath = suffix.Length == 0 ? path : name + suffix;
+            await rules.ValidateAsync(part, context, cancellationToken);
         }
 
         context.CurrentValidationPath = path;
