@@ -121,7 +121,7 @@ internal static class ProgramsCommand
 
         table.Write(output, "Cold and warm");
         output.WriteLine();
-        output.WriteLine("cold: a new process on a hundredth of the input, and the methods that the JIT compiled for it.");
+        output.WriteLine("cold: a new process on a hundredth of the input, and the methods compiled for it.");
         output.WriteLine("warm: the median step on the whole input.");
     }
 

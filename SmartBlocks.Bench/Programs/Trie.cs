@@ -2,7 +2,7 @@ using SmartBlocks.Containers;
 
 namespace SmartBlocks.Bench.Programs;
 
-/// <summary>Indexes a text in a trie, with a map for each node and a list for each word, and then completes prefixes.</summary>
+/// <summary>Builds a trie with a map for each node and a list for each word, and then completes prefixes.</summary>
 /// <remarks>The answer depends on the order in which each map is walked.</remarks>
 internal static class Trie
 {
@@ -15,7 +15,8 @@ internal static class Trie
         string Syllable() => $"{"bcdfghklmnprstvw"[random.Next(16)]}{"aeiou"[random.Next(5)]}";
         string Word(int _) => string.Concat(Enumerable.Range(0, random.Next(2, 6)).Select(_ => Syllable()));
         string[] words = [.. Enumerable.Range(0, count / 2).Select(Word)];
-        return [.. Enumerable.Range(0, count).Select(_ => words[(int)(Math.Pow(random.NextDouble(), 3) * words.Length)])];
+        string Draw(int _) => words[(int)(Math.Pow(random.NextDouble(), 3) * words.Length)];
+        return [.. Enumerable.Range(0, count).Select(Draw)];
     }
 
     public static long RunOnTheCollector(string[] text)

@@ -48,8 +48,8 @@ public readonly unsafe partial struct DynamicMap<TKey, TValue> : IReadOnlyDictio
 
     /// <summary>What tells the keys apart.</summary>
     /// <remarks>
-    /// A comparer is kept alive until Dispose. If its container goes with an arena instead, it is let go later. About 16
-    /// million live containers can have one, not counting <see cref="TextComparer.OrdinalIgnoreCase"/>.
+    /// A comparer is kept alive until Dispose. If its container goes with an arena instead, it is let go later. About
+    /// 16 million live containers can have one, not counting <see cref="TextComparer.OrdinalIgnoreCase"/>.
     /// </remarks>
     public IEqualityComparer<TKey> Comparer => Table<TKey, TValue>.ComparerOf(_handle);
 

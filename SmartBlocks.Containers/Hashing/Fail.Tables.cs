@@ -11,7 +11,7 @@ internal static partial class Fail
 
     [DoesNotReturn]
     public static void Race() => throw new InvalidOperationException(
-        "The map or set is corrupt, because a thread changed it while another used it. Use a lock, or a ConcurrentMap.");
+        "The map or set is corrupt: a thread changed it while another used it. Use a lock, or a ConcurrentMap.");
 
     /// <summary>The characters of a key. A null string would convert to the same span as an empty one.</summary>
     public static ReadOnlySpan<char> UnlessNull(string key)

@@ -1,6 +1,6 @@
 namespace SmartBlocks.Containers.Hashing;
 
-/// <summary>The other side of a set operation. Walking one that is a set of ours or an array makes no garbage.</summary>
+/// <summary>The other side of a set operation. Walking a set of ours or an array makes no garbage.</summary>
 internal readonly unsafe struct SetOperand<T> where T : unmanaged
 {
     // Null for a set of ours.

@@ -100,7 +100,7 @@ internal static unsafe class SetOperations<T> where T : unmanaged
         return !stranger && found.Count == set.Count;
     }
 
-    /// <summary>Makes room for the items that the set lacks. If there is none, it throws and nothing has changed.</summary>
+    /// <summary>Makes room for the items that the set lacks. A refusal throws, and changes nothing.</summary>
     public static void MakeRoomFor(DynamicSet<T> set, ReadOnlySpan<T> items)
     {
         long missing = items.Length;
@@ -167,7 +167,7 @@ internal static unsafe class SetOperations<T> where T : unmanaged
         return true;
     }
 
-    /// <summary>Walks the small set in place of the large one. False if there is no memory to restore the order.</summary>
+    /// <summary>Walks the small set in place of the large one. False without memory to restore the order.</summary>
     private static bool TrySubtractLarger(DynamicSet<T> set, DynamicSet<T> large)
     {
         if (!DynamicList<long>.TryWithCapacity(HeapAllocator.Shared, set.Count, out DynamicList<long> numbers))
@@ -204,7 +204,7 @@ internal static unsafe class SetOperations<T> where T : unmanaged
         RemoveInOrder(set, set, numbers);
     }
 
-    /// <summary>Removes the elements that have these numbers in <paramref name="source"/>, from the lowest up.</summary>
+    /// <summary>Removes the elements with these numbers in <paramref name="source"/>, lowest first.</summary>
     private static void RemoveInOrder(DynamicSet<T> set, DynamicSet<T> source, DynamicList<long> numbers)
     {
         numbers.Sort();

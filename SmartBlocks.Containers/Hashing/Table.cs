@@ -37,7 +37,7 @@ internal static unsafe partial class Table
         return true;
     }
 
-    /// <summary>The number of a new entry for a missing key, which the caller must write; -1 if out of memory.</summary>
+    /// <summary>The number of a new entry, which the caller must write, or -1 when out of memory.</summary>
     [MethodImpl(MethodImplOptions.NoInlining)]
     public static long Add(in Handle handle, uint hash, Layout entry, bool orThrow)
     {
@@ -145,7 +145,7 @@ internal static unsafe partial class Table
         }
     }
 
-    /// <summary>The next group of a probe that must succeed before it has gone round, unless threads have raced.</summary>
+    /// <summary>The next group of a probe that succeeds before it has gone round, unless threads raced.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static long Step(TableHeader* table, long index, uint hash)
     {

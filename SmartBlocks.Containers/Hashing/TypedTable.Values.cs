@@ -71,7 +71,7 @@ internal static unsafe partial class Table<TKey, TValue>
         return TryStore(entry, exists, value);
     }
 
-    /// <summary>Adds an entry unless its key is there, and disposes the parts that the table then does not hold.</summary>
+    /// <summary>Adds an entry unless its key is there, and disposes the parts that are not stored.</summary>
     /// <remarks>The key stays the caller's unless <paramref name="dropsKey"/> or it is stored.</remarks>
     public static Outcome Take(in Handle handle, TKey key, TValue value, bool dropsKey)
     {

@@ -134,7 +134,7 @@ internal static unsafe partial class Table<TKey, TValue> where TKey : unmanaged 
             : SearchAllSlots(handle.Copy(), new KeyProbe<TKey>(key), hash);
     }
 
-    /// <summary>One look mostly settles a search. It is apart, since a loop's state would not stay in registers.</summary>
+    /// <summary>The first slot is tried apart, since the state of a loop would not stay in registers.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static byte* SearchFirstSlot<TProbe>(
         in Handle handle, TableHeader* table, TProbe probe, uint hash, bool mayBeWide)

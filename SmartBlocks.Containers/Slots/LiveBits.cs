@@ -2,7 +2,7 @@ using System.Numerics;
 
 namespace SmartBlocks.Containers.Slots;
 
-/// <summary>A bit for each slot or entry that is live, so that a walk skips any number of vacant ones at once.</summary>
+/// <summary>A bit for each live slot or entry, so that a walk skips any number of vacant ones at once.</summary>
 /// <remarks>After those bits comes a bit for each of their words that is not 0, and so on up to one word.</remarks>
 [method: MethodImpl(MethodImplOptions.AggressiveInlining)]
 internal readonly unsafe struct LiveBits(ulong* words, long slots)

@@ -14,7 +14,8 @@ internal static unsafe class Padding<T> where T : unmanaged
             return false;
         foreach ((int offset, int size, _) in s_parts)
         {
-            if (!new Span<byte>((byte*)&left + offset, size).SequenceEqual(new Span<byte>((byte*)&right + offset, size)))
+            Span<byte> one = new((byte*)&left + offset, size), other = new((byte*)&right + offset, size);
+            if (!one.SequenceEqual(other))
                 return false;
         }
 

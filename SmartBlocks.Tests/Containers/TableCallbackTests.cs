@@ -49,9 +49,9 @@ public sealed class TableCallbackTests
             var set = DynamicSet<DynamicString>.From(
                 meddler, Enumerable.Range(0, 12).Select(i => DynamicString.New(meddler, $"{i}")));
             set.TrimExcess();
-            meddler.Arm(calls, () => set.Add("word"));
-            Assert.ThrowsExactly<InvalidOperationException>(() => set.Add("word"));
-            Assert.AreEqual(1, set.Count(text => text.Equals("word")));
+            meddler.Arm(calls, () => set.Add("a longer word"));
+            Assert.ThrowsExactly<InvalidOperationException>(() => set.Add("a longer word"));
+            Assert.AreEqual(1, set.Count(text => text.Equals("a longer word")));
             set.Dispose();
             Assert.AreEqual(0, stats.Snapshot.LiveBlocks);
         }

@@ -186,7 +186,8 @@ public sealed class TableMemberTests : IDisposable
         Assert.IsFalse(set.Contains(0) || map.ContainsKey(0) || map.ContainsValue(0) || set.Overlaps([0]));
         Assert.IsTrue(before.SequenceEqual([.. BytesOf(Table.Open(set.Handle)), .. BytesOf(Table.Open(map.Handle))]));
 
-        static byte[] BytesOf(TableHeader* table) => [.. new Span<byte>(table, sizeof(TableHeader)), .. table->Buffer.Span];
+        static byte[] BytesOf(TableHeader* table) =>
+            [.. new Span<byte>(table, sizeof(TableHeader)), .. table->Buffer.Span];
     }
 
     // A real race may write to freed memory, so the states that one leaves behind are made here instead.
