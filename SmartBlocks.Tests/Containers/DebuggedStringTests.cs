@@ -4,7 +4,7 @@ using SmartBlocks.Containers;
 namespace SmartBlocks.Tests.Containers;
 
 [TestClass]
-public sealed unsafe class DebuggedStringTests
+public sealed class DebuggedStringTests
 {
     private static readonly IAllocator s_heap = HeapAllocator.Shared;
 
@@ -25,6 +25,22 @@ public sealed unsafe class DebuggedStringTests
             }
         }
     }
+
+#if !NETSTANDARD_BUILD
+    [TestMethod]
+    public void GuardPagesStopTheSpanOfAShortStringThatMoved() =>
+        Assert.Contains(nameof(AccessViolationException), Contract.ChildProcess.Run(ReadAfterGrowth, []).Errors);
+
+    private static void ReadAfterGrowth()
+    {
+        using var debug = DebugAllocator.WithGuardPages(s_heap);
+        using var names = DynamicList<Utf8String>.New(debug);
+        names.Add(Utf8String.New(debug, "short"));
+        ReadOnlySpan<byte> first = names[0].Span;
+        names.EnsureCapacity(100);
+        Console.WriteLine(first[0]);
+    }
+#endif
 
     [TestMethod]
     public void ALeakAndASecondOwnerAreFoundAtEveryLengthAmongEqualTexts()
