@@ -5,10 +5,28 @@ namespace SmartBlocks;
 /// disposed or resized, or the memory is released in bulk, the others are stale and throw.
 /// </summary>
 /// <remarks>
+/// <para>
 /// <see cref="Resize"/> changes the variable that it is called on. Through a <c>readonly</c> field or an <c>in</c>
 /// parameter that is a hidden copy, and <c>using (existing)</c> disposes a copy made before the resize. Both leave a
 /// stale block and a leak. <c>using var</c> is fine.
+/// </para>
+/// <para>
+/// A block of length 0 is alive until it or its allocator is disposed. It has no memory to outlive, so its copies are
+/// independent: each stays a valid empty block.
+/// </para>
+/// <para>
+/// Disposable elements always start zeroed. Dispose, Clear and shrinking dispose each exactly once, without garbage,
+/// and that ends even when the blocks form a long chain or a cycle. An element is moved out before its Dispose runs,
+/// and if one throws, the rest are still disposed. A shrink disposes the tail only after the allocator has agreed.
+/// Clone throws for such elements, since each would have two owners. After a Cast, the type that you dispose decides:
+/// a block of blocks that is disposed as bytes leaks its elements.
+/// </para>
 /// </remarks>
+/// <example><code>
+/// using Block&lt;int&gt; counts = HeapAllocator.Shared.Allocate&lt;int&gt;(100);   // 100 zeroes
+/// counts[3]++;
+/// counts.Resize(200);
+/// </code></example>
 /// <typeparam name="T">
 /// The element type. Where it is <see cref="IDisposable"/>, the block owns its elements.
 /// </typeparam>

@@ -8,7 +8,11 @@ namespace SmartBlocks.Interop;
 /// </summary>
 /// <remarks>
 /// A <see cref="Memory{T}"/> from the writer throws once the writer has grown or is disposed. If it is pinned then,
-/// its block stays in place, and the thread that unpins it frees it, as with <see cref="BlockMemoryPool{T}"/>.
+/// its block stays in place, and the thread that unpins it frees it, as with <see cref="BlockMemoryPool{T}"/>. So an
+/// allocator that is not thread-safe is used under <c>lock (allocator)</c>. The block doubles. If the allocator
+/// refuses, the writer asks for less, down to what is needed, and then throws <see cref="InsufficientMemoryException"/>
+/// and changes nothing. A capacity of 0 is allowed, and a negative count throws
+/// <see cref="ArgumentOutOfRangeException"/>.
 /// </remarks>
 /// <typeparam name="T">The element type. The writer owns elements that are <see cref="IDisposable"/>.</typeparam>
 public sealed class BlockBufferWriter<T> : IBufferWriter<T>, IDisposable where T : unmanaged

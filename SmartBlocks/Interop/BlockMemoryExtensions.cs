@@ -3,6 +3,10 @@ using System.Buffers;
 namespace SmartBlocks.Interop;
 
 /// <summary><see cref="Memory{T}"/> over blocks, for async calls. Each call creates one small managed object.</summary>
+/// <remarks>
+/// A block of more than <see cref="int.MaxValue"/> elements needs a Slice first. Do not count on a stream to pin the
+/// memory during I/O: on Unix, <see cref="FileStream"/> does not.
+/// </remarks>
 public static class BlockMemoryExtensions
 {
     /// <summary>

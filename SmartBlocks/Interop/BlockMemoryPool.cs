@@ -10,7 +10,9 @@ namespace SmartBlocks.Interop;
 /// An allocator that is not thread-safe is used under <c>lock (allocator)</c>, so several pools can share it; other
 /// code that uses it meanwhile must take the same lock. Each rent creates one small managed owner. Owners are not
 /// reused, so the <c>Memory</c> of one that was disposed throws. A span taken earlier is unchecked, and I/O may hold
-/// one without a pin: await the I/O before you dispose the owner, or pin the memory until it ends.
+/// one without a pin: await the I/O before you dispose the owner, or pin the memory until it ends. A buffer has
+/// exactly the size that was asked for, or 4 KiB if none was, and is not an array. A disposed pool refuses to rent, but
+/// its buffers stay valid. Over a <see cref="PoolAllocator"/>, pass its block size as the largest buffer size.
 /// </remarks>
 /// <typeparam name="T">The element type.</typeparam>
 public sealed class BlockMemoryPool<T> : MemoryPool<T> where T : unmanaged

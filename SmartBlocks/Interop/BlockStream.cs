@@ -7,7 +7,13 @@ namespace SmartBlocks.Interop;
 /// A seekable, growable stream in one block. It behaves like <see cref="MemoryStream"/>, but goes past 2 GiB, and its
 /// contents are gone once it is disposed. It is not thread-safe.
 /// </summary>
-/// <remarks>A refused write throws <see cref="InsufficientMemoryException"/> and changes nothing.</remarks>
+/// <remarks>
+/// The block doubles. If the allocator refuses, the stream asks for less, down to what the write needs, and then throws
+/// <see cref="InsufficientMemoryException"/> and changes nothing. Length, position and capacity stay under 2^47:
+/// setting one past that throws <see cref="ArgumentOutOfRangeException"/>, and writing past it
+/// <see cref="IOException"/>. After Dispose, ToArray throws <see cref="ObjectDisposedException"/>. No constructor wraps
+/// existing bytes.
+/// </remarks>
 public sealed class BlockStream : Stream
 {
     private const int CopyBytes = 1 << 20;

@@ -9,7 +9,8 @@ namespace SmartBlocks.Interop;
 /// <remarks>
 /// No exception leaves the callbacks or their managed twins: the call fails with null, and <see cref="Error"/> keeps
 /// the cause. They are as thread-safe as the allocator. Pointers carry no stamp, so C's rules hold for them: free each
-/// once, and none after its allocator was reset or disposed.
+/// once, and none after its allocator was reset or disposed. A refusal is a plain null, but when the allocator refuses
+/// to shrink, the pointer is returned as it was. Budgets and statistics count the headers.
 /// </remarks>
 public sealed unsafe class CAllocator : IDisposable
 {

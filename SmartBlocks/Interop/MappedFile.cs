@@ -5,9 +5,30 @@ namespace SmartBlocks.Interop;
 /// first touched. Dispose unmaps the file, and makes all copies and slices stale.
 /// </summary>
 /// <remarks>
-/// A clone is ordinary memory. No program may shorten a file while it is mapped: on Unix, touching the part that was
-/// cut off ends the process. Elements that are disposable are not supported, as a file cannot own memory.
+/// <para>
+/// No program may shorten a file while it is mapped: on Unix, touching the part that was cut off ends the process.
+/// Disposable elements throw <see cref="NotSupportedException"/>, as a file cannot own memory. A file that has contents
+/// but no length, as in /proc, throws <see cref="IOException"/>. To skip a header, map the file as bytes, and then use
+/// Slice and Cast. A 32-bit process can map only what fits in its free addresses, which is less than 2 GiB.
+/// </para>
+/// <para>
+/// A clone is ordinary memory; only the clone of an empty, writable file cannot grow. Resizing a writable mapping
+/// throws <see cref="InvalidOperationException"/>, but Resize(0) unmaps any file unchanged, and leaves an ordinary
+/// empty block. Only a writable mapping keeps a descriptor open. Dispose does not wait for the disk.
+/// </para>
+/// <para>
+/// A block from <see cref="OpenRead"/> may show changes that others make to the file, in the pages that it has not
+/// written to. Since each of its pages could be copied, the system may refuse a file larger than its memory and swap.
+/// <see cref="OpenReadWrite"/> has no such limit.
+/// </para>
 /// </remarks>
+/// <example><code>
+/// using (Block&lt;double&gt; prices = MappedFile.OpenRead&lt;double&gt;(path))
+/// {
+///     foreach (double price in prices)
+///         total += price;
+/// }
+/// </code></example>
 public static unsafe class MappedFile
 {
     /// <summary>
