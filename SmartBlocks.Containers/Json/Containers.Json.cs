@@ -7,7 +7,7 @@ namespace SmartBlocks.Containers;
 [JsonConverter(typeof(NativeJsonConverter))]
 public readonly partial struct Box<T> : IJsonConvertible
 {
-    bool IJsonConvertible.IsNull => _block.IsEmpty;
+    bool IJsonConvertible.IsNull => !_block.IsAlive && !_block.Raw.IsStale;
 
     JsonConverter IJsonConvertible.CreateConverter() => new BoxConverter<T>();
 }

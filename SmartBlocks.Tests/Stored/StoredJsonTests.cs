@@ -55,7 +55,7 @@ public sealed class StoredJsonTests : IDisposable
     /// <summary>All the contents of a value, found without the serializer. A hash table's order is left out.</summary>
     private static string Describe(object value) => value switch
     {
-        null or IJsonConvertible { IsNull: true } => "null",
+        null or IJsonConvertible { IsAlive: false } => "null",
         DynamicString or Utf8String => $"'{value}'",
         IConvertible plain => plain.ToString(CultureInfo.InvariantCulture),
         Block<long> block => Describe(block.ToArray()),
