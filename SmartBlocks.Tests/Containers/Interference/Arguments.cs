@@ -16,6 +16,9 @@ internal sealed record Arguments(Subject Subject, IAllocator Elsewhere, bool IsN
 
     private int Key => IsNew ? 3 : 4;
 
+    // A missing key is too long to lie in a Utf8String, so storing it takes an allocation.
+    private string Text => $"{Key:D4}".PadRight(IsNew ? 40 : 0);
+
     /// <summary>An element, or a pair of them, with this key. Null for any other type.</summary>
     public static object Element(Type type, int key)
     {
@@ -73,7 +76,7 @@ internal sealed record Arguments(Subject Subject, IAllocator Elsewhere, bool IsN
         if (Is(type, typeof(Span<>)) || parameter.Name == "array")
             return Array.CreateInstance(item, 400);
         if (Is(type, typeof(ReadOnlySpan<>)) && (item == typeof(char) || item == typeof(byte)))
-            return item == typeof(char) ? $"{Key:D4}".ToCharArray() : $"{Key:D4}".Select(c => (byte)c).ToArray();
+            return item == typeof(char) ? Text.ToCharArray() : Text.Select(c => (byte)c).ToArray();
         if (type.IsArray || Is(type, typeof(ReadOnlySpan<>)))
             return ArrayOf(item);
         if (Is(type, typeof(IEnumerable<>)))
@@ -87,7 +90,7 @@ internal sealed record Arguments(Subject Subject, IAllocator Elsewhere, bool IsN
         if (type == Subject.Type)
             return Subject.Filled(Elsewhere, IsNew ? 200 : 1);
         if (type == typeof(DynamicString))
-            return DynamicString.New(Elsewhere, $"{Key:D4}");
+            return DynamicString.New(Elsewhere, Text);
         if (type == typeof(Range))
             return 0..1;
         if (type == typeof(object) || type == typeof(IFormatProvider))

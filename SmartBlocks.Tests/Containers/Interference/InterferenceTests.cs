@@ -65,6 +65,9 @@ public sealed partial class InterferenceTests
         + "Is|Has|Overlaps|SetEquals|Next|PopCount|Rank|CopyTo|To|Slice|Window|(Starts|Ends)With|Equals|CompareTo)")]
     private static partial Regex Reading { get; }
 
+    [GeneratedRegex("^(Try)?(Add|GetOrAdd|Push|Enqueue|Insert|Append|EnsureCapacity)")]
+    private static partial Regex Adding { get; }
+
     /// <summary>Makes one call on a new container, notes what is wrong, and returns the number of callbacks.</summary>
     private static int Run(
         Subject subject, Member member, int size, bool isNew, Deed deed, int moment, SortedSet<string> faults)
@@ -78,6 +81,7 @@ public sealed partial class InterferenceTests
             Func<object> call = member.Bind(container, new Arguments(subject, elsewhere, isNew));
             byte[] before = deed == Deed.None && Reading.IsMatch(member.Method.Name) ? code.Snapshot() : null;
             bool isDone = false;
+            int lastBefore = code.NextSerial();
             code.Arm(moment, () => isDone = TryDo(deed, subject, container));
             (object result, Exception thrown) = Outcome(call);
             callbacks = code.Callbacks;
@@ -91,6 +95,12 @@ public sealed partial class InterferenceTests
                 code.Faults.Add("the exception was swallowed");
             if (isDone && thrown is null && MustNotice(member, code.ActedIn.Value, deed))
                 code.Faults.Add("it went on as if nothing had happened");
+            if (code.ActedIn == Callback.Disposal && thrown is null && deed == Deed.Grow
+                && code.Disposed.Any(serial => serial > lastBefore))
+            {
+                code.Faults.Add("it went on to remove what the callback had added");
+            }
+
             if (member.Method.Name == "From" && thrown is not null)
                 CheckWhoOwnsTheItems(code, member);
             CheckIsWhole(code, container);
@@ -147,11 +157,20 @@ public sealed partial class InterferenceTests
         }
     }
 
-    // A key is hashed before the search begins, so only the container's death matters there. Two operations also
-    // search another set, in which case the container may change unnoticed and unharmed.
-    private static bool MustNotice(Member member, Callback callback, Deed deed) =>
-        member.Method.Name is not ("Overlaps" or "SymmetricExceptWith")
-        && (callback == Callback.Comparison || (callback is Callback.Hash or Callback.Factory && deed == Deed.Dispose));
+    private static bool MustNotice(Member member, Callback callback, Deed deed) => callback switch
+    {
+        // These also search another set, while the container may change unnoticed and unharmed.
+        _ when member.Method.Name is "Overlaps" or "SymmetricExceptWith" => false,
+        Callback.Comparison => true,
+
+        // They come before the container is searched or changed, so only its death matters.
+        Callback.Hash or Callback.Factory => deed == Deed.Dispose,
+
+        // Freeing is a member's last step, unless it goes on to add. One with a factory searches again anyway.
+        Callback.Allocator => Adding.IsMatch(member.Method.Name)
+            && !member.Method.GetParameters().Any(parameter => parameter.ParameterType.IsSubclassOf(typeof(Delegate))),
+        _ => false,
+    };
 
     private static void CheckWhoOwnsTheItems(UserCode code, Member from)
     {

@@ -11,6 +11,7 @@ internal sealed record Subject(string Name, Type Type, Func<IAllocator, IDisposa
         .. Sequences<Plain>(), .. Sequences<Owning>(),
         .. Keyed<Plain, Plain>(null), .. Keyed<Owning, Owning>(null),
         .. Keyed<int, Owning>(new()), .. Keyed<Utf8String, Plain>(new()),
+        Of("", DynamicSet<Utf8String>.New, (set, key) => set.Add(Make<Utf8String>(key))),
         Of("", DynamicBitSet.New, (bits, key) => bits.Add(key % 3 == 0)),
         Of("", DynamicString.New, (text, key) => text.Append((char)('0' + (key % 10)))),
     ];
