@@ -76,7 +76,9 @@ public sealed class RefusalTests
             api.MapPost("/form", ([FromForm] DynamicList<int> v) => v.Count);
             api.MapPost("/formModel", ([FromForm] Holder<Utf8String> model) => model);
             api.MapPost("/plainForm", ([FromForm] Holder<int> model) => model.V);
+#pragma warning disable ASP0020 // The analyzer does not see every such route.
             api.MapPost("/route/{name}", (Utf8String name) => name);
+#pragma warning restore ASP0020
         });
 
     private static async Task<string> Post(TestServer server, string path, string type, string body)
