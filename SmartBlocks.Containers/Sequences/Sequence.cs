@@ -9,15 +9,22 @@ internal readonly unsafe struct Element
     public readonly int Size;
     public readonly int Alignment;
 
-    /// <summary>As for <see cref="Handle.Dispose"/>.</summary>
-    public readonly delegate*<Header*, void> Empty;
+    // Mono's JIT overflows its stack on a field that is a function pointer.
+    private readonly void* _empty;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Element(int size, int alignment, delegate*<Header*, void> empty)
     {
         Size = size;
         Alignment = Math.Max(alignment, sizeof(long));
-        Empty = empty;
+        _empty = empty;
+    }
+
+    /// <summary>As for <see cref="Handle.Dispose"/>.</summary>
+    public delegate*<Header*, void> Empty
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => (delegate*<Header*, void>)_empty;
     }
 
     /// <summary>The bytes of as many elements as fit in a header.</summary>
