@@ -35,7 +35,7 @@ public sealed class BudgetTests
     [DataRow("none")]
     public void TrimLeavesLittleButThePagesThatSurvivorsTouch(string parent) => InChild(KeepOneInAHundred, parent);
 
-    private static Allocator Parent(string kind, long budget) => kind switch
+    private static StatsAllocator Parent(string kind, long budget) => kind switch
     {
         "none" => null,
         "pages" => new StatsAllocator(new LimitAllocator(VirtualAllocator.Shared, budget)),
@@ -55,9 +55,9 @@ public sealed class BudgetTests
         return table;
     }
 
-    private static void AssertWithinBudget(string load, Allocator parent, long before)
+    private static void AssertWithinBudget(string load, StatsAllocator parent, long before)
     {
-        long resident = Environment.WorkingSet - before, taken = ((StatsAllocator)parent).Snapshot.LiveBytes;
+        long resident = Environment.WorkingSet - before, taken = parent.Snapshot.LiveBytes;
         Console.WriteLine($"{load}: {(double)resident / Budget:F3} of the budget");
         Assert.IsGreaterThan(Budget * 0.98, taken, load);
         Assert.IsInRange(Budget / 2, (long)(1.2 * Budget) + (8 * MiB), resident, load);
@@ -68,7 +68,7 @@ public sealed class BudgetTests
         long before = Environment.WorkingSet;
         foreach (string load in loads.Split(','))
         {
-            using Allocator parent = Parent(kind, Budget);
+            using StatsAllocator parent = Parent(kind, Budget);
             using HeapAllocator heap = new(parent);
             using StatsAllocator counted = new(heap, leaveOpen: true);
             string shape = load.Split(' ')[0];
@@ -109,7 +109,7 @@ public sealed class BudgetTests
         Random random = new(Number(seed));
         Block<Block<byte>> table = ResidentTable(2_000_000);
         long before = Environment.WorkingSet;
-        using Allocator parent = Parent("pages", Budget);
+        using StatsAllocator parent = Parent("pages", Budget);
         using HeapAllocator heap = new(parent);
         int count = 0;
         for (int phase = 0; phase < 8; phase++)
@@ -151,7 +151,7 @@ public sealed class BudgetTests
             [(9000, 9000), (24_000, 24_000), (140_000, 140_000), (4_200_000, 4_200_000), (5000, 6_000_000)];
         foreach ((int least, int most) in ranges)
         {
-            using Allocator parent = Parent(kind, 2 * Held);
+            using StatsAllocator parent = Parent(kind, 2 * Held);
             using HeapAllocator heap = new(parent);
             List<Block<byte>> blocks = [];
             for (long held = 0; held < Held; held += blocks[^1].Length)
@@ -173,7 +173,7 @@ public sealed class BudgetTests
         }
 
         // Blocks that were long keep no mapping each.
-        using Allocator last = Parent(kind, Held);
+        using StatsAllocator last = Parent(kind, Held);
         using HeapAllocator shrinking = new(last);
         int start = File.ReadLines("/proc/self/maps").Count();
         for (int i = 0; i < 200; i++)
@@ -190,7 +190,7 @@ public sealed class BudgetTests
         const long Phase = 100 * MiB;
         Block<Block<byte>> table = ResidentTable(Phase / 32), survivors = ResidentTable(100_000);
         long before = Environment.WorkingSet;
-        using Allocator parent = Parent(kind, 1L << 40);
+        using StatsAllocator parent = Parent(kind, 1L << 40);
         using HeapAllocator heap = new(parent);
         Random random = new(1);
         int kept = 0;
