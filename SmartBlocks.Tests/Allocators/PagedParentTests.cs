@@ -221,6 +221,7 @@ public sealed unsafe class PagedParentTests
     [OSCondition(OperatingSystems.Linux)]
     public void PagesThatTheirUserProtectedServeAgainAsZeroes()
     {
+        Emulation.Skip("It calls Linux's C library.");
         const int ReadOnly = 1;
         Block<byte> block = VirtualAllocator.Shared.Filled(50_000, 1);
         long address = block.Address();
