@@ -87,6 +87,10 @@ internal static unsafe partial class Table
         TableHeader* table = Open(handle);
         TableHeader old = *table;
         growth.Commit();
+
+        // As with HashSet, making room does not end the enumerations of a set.
+        if (!closeGaps && handle.Kind == Kind.DynamicSet)
+            table->Version = old.Version;
         byte* live = table->Buffer.Raw.Pointer + liveOffset;
         *table->Prefix = new() { Capacity = capacity, LiveWords = (ulong*)live };
         Bytes.Clear(live, liveBytes);

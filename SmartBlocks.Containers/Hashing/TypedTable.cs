@@ -54,17 +54,8 @@ internal static unsafe partial class Table<TKey, TValue> where TKey : unmanaged 
         return handle;
     }
 
-    /// <summary>Makes room. As with <see cref="HashSet{T}"/>, that does not end the enumerations of a set.</summary>
-    public static bool TryReserve(in Handle handle, long capacity, bool orThrow)
-    {
-        TableHeader* table = Table.Open(handle);
-        int version = table->Version;
-        if (!Table.TryReserve(handle, capacity, EntryLayout, orThrow))
-            return false;
-        if (typeof(TValue) == typeof(NoValue))
-            table->Version = version;
-        return true;
-    }
+    public static bool TryReserve(in Handle handle, long capacity, bool orThrow) =>
+        Table.TryReserve(handle, capacity, EntryLayout, orThrow);
 
     public static long EnsureCapacity(Handle handle, long capacity)
     {

@@ -102,11 +102,13 @@ public sealed unsafe class HashTests
             byte[] expected = Encoding.UTF8.GetBytes(text), room = new byte[EncodedText.Room];
             fixed (byte* bytes = room)
                 Assert.IsTrue(room.AsSpan(0, EncodedText.Encode(text, bytes)).SequenceEqual(expected));
+#if !NETSTANDARD_BUILD
             bool fits = (text.Length < 16 && text.All(c => c < 0x800))
                 || (text.Length < 11 && text.All(c => c >= 0x800 && !char.IsSurrogate(c)));
             Assert.AreEqual(fits && Vector128.IsHardwareAccelerated, WordEncoder.TryPack(text, out ShortText packed));
             if (fits && Vector128.IsHardwareAccelerated)
                 Assert.IsTrue(packed.IsSameAs(ShortText.Of(ref room[0], expected.Length)));
+#endif
         }
     }
 

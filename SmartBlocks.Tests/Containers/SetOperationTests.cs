@@ -93,7 +93,9 @@ public sealed class SetOperationTests
     public void BadArgumentsThrowAsInTheTwin()
     {
         using var set = DynamicSet<int>.From(s_allocator, [1, 2]);
+#if !NETSTANDARD_BUILD
         Assert.IsInstanceOfType<IReadOnlySet<int>>(set);
+#endif
         Action<IEnumerable<int>>[] operations =
         [
             set.UnionWith, set.IntersectWith, set.ExceptWith, set.SymmetricExceptWith, x => set.IsSubsetOf(x),
