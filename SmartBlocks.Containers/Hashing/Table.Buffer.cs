@@ -162,7 +162,7 @@ internal static unsafe partial class Table
             uint hash = *table.WordOf(number);
             long index = hash & table.HomeMask, slot;
             while ((slot = table.Groups[index].Passes++) >= Group.Slots)
-                index = Group.After(index, hash, mask);
+                index = Step(header, index, hash);
             Group* group = table.Groups + index;
             group->Tags[mask == 0 ? number : slot] = Group.TagOf(hash);
             if (mask != 0)
