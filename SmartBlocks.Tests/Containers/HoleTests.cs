@@ -37,6 +37,7 @@ public sealed class HoleTests
         Assert.AreEqual($"{7:D300}", text.ToString());
     }
 
+#if !NETSTANDARD_BUILD
     [TestMethod]
     [DataRow(-1)]
     [DataRow(129)]
@@ -47,6 +48,7 @@ public sealed class HoleTests
         Assert.ThrowsExactly<FormatException>(() => text.AppendJoin(',', new[] { new Miscounting(written) }));
         Assert.AreEqual("kept", text.ToString());
     }
+#endif
 
     [TestMethod]
     public void AValueIsAskedForItsStringOnce()
@@ -87,6 +89,7 @@ public sealed class HoleTests
         Assert.IsTrue(text.Equals([(byte)'a', 0xFF, (byte)'a', 0xFF, (byte)' ', (byte)'7']));
     }
 
+#if !NETSTANDARD_BUILD
     [TestMethod]
     public void AValueThatFormatsItselfIntoASpanIsGivenRoom()
     {
@@ -106,6 +109,7 @@ public sealed class HoleTests
         Assert.AreEqual(0, Check.Garbage(Build));
 #endif
     }
+#endif
 
     private readonly struct Chars(int length) : ISpanFormattable
     {
