@@ -14,8 +14,8 @@ internal unsafe struct SharedBox
 
     public RawBlock Block;
 
-    /// <summary>Frees the box and disposes what it holds. It is null where that belongs to someone else.</summary>
-    public delegate*<SharedTable, SharedBox*, void> Destroy;
+    /// <summary>The function that frees the box and disposes what it holds; null if that belongs to someone else.</summary>
+    public void* Destroy;
 
     /// <summary>One for the table, one for each lease, and one for each pin that is counted.</summary>
     public int References;
@@ -50,7 +50,7 @@ internal unsafe struct SharedBox<T> where T : unmanaged
     public static void Adopt(SharedBox* box)
     {
         if (box != null)
-            box->Destroy = &Destroy;
+            box->Destroy = (delegate*<SharedTable, SharedBox*, void>)&Destroy;
     }
 
     private static void Destroy(SharedTable table, SharedBox* box)

@@ -149,7 +149,7 @@ internal sealed unsafe partial class SharedTable
             {
                 try
                 {
-                    _discard(this, entries.Entry);
+                    ((delegate*<SharedTable, byte*, void>)_discard)(this, entries.Entry);
                 }
                 catch (Exception exception)
                 {

@@ -178,6 +178,6 @@ internal sealed unsafe partial class SharedTable
         if (box->Destroy == null)
             Free(box->Block);
         else
-            box->Destroy(this, box);
+            ((delegate*<SharedTable, SharedBox*, void>)box->Destroy)(this, box);
     }
 }

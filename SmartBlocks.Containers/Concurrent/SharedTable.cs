@@ -17,9 +17,10 @@ internal sealed unsafe partial class SharedTable : Watcher
     private static int s_tables;
 
     private readonly int _entrySize, _bucketSize;
-    private readonly delegate*<byte*, ulong> _hashOfKey;
-    private readonly delegate*<SharedTable, byte*, void> _discard;
     private readonly ulong _multiplier;
+
+    // Mono cannot compile a field that has the type of a function pointer.
+    private readonly void* _hashOfKey, _discard;
 
     // Null once the map is disposed, or its memory is gone.
     private volatile TableDirectory? _directory;
@@ -282,7 +283,7 @@ internal sealed unsafe partial class SharedTable : Watcher
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private ulong HashOf(byte* entry) => _hashOfKey == null
         ? Unsafe.ReadUnaligned<ulong>(entry + _entrySize - sizeof(ulong))
-        : Spread(_hashOfKey(entry));
+        : Spread(((delegate*<byte*, ulong>)_hashOfKey)(entry));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private Bucket* FirstBucket(in Search search) => Subtable.Probe(search.Link, search.Hash, 0, _bucketSize);

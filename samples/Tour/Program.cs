@@ -46,6 +46,7 @@ foreach (Func<Allocator> create in Allocators.General)
 }
 
 Allocators.VisitSpecialties();
+Sharing.Visit();
 VirtualMemory.Visit();
 Console.WriteLine(
     $"{Check.Count} checks held on {RuntimeInformation.FrameworkDescription}, " +
