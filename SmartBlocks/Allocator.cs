@@ -5,7 +5,15 @@ namespace SmartBlocks;
 /// <see cref="DeallocateCore"/> and, if you can do better than a copy, <see cref="ReallocateCore"/>. Stamps, ownership,
 /// zeroing, empty blocks and argument checks are done here. To build on other allocators, see <see cref="Combinator"/>.
 /// </summary>
-/// <remarks>An allocator that is never disposed is never collected: its blocks leak, and never dangle.</remarks>
+/// <remarks>
+/// <para>An allocator that is never disposed is never collected: its blocks leak, and never dangle.</para>
+/// <para>
+/// An exception from a hook reaches the caller. A block that the hook had not yet freed stays alive, and can be
+/// disposed again. If a resize was already done, the caller's variable names the resized block. While a hook runs, its
+/// block cannot be freed or resized through another copy: such a Dispose does nothing, and such a Resize throws. If a
+/// parent's free throws, the allocator above it tries that free again at its Trim or Dispose.
+/// </para>
+/// </remarks>
 public abstract unsafe partial class Allocator : IAllocator, IDisposable
 {
     private Route? _home;

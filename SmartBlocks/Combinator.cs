@@ -7,7 +7,7 @@ namespace SmartBlocks;
 /// </summary>
 /// <remarks>
 /// A combinator returns a child's block whole: it cannot change its address or size. If it is disposed while a child
-/// stays open, the hooks go on seeing the blocks that are still out.
+/// stays open, its blocks stay usable, and the hooks go on seeing them. A resize may move a block to another child.
 /// </remarks>
 public abstract unsafe class Combinator : Allocator
 {
@@ -38,7 +38,9 @@ public abstract unsafe class Combinator : Allocator
     /// </summary>
     internal bool SeesFrees { get; private protected init; } = true;
 
-    /// <summary>Whether the hooks are a user's, and so may throw or call back. A built-in combinator's are not.</summary>
+    /// <summary>
+    /// Whether the hooks are a user's, and so may throw or call back. A built-in combinator's are not.
+    /// </summary>
     internal virtual bool RunsUserCode => true;
 
     /// <summary>The bytes that are out, read atomically, if the combinator keeps count of them.</summary>

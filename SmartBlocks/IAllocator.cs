@@ -4,7 +4,8 @@ namespace SmartBlocks;
 /// <remarks>
 /// To write one, derive from <see cref="Allocator"/> or <see cref="Combinator"/>. A class that implements only this
 /// interface can forward to other allocators, but has no handle: <see cref="Block{T}.Dispose"/> bypasses it, unless it
-/// is the child or parent of a built-in allocator.
+/// is the child or parent of a built-in allocator. Even then it is bypassed for a block that it passes to an allocator
+/// which has since been disposed, or which does not own the block.
 /// </remarks>
 public interface IAllocator
 {

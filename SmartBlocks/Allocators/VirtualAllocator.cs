@@ -8,7 +8,12 @@ namespace SmartBlocks;
 /// Each free goes to the kernel, so use it for large blocks, or as another allocator's parent. Blocks of up to 4 MiB
 /// share mappings, of which a process can have only so many. A block shrinks in place. On Linux one above 4 MiB grows
 /// without a copy; a smaller one that cannot grow in place has the pages copied that were written to.
+/// A stricter alignment than a page's costs no memory. The system may refuse a block that is larger than its memory and
+/// swap, touched or not. Huge pages become resident 2 MiB at a time, on x64.
 /// </remarks>
+/// <example><code>
+/// using Block&lt;float&gt; grid = VirtualAllocator.Shared.Allocate&lt;float&gt;(50_000_000);    // 200 MB of zeroes
+/// </code></example>
 public sealed unsafe class VirtualAllocator : Allocator
 {
     // What one page of 8-byte page-table entries covers: 2 MiB with 4 KiB pages.

@@ -9,6 +9,7 @@ namespace SmartBlocks;
 /// </summary>
 /// <remarks>
 /// Blocks that the inner allocator takes back in bulk are written as frees; refused and empty requests are not written.
+/// A change of alignment is written as a free and an allocation.
 /// If the writer fails, the recording stops, allocation goes on, and <see cref="Flush"/> or
 /// <see cref="Allocator.Dispose"/> reports it. Threads share one lock, which is never held around the inner allocator.
 /// </remarks>

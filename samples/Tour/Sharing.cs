@@ -30,7 +30,7 @@ internal static class Sharing
         lists.ForEach((_, list) => items += list.Count);
         Check.That(items == 2 * Keys, "each change is made once");
         byte[] value = new byte[4];
-        Check.That(cache.TryGet(NameOf(7), value, out _) && BitConverter.ToInt32(value) == 7, "the cache keeps a value");
+        Check.That(cache.TryGet(NameOf(7), value, out _) && BitConverter.ToInt32(value) == 7, "a value is cached");
         Check.That(Enumerable.Range(0, Keys).All(counts.TryRemove) && counts.IsEmpty, "each key can be removed");
 
         Check.That(lists.TryLease(NameOf(1), out Lease<DynamicList<int>>? lease), "a value can be leased");

@@ -5,9 +5,21 @@ namespace SmartBlocks;
 /// <see cref="Scope"/>. Only the newest block is reclaimed when freed, and grows in place. Not thread-safe.
 /// </summary>
 /// <remarks>
-/// Cells are handed out in the same order as memory, so a rewind makes exactly the blocks above it stale. Markers and
-/// chunk boundaries take a cell too. That checks them like blocks, and keeps a block below one from being "the newest".
+/// Blocks are aligned to 8 by default; pass an alignment of 1 to pack bytes. A block that has a chunk of its own leaves
+/// that chunk to later requests when it is freed. An arena can be the parent of another.
 /// </remarks>
+/// <example><code>
+/// using var arena = new ArenaAllocator(chunkSize: 16 * 1024, parent: HeapAllocator.Shared);
+/// for (int request = 0; request &lt; 100; request++)
+/// {
+///     var ids = DynamicList&lt;long&gt;.New(arena);
+///     ids.Add(request);
+///     served += ids.Count;
+///     arena.Reset(keepBytes: 256 * 1024);   // frees everything; one huge request is not kept for ever
+/// }
+/// </code></example>
+// Cells are handed out in the same order as memory, so a rewind makes exactly the blocks above it stale. Markers and
+// chunk boundaries take a cell too. That checks them like blocks, and keeps a block below one from being "the newest".
 public sealed unsafe partial class ArenaAllocator : Allocator, IAllocator
 {
     private readonly ArenaChunks _chunks;

@@ -4,6 +4,10 @@ namespace SmartBlocks;
 /// Temporary memory from an arena of the calling thread: <c>using var scratch = Scratch.Begin();</c>. The arena is
 /// made on first use, takes no lock after that, and goes back to the system once the thread has ended.
 /// </summary>
+/// <example><code>
+/// using var scratch = Scratch.Begin();
+/// Block&lt;int&gt; counts = scratch.Allocate&lt;int&gt;(256);        // zeroed; throws once the scope has ended
+/// </code></example>
 public static class Scratch
 {
     private static long s_defaultCapacity = 1 << 20;

@@ -6,7 +6,9 @@ namespace SmartBlocks;
 /// </summary>
 /// <remarks>
 /// A scope may be used while another is open within it. The arena's free end is then the inner scope's, so the request
-/// spills, and its memory lasts as long as the scope that was asked.
+/// spills, and its memory lasts as long as the scope that was asked. Ending a scope twice, or through a copy, does
+/// nothing. One that is never ended holds its memory until an outer scope or the thread ends. A block of length 0 holds
+/// no memory, so it does not go stale with its scope, and resizing it later is like keeping <see cref="Allocator"/>.
 /// </remarks>
 public readonly unsafe ref struct ScratchScope : IDisposable
 {
