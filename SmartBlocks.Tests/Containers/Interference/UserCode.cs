@@ -105,7 +105,7 @@ internal sealed unsafe class UserCode : IDisposable
 }
 
 /// <summary>An element whose equality and order are user code. The serial number tells equal ones apart.</summary>
-public readonly struct Plain(int key) : IEquatable<Plain>, IComparable<Plain>
+internal readonly struct Plain(int key) : IEquatable<Plain>, IComparable<Plain>
 {
     private readonly int _key = key;
 
@@ -146,7 +146,7 @@ public readonly struct Plain(int key) : IEquatable<Plain>, IComparable<Plain>
 }
 
 /// <summary>A <see cref="Plain"/> that is disposable.</summary>
-public readonly record struct Owning(Plain Value) : IComparable<Owning>, IDisposable
+internal readonly record struct Owning(Plain Value) : IComparable<Owning>, IDisposable
 {
     public int CompareTo(Owning other) => Value.CompareTo(other.Value);
 
