@@ -1,6 +1,6 @@
 namespace LruCache;
 
-/// <summary>Values under text keys. A full cache makes room by dropping what was used least recently.</summary>
+/// <summary>Values under text keys. A full cache makes room by dropping what has not been used lately.</summary>
 internal interface ICache : IDisposable
 {
     long Count { get; }

@@ -1,24 +1,33 @@
-// A cache that drops what was used least recently: text keys, a linked list in a slot map, and blocks as values.
+// Two threads share a ByteCache with a cap in bytes. Exact LRU caches give the replies to compare with: one on the
+// collector, and one built by hand from containers, which the benchmark's programs command times.
 using LruCache;
 using SmartBlocks;
 
-const int Capacity = 20_000;
-const int Requests = 200_000;
+const int Capacity = 20_000, MaxBytes = 6 << 20;
+const int Threads = 2, Requests = 100_000;
 
 using var memory = new StatsAllocator(HeapAllocator.Shared);
-var ours = Serve(capacity => new NativeCache(memory, capacity));
-var expected = Serve(capacity => new ManagedCache(capacity));
+var ours = Serve(new CappedCache(memory, MaxBytes));
+var expected = Serve(new ShardedCache(Capacity, share => new ManagedCache(share)));
+var byHand = Serve(new ShardedCache(Capacity, share => new NativeCache(HeapAllocator.Shared, share)));
 
-Console.WriteLine($"{ours.Hits} of {Requests} requests were hits, and the cache ended with {ours.Entries} entries");
-Console.WriteLine($"the standard collections give {(ours == expected ? "the same replies" : "other replies")}");
-Console.WriteLine($"{memory.Snapshot.PeakBytes} native bytes at the peak, {memory.Snapshot.LiveBytes} left at the end");
-return ours == expected && ours is { Hits: > 0, Entries: Capacity } && memory.Snapshot.LiveBytes == 0 ? 0 : 1;
+bool same = ours.Checksum == expected.Checksum && byHand.Checksum == expected.Checksum;
+AllocatorStats used = memory.Snapshot;
+Console.WriteLine($"{ours.Hits} of {Threads * Requests} requests were hits, and {ours.Entries} entries were left");
+Console.WriteLine($"the exact LRU caches give {(same ? "the same replies" : "other replies")}");
+Console.WriteLine($"{used.PeakBytes} of {MaxBytes} native bytes at the peak, {used.LiveBytes} left at the end");
+return same && ours.Hits > 0 && used is { PeakBytes: <= MaxBytes, LiveBytes: 0 } ? 0 : 1;
 
-static (long Hits, long Entries, long Checksum) Serve(Func<int, ICache> newShard)
+static (long Hits, long Entries, long Checksum) Serve(ICache cache)
 {
-    using var cache = new ShardedCache(Capacity, newShard);
-    var client = new Client(cache, users: 2 * Capacity, seed: 1);
-    for (int i = 0; i < Requests; i++)
-        client.RequestAny();
-    return (client.Hits, cache.Count, client.Checksum);
+    using (cache)
+    {
+        Client[] clients = [.. Enumerable.Range(0, Threads).Select(seed => new Client(cache, 2 * Capacity, seed))];
+        Parallel.ForEach(clients, client =>
+        {
+            for (int i = 0; i < Requests; i++)
+                client.RequestAny();
+        });
+        return (clients.Sum(client => client.Hits), cache.Count, clients[0].Checksum ^ clients[1].Checksum);
+    }
 }
