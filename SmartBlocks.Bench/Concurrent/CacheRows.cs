@@ -25,7 +25,7 @@ internal static class CacheRows
             (string Name, double[] Figures)[] sides = RunAll(Mixed, entries, progress);
             Table table = new("Cache", "Million requests/s", "Hits %", "Peak MiB", "Entries", "Garbage B/call");
             foreach ((string name, double[] f) in sides)
-                table.Add(name, Text(f[0], "F2"), Text(f[1], "F1"), Text(f[2], "F0"), Text(f[3], "N0"), Text(f[4], "F1"));
+                table.Add([name, .. f.Zip(["F2", "F1", "F0", "N0", "F1"], Text)]);
             double speed = sides[0].Figures[0] / sides[1..].Max(side => side.Figures[0]);
             double memory = sides[0].Figures[2] / sides[1..].Min(side => side.Figures[2]);
             table.Add("ByteCache over the best peer", Text(speed, "F2"), "", Text(memory, "0%"), "", "");
@@ -43,7 +43,8 @@ internal static class CacheRows
 
         if (Takes(Longest))
         {
-            double[] runs = [.. Enumerable.Range(0, 3).Select(_ => RunOne(Longest, Ours, 10 * entries, false, progress)[0])];
+            double[] runs =
+                [.. Enumerable.Range(0, 3).Select(_ => RunOne(Longest, Ours, 10 * entries, false, progress)[0])];
             Table table = new("Cache", "Best of three, ms", "Worst, ms");
             table.Add(Ours, Text(runs.Min(), "F2"), Text(runs.Max(), "F2"));
             table.Write(output, $"{Longest}: two threads store {Text(10 * entries, "N0")} entries");

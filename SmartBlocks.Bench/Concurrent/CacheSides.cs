@@ -67,7 +67,7 @@ internal readonly struct BitFasterLruSide(int entries) : ICacheSide
 }
 
 /// <param name="entries">The capacity.</param>
-/// <param name="exact">Brings the policy up to date after each write, so that it never holds more than that.</param>
+/// <param name="exact">Keeps the policy on the calling thread, so that it never holds more than that.</param>
 internal readonly struct BitFasterLfuSide(int entries, bool exact = false) : ICacheSide
 {
     private readonly ConcurrentLfu<string, byte[]> _cache = exact

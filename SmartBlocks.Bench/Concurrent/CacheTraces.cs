@@ -25,7 +25,8 @@ internal static class CacheTraces
             table.Add(
             [
                 Path.GetFileName(path), CacheRows.Text(entries, "N0"), CacheRows.Text(ours, "F1"),
-                .. peers.Select(hits => CacheRows.Text(hits, "F1")), CacheRows.Text(ours - peers.Max(), "+0.0;-0.0;0.0"),
+                .. peers.Select(hits => CacheRows.Text(hits, "F1")),
+                CacheRows.Text(ours - peers.Max(), "+0.0;-0.0;0.0"),
             ]);
         }
     }

@@ -20,7 +20,7 @@ internal unsafe struct Bucket
     /// <summary>The tags of keys that left the small queue unread, the latest first.</summary>
     public fixed ushort Ghosts[MaxGhosts];
 
-    /// <summary>How many entries found this bucket full and lie further on. A search ends where there are none.</summary>
+    /// <summary>The entries that found this bucket full and lie further on. At 0 a search ends.</summary>
     public ushort Overflow;
 
     /// <summary>The lowest bits of a hash pick the bucket and the highest the table, so the tag lies between.</summary>

@@ -32,7 +32,7 @@ namespace SmartBlocks.Containers;
 /// </code></example>
 public sealed unsafe partial class ByteCache : IDisposable
 {
-    /// <summary>The most bytes in a key. Text counts as UTF-8. A longer key cannot be stored, and is never found.</summary>
+    /// <summary>The most bytes in a key, with text as UTF-8. A longer one cannot be stored or found.</summary>
     public const int MaxKeyLength = 4096;
 
     internal const int LongestValue = 8 << 20;

@@ -145,7 +145,7 @@ internal sealed unsafe class ChunkPool
         _promisedBlocks++;
     }
 
-    /// <summary>Ends a promise, and says whether the pool took the block. A default block stands for a refusal.</summary>
+    /// <summary>Ends a promise, and says whether the pool took the block. A default block is a refusal.</summary>
     public bool TryDeliver(in Block<byte> block)
     {
         _promisedBlocks--;

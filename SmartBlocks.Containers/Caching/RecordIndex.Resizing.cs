@@ -23,7 +23,7 @@ internal sealed unsafe partial class RecordIndex
     public bool ShouldSplit(uint hash) =>
         CountOf(hash) >= SplitLoad * BucketsPerTable && (PlacesOf(hash) > 1 || _directory.Length <= _pool.MaxChunks);
 
-    /// <summary>Takes a chunk, and moves the upper half of a table's hashes there. Both halves keep the ghosts.</summary>
+    /// <summary>Moves the upper half of a table's hashes to a new chunk. Both halves keep the ghosts.</summary>
     public void Split(uint hash)
     {
         if (PlacesOf(hash) == 1)

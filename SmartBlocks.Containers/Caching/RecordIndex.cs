@@ -104,7 +104,8 @@ internal sealed unsafe partial class RecordIndex(ChunkPool pool)
     public bool HasGhost(uint hash)
     {
         int recent = Math.Min((CountOf(hash) >> BitOperations.TrailingZeroCount(~_bucketMask)) + 1, Bucket.MaxGhosts);
-        return (Bucket.Match(BucketsOf(hash)[hash & _bucketMask].Ghosts, Bucket.TagOf(hash)) & ((1 << recent) - 1)) != 0;
+        uint matches = Bucket.Match(BucketsOf(hash)[hash & _bucketMask].Ghosts, Bucket.TagOf(hash));
+        return (matches & ((1 << recent) - 1)) != 0;
     }
 
     /// <summary>Lists the records in the bucket of a hash, and steps that on to the next bucket, in a circle.</summary>

@@ -53,7 +53,8 @@ internal sealed unsafe partial class Shard
                 int reads = oldest->Reads;
                 if (reads != 0 && CanMove(work))
                 {
-                    work -= MoveOldest(ref queue, oldest, oldest->Flags | RecordFlags.InMain, fromSmall ? 0 : reads - 1);
+                    reads = fromSmall ? 0 : reads - 1;
+                    work -= MoveOldest(ref queue, oldest, oldest->Flags | RecordFlags.InMain, reads);
                     continue;
                 }
 

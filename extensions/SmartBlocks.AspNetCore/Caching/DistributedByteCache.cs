@@ -68,7 +68,8 @@ internal sealed class DistributedByteCache(ByteCache cache, TimeProvider time) :
     public Task<byte[]?> GetAsync(string key, CancellationToken token = default) => Task.FromResult(Get(key));
 
     public ValueTask<bool> TryGetAsync(
-        string key, IBufferWriter<byte> destination, CancellationToken token = default) => new(TryGet(key, destination));
+        string key, IBufferWriter<byte> destination, CancellationToken token = default) =>
+        new(TryGet(key, destination));
 
     public Task SetAsync(
         string key, byte[] value, DistributedCacheEntryOptions options, CancellationToken token = default)
