@@ -11,21 +11,20 @@ public class Recipes
     [TestMethod]
     public void TheReadmeExample()
     {
-        IAllocator heap = HeapAllocator.Shared;
+        IAllocator heap = HeapAllocator.Shared;                        // hands out native memory, on any thread
 
         using var counts = DynamicMap<Utf8String, int>.New(heap);      // like a Dictionary, with no garbage
         foreach (string word in "to be or not to be".Split(' '))
             counts.GetOrAdd(word)++;
 
         using Block<float> samples = heap.Allocate<float>(1024);       // like an array of 1,024 zeroes
-        samples.Resize(4096);
         samples[^1] = counts.GetOrAdd("be");                           // both are freed at the end of the scope
 
-        Assert.AreEqual((4, 2f), (counts.Count, samples[4095]));
+        Assert.AreEqual((4, 2f), (counts.Count, samples[1023]));
     }
 
     [TestMethod]
-    public void TheReadmeComposition()
+    public void AComposition()
     {
         using var alloc = new Segregator(
             threshold: 256,
