@@ -63,11 +63,13 @@ internal static partial class Rows
         maps.Row("get by a key without a type",
             (s, _, sum) => { foreach (SlotKey key in s.Keys) sum += Id(s.Map[key.As<T>()]); return sum; },
             (s, _, sum) => { foreach (var key in s.Keys) sum += Id(s.Map[key]); return sum; });
+#pragma warning disable CA1841 // These rows time the views.
         maps.Row("Keys.Contains",
             (s, _, sum) => { foreach (var key in s.Keys) sum += Id(s.Map.Keys.Contains(key)); return sum; },
             (s, _, sum) => { foreach (var key in s.Keys) sum += Id(s.Map.Keys.Contains(key)); return sum; });
         maps.Row("Values.Contains",
             (s, d, _) => Id(s.Map.Values.Contains(d.Items[^1])), (s, d, _) => Id(s.Map.ContainsValue(d.Items[^1])));
+#pragma warning restore CA1841
         maps.Row("TryGet",
             (s, _, sum) => { foreach (var key in s.Keys) sum += s.Map.TryGet(key, out T v) ? Id(v) : 1; return sum; },
             (s, _, sum) =>

@@ -66,11 +66,13 @@ internal static partial class Rows
         maps.Row("ContainsKey",
             (map, d, sum) => { foreach (long x in d.Others) sum += Id(map.ContainsKey(x)); return sum; },
             (map, d, sum) => { foreach (long x in d.Others) sum += Id(map.ContainsKey(x)); return sum; });
+#pragma warning disable CA1841 // These rows time the views.
         maps.Row("Keys.Contains",
             (map, d, sum) => { foreach (long x in d.Others) sum += Id(map.Keys.Contains(x)); return sum; },
             (map, d, sum) => { foreach (long x in d.Others) sum += Id(map.Keys.Contains(x)); return sum; });
         maps.Row("Values.Contains",
             (map, _, _) => Id(map.Values.Contains(-1)), (map, _, _) => Id(map.Values.Contains(-1)));
+#pragma warning restore CA1841
         maps.Row("GetOrAdd with a factory",
             (map, d, sum) =>
             {
