@@ -5,7 +5,7 @@ namespace SmartBlocks;
 public abstract unsafe partial class Allocator
 {
     private RecordTable<Outstanding>? _outstanding;
-    private Tenancy? _tenancy;
+    private BackingBlocks? _backingBlocks;
     private bool _memoryIsLost;
 
     /// <summary>Whether a null from <see cref="ReallocateCore"/> means "copy it" rather than "out of memory".</summary>
@@ -21,12 +21,12 @@ public abstract unsafe partial class Allocator
     {
         if (_outstanding is null)
         {
-            PageTraits traits = IsShared ? PageTraits.Permanent : PageTraits.None;
+            CellTraits traits = IsShared ? CellTraits.Permanent : CellTraits.None;
             Interlocked.CompareExchange(ref _outstanding, new(this, IsThreadSafe, traits), null);
         }
 
         if (_memoryIsLost)
-            Receive(0);
+            RunDeferredHook(0);
         byte* pointer = layout.Size <= RawBlock.MaxSize ? (byte*)AllocateCore(layout) : null;
         if (pointer == null)
             return RawBlock.Refuse(out block);
@@ -41,7 +41,7 @@ public abstract unsafe partial class Allocator
         }
 
         *RecordTable<Outstanding>.RecordOf(cell) = new Outstanding(pointer, layout);
-        RawBlock.Issue(out block, pointer, layout, cell, Home.Tag);
+        RawBlock.Issue(out block, pointer, layout, cell, BaseRoute.Tag);
         if (zeroed && !ServesZeroes)
             block.ClearFrom(0);
         return true;
@@ -101,19 +101,19 @@ public abstract unsafe partial class Allocator
     /// <summary>
     /// Called in a bulk release of a block that was given to <see cref="DependOn"/>, or before its free.
     /// </summary>
-    internal virtual void OnEvicted()
+    internal virtual void OnBackingLost()
     {
         _outstanding?.Clear();
         _memoryIsLost = true;
-        Notices.Post(this, 0);
+        DeferredHooks.Add(this, 0);
     }
 
-    /// <summary>Runs the hook that <see cref="Notices.Post"/> put off. An exception is dropped.</summary>
-    internal void Receive(long size)
+    /// <summary>Runs the hook that <see cref="DeferredHooks.Add"/> put off. An exception is dropped.</summary>
+    internal void RunDeferredHook(long size)
     {
         try
         {
-            OnNotice(size);
+            OnDeferredHook(size);
         }
         catch (Exception)
         {
@@ -139,7 +139,7 @@ public abstract unsafe partial class Allocator
     protected void InvalidateBlocks()
     {
         _outstanding?.Clear();
-        Notices.Deliver();
+        DeferredHooks.Run();
     }
 
     /// <summary>
@@ -149,7 +149,7 @@ public abstract unsafe partial class Allocator
     protected void DependOn(Block<byte> memory)
     {
         if (memory.Pointer != null && memory.Raw.Cell != SharedCells.Eternal)
-            (_tenancy ??= new Tenancy(this)).Add(memory.Raw);
+            (_backingBlocks ??= new BackingBlocks(this)).Add(memory.Raw);
     }
 
     /// <summary>
@@ -160,7 +160,7 @@ public abstract unsafe partial class Allocator
     {
     }
 
-    private protected virtual void OnNotice(long size)
+    private protected virtual void OnDeferredHook(long size)
     {
         if (!_memoryIsLost)
             return;

@@ -16,7 +16,7 @@ namespace SmartBlocks;
 /// </remarks>
 public abstract unsafe partial class Allocator : IAllocator, IDisposable
 {
-    private Route? _home;
+    private Route? _baseRoute;
     private nint _lifeCell;
     private int _disposed;
 
@@ -42,7 +42,7 @@ public abstract unsafe partial class Allocator : IAllocator, IDisposable
     /// <summary>Whether this is a process-wide instance, which ignores Dispose.</summary>
     internal bool IsShared { get; private protected init; }
 
-    internal virtual Supply Supply => Supply.Bounded;
+    internal virtual MemoryTraits MemoryTraits => MemoryTraits.Bounded;
 
     /// <summary>The most that this layer lets be out at once, where it knows a limit.</summary>
     internal virtual long MostBytes => long.MaxValue;
@@ -51,7 +51,7 @@ public abstract unsafe partial class Allocator : IAllocator, IDisposable
     /// The route of the blocks that start here. It is made on first use, so a failed constructor leaks none.
     /// </summary>
     /// <remarks>An acquire load, so that a thread that sees the route also sees its entry in the table.</remarks>
-    internal Route Home => Volatile.Read(ref _home) ?? RouteTable.OpenHome(this, ref _home);
+    internal Route BaseRoute => Volatile.Read(ref _baseRoute) ?? RouteTable.OpenBaseRoute(this, ref _baseRoute);
 
     /// <summary>The fhandle of the routes that this allocator is outermost on.</summary>
     internal virtual void* FHandle => (delegate*<Route, ref RawBlock, Layout, bool, bool>)&Handles.Dispatch;
@@ -86,7 +86,7 @@ public abstract unsafe partial class Allocator : IAllocator, IDisposable
         GC.SuppressFinalize(this);
         if (_lifeCell != 0)
             SharedCells.Return((uint*)_lifeCell);
-        _tenancy?.End();
+        _backingBlocks?.End();
         try
         {
             DeallocateOutstanding();
@@ -100,7 +100,7 @@ public abstract unsafe partial class Allocator : IAllocator, IDisposable
             finally
             {
                 Release();
-                Notices.Deliver();
+                DeferredHooks.Run();
             }
         }
     }
@@ -128,7 +128,7 @@ public abstract unsafe partial class Allocator : IAllocator, IDisposable
     internal RawBlock EmptyBlock(Layout layout)
     {
         if (!TryMakeEmpty(layout, out RawBlock block))
-            Throw.OutOfBookkeeping(CellPage.Size);
+            Throw.OutOfBookkeeping(CellArray.Size);
         return block;
     }
 
@@ -150,12 +150,12 @@ public abstract unsafe partial class Allocator : IAllocator, IDisposable
     {
     }
 
-    /// <summary>Called for a stale copy of a block whose cell is on a traced page.</summary>
+    /// <summary>Called for a stale copy of a block whose cell is in a traced array.</summary>
     internal virtual void OnStaleDispose(in RawBlock block)
     {
     }
 
-    /// <summary>Keeps the home open after Dispose, until the matching <see cref="Release"/>.</summary>
+    /// <summary>Keeps the base route open after Dispose, until the matching <see cref="Release"/>.</summary>
     internal void Retain()
     {
         ObjectDisposedException.ThrowIf(IsClosed, this);
@@ -170,8 +170,8 @@ public abstract unsafe partial class Allocator : IAllocator, IDisposable
         if (left != 0)
             return;
         OnClosed();
-        if (_home is not null)
-            RouteTable.CloseHome(_home);
+        if (_baseRoute is not null)
+            RouteTable.CloseBaseRoute(_baseRoute);
     }
 
     /// <summary>
@@ -216,7 +216,7 @@ public abstract unsafe partial class Allocator : IAllocator, IDisposable
                 SharedCells.Return(cell);
         }
 
-        block = RawBlock.Empty((uint*)_lifeCell, Home.Tag, layout);
+        block = RawBlock.Empty((uint*)_lifeCell, BaseRoute.Tag, layout);
         return true;
     }
 

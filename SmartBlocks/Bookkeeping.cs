@@ -12,10 +12,10 @@ public static unsafe class Bookkeeping
     private static Func<bool>? t_refuses;
 
     /// <summary>The bytes held, including stamp cells that wait for reuse and are still resident.</summary>
-    public static long ReservedBytes => UsedBytes + CellPagePool.Heap.IdleBytes;
+    public static long ReservedBytes => UsedBytes + CellArrayPool.Heap.IdleBytes;
 
     /// <summary>The part of <see cref="ReservedBytes"/> that open allocators are using.</summary>
-    public static long UsedBytes => Interlocked.Read(ref s_recordBytes) + CellPagePool.Heap.UsedBytes;
+    public static long UsedBytes => Interlocked.Read(ref s_recordBytes) + CellArrayPool.Heap.UsedBytes;
 
     /// <summary>For tests: asked before each of this thread's requests for bookkeeping, whether to refuse it.</summary>
     internal static Func<bool>? Refuses

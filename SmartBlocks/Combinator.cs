@@ -14,7 +14,7 @@ public abstract unsafe class Combinator : Allocator
     private readonly IAllocator[] _children;
     private readonly List<Route> _routes = [];
     private readonly bool _leavesOpen;
-    private readonly Supply _supply;
+    private readonly MemoryTraits _memoryTraits;
 
     // A direct-mapped cache of _routes, by the inner handle's index. A lost update only costs another look-up.
     private Route?[] _recent = new Route?[4];
@@ -29,7 +29,7 @@ public abstract unsafe class Combinator : Allocator
         _children = [.. children];
         _leavesOpen = leaveOpen;
         foreach (IAllocator child in children)
-            _supply |= (child as Allocator)?.Supply ?? Supply.Bounded;
+            _memoryTraits |= (child as Allocator)?.MemoryTraits ?? MemoryTraits.Bounded;
         ChildrenAreThreadSafe = Array.TrueForAll(children, child => child.IsThreadSafe);
     }
 
@@ -48,7 +48,8 @@ public abstract unsafe class Combinator : Allocator
 
     internal override bool IsClosed => IsDisposed && _routes.TrueForAll(static route => route.Owner is null);
 
-    internal override Supply Supply => RunsUserCode ? Supply.Bounded | (_supply & Supply.Debugged) : _supply;
+    internal override MemoryTraits MemoryTraits =>
+        RunsUserCode ? MemoryTraits.Bounded | (_memoryTraits & MemoryTraits.Debugged) : _memoryTraits;
 
     private protected bool ChildrenAreThreadSafe { get; }
 
@@ -77,8 +78,8 @@ public abstract unsafe class Combinator : Allocator
     /// </summary>
     internal virtual bool Reallocate(Route route, ref RawBlock block, Layout layout, bool zeroed)
     {
-        Watch.Promise promise = default;
-        if (SeesFrees && !Watch.Promise.TryMake(out promise))
+        Watch.Reservation reservation = default;
+        if (SeesFrees && !Watch.Reservation.TryMake(out reservation))
             return false;
         RawBlock old = block.Copy(), inner = Unwrap(route, block);
         bool served;
@@ -89,7 +90,7 @@ public abstract unsafe class Combinator : Allocator
         finally
         {
             if (SeesFrees)
-                promise.Keep(old.IsAlive ? old : inner);
+                reservation.Use(old.IsAlive ? old : inner);
             if (old.IsAlive || !inner.CanFree)
             {
                 Resume(route, old);
@@ -145,7 +146,7 @@ public abstract unsafe class Combinator : Allocator
     internal virtual void Reclaim(uint* cell, long size)
     {
         if (RunsUserCode)
-            Notices.Post(this, size);
+            DeferredHooks.Add(this, size);
         else
             OnReclaimed(size);
     }
@@ -194,10 +195,10 @@ public abstract unsafe class Combinator : Allocator
 
     private protected override void OnClosed() => RouteTable.Break(_routes);
 
-    private protected sealed override void OnNotice(long size)
+    private protected sealed override void OnDeferredHook(long size)
     {
         if (size == 0)
-            base.OnNotice(size);
+            base.OnDeferredHook(size);
         else
             OnReclaimed(size);
     }
@@ -237,7 +238,7 @@ public abstract unsafe class Combinator : Allocator
 
         Reclaim(block.Cell, block.Size);
         route.Leave();
-        Notices.Deliver();
+        DeferredHooks.Run();
     }
 
     /// <summary>Puts this combinator's handle on a child's block.</summary>

@@ -49,7 +49,7 @@ internal sealed unsafe partial class SharedTable
             return;
         _isLost = true;
         Swap(null, out _);
-        Resign();
+        Unregister();
     }
 
     /// <summary>Frees the unlinked subtables that no thread can be in. The rest wait for a later call.</summary>
@@ -100,7 +100,7 @@ internal sealed unsafe partial class SharedTable
     private void StopListening()
     {
         if (Interlocked.Decrement(ref _listeners) == 0)
-            Resign();
+            Unregister();
     }
 
     /// <summary>Replaces the directory of a live table, and returns the old one.</summary>

@@ -115,7 +115,7 @@ internal readonly unsafe partial struct Handle
     {
         Header* header = handle.OpenToChangeBuffer();
         IAllocator? first = header->Buffer.Raw.Cell == null ? AllocatorOf(handle) : null;
-        if (!Watch.Promise.TryMake(out Watch.Promise promise))
+        if (!Watch.Reservation.TryMake(out Watch.Reservation reservation))
             return orThrow ? throw Fail.OutOfMemory(AllocatorOf(handle), layout) : false;
 
         // The buffer is taken out for the call to the allocator, and every use of the container throws.
@@ -140,7 +140,7 @@ internal readonly unsafe partial struct Handle
         }
         finally
         {
-            promise.KeepForTie(taken.Buffer.Raw, handle._block.Raw);
+            reservation.UseForTie(taken.Buffer.Raw, handle._block.Raw);
             if (handle._block.IsAlive && header->State == BufferState.Resizing)
                 handle.Unlock(&taken, hasMoved: served || taken.Buffer.Raw.Size != oldSize);
             else

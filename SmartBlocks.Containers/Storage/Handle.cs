@@ -16,7 +16,7 @@ namespace SmartBlocks.Containers.Storage;
 internal readonly unsafe partial struct Handle
 {
     /// <summary>The flag that the core sets in the cell of a header whose tied buffer is released.</summary>
-    public const uint Unusable = Stamps.Tenanted;
+    public const uint Unusable = Stamps.HasDependent;
 
     // Above the kind, where the header is a debug allocator's, until this very variable is disposed. So a second
     // Dispose is reported for a stale copy, but not for the same variable, as for a block.
@@ -128,7 +128,7 @@ internal readonly unsafe partial struct Handle
     /// <summary>Whether a block comes from a debug allocator, whose blocks are never quick.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static bool IsTraced(in RawBlock block) =>
-        (block.Tag & Tags.KindMask) == Tags.Heard && CellPage.Of(block.Cell)->Has(PageTraits.Traced);
+        (block.Tag & Tags.KindMask) == Tags.Heard && CellArray.Of(block.Cell)->Has(CellTraits.Traced);
 
     /// <summary>
     /// What to pass as an <c>in</c> argument where the call is frequent. Passing by value would stall, as it loads 16

@@ -101,7 +101,7 @@ public sealed unsafe class EngineTests : IDisposable
     {
         using SlabAllocator slab = new(_parent);
         Block<byte>[] worn = [.. Enumerable.Range(0, 100_000 / size).Select(_ => slab.Allocate<byte>(size))];
-        HashSet<nint> pages = [.. worn.Select(block => (nint)Run.Of(block.Raw.Cell))];
+        HashSet<nint> runs = [.. worn.Select(block => (nint)Run.Of(block.Raw.Cell))];
         foreach (ref Block<byte> block in worn.AsSpan())
         {
             Check.Age(ref block);
@@ -110,7 +110,7 @@ public sealed unsafe class EngineTests : IDisposable
 
         // Both sizes have chunks of 14 KiB.
         for (int i = 0; i < 20; i++)
-            Assert.DoesNotContain((nint)Run.Of(slab.Filled(14 << 10, i).Raw.Cell), pages);
+            Assert.DoesNotContain((nint)Run.Of(slab.Filled(14 << 10, i).Raw.Cell), runs);
     }
 
     [TestMethod]
@@ -131,7 +131,7 @@ public sealed unsafe class EngineTests : IDisposable
     }
 
     [TestMethod]
-    public void AThreadNumberServesAgainOnceItsSeatIsTidied()
+    public void AThreadNumberServesAgainOnceItsCursorsAreTidied()
     {
         using HeapAllocator heap = new(_parent);
         HashSet<int> numbers = [];
@@ -165,7 +165,7 @@ public sealed unsafe class EngineTests : IDisposable
     [DataRow(9000)]
     public void AParentMayDisposeTheSlabWhileThatShedsWithinARequest(int size)
     {
-        // A thread's turn finds what an ended thread has left.
+        // A thread's housekeeping finds what an ended thread has left.
         using Hooked parent = new(_parent);
         HeapAllocator heap = new(parent, maxCachedBytes: 0);
         heap.Filled(size, 1);
@@ -199,7 +199,7 @@ public sealed unsafe class EngineTests : IDisposable
     public void NoCursorKeepsALargeRunBesideASmallCache()
     {
         using SlabAllocator slab = new(_parent, maxCachedBytes: 100_000);
-        for (int i = 0; i < 2 * SlabEngine.TurnLength; i++)
+        for (int i = 0; i < 2 * SlabEngine.HousekeepingInterval; i++)
         {
             using Block<byte> block = slab.AllocateUninitialized<byte>(20_000);
             Assert.AreEqual(RunState.Whole, Run.Of(block.Raw.Cell)->State);
@@ -214,7 +214,7 @@ public sealed unsafe class EngineTests : IDisposable
         for (int round = 0; round < 3; round++, arena.Reset())
         {
             Block<byte> other = arena.Filled(100_000 * (round + 1), 1);
-            for (int i = 0; i < 2 * SlabEngine.TurnLength; i++)
+            for (int i = 0; i < 2 * SlabEngine.HousekeepingInterval; i++)
                 slab.Filled(9000, i).Dispose();
             Check.Intact(other, 1);
         }

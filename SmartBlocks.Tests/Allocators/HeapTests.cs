@@ -48,7 +48,7 @@ public sealed class HeapTests : IDisposable
     }
 
     [TestMethod]
-    public void ThePagesOfEndedThreadsAreTakenOverWhileTheirBlocksLive()
+    public void TheRunsOfEndedThreadsAreTakenOverWhileTheirBlocksLive()
     {
         using HeapAllocator heap = new(_parent);
         heap.Filled(64, 0);

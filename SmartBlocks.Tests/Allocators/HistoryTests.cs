@@ -38,7 +38,7 @@ public sealed unsafe class HistoryTests : IDisposable
 
             // What is allowed: the runs that hold a block or are under a cursor, and the cache.
             HashSet<nint> needed = [.. live.Select(each => (nint)Run.Of(each.Block.Raw.Cell))];
-            seen.RemoveWhere(run => ((Run*)run)->Page.Owner != allocator.Home.Slot.Index);
+            seen.RemoveWhere(run => ((Run*)run)->Array.Owner != allocator.BaseRoute.Slot.Index);
             nint[] claimed = [.. seen.Where(run => ((Run*)run)->State == RunState.Claimed)];
             Assert.IsLessThanOrEqualTo(3 * SizeClasses.Count, claimed.Length);
             long allowed = needed.Union(claimed).Sum(run => ((Run*)run)->Chunk.Size) + maxCachedBytes;
@@ -146,7 +146,7 @@ public sealed unsafe class HistoryTests : IDisposable
     public void ALargeBlockThatIsTakenAndReturnedBecomesQuick()
     {
         using HeapAllocator heap = new(_parent);
-        for (int i = 0; i < 2 * SlabEngine.TurnLength; i++)
+        for (int i = 0; i < 2 * SlabEngine.HousekeepingInterval; i++)
         {
             using Block<byte> block = heap.Allocate<byte>(20_000);
             Check.Zeroed(block);

@@ -53,7 +53,7 @@ public sealed unsafe class PagedParentTests
             int chunk = chunks.SizeFor(sizeClass), size = SizeClasses.SizeOf(sizeClass);
             int used = Math.Min(chunk / size, Run.MaxSlots) * size;
             Assert.IsTrue(chunk % pageSize == 0 && used != 0, $"{size}");
-            Assert.IsTrue(size == 16 || chunk >= 8 * CellPage.Size, $"The cells of {size} take over an eighth.");
+            Assert.IsTrue(size == 16 || chunk >= 8 * CellArray.Size, $"The cells of {size} take over an eighth.");
             Assert.IsTrue(pageSize != 4096 || chunk - used <= chunk / (size <= 32 ? 8 : 16), $"{size} wastes much.");
         }
     }
@@ -126,7 +126,7 @@ public sealed unsafe class PagedParentTests
         {
             bool[] kept = null;
             Check.OnThreads(1, _ =>
-                kept = [.. Enumerable.Range(0, SlabEngine.TurnLength).Select(_ => KeepsCursor(8000))]);
+                kept = [.. Enumerable.Range(0, SlabEngine.HousekeepingInterval).Select(_ => KeepsCursor(8000))]);
             Assert.IsTrue(!kept[0] && kept[^1]);
         });
         heap.Allocate<byte>(8).Dispose();
@@ -183,7 +183,7 @@ public sealed unsafe class PagedParentTests
     {
         using SlabAllocator slab = new();
         slab.Filled(32_000, 1).Dispose();
-        for (int i = 0; i < 2 * SlabEngine.TurnLength; i++)
+        for (int i = 0; i < 2 * SlabEngine.HousekeepingInterval; i++)
             slab.AllocateUninitialized<byte>(17_000).Dispose();
         Block<byte> block = slab.AllocateUninitialized<byte>(17_000);
         long address = block.Address();

@@ -93,7 +93,7 @@ public sealed unsafe class ShortPathTests
             Assert.ThrowsExactly<ObjectDisposedException>(() => ((IAllocator)allocator).TryAllocate(layout, out _));
     }
 
-    // The counts put the inner scope at each place around the end of a page of cells.
+    // The counts put the inner scope at each place around the end of a cell array.
     [TestMethod]
     [DataRow(0)]
     [DataRow(1)]

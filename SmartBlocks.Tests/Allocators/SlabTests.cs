@@ -21,13 +21,13 @@ public sealed class SlabTests : IDisposable
                 int sizeClass = SizeClasses.Of(new Layout(size, alignment));
                 bool found = sizeClass != SizeClasses.None;
                 int slot = SizeClasses.SizeOf(sizeClass);
-                int page = ChunkSizes.Packed.SizeFor(sizeClass);
+                int chunk = ChunkSizes.Packed.SizeFor(sizeClass);
                 if (!found || slot < size || slot % alignment != 0
                     || slot >= size + Math.Max(Math.Max(16, alignment), size / 8.0))
                     Assert.Fail($"{size}@{alignment} got a slot of {slot}.");
-                if (page / slot is < 1 or > CellPage.CellCount
+                if (chunk / slot is < 1 or > CellArray.CellCount
                     || sizeClass < SizeClasses.SmallCount != slot <= SizeClasses.MaxSmallSize)
-                    Assert.Fail($"Slots of {slot} got a page of {page}.");
+                    Assert.Fail($"Slots of {slot} got a chunk of {chunk}.");
             }
         }
     }
@@ -43,7 +43,7 @@ public sealed class SlabTests : IDisposable
     }
 
     [TestMethod]
-    public unsafe void ALargeIdlePageServesANewBlockButNotOneThatMoves()
+    public unsafe void ALargeIdleRunServesANewBlockButNotOneThatMoves()
     {
         using SlabAllocator slab = new(_parent);
         using Block<byte> moving = slab.Filled(9_000, 1);
@@ -59,7 +59,7 @@ public sealed class SlabTests : IDisposable
     }
 
     [TestMethod]
-    public void EmptyPagesGoBackPastTheCacheAndTrimReturnsTheRest()
+    public void EmptyRunsGoBackPastTheCacheAndTrimReturnsTheRest()
     {
         using SlabAllocator slab = new(_parent, maxCachedBytes: 100_000);
         List<Block<byte>> blocks = Fill(slab, 100, 30_000);
@@ -73,7 +73,7 @@ public sealed class SlabTests : IDisposable
     [TestMethod]
     [DataRow(5000)]
     [DataRow(150_000)]
-    public void IdlePagesAreGivenUpBeforeARequestIsRefused(int size)
+    public void IdleRunsAreGivenUpBeforeARequestIsRefused(int size)
     {
         using LimitAllocator budget = new(_parent, maxBytes: 200_000);
         using SlabAllocator slab = new(budget);
@@ -99,7 +99,7 @@ public sealed class SlabTests : IDisposable
     }
 
     [TestMethod]
-    public void APageWhoseCellsRetireIsStillGivenBack()
+    public void ARunWhoseCellsRetireIsStillGivenBack()
     {
         using SlabAllocator slab = new(_parent);
         List<Block<byte>> blocks = Fill(slab, 64, 1000);

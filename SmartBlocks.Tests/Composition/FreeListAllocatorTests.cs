@@ -3,7 +3,7 @@ using SmartBlocks.Tests.Contract;
 namespace SmartBlocks.Tests.Composition;
 
 [TestClass]
-public class FreeListContract : RelayingWrapperContract
+public class FreeListContract : HoldingWrapperContract
 {
     protected override Allocator Wrap(IAllocator inner, bool leaveOpen) =>
         new FreeListAllocator(inner, minSize: 8, maxSize: 64, leaveOpen: leaveOpen);

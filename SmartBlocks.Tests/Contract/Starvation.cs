@@ -44,11 +44,11 @@ internal sealed class Starvation : IDisposable
 
     private static unsafe void ForgetSpares()
     {
-        for (Spares spares = Spares.Mine; spares.SheetCount != 0; spares.SheetCount--)
+        for (Spares spares = Spares.Mine; spares.WatchTableCount != 0; spares.WatchTableCount--)
         {
-            Watch.Sheet* sheet = spares.Sheets;
-            spares.Sheets = sheet->Next;
-            Watch.Sheet.Free(sheet);
+            Watch.Table* table = spares.WatchTables;
+            spares.WatchTables = table->Next;
+            Watch.Table.Free(table);
         }
     }
 }

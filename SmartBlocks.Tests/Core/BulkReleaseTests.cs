@@ -7,14 +7,14 @@ namespace SmartBlocks.Tests;
 [TestClass]
 public class BulkReleaseTests
 {
-    public static IEnumerable<string> Tenants => ["pool", "big pool", "slab", "heap", "arena", "fixed", "deep"];
+    public static IEnumerable<string> Children => ["pool", "big pool", "slab", "heap", "arena", "fixed", "deep"];
 
     [TestMethod]
-    [DynamicData(nameof(Tenants))]
-    public void ATenantCarriesOnWithFreshMemoryAfterAReset(string kind)
+    [DynamicData(nameof(Children))]
+    public void AChildCarriesOnWithFreshMemoryAfterAReset(string kind)
     {
         using ArenaAllocator arena = new();
-        using StatsAllocator stats = new(Tenant(kind, arena));
+        using StatsAllocator stats = new(ChildOf(kind, arena));
         for (int round = 0; round < 3; round++)
         {
             List<Block<byte>> blocks = [.. Enumerable.Range(0, 700).Select(i => stats.Filled(48, i))];
@@ -27,15 +27,15 @@ public class BulkReleaseTests
     }
 
     [TestMethod]
-    [DynamicData(nameof(Tenants))]
-    public void ATenantsBlocksDieWithItsParent(string kind)
+    [DynamicData(nameof(Children))]
+    public void AChildsBlocksDieWithItsParent(string kind)
     {
         SlabAllocator parent = new();
-        using Allocator tenant = Tenant(kind, parent);
-        Block<byte> block = tenant.Filled(48, 1);
+        using Allocator child = ChildOf(kind, parent);
+        Block<byte> block = child.Filled(48, 1);
         parent.Dispose();
         Check.Stale(block);
-        Assert.ThrowsExactly<ObjectDisposedException>(() => tenant.Allocate<byte>(48));
+        Assert.ThrowsExactly<ObjectDisposedException>(() => child.Allocate<byte>(48));
     }
 
     [TestMethod]
@@ -123,13 +123,13 @@ public class BulkReleaseTests
     {
         for (int retired = 0; retired < 37; retired++)
         {
-            CellPage* page = CellPagePool.Rent(0, PageTraits.None);
-            uint kept = page->Cells[retired];
-            page->Cells[retired] = Stamps.Retired;
-            CellPage.Revoke(page->Cells, 37);
-            Assert.AreEqual(Stamps.Retired, page->Cells[retired]);
-            page->Cells[retired] = kept;
-            CellPagePool.Return(page);
+            CellArray* array = CellArrayPool.Rent(0, CellTraits.None);
+            uint kept = array->Cells[retired];
+            array->Cells[retired] = Stamps.Retired;
+            CellArray.Revoke(array->Cells, 37);
+            Assert.AreEqual(Stamps.Retired, array->Cells[retired]);
+            array->Cells[retired] = kept;
+            CellArrayPool.Return(array);
         }
     }
 
@@ -175,7 +175,7 @@ public class BulkReleaseTests
     }
 
     [TestMethod]
-    public void ManyWatchersOfOneSourceShareTheirSheets()
+    public void ManyWatchersOfOneSourceShareTheirWatchTables()
     {
         using SlabAllocator slab = new();
         LimitAllocator[] limits =
@@ -199,7 +199,7 @@ public class BulkReleaseTests
         Assert.ThrowsExactly<ObjectDisposedException>(() => block.Clone());
     }
 
-    private static Allocator Tenant(string kind, IAllocator parent) => kind switch
+    private static Allocator ChildOf(string kind, IAllocator parent) => kind switch
     {
         "pool" => new PoolAllocator(48, parent),
         "big pool" => new PoolAllocator(48, parent, slotsPerChunk: 500),

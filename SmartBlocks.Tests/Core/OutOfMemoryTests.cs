@@ -20,7 +20,7 @@ public sealed unsafe class OutOfMemoryTests
                 served.Add(slab.TryAllocate(8, out Block<byte> _));
         });
 
-        // The seat and the page of cells. A slab that is refused one page asks for a shorter run.
+        // The cursor set and the cell array. A slab that is refused one array asks for a shorter run.
         Assert.IsGreaterThanOrEqualTo(2, requests);
         Assert.IsTrue(!served[0] && !served[3] && served[^1]);
     }
@@ -46,7 +46,7 @@ public sealed unsafe class OutOfMemoryTests
     {
         // The second size needs a chunk of its own, whose boundary takes the last cell.
         using ArenaAllocator arena = new();
-        for (int i = size == 8 ? 1 : 2; i < CellPage.CellCount; i++)
+        for (int i = size == 8 ? 1 : 2; i < CellArray.CellCount; i++)
             arena.Allocate<byte>(8);
         (long, long) before = (arena.UsedBytes, arena.HighWaterBytes);
         using (new Starvation())

@@ -25,7 +25,7 @@ public class ResidentMemoryTests
     public void AContextThatUsedTheLibraryUnloadsAndItsMemoryGoesBack() => ChildProcess.Succeed(LoadAndUnload);
 
     [TestMethod]
-    public void ACellPageThatWasDiscardedRevivesNoBlock()
+    public void ACellArrayThatWasDiscardedRevivesNoBlock()
     {
         List<Block<byte>> dead = [];
         for (int round = 0; round < 4; round++)

@@ -16,7 +16,7 @@ public sealed class UserCodeTests : IDisposable
     public void Dispose() => Assert.AreEqual(0, _ground.Snapshot.LiveBlocks);
 
     [TestMethod]
-    public void ATrimThatThrowsLeavesNoPageToBeUsedAfterAReset()
+    public void ATrimThatThrowsLeavesNoRunToBeUsedAfterAReset()
     {
         using ArenaAllocator arena = new(parent: _ground);
         using Hooked flaky = new(arena);

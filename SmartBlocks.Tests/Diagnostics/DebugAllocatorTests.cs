@@ -7,7 +7,7 @@ using SmartBlocks.Tests.Contract;
 namespace SmartBlocks.Tests.Diagnostics;
 
 [TestClass]
-public class DebugContract : RelayingWrapperContract
+public class DebugContract : HoldingWrapperContract
 {
     // The suite leaks and disposes stale copies on purpose, but writes nowhere that it should not.
     internal static DebugAllocator Lenient(IAllocator inner, bool leaveOpen = false) => new(

@@ -7,7 +7,7 @@ using SmartBlocks.Tests.Contract;
 namespace SmartBlocks.Tests.Diagnostics;
 
 [TestClass]
-public class GuardPageContract : RelayingWrapperContract
+public class GuardPageContract : HoldingWrapperContract
 {
     protected override bool IsThreadSafe => true;
 

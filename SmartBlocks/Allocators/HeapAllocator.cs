@@ -35,7 +35,7 @@ public sealed unsafe class HeapAllocator : Allocator, IAllocator
         _engine = new SlabEngine(this, parent, maxCachedBytes, concurrent: true);
         _tag = _engine.Tag;
         if (shared)
-            Unloading.AtEnd(() => _engine.Trim(Seat.None, noThreadRuns: true));
+            Unloading.AtEnd(() => _engine.Trim(CursorSet.None, noThreadRuns: true));
     }
 
     /// <summary>The process-wide heap. It ignores Dispose.</summary>
@@ -46,17 +46,17 @@ public sealed unsafe class HeapAllocator : Allocator, IAllocator
 
     internal override void* FHandle => (delegate*<Route, ref RawBlock, Layout, bool, bool>)&Handle;
 
-    internal override Supply Supply => _engine.Supply;
+    internal override MemoryTraits MemoryTraits => _engine.MemoryTraits;
 
     internal override long MostBytes => _engine.MostBytes;
 
-    private Seat* MySeat
+    private CursorSet* MyCursors
     {
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         get
         {
             int thread = ThreadSlots.Current;
-            return _engine.Seats[thread];
+            return _engine.CursorSets[thread];
         }
     }
 
@@ -69,7 +69,7 @@ public sealed unsafe class HeapAllocator : Allocator, IAllocator
     public void Trim()
     {
         ThrowIfDisposed();
-        _engine.Trim(MySeat);
+        _engine.Trim(MyCursors);
     }
 
     /// <inheritdoc/>
@@ -79,30 +79,33 @@ public sealed unsafe class HeapAllocator : Allocator, IAllocator
     bool IAllocator.TryAllocate(Layout layout, out Block<byte> block)
     {
         Unsafe.SkipInit(out block);
-        Seat* seat = MySeat;
-        return Seat.TryPop(seat, _tag, layout, ref block.Raw) || _engine.AllocateAfterMiss(seat, layout, out block.Raw);
+        CursorSet* cursors = MyCursors;
+        return CursorSet.TryPop(cursors, _tag, layout, ref block.Raw)
+            || _engine.AllocateAfterMiss(cursors, layout, out block.Raw);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     internal override bool TryServeAtOnce(Layout layout, ref RawBlock block) =>
-        Seat.TryPop(MySeat, _tag, layout, ref block);
+        CursorSet.TryPop(MyCursors, _tag, layout, ref block);
 
     internal override bool Allocate(Layout layout, bool zeroed, out RawBlock block) =>
-        TryEnroll(out Seat* seat) ? _engine.Allocate(seat, layout, zeroed, out block) : RawBlock.Refuse(out block);
+        TryRegisterThread(out CursorSet* cursors)
+            ? _engine.Allocate(cursors, layout, zeroed, out block)
+            : RawBlock.Refuse(out block);
 
     internal override bool Reallocate(ref RawBlock block, Layout layout, bool zeroed) =>
-        TryEnroll(out Seat* seat) && _engine.TryResize(seat, ref block, layout, zeroed);
+        TryRegisterThread(out CursorSet* cursors) && _engine.TryResize(cursors, ref block, layout, zeroed);
 
     internal override void Free(in RawBlock block) => _engine.Free(block.Cell, block.Layout);
 
     /// <inheritdoc/>
     protected override void DisposeCore() => _engine.Dispose();
 
-    private static bool Handle(Route home, ref RawBlock block, Layout layout, bool zeroed)
+    private static bool Handle(Route baseRoute, ref RawBlock block, Layout layout, bool zeroed)
     {
-        HeapAllocator heap = Unsafe.As<HeapAllocator>(home.Source);
+        HeapAllocator heap = Unsafe.As<HeapAllocator>(baseRoute.Source);
         if (!QuickResize.Applies(block, layout))
-            return heap._engine.Handle(home, ref block, layout, zeroed);
+            return heap._engine.Handle(baseRoute, ref block, layout, zeroed);
         int sizeClass = QuickResize.ClassOf(layout.Size);
         return QuickResize.Fits(block, sizeClass)
             ? QuickResize.Stay(ref block, layout.Size, zeroed)
@@ -113,14 +116,14 @@ public sealed unsafe class HeapAllocator : Allocator, IAllocator
     [MethodImpl(MethodImplOptions.NoInlining)]
     private bool Move(int sizeClass, ref RawBlock block, Layout layout, bool zeroed)
     {
-        Cursor* cursor = MySeat->Cursors + sizeClass;
+        Cursor* cursor = MyCursors->Items + sizeClass;
         return QuickResize.CanMove(cursor, block)
             ? QuickResize.Move(cursor, ref block, layout.Size, zeroed)
-            : _engine.Handle(Home, ref block, layout, zeroed);
+            : _engine.Handle(BaseRoute, ref block, layout, zeroed);
     }
 
-    // A new thread inherits the seat of one that has ended, along with its number.
+    // A new thread inherits the cursor set of one that has ended, along with its number.
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private bool TryEnroll(out Seat* seat) =>
-        (seat = MySeat) != Seat.None || (seat = _engine.Enroll(ThreadSlots.Claim())) != null;
+    private bool TryRegisterThread(out CursorSet* cursors) =>
+        (cursors = MyCursors) != CursorSet.None || (cursors = _engine.RegisterThread(ThreadSlots.Claim())) != null;
 }

@@ -12,12 +12,12 @@ internal sealed unsafe class PageAllocator : Allocator
 
     public override bool IsThreadSafe => true;
 
-    internal override Supply Supply => Supply.Ample;
+    internal override MemoryTraits MemoryTraits => MemoryTraits.None;
 
     internal override bool Allocate(Layout layout, bool zeroed, out RawBlock block)
     {
         Debug.Assert(layout.Alignment <= PageHeap.SmallUnitSize && !zeroed, "Only runs are asked for.");
-        uint tag = Home.Tag;
+        uint tag = BaseRoute.Tag;
         uint* cell = SharedCells.Take();
         byte* start = cell == null ? null : PageHeap.General.Allocate(layout.Size);
         if (start == null)

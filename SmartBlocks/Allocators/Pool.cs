@@ -40,7 +40,7 @@ public sealed unsafe class Pool<T> : PoolAllocator where T : unmanaged
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Destroy(ref Block<T> block)
     {
-        if (!IsDisposed && block.Raw.HandleIndex == Home.Slot.Index && block.IsOwned)
+        if (!IsDisposed && block.Raw.HandleIndex == BaseRoute.Slot.Index && block.IsOwned)
             block.Dispose();
         else
             AllocatorExtensions.Deallocate(this, ref block);

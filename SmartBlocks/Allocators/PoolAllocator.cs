@@ -20,7 +20,7 @@ public unsafe class PoolAllocator : Allocator, IAllocator, IHolder<Run>
     private readonly int _slotsPerChunk;
     private readonly bool _isSized;
     private readonly uint _tag;
-    private Cursor* _cursor = Seat.None->Cursors;
+    private Cursor* _cursor = CursorSet.None->Items;
 
     /// <summary>Creates a pool. It takes no memory until the first request.</summary>
     /// <param name="blockSize">The largest size that it serves.</param>
@@ -97,7 +97,7 @@ public unsafe class PoolAllocator : Allocator, IAllocator, IHolder<Run>
 
     internal sealed override void Free(in RawBlock block)
     {
-        if (CellPage.IsWitness(block.Cell) || Run.Of(block.Cell)->State == RunState.Parked)
+        if (CellArray.IsWitness(block.Cell) || Run.Of(block.Cell)->State == RunState.Parked)
             _shard.TryHear(block.Cell);
         else
             Stamps.Release(block.Cell);
@@ -106,9 +106,9 @@ public unsafe class PoolAllocator : Allocator, IAllocator, IHolder<Run>
     /// <inheritdoc/>
     protected override void DisposeCore()
     {
-        if (_cursor != Seat.None->Cursors)
+        if (_cursor != CursorSet.None->Items)
             Bookkeeping.Free(_cursor, sizeof(Cursor));
-        _cursor = Seat.None->Cursors;
+        _cursor = CursorSet.None->Items;
         _store.Parent.Close(_store.Clear());
     }
 
@@ -116,7 +116,7 @@ public unsafe class PoolAllocator : Allocator, IAllocator, IHolder<Run>
 
     private bool TryRefill()
     {
-        if (_cursor == Seat.None->Cursors)
+        if (_cursor == CursorSet.None->Items)
         {
             Cursor* cursor = (Cursor*)Bookkeeping.TryAllocate(sizeof(Cursor));
             if (cursor == null)
@@ -130,12 +130,12 @@ public unsafe class PoolAllocator : Allocator, IAllocator, IHolder<Run>
         if (_shard.TryRefill(_cursor, 0, search, _shard))
             return true;
 
-        // A lane grows while a few slots are still free. A user who set the chunk's size may have sized it for the
+        // The pool grows while a few slots are still free. A user who set the chunk's size may have sized it for the
         // load: so a small pool then uses those slots instead, and a large one takes only part of a chunk.
         int count = _slotsPerChunk;
         long step = (long)_shard.CountOf(0) * Run.MaxSlots / Search.Usual.Looks;
         if (_isSized && !_store.WasRefused && step <= Math.Max(count, Run.MaxSlots)
-            && _shard.TryRefill(_cursor, 0, search with { Share = Run.StripLength }, _shard))
+            && _shard.TryRefill(_cursor, 0, search with { Share = Run.WindowLength }, _shard))
         {
             if (step <= Run.MaxSlots)
                 return true;

@@ -10,7 +10,7 @@ public sealed unsafe class SlabAllocator : Allocator, IAllocator
 {
     private readonly SlabEngine _engine;
     private readonly uint _tag;
-    private Seat* _seat = Seat.None;
+    private CursorSet* _cursors = CursorSet.None;
 
     /// <summary>Creates a slab. It takes no memory from its parent until the first request.</summary>
     /// <param name="parent">
@@ -28,7 +28,7 @@ public sealed unsafe class SlabAllocator : Allocator, IAllocator
 
     internal override void* FHandle => (delegate*<Route, ref RawBlock, Layout, bool, bool>)&Handle;
 
-    internal override Supply Supply => _engine.Supply;
+    internal override MemoryTraits MemoryTraits => _engine.MemoryTraits;
 
     /// <summary>
     /// Gives every chunk without a live block back to the parent. With no parent, or on a
@@ -37,7 +37,7 @@ public sealed unsafe class SlabAllocator : Allocator, IAllocator
     public void Trim()
     {
         ThrowIfDisposed();
-        _engine.Trim(_seat);
+        _engine.Trim(_cursors);
     }
 
     /// <inheritdoc/>
@@ -47,49 +47,50 @@ public sealed unsafe class SlabAllocator : Allocator, IAllocator
     bool IAllocator.TryAllocate(Layout layout, out Block<byte> block)
     {
         Unsafe.SkipInit(out block);
-        Seat* seat = _seat;
-        return Seat.TryPop(seat, _tag, layout, ref block.Raw) || _engine.AllocateAfterMiss(seat, layout, out block.Raw);
+        CursorSet* cursors = _cursors;
+        return CursorSet.TryPop(cursors, _tag, layout, ref block.Raw)
+            || _engine.AllocateAfterMiss(cursors, layout, out block.Raw);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     internal override bool TryServeAtOnce(Layout layout, ref RawBlock block) =>
-        Seat.TryPop(_seat, _tag, layout, ref block);
+        CursorSet.TryPop(_cursors, _tag, layout, ref block);
 
     internal override bool Allocate(Layout layout, bool zeroed, out RawBlock block) =>
-        _seat != Seat.None || TryEnroll()
-            ? _engine.Allocate(_seat, layout, zeroed, out block)
+        _cursors != CursorSet.None || TryRegisterThread()
+            ? _engine.Allocate(_cursors, layout, zeroed, out block)
             : RawBlock.Refuse(out block);
 
     internal override bool Reallocate(ref RawBlock block, Layout layout, bool zeroed) =>
-        _engine.TryResize(_seat, ref block, layout, zeroed);
+        _engine.TryResize(_cursors, ref block, layout, zeroed);
 
     internal override void Free(in RawBlock block) => _engine.Free(block.Cell, block.Layout);
 
     /// <inheritdoc/>
     protected override void DisposeCore()
     {
-        _seat = Seat.None;
+        _cursors = CursorSet.None;
         _engine.Dispose();
     }
 
-    private static bool Handle(Route home, ref RawBlock block, Layout layout, bool zeroed)
+    private static bool Handle(Route baseRoute, ref RawBlock block, Layout layout, bool zeroed)
     {
-        SlabAllocator slab = Unsafe.As<SlabAllocator>(home.Source);
+        SlabAllocator slab = Unsafe.As<SlabAllocator>(baseRoute.Source);
         if (!QuickResize.Applies(block, layout))
-            return slab._engine.Handle(home, ref block, layout, zeroed);
+            return slab._engine.Handle(baseRoute, ref block, layout, zeroed);
         int sizeClass = QuickResize.ClassOf(layout.Size);
         if (QuickResize.Fits(block, sizeClass))
             return QuickResize.Stay(ref block, layout.Size, zeroed);
-        Cursor* cursor = slab._seat->Cursors + sizeClass;
+        Cursor* cursor = slab._cursors->Items + sizeClass;
         return QuickResize.CanMove(cursor, block)
             ? QuickResize.Move(cursor, ref block, layout.Size, zeroed)
-            : slab._engine.Handle(home, ref block, layout, zeroed);
+            : slab._engine.Handle(baseRoute, ref block, layout, zeroed);
     }
 
-    private bool TryEnroll()
+    private bool TryRegisterThread()
     {
-        Seat* seat = _engine.Enroll(thread: 0);
-        _seat = seat != null ? seat : Seat.None;
-        return seat != null;
+        CursorSet* cursors = _engine.RegisterThread(thread: 0);
+        _cursors = cursors != null ? cursors : CursorSet.None;
+        return cursors != null;
     }
 }

@@ -18,7 +18,7 @@ public sealed unsafe class SystemAllocator : Allocator
     {
         _retains = retains;
         IsShared = true;
-        _tag = Home.Tag;
+        _tag = BaseRoute.Tag;
     }
 
     /// <summary>The process-wide instance. It ignores Dispose.</summary>
@@ -30,7 +30,7 @@ public sealed unsafe class SystemAllocator : Allocator
     /// <inheritdoc/>
     public override bool IsThreadSafe => true;
 
-    internal override Supply Supply => Supply.Ample;
+    internal override MemoryTraits MemoryTraits => MemoryTraits.None;
 
     internal override bool Allocate(Layout layout, bool zeroed, out RawBlock block)
     {

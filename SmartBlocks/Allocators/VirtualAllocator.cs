@@ -41,7 +41,7 @@ public sealed unsafe class VirtualAllocator : Allocator
     /// <inheritdoc/>
     public override bool IsThreadSafe => true;
 
-    internal override Supply Supply => Supply.WholePages;
+    internal override MemoryTraits MemoryTraits => MemoryTraits.WholePages;
 
     private protected override bool ServesZeroes => true;
 

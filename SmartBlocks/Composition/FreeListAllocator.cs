@@ -13,7 +13,7 @@ public sealed unsafe class FreeListAllocator : Allocator, IHolder<uint>
     private const int NotCached = -1;
 
     // Each block's note is its place in the cache.
-    private readonly Relay _blocks;
+    private readonly WrappedBlocks _blocks;
     private readonly IDisposable? _owned;
     private readonly List<nint> _cache = [];
     private readonly long _minSize;
@@ -36,7 +36,7 @@ public sealed unsafe class FreeListAllocator : Allocator, IHolder<uint>
         ArgumentOutOfRangeException.ThrowIfLessThan(maxSize, Math.Max(minSize, 1));
         ArgumentOutOfRangeException.ThrowIfGreaterThan(maxSize, RawBlock.MaxSize);
         ArgumentOutOfRangeException.ThrowIfNegative(maxCachedBlocks);
-        _blocks = new Relay(this, this, inner, concurrent: false);
+        _blocks = new WrappedBlocks(this, this, inner, concurrent: false);
         _owned = leaveOpen ? null : inner as IDisposable;
         _minSize = minSize;
         _maxSize = maxSize;
@@ -46,7 +46,7 @@ public sealed unsafe class FreeListAllocator : Allocator, IHolder<uint>
     /// <summary>How many freed blocks wait for reuse.</summary>
     public int CachedBlocks => _cache.Count;
 
-    internal override Supply Supply => _blocks.Parent.Supply;
+    internal override MemoryTraits MemoryTraits => _blocks.Parent.MemoryTraits;
 
     /// <summary>Gives the cached blocks back to the inner allocator.</summary>
     public void Trim()
@@ -64,13 +64,13 @@ public sealed unsafe class FreeListAllocator : Allocator, IHolder<uint>
         if (_cache.Count == 0 || !IsInRange(layout))
             return AllocateFromInner(layout, zeroed, out block);
         uint* cell = (uint*)_cache[^1];
-        byte* pointer = Relay.Behind(cell).Pointer;
+        byte* pointer = WrappedBlocks.InnerOf(cell).Pointer;
         if (((long)pointer & layout.Mask) != 0)
             return AllocateFromInner(layout, zeroed, out block);
 
         _cache.RemoveAt(_cache.Count - 1);
-        Relay.NoteOf(cell) = NotCached;
-        RawBlock.Issue(out block, pointer, layout, cell, Home.Tag);
+        WrappedBlocks.NoteOf(cell) = NotCached;
+        RawBlock.Issue(out block, pointer, layout, cell, BaseRoute.Tag);
         if (zeroed)
             block.ClearFrom(0);
         return true;
@@ -79,7 +79,7 @@ public sealed unsafe class FreeListAllocator : Allocator, IHolder<uint>
     internal override bool Reallocate(ref RawBlock block, Layout layout, bool zeroed)
     {
         RawBlock old = block;
-        long held = Relay.Behind(old.Cell).Size;
+        long held = WrappedBlocks.InnerOf(old.Cell).Size;
         Layout wanted = InnerLayout(layout);
         try
         {
@@ -99,7 +99,7 @@ public sealed unsafe class FreeListAllocator : Allocator, IHolder<uint>
     internal override void Free(in RawBlock block)
     {
         uint* cell = block.Cell;
-        if (Relay.Behind(cell).Size != _maxSize || _cache.Count == _cache.Capacity || IsDisposed
+        if (WrappedBlocks.InnerOf(cell).Size != _maxSize || _cache.Count == _cache.Capacity || IsDisposed
             || block.Stamp == Stamps.Last)
         {
             _blocks.Give(cell);
@@ -107,21 +107,21 @@ public sealed unsafe class FreeListAllocator : Allocator, IHolder<uint>
         }
 
         Stamps.Release(cell);
-        Relay.NoteOf(cell) = _cache.Count;
+        WrappedBlocks.NoteOf(cell) = _cache.Count;
         _cache.Add((nint)cell);
     }
 
     void IHolder<uint>.OnLost(uint* key)
     {
-        int place = Relay.NoteOf(key);
+        int place = WrappedBlocks.NoteOf(key);
         if (place == NotCached)
             return;
         _cache[place] = _cache[^1];
-        Relay.NoteOf((uint*)_cache[place]) = place;
+        WrappedBlocks.NoteOf((uint*)_cache[place]) = place;
         _cache.RemoveAt(_cache.Count - 1);
     }
 
-    internal override RawBlock Underlying(in RawBlock block) => Relay.Behind(block.Cell);
+    internal override RawBlock Underlying(in RawBlock block) => WrappedBlocks.InnerOf(block.Cell);
 
     /// <inheritdoc/>
     protected override void DisposeCore() =>
@@ -146,8 +146,8 @@ public sealed unsafe class FreeListAllocator : Allocator, IHolder<uint>
                 return RawBlock.Refuse(out block);
         }
 
-        Relay.NoteOf(cell) = NotCached;
-        RawBlock.Issue(out block, Relay.Behind(cell).Pointer, layout, cell, Home.Tag);
+        WrappedBlocks.NoteOf(cell) = NotCached;
+        RawBlock.Issue(out block, WrappedBlocks.InnerOf(cell).Pointer, layout, cell, BaseRoute.Tag);
         return true;
     }
 

@@ -41,7 +41,8 @@ public sealed unsafe partial class LimitAllocator : Combinator, IAllocator
 
     internal override void* FHandle => (delegate*<Route, ref RawBlock, Layout, bool, bool>)&Handle;
 
-    internal override Supply Supply => base.Supply | Supply.Bounded | (MaxBytes < ScarceBelow ? Supply.Scarce : 0);
+    internal override MemoryTraits MemoryTraits =>
+        base.MemoryTraits | MemoryTraits.Bounded | (MaxBytes < ScarceBelow ? MemoryTraits.SmallBudget : 0);
 
     internal override long MostBytes => MaxBytes;
 

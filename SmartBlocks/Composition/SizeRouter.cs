@@ -13,8 +13,8 @@ public abstract unsafe class SizeRouter : Combinator, IAllocator
     private const int BandShift = 3;
     private const int BandCount = 128;
 
-    // For each band of eight sizes: the route that they all take, through size routers alone; or the home, if they
-    // have none such; or null, if that is not known yet. A lost update only costs another look.
+    // For each band of eight sizes: the route that they all take, through size routers alone; or the base route, if
+    // they have none such; or null, if that is not known yet. A lost update only costs another look.
     private readonly Route?[] _shortcuts = new Route?[BandCount];
 
     private protected SizeRouter(bool leaveOpen, IAllocator[] children)
@@ -133,7 +133,7 @@ public abstract unsafe class SizeRouter : Combinator, IAllocator
         {
             // A release store: a thread that sees the route must also see its entry in the table.
             Route route = Handles.RouteOf(block, out _);
-            Volatile.Write(ref _shortcuts[band], IsOnlyWay(route, (long)band << BandShift) ? route : Home);
+            Volatile.Write(ref _shortcuts[band], IsOnlyWay(route, (long)band << BandShift) ? route : BaseRoute);
         }
 
         return true;

@@ -25,7 +25,7 @@ public sealed unsafe partial class DebugAllocator : Allocator, IHolder<uint>
     private const int GuardSize = DebugLedger.GuardSize;
 
     // Each block's note is the offset of the user's bytes.
-    private readonly Relay _blocks;
+    private readonly WrappedBlocks _blocks;
     private readonly IDisposable? _owned;
     private readonly DebugLedger _ledger;
     private readonly bool _captureCallSites;
@@ -51,7 +51,7 @@ public sealed unsafe partial class DebugAllocator : Allocator, IHolder<uint>
         ArgumentNullException.ThrowIfNull(inner);
         ArgumentOutOfRangeException.ThrowIfNegative(quarantineBytes);
         IsThreadSafe = inner.IsThreadSafe;
-        _blocks = new Relay(this, this, inner, IsThreadSafe, PageTraits.Traced);
+        _blocks = new WrappedBlocks(this, this, inner, IsThreadSafe, CellTraits.Traced);
         _owned = leaveOpen ? null : inner as IDisposable;
         _ledger = new DebugLedger(quarantineBytes);
         _captureCallSites = captureCallSites;
@@ -63,7 +63,7 @@ public sealed unsafe partial class DebugAllocator : Allocator, IHolder<uint>
     /// <inheritdoc/>
     public override bool IsThreadSafe { get; }
 
-    internal override Supply Supply => _blocks.Parent.Supply | Supply.Debugged;
+    internal override MemoryTraits MemoryTraits => _blocks.Parent.MemoryTraits | MemoryTraits.Debugged;
 
     /// <summary>Checks all guards and the quarantine, and reports each fault that has not been reported yet.</summary>
     /// <exception cref="InvalidOperationException">There are faults; the message is the report.</exception>
@@ -95,10 +95,10 @@ public sealed unsafe partial class DebugAllocator : Allocator, IHolder<uint>
         if (cell == null && (!Evict(keepBytes: 0) || (cell = _blocks.Take(guarded, zeroed)) == null))
             return RawBlock.Refuse(out block);
 
-        Relay.NoteOf(cell) = offset;
+        WrappedBlocks.NoteOf(cell) = offset;
         GuardedPages? pages = TryGuard(layout);
-        byte* pointer = pages is null ? Relay.Behind(cell).Pointer + offset : pages.Pointer;
-        RawBlock.Issue(out block, pointer, layout, cell, Home.Tag);
+        byte* pointer = pages is null ? WrappedBlocks.InnerOf(cell).Pointer + offset : pages.Pointer;
+        RawBlock.Issue(out block, pointer, layout, cell, BaseRoute.Tag);
         _ledger.Open(block, CallSite(), pages);
         return true;
     }
@@ -122,7 +122,7 @@ public sealed unsafe partial class DebugAllocator : Allocator, IHolder<uint>
         _ledger.Suspend(block);
         _ledger.Close(block, CallSite());
         Stamps.Release(cell);
-        if (!_ledger.TryQuarantine(cell, Relay.Behind(cell).Size))
+        if (!_ledger.TryQuarantine(cell, WrappedBlocks.InnerOf(cell).Size))
             _blocks.Give(cell);
         Evict(IsDisposed ? 0 : _quarantineBytes);
     }
@@ -131,7 +131,7 @@ public sealed unsafe partial class DebugAllocator : Allocator, IHolder<uint>
 
     internal override void OnStaleDispose(in RawBlock block) => _ledger.NoteStaleDispose(block, CallSite());
 
-    internal override RawBlock Underlying(in RawBlock block) => Relay.Behind(block.Cell);
+    internal override RawBlock Underlying(in RawBlock block) => WrappedBlocks.InnerOf(block.Cell);
 
     /// <summary>Reports faults and leaks, after emptying the quarantine and disposing the inner allocator.</summary>
     protected override void DisposeCore()
@@ -152,7 +152,7 @@ public sealed unsafe partial class DebugAllocator : Allocator, IHolder<uint>
     {
         RawBlock old = block;
         old.ThrowIfStale();
-        int offset = Relay.NoteOf(old.Cell);
+        int offset = WrappedBlocks.NoteOf(old.Cell);
         if (offset < layout.Alignment)
             return false;
 

@@ -38,7 +38,7 @@ public sealed class FailingAllocator : Combinator
 
     internal override bool RunsUserCode => false;
 
-    internal override Supply Supply => base.Supply | Supply.Bounded;
+    internal override MemoryTraits MemoryTraits => base.MemoryTraits | MemoryTraits.Bounded;
 
     /// <inheritdoc/>
     public override string ToString() => $"FailingAllocator({_inner}, failAfter: {_failAfter})";

@@ -11,7 +11,7 @@ public sealed unsafe partial class ArenaAllocator
     {
         ThrowIfDisposed();
         Rewind(_bottom);
-        Notices.Deliver();
+        DeferredHooks.Run();
     }
 
     /// <summary>Makes all blocks and markers stale, and keeps at most <paramref name="keepBytes"/> of chunks.</summary>
@@ -59,11 +59,11 @@ public sealed unsafe partial class ArenaAllocator
         ThrowIfDisposed();
         if (!marker.IsAlive)
             throw new ArgumentException("The marker is default, or its arena was rewound past it.", nameof(marker));
-        if (CellPage.Of(marker.Cell)->Owner != Home.Slot.Index)
+        if (CellArray.Of(marker.Cell)->Owner != BaseRoute.Slot.Index)
             throw new ArgumentException("The marker is from another arena.", nameof(marker));
         Rewind(marker.Position, keepCells: 1);
         _lastMarker = marker;
-        Notices.Deliver();
+        DeferredHooks.Run();
     }
 
     /// <summary>Starts a scope for <c>using</c>, whose end releases all that was allocated within it.</summary>
@@ -79,18 +79,18 @@ public sealed unsafe partial class ArenaAllocator
     {
         if (!marker.IsAlive)
             return;
-        if (marker.Chunks == _used.Count && _cells.IsOnTopPage(marker.Cell))
+        if (marker.Chunks == _used.Count && _cells.IsInTopArray(marker.Cell))
         {
             MoveCursor(marker.Cursor);
             _usedBias = marker.UsedBias;
-            _cells.TruncateOnTopPage(marker.Cell);
+            _cells.TruncateInTopArray(marker.Cell);
         }
         else
         {
             Rewind(marker.Position);
         }
 
-        Notices.Deliver();
+        DeferredHooks.Run();
     }
 
     /// <summary>
@@ -113,7 +113,7 @@ public sealed unsafe partial class ArenaAllocator
     {
         MoveCursor(start);
         uint* next = _cells.Next;
-        if ((nuint)((byte*)next - (byte*)cell) <= 2 * sizeof(uint) && CellPage.Of(cell)->Sheets == null)
+        if ((nuint)((byte*)next - (byte*)cell) <= 2 * sizeof(uint) && CellArray.Of(cell)->WatchTables == null)
         {
             // One block at most, and nobody watches it.
             next[-1] |= Stamps.Free;
@@ -138,11 +138,11 @@ public sealed unsafe partial class ArenaAllocator
     [MethodImpl(MethodImplOptions.NoInlining)]
     private void RevokeFrom(uint* cell)
     {
-        if (_cells.IsOnTopPage(cell))
-            _cells.TruncateOnTopPage(cell);
+        if (_cells.IsInTopArray(cell))
+            _cells.TruncateInTopArray(cell);
         else
             _cells.Truncate(CellStack.PositionOf(cell));
-        Notices.Deliver();
+        DeferredHooks.Run();
     }
 
     [MethodImpl(MethodImplOptions.NoInlining)]
@@ -153,7 +153,7 @@ public sealed unsafe partial class ArenaAllocator
         // With a chunk in place below the marker, a loop of scopes stays on the fast path.
         TryActivateSpareChunk();
         if (!_cells.TryPrepare(this))
-            Throw.OutOfBookkeeping(CellPage.Size);
+            Throw.OutOfBookkeeping(CellArray.Size);
         return _cells.Next;
     }
 

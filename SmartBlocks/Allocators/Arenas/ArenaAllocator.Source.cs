@@ -6,7 +6,7 @@ public sealed unsafe partial class ArenaAllocator : IHolder<byte>
     // For each block that has a chunk of its own, by its cell: the chunk's place in _used.
     private Dictionary<nint, int>? _ownChunks;
 
-    internal override Supply Supply => _chunks.Supply;
+    internal override MemoryTraits MemoryTraits => _chunks.MemoryTraits;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     bool IAllocator.TryAllocate(Layout layout, out Block<byte> block)
@@ -83,7 +83,7 @@ public sealed unsafe partial class ArenaAllocator : IHolder<byte>
         }
     }
 
-    internal override void OnEvicted() => Lose(_buffer.Pointer);
+    internal override void OnBackingLost() => Lose(_buffer.Pointer);
 
     /// <inheritdoc/>
     protected override void DisposeCore()

@@ -53,19 +53,19 @@ public sealed unsafe partial class ArenaAllocator : Allocator, IAllocator
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(maxChunkSize);
         _chunks = new ArenaChunks(
             new Parent<byte>(this, this, parent), chunkSize, Math.Max(chunkSize, maxChunkSize), grows: true);
-        _tag = Home.Tag;
+        _tag = BaseRoute.Tag;
     }
 
     private ArenaAllocator(IAllocator? parent, long capacity)
     {
         _chunks = new ArenaChunks(new Parent<byte>(this, this, parent), capacity, capacity, grows: false);
-        _tag = Home.Tag;
+        _tag = BaseRoute.Tag;
     }
 
     private ArenaAllocator(RawBlock buffer)
     {
         _chunks = new ArenaChunks(null, buffer.Size, buffer.Size, grows: false);
-        _tag = Home.Tag;
+        _tag = BaseRoute.Tag;
         if (buffer.Size == 0)
             return;
         _chunks.Add(_buffer = buffer);

@@ -26,7 +26,8 @@ internal sealed unsafe class ArenaChunks(Parent<byte>? parent, long minSize, lon
 
     public bool HasSpare => _spare.Count != 0;
 
-    public Supply Supply => Supply.OneWay | (grows ? parent!.Supply & ~Supply.WholePages : Supply.Bounded);
+    public MemoryTraits MemoryTraits =>
+        MemoryTraits.NoReuse | (grows ? parent!.MemoryTraits & ~MemoryTraits.WholePages : MemoryTraits.Bounded);
 
     private long NextSize => Math.Min(minSize + _sharedBytes, Math.Min(maxSize, RawBlock.MaxSize));
 

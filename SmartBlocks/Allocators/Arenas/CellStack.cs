@@ -10,115 +10,115 @@ internal unsafe struct CellStack
 
     public uint* End;
 
-    private CellPage* _page;
+    private CellArray* _array;
 
     /// <summary>A number that grows with every cell taken; 0 at the bottom.</summary>
-    public readonly long Position => _page == null ? 0 : StartOf(_page) + (Next - _page->Cells);
+    public readonly long Position => _array == null ? 0 : StartOf(_array) + (Next - _array->Cells);
 
     public readonly bool IsTop(uint* cell) => cell + 1 == Next;
 
-    public readonly bool IsOnTopPage(uint* cell) => CellPage.Of(cell) == _page;
+    public readonly bool IsInTopArray(uint* cell) => CellArray.Of(cell) == _array;
 
-    public static long PositionOf(uint* cell) => StartOf(CellPage.Of(cell)) + CellPage.IndexOf(cell);
+    public static long PositionOf(uint* cell) => StartOf(CellArray.Of(cell)) + CellArray.IndexOf(cell);
 
-    /// <summary>Releases the cells from one on the top page up, in bulk.</summary>
+    /// <summary>Releases the cells from one in the top array up, in bulk.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public void TruncateOnTopPage(uint* first)
+    public void TruncateInTopArray(uint* first)
     {
         int count = (int)(((nint)Next - (nint)first) >> 2);
         Next = first;
-        CellPage.Revoke(first, count);
+        CellArray.Revoke(first, count);
     }
 
     /// <summary>Makes <see cref="Next"/> a usable cell. False when out of memory.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public bool TryPrepare(Allocator owner) => (Next != End && *Next != Stamps.Retired) || TryTurnPage(owner);
+    public bool TryPrepare(Allocator owner) => (Next != End && *Next != Stamps.Retired) || TryEnterNextArray(owner);
 
     /// <summary>Releases the cells from <paramref name="position"/> up, in bulk.</summary>
     public void Truncate(long position)
     {
         Debug.Assert(position <= Position, "A rewind only goes down.");
-        while (_page != null)
+        while (_array != null)
         {
-            long start = StartOf(_page);
-            uint* first = _page->Cells + Math.Max(position - start, 0);
+            long start = StartOf(_array);
+            uint* first = _array->Cells + Math.Max(position - start, 0);
             int count = (int)(Next - first);
             if (position >= start)
                 Next = first;
             else
-                Enter(_page->Previous, CellPage.CellCount);
-            CellPage.Revoke(first, count);
+                Enter(_array->Previous, CellArray.CellCount);
+            CellArray.Revoke(first, count);
             if (position >= start)
                 return;
         }
     }
 
-    /// <summary>Gives up the pages above the top, and the last one too if no cell is out.</summary>
+    /// <summary>Gives up the arrays above the top, and the last one too if no cell is out.</summary>
     public void Trim()
     {
-        if (_page == null)
+        if (_array == null)
             return;
-        CellPage* spare = _page->Next;
-        _page->Next = null;
+        CellArray* spare = _array->Next;
+        _array->Next = null;
         if (Position == 0)
         {
-            CellPagePool.Return(_page);
+            CellArrayPool.Return(_array);
             this = default;
         }
 
         while (spare != null)
         {
-            CellPage* page = spare;
-            spare = page->Next;
-            CellPagePool.Return(page);
+            CellArray* array = spare;
+            spare = array->Next;
+            CellArrayPool.Return(array);
         }
     }
 
-    private static ref long StartOf(CellPage* page) => ref ((StackPage*)page)->Start;
+    private static ref long StartOf(CellArray* array) => ref ((ArrayHeader*)array)->Start;
 
-    // A retired cell ends its page early; as the first cell, it has the page replaced.
-    private bool TryTurnPage(Allocator owner)
+    // A retired cell ends its array early; as the first cell, it has the array replaced.
+    private bool TryEnterNextArray(Allocator owner)
     {
-        CellPage* previous = _page != null && Next == _page->Cells ? _page->Previous : _page;
-        CellPage* page = previous == _page && _page != null ? _page->Next : _page;
-        if (page == null || page->Cells[0] == Stamps.Retired)
+        CellArray* previous = _array != null && Next == _array->Cells ? _array->Previous : _array;
+        CellArray* array = previous == _array && _array != null ? _array->Next : _array;
+        if (array == null || array->Cells[0] == Stamps.Retired)
         {
-            CellPage* worn = page;
-            page = CellPagePool.Rent(owner.Home.Slot.Index, PageTraits.None);
-            if (page == null)
+            CellArray* worn = array;
+            array = CellArrayPool.Rent(owner.BaseRoute.Slot.Index, CellTraits.None);
+            if (array == null)
                 return false;
-            page->Previous = previous;
+            array->Previous = previous;
             if (previous != null)
             {
-                StartOf(page) = StartOf(previous) + CellPage.CellCount;
-                previous->Next = page;
+                StartOf(array) = StartOf(previous) + CellArray.CellCount;
+                previous->Next = array;
             }
 
             if (worn != null)
             {
-                if ((page->Next = worn->Next) != null)
-                    page->Next->Previous = page;
-                CellPagePool.Return(worn);
+                if ((array->Next = worn->Next) != null)
+                    array->Next->Previous = array;
+                CellArrayPool.Return(worn);
             }
         }
 
-        Enter(page, 0);
+        Enter(array, 0);
         return true;
     }
 
-    private void Enter(CellPage* page, int index)
+    private void Enter(CellArray* array, int index)
     {
-        _page = page;
-        Next = page->Cells + index;
-        End = page->Cells + CellPage.CellCount;
+        _array = array;
+        Next = array->Cells + index;
+        End = array->Cells + CellArray.CellCount;
     }
 
     [StructLayout(LayoutKind.Sequential)]
-    private struct StackPage
+    private struct ArrayHeader
     {
-        public CellPage Page;
+        public CellArray Array;
 
-        /// <summary>The position of the page's first cell.</summary>
+        /// <summary>The position of the array's first cell.</summary>
         public long Start;
     }
 }

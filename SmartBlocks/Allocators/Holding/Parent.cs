@@ -39,7 +39,7 @@ internal sealed unsafe class Parent<T> : Watcher where T : unmanaged
 
     public bool IsClosed { get; private set; }
 
-    public Supply Supply => _allocator.Supply;
+    public MemoryTraits MemoryTraits => _allocator.MemoryTraits;
 
     /// <summary>For the owner's description: empty for a default parent, else ", parent: …".</summary>
     public string Suffix => _given is SystemAllocator or PageAllocator ? "" : $", parent: {_given}";
@@ -72,7 +72,7 @@ internal sealed unsafe class Parent<T> : Watcher where T : unmanaged
     public bool TryResize(ref RawBlock block, Layout layout, bool zeroed)
     {
         Watch.Remove(this, block.Cell);
-        if (!Watch.Promise.TryMake(out Watch.Promise promise))
+        if (!Watch.Reservation.TryMake(out Watch.Reservation reservation))
             return false;
         try
         {
@@ -81,7 +81,7 @@ internal sealed unsafe class Parent<T> : Watcher where T : unmanaged
         }
         finally
         {
-            promise.Keep(block);
+            reservation.Use(block);
         }
     }
 
@@ -121,7 +121,7 @@ internal sealed unsafe class Parent<T> : Watcher where T : unmanaged
     public void Close(Span<RawBlock> blocks)
     {
         IsClosed = true;
-        Resign();
+        Unregister();
         int given = 0;
         try
         {

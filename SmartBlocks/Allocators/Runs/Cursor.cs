@@ -8,7 +8,7 @@ namespace SmartBlocks.Runs;
 /// </summary>
 internal unsafe struct Cursor
 {
-    // A cursor stays on a strip while a quarter is free, which keeps churn in the processor's cache.
+    // A cursor stays in a window while a quarter is free, which keeps churn in the processor's cache.
     private const int StayShare = 4;
 
     public ulong Mask;
@@ -54,10 +54,10 @@ internal unsafe struct Cursor
         return true;
     }
 
-    /// <summary>Moves to the next strip of which one slot in <paramref name="share"/> is free.</summary>
+    /// <summary>Moves to the next window of which one slot in <paramref name="share"/> is free.</summary>
     public bool TryEnter(Run* run, int first, int share)
     {
-        for (uint* cells = run->Cells; first < run->SlotCount; first += Runs.Run.StripLength)
+        for (uint* cells = run->Cells; first < run->SlotCount; first += Runs.Run.WindowLength)
         {
             int length = run->LengthOf(first);
             ulong mask = Sweep.Usable(cells + first, length);
@@ -76,16 +76,16 @@ internal unsafe struct Cursor
 }
 
 /// <summary>How hard to look for free slots.</summary>
-/// <param name="Looks">The most runs to look at, in each ring of a lane.</param>
-/// <param name="Share">A strip serves if one in this many of its slots is free.</param>
+/// <param name="Looks">The most runs to look at, in each ring of a size class.</param>
+/// <param name="Share">A window serves if one in this many of its slots is free.</param>
 internal readonly record struct Search(int Looks, int Share)
 {
-    /// <summary>Before a lane grows. So it grows by at most a sixteenth while it passes over full runs.</summary>
+    /// <summary>Before a size class grows. So it grows by at most a sixteenth while it passes over full runs.</summary>
     public static Search Usual => new(16, 8);
 
     /// <summary>Among the runs of other threads.</summary>
     public static Search OtherShard => new(8, 2);
 
     /// <summary>Once the parent has refused.</summary>
-    public static Search AfterRefusal => new(256, Run.StripLength);
+    public static Search AfterRefusal => new(256, Run.WindowLength);
 }

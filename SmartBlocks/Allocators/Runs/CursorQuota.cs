@@ -5,7 +5,7 @@ namespace SmartBlocks.Runs;
 /// take a claimed run away, so idle threads would otherwise hold the parent's memory with nothing live.
 /// </summary>
 /// <remarks>
-/// A seat reserves a chunk's size for each class that it keeps a cursor in, until its thread has ended. Without a
+/// A cursor set reserves a chunk's size for each class that it keeps a cursor in, until its thread has ended. Without a
 /// reservation, a thread leaves the run after each block, which costs it two locks.
 /// </remarks>
 internal sealed unsafe class CursorQuota(ChunkSizes chunks)
@@ -26,26 +26,26 @@ internal sealed unsafe class CursorQuota(ChunkSizes chunks)
             Interlocked.Exchange(ref _capacity, most);
     }
 
-    /// <summary>Whether a seat may keep its cursor on a run after the call.</summary>
+    /// <summary>Whether a cursor set may keep its cursor on a run after the call.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public bool Allows(Seat* seat, int sizeClass, Run* run) =>
+    public bool Allows(CursorSet* cursors, int sizeClass, Run* run) =>
         run->ChunkClass <= chunks.ClassFor(sizeClass)
-        && ((seat->ReservedClasses[sizeClass >> 6] & (1UL << sizeClass)) != 0 || TryReserve(seat, sizeClass));
+        && ((cursors->ReservedClasses[sizeClass >> 6] & (1UL << sizeClass)) != 0 || TryReserve(cursors, sizeClass));
 
-    /// <summary>Takes back the reservations of a seat that is about to be freed.</summary>
-    public void Return(Seat* seat) => Interlocked.Add(ref _reserved, -seat->ReservedBytes);
+    /// <summary>Takes back the reservations of a cursor set that is about to be freed.</summary>
+    public void Return(CursorSet* cursors) => Interlocked.Add(ref _reserved, -cursors->ReservedBytes);
 
     // Any thread may reserve up to a quarter of the capacity. Another eighth is kept for those that allocate much.
     [MethodImpl(MethodImplOptions.NoInlining)]
-    private bool TryReserve(Seat* seat, int sizeClass)
+    private bool TryReserve(CursorSet* cursors, int sizeClass)
     {
-        bool isBusy = ++seat->Unreserved % SlabEngine.TurnLength == 0;
+        bool isBusy = ++cursors->Unreserved % SlabEngine.HousekeepingInterval == 0;
         long size = chunks.SizeFor(sizeClass), most = Capacity / 8 * (isBusy ? 3 : 2);
         long reserved = Interlocked.Read(ref _reserved);
         if (reserved + size > most || Interlocked.CompareExchange(ref _reserved, reserved + size, reserved) != reserved)
             return false;
-        seat->ReservedClasses[sizeClass >> 6] |= 1UL << sizeClass;
-        seat->ReservedBytes += size;
+        cursors->ReservedClasses[sizeClass >> 6] |= 1UL << sizeClass;
+        cursors->ReservedBytes += size;
         return true;
     }
 }

@@ -27,7 +27,7 @@ internal static unsafe class QuickResize
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static bool CanMove(Cursor* cursor, in RawBlock block) =>
-        (cursor->Mask != 0 || TryStay(cursor)) && !CellPage.IsWitness(block.Cell);
+        (cursor->Mask != 0 || TryStay(cursor)) && !CellArray.IsWitness(block.Cell);
 
     [MethodImpl(MethodImplOptions.NoInlining)]
     private static bool TryStay(Cursor* cursor) => cursor->TryStay();

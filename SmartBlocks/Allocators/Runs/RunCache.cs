@@ -25,10 +25,10 @@ internal sealed unsafe class RunCache
         Debug.Assert(run->State is RunState.Loose or RunState.Whole && run->IsEmpty, "It is empty and in no list.");
         ref Bin bin = ref _bins[run->ChunkClass];
         run->State = RunState.Cached;
-        CellPage* next = run->Page.Next = (CellPage*)bin.Newest;
+        CellArray* next = run->Array.Next = (CellArray*)bin.Newest;
 
         // The newest run's link back is never read, so setting that instead spares a branch that is hard to predict.
-        ((CellPage*)((nint)next | ((nint)run & -(nint)(next == null ? 1 : 0))))->Previous = &run->Page;
+        ((CellArray*)((nint)next | ((nint)run & -(nint)(next == null ? 1 : 0))))->Previous = &run->Array;
         bin.Newest = run;
         bin.LastAdded = ++_clock;
         _nonEmpty |= BitOf(run->ChunkClass);
@@ -46,7 +46,7 @@ internal sealed unsafe class RunCache
         Run* run = bin.Newest;
         if (run == null)
             return null;
-        bin.Newest = (Run*)run->Page.Next;
+        bin.Newest = (Run*)run->Array.Next;
         _nonEmpty ^= BitOf(chunkClass) * (bin.Newest == null ? 1u : 0);
         run->State = RunState.Loose;
         Bytes -= run->Bytes;
@@ -78,8 +78,8 @@ internal sealed unsafe class RunCache
             return;
         }
 
-        if ((run->Page.Previous->Next = run->Page.Next) != null)
-            run->Page.Next->Previous = run->Page.Previous;
+        if ((run->Array.Previous->Next = run->Array.Next) != null)
+            run->Array.Next->Previous = run->Array.Previous;
         Bytes -= run->Bytes;
     }
 

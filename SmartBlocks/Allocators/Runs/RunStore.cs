@@ -4,7 +4,7 @@ namespace SmartBlocks.Runs;
 internal sealed unsafe class RunStore
 {
     private readonly Allocator _owner;
-    private readonly PageTraits _traits;
+    private readonly CellTraits _traits;
     private Gate _gate;
     private Run* _newest;
 
@@ -22,11 +22,12 @@ internal sealed unsafe class RunStore
         Parent = new Parent<Run>(owner, holder, parent, concurrent);
 
         // Proving that nothing is free takes a sweep of every run, which is too slow where refusals are common.
-        HearsAll = (Parent.Supply & Supply.Bounded) != 0;
-        Tag = HearsAll ? owner.Home.Tag : owner.Home.Tag | Tags.Quick;
-        TakesWholePages = (Parent.Supply & (Supply.WholePages | Supply.Scarce)) == Supply.WholePages;
+        HearsAll = (Parent.MemoryTraits & MemoryTraits.Bounded) != 0;
+        Tag = HearsAll ? owner.BaseRoute.Tag : owner.BaseRoute.Tag | Tags.Quick;
+        TakesWholePages =
+            (Parent.MemoryTraits & (MemoryTraits.WholePages | MemoryTraits.SmallBudget)) == MemoryTraits.WholePages;
         ChunkSizes = TakesWholePages ? ChunkSizes.Paged : ChunkSizes.Packed;
-        _traits = (owner.IsShared ? PageTraits.Permanent : default) | (HearsAll ? default : PageTraits.Quick);
+        _traits = (owner.IsShared ? CellTraits.Permanent : default) | (HearsAll ? default : CellTraits.Quick);
     }
 
     public Parent<Run> Parent { get; }
@@ -61,12 +62,12 @@ internal sealed unsafe class RunStore
         if (WasRefused = count == 0)
             return null;
 
-        PageTraits traits = _traits | (IsFromUndividedSource(chunk) ? PageTraits.ReleasedTogether : default);
+        CellTraits traits = _traits | (IsFromUndividedSource(chunk) ? CellTraits.ReleasedTogether : default);
         Run* first = null;
         Run** link = &first;
         for (int done = 0; done < count; done += (*link)->SlotCount, link = &(*link)->Sibling)
         {
-            if ((*link = (Run*)CellPagePool.Rent(_owner.Home.Slot.Index, traits)) == null)
+            if ((*link = (Run*)CellArrayPool.Rent(_owner.BaseRoute.Slot.Index, traits)) == null)
                 break;
             (*link)->Slots = chunk.Pointer + (done * slot.Size);
             (*link)->Format(Math.Min(count - done, Run.MaxSlots));
@@ -111,15 +112,15 @@ internal sealed unsafe class RunStore
         for (Run* run = first, next; run != null; run = next)
         {
             next = run->Sibling;
-            CellPage.Revoke(run->Cells, run->SlotCount);
-            CellPagePool.Return(&run->Page);
+            CellArray.Revoke(run->Cells, run->SlotCount);
+            CellArrayPool.Return(&run->Array);
         }
     }
 
     /// <summary>Drops every chunk. Returns them, for <see cref="Parent{T}.Close"/>.</summary>
     public RawBlock[] Clear()
     {
-        Parent.Resign();
+        Parent.Unregister();
         List<RawBlock> chunks = [];
         for (; _newest != null; Drop(_newest))
             chunks.Add(_newest->Chunk);
@@ -129,7 +130,7 @@ internal sealed unsafe class RunStore
     private bool IsFromUndividedSource(in RawBlock chunk)
     {
         Allocator source = Handles.RouteOf(chunk, out _).Source;
-        bool isUndivided = source is VirtualAllocator || CellPage.Of(chunk.Cell)->Has(PageTraits.Permanent);
+        bool isUndivided = source is VirtualAllocator || CellArray.Of(chunk.Cell)->Has(CellTraits.Permanent);
         if (isUndivided && _undividedSource is null)
             Interlocked.CompareExchange(ref _undividedSource, source, null);
         return source == _undividedSource;

@@ -6,7 +6,7 @@ internal sealed unsafe partial class Shard
     private readonly Footprint? _footprint;
     private readonly RunCache? _cache;
     private long _recentBytes;
-    private int _nextLane;
+    private int _nextClass;
 
     /// <summary>The shard's idle bytes and a little more, so that most calls touch nothing shared. A hint.</summary>
     public long IdleReserve { get; private set; }
@@ -51,16 +51,16 @@ internal sealed unsafe partial class Shard
     /// <summary>Inspects witnessed runs too, since a free that races with the appointment is not heard.</summary>
     public void InspectWitnessed()
     {
-        for (int sizeClass = 0; _concurrent && sizeClass < _lanes.Length; sizeClass++)
+        for (int sizeClass = 0; _concurrent && sizeClass < _classes.Length; sizeClass++)
         {
-            ref PageRing<Run> ring = ref _lanes[sizeClass].Witnessed;
+            ref CellArrayRing<Run> ring = ref _classes[sizeClass].Witnessed;
             for (int left = ring.Count; left > 0; left--)
             {
                 using Gate.Pass pass = _gate.Hold();
-                if (ring.First != null && (*ring.First->Page.Witness & Stamps.FreeBit) != 0)
+                if (ring.First != null && (*ring.First->Array.Witness & Stamps.FreeBit) != 0)
                     Inspect(ring.First);
                 else if (ring.First != null)
-                    ring.First = PageRing<Run>.After(ring.First);
+                    ring.First = CellArrayRing<Run>.After(ring.First);
             }
         }
     }
@@ -82,9 +82,9 @@ internal sealed unsafe partial class Shard
     {
         if (_recentBytes == 0)
             return 0;
-        while (_lanes[_nextLane].Recent.Count == 0)
-            _nextLane = (_nextLane + 1) % _lanes.Length;
-        Run* run = _lanes[_nextLane].Recent.First;
+        while (_classes[_nextClass].Recent.Count == 0)
+            _nextClass = (_nextClass + 1) % _classes.Length;
+        Run* run = _classes[_nextClass].Recent.First;
         return Inspect(run) ? run->Bytes : 0;
     }
 

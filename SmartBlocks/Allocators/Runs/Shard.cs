@@ -3,8 +3,8 @@ using System.Numerics;
 namespace SmartBlocks.Runs;
 
 /// <summary>
-/// A part of a heap's runs under one gate, or all of a slab's or a pool's: a lane for each size class, and a cache of
-/// empty runs. It sees to it that no run falls empty unnoticed, but for those that it counts as idle.
+/// A part of a heap's runs under one gate, or all of a slab's or a pool's: two rings for each size class, and a cache
+/// of empty runs. It sees to it that no run falls empty unnoticed, but for those that it counts as idle.
 /// </summary>
 /// <remarks>Nothing here runs user code, allocates or takes another gate, and every loop has a fixed bound.</remarks>
 internal sealed unsafe partial class Shard
@@ -18,12 +18,12 @@ internal sealed unsafe partial class Shard
     private readonly bool _concurrent;
     private readonly bool _parks;
     private readonly ChunkSizes _chunkSizes;
-    private readonly Lane[] _lanes;
+    private readonly ClassRuns[] _classes;
     private Gate _gate;
     private uint _random = 1;
 
     /// <param name="store">Where its runs come from.</param>
-    /// <param name="footprint">The bound on idle runs. A pool has none, and keeps its empty runs in their lane.</param>
+    /// <param name="footprint">The bound on idle runs. A pool has none, and keeps its empty runs in their ring.</param>
     /// <param name="index">Its place among the shards.</param>
     public Shard(RunStore store, Footprint? footprint, int index)
     {
@@ -31,32 +31,32 @@ internal sealed unsafe partial class Shard
         _parks = store.HearsAll;
         _chunkSizes = store.ChunkSizes;
         _footprint = footprint;
-        _lanes = new Lane[footprint is null ? 1 : SizeClasses.Count];
+        _classes = new ClassRuns[footprint is null ? 1 : SizeClasses.Count];
         _cache = footprint is null ? null : new RunCache();
         Index = (byte)index;
     }
 
     public byte Index { get; }
 
-    /// <summary>How many runs a lane lists. Without the gate it is a hint.</summary>
-    public int CountOf(int sizeClass) => _lanes[sizeClass].Recent.Count + _lanes[sizeClass].Witnessed.Count;
+    /// <summary>How many runs a size class lists. Without the gate it is a hint.</summary>
+    public int CountOf(int sizeClass) => _classes[sizeClass].Recent.Count + _classes[sizeClass].Witnessed.Count;
 
     /// <summary>
     /// Takes an empty cursor off its run, which must be this shard's, and puts it on one that has room. That run then
-    /// belongs to <paramref name="taker"/>. False means that the lane should grow.
+    /// belongs to <paramref name="taker"/>. False means that the size class should grow.
     /// </summary>
     public bool TryRefill(Cursor* cursor, int sizeClass, Search search, Shard taker)
     {
         using Gate.Pass pass = _gate.HoldIf(_concurrent);
-        File(cursor);
-        ref Lane lane = ref _lanes[sizeClass];
+        PutBack(cursor);
+        ref ClassRuns runs = ref _classes[sizeClass];
         Run* run = null;
 
         // A recent run that is full gets a witness, so it is not looked at first again before one of its blocks dies.
-        for (int left = Math.Min(lane.Recent.Count, search.Looks); left > 0 && run == null; left--)
+        for (int left = Math.Min(runs.Recent.Count, search.Looks); left > 0 && run == null; left--)
         {
-            Run* next = lane.Recent.First;
-            bool isSpare = lane.Recent.Count > RecentKept && next->SlotCount > Run.StripLength / 2 && taker == this;
+            Run* next = runs.Recent.First;
+            bool isSpare = runs.Recent.Count > RecentKept && next->SlotCount > Run.WindowLength / 2 && taker == this;
             if (!(isSpare && _cache is not null && next->IsEmpty) && cursor->TryEnter(next, 0, search.Share))
                 run = next;
             else
@@ -65,12 +65,12 @@ internal sealed unsafe partial class Shard
 
         if (run == null && search == Search.Usual && _cache?.Has(_chunkSizes.ClassFor(sizeClass)) == true)
             search = search with { Looks = LooksBeforeCache };
-        for (int left = Math.Min(lane.Witnessed.Count, search.Looks); left > 0 && run == null; left--)
+        for (int left = Math.Min(runs.Witnessed.Count, search.Looks); left > 0 && run == null; left--)
         {
-            Run* next = lane.Witnessed.First;
-            lane.Witnessed.First = PageRing<Run>.After(next);
-            Sweep.Expect((uint*)lane.Witnessed.First);
-            Sweep.Expect((uint*)((byte*)lane.Witnessed.First + (2 * CellPage.HeaderSize)));
+            Run* next = runs.Witnessed.First;
+            runs.Witnessed.First = CellArrayRing<Run>.After(next);
+            Sweep.Expect((uint*)runs.Witnessed.First);
+            Sweep.Expect((uint*)((byte*)runs.Witnessed.First + (2 * CellArray.HeaderSize)));
             if (cursor->TryEnter(next, 0, search.Share))
                 run = next;
         }
@@ -81,7 +81,7 @@ internal sealed unsafe partial class Shard
         // A run that is mostly free is likely to be so again soon, and a witness would send it to the back.
         Unlist(run);
         if (2 * BitOperations.PopCount(cursor->Mask) > run->LengthOf((int)(cursor->Cells - run->Cells)))
-            run->Page.Witness = null;
+            run->Array.Witness = null;
         run->State = RunState.Claimed;
         run->Claimant = cursor;
 
@@ -94,7 +94,7 @@ internal sealed unsafe partial class Shard
     public void Adopt(Cursor* cursor, int sizeClass, Run* run)
     {
         using Gate.Pass pass = _gate.HoldIf(_concurrent);
-        File(cursor);
+        PutBack(cursor);
         for (Run* each = run; each != null; each = each->Sibling)
         {
             each->Shard = Index;
@@ -105,19 +105,19 @@ internal sealed unsafe partial class Shard
 
         run->State = RunState.Claimed;
         run->Claimant = cursor;
-        bool entered = cursor->TryEnter(run, 0, Run.StripLength);
+        bool entered = cursor->TryEnter(run, 0, Run.WindowLength);
         Debug.Assert(entered, "A run with a retired cell is not used again.");
     }
 
     /// <summary>
-    /// Takes a cursor off its run, and puts it on the lane's next witnessed run without offering any slot. While it is
+    /// Takes a cursor off its run, and puts it on the class's next witnessed run without offering any slot. While it is
     /// there, the run's free slots stay free. False means that there is no such run.
     /// </summary>
     public bool TryClaimNext(Cursor* cursor, int sizeClass)
     {
         using Gate.Pass pass = _gate.HoldIf(_concurrent);
-        File(cursor);
-        Run* run = _lanes[sizeClass].Witnessed.First;
+        PutBack(cursor);
+        Run* run = _classes[sizeClass].Witnessed.First;
         if (run == null)
             return false;
         Unlist(run);
@@ -132,7 +132,7 @@ internal sealed unsafe partial class Shard
     {
         using Gate.Pass pass = _gate.HoldIf(_concurrent);
         for (int i = 0; i < count; i++)
-            File(cursors + i);
+            PutBack(cursors + i);
     }
 
     /// <summary>Frees a block whose free matters, unless its run has just gone to another shard.</summary>
@@ -144,9 +144,9 @@ internal sealed unsafe partial class Shard
         if (Volatile.Read(ref run->Shard) != Index)
             return false;
         Stamps.Release(cell);
-        if (run->Page.Witness != cell && run->State != RunState.Parked)
+        if (run->Array.Witness != cell && run->State != RunState.Parked)
             return true;
-        run->Page.Witness = null;
+        run->Array.Witness = null;
         if (run->State != RunState.Claimed)
         {
             Unlist(run);
@@ -159,11 +159,11 @@ internal sealed unsafe partial class Shard
     /// <summary>Takes out a run that has a chunk to itself and whose cells have all retired; or returns null.</summary>
     public Run* TakeWornOut()
     {
-        ref PageRing<Run> ring = ref _lanes[0].Witnessed;
+        ref CellArrayRing<Run> ring = ref _classes[0].Witnessed;
         for (int left = Math.Min(ring.Count, Search.AfterRefusal.Looks); left > 0; left--)
         {
             Run* run = ring.First;
-            ring.First = PageRing<Run>.After(run);
+            ring.First = CellArrayRing<Run>.After(run);
             if (run->Chunk.Size != 0 && run->Sibling == null && run->IsEmpty && run->CountUsable() == 0)
             {
                 Unlist(run);
@@ -186,7 +186,7 @@ internal sealed unsafe partial class Shard
     }
 
     /// <summary>Takes a cursor off its run, if it has one, and lists that.</summary>
-    private void File(Cursor* cursor)
+    private void PutBack(Cursor* cursor)
     {
         Run* run = cursor->Run;
         if (run == null)
@@ -196,7 +196,7 @@ internal sealed unsafe partial class Shard
         cursor->Cells = null;
         if (_parks && run->CountUsable() == 0 && !run->IsEmpty)
             run->State = RunState.Parked;
-        else if (run->Page.Witness != null)
+        else if (run->Array.Witness != null)
             AddWitnessed(run);
         else
             AddRecent(run);
@@ -208,15 +208,15 @@ internal sealed unsafe partial class Shard
     {
         Unlist(run);
         int slot = (int)((((_random = (_random * 1664525) + 1013904223) >> 16) * run->SlotCount) >> 16);
-        while ((run->Page.Witness = run->FindLive(slot)) != null && _concurrent)
+        while ((run->Array.Witness = run->FindLive(slot)) != null && _concurrent)
         {
             // Another thread may have freed the block just before it could see the appointment.
             Interlocked.MemoryBarrier();
-            if ((Volatile.Read(ref *run->Page.Witness) & Stamps.FreeBit) == 0)
+            if ((Volatile.Read(ref *run->Array.Witness) & Stamps.FreeBit) == 0)
                 break;
         }
 
-        bool isEmpty = run->Page.Witness == null;
+        bool isEmpty = run->Array.Witness == null;
         if (isEmpty && _cache is not null)
             AddCached(run, isWorn: run->CountUsable() != run->SlotCount);
         else
@@ -227,7 +227,7 @@ internal sealed unsafe partial class Shard
     private void AddRecent(Run* run)
     {
         run->State = RunState.Recent;
-        _lanes[run->SizeClass].Recent.AddLast(run);
+        _classes[run->SizeClass].Recent.AddLast(run);
         _recentBytes += run->Bytes;
         OnMoreIdle();
     }
@@ -235,19 +235,19 @@ internal sealed unsafe partial class Shard
     private void AddWitnessed(Run* run)
     {
         run->State = RunState.Witnessed;
-        _lanes[run->SizeClass].Witnessed.AddLast(run);
+        _classes[run->SizeClass].Witnessed.AddLast(run);
     }
 
     private void Unlist(Run* run)
     {
         if (run->State == RunState.Recent)
         {
-            _lanes[run->SizeClass].Recent.Remove(run);
+            _classes[run->SizeClass].Recent.Remove(run);
             _recentBytes -= run->Bytes;
         }
         else if (run->State == RunState.Witnessed)
         {
-            _lanes[run->SizeClass].Witnessed.Remove(run);
+            _classes[run->SizeClass].Witnessed.Remove(run);
         }
         else if (run->State == RunState.Cached)
         {
@@ -259,8 +259,8 @@ internal sealed unsafe partial class Shard
     }
 
     /// <summary>The runs of a size class that no cursor is on. Each ring starts with the next to be seen.</summary>
-    private struct Lane
+    private struct ClassRuns
     {
-        public PageRing<Run> Recent, Witnessed;
+        public CellArrayRing<Run> Recent, Witnessed;
     }
 }

@@ -12,10 +12,10 @@ namespace SmartBlocks.Runs;
 //   Claimed    under one thread's cursor        Parked     the cursor leaves it full, where every free is heard
 //                                               Witnessed  the cursor leaves while its witness lives
 //                                               Recent     the cursor leaves otherwise
-//   Recent     in its lane, counted as idle     Claimed    a refill finds room in it
+//   Recent     in a ring, counted as idle       Claimed    a refill finds room in it
 //                                               Witnessed  an inspection finds a live block, which becomes the witness
 //                                               Cached     an inspection finds none
-//   Witnessed  in its lane                      Claimed    a refill finds room in it, or Trim visits it
+//   Witnessed  in a ring                        Claimed    a refill finds room in it, or Trim visits it
 //                                               Recent     its witness is freed
 //                                               Cached     Trim finds it empty, after a free that raced and was missed
 //   Parked     in no list                       Recent     any of its blocks is freed
@@ -23,7 +23,7 @@ namespace SmartBlocks.Runs;
 //   Cached     in the cache, counted as idle    Loose      it is wanted again, or too much is idle
 //
 // Any run is dropped when the parent takes its chunk back. Only its thread allocates from a claimed run, and a shard's
-// gate guards all the runs in its lanes and its cache. The idle runs are kept within maxCachedBytes, and every other
+// gate guards all the runs in its rings and its cache. The idle runs are kept within maxCachedBytes, and every other
 // run is claimed or holds a live block, which bounds the memory held after any history.
 
 /// <summary>The slow paths of the slab and the heap: refills, large blocks and the frees that are heard.</summary>
@@ -31,10 +31,10 @@ internal sealed unsafe partial class SlabEngine : IdleTask, IHolder<Run>, IHolde
 {
     public const long DefaultMaxCachedBytes = 16 * 1024 * 1024;
 
-    /// <summary>A thread's slow calls from one turn to the next. As a prime, it falls in step with no loop.</summary>
-    public const int TurnLength = 251;
+    /// <summary>The slow calls between a thread's rounds of housekeeping. A prime falls in step with no loop.</summary>
+    public const int HousekeepingInterval = 251;
 
-    public Seats Seats = new();
+    public CursorSets CursorSets = new();
 
     // With exact fits, a steady mix of sizes would keep trading chunks with the parent. A move costs a copy, which
     // dwarfs that, so it can afford to waste less.
@@ -43,7 +43,7 @@ internal sealed unsafe partial class SlabEngine : IdleTask, IHolder<Run>, IHolde
 
     private readonly Allocator _owner;
     private readonly RunStore _store;
-    private readonly Relay _unclassed;
+    private readonly WrappedBlocks _unclassed;
     private readonly Footprint _footprint;
     private readonly CursorQuota? _quota;
     private readonly uint _largeClassesWithSlots;
@@ -52,7 +52,7 @@ internal sealed unsafe partial class SlabEngine : IdleTask, IHolder<Run>, IHolde
 
     // They are made in order, as threads come, and then shared.
     private readonly Shard?[] _shards;
-    private int _enrolled;
+    private int _registeredThreads;
 
     public SlabEngine(Allocator owner, IAllocator? parent, long maxCachedBytes, bool concurrent)
     {
@@ -62,69 +62,69 @@ internal sealed unsafe partial class SlabEngine : IdleTask, IHolder<Run>, IHolde
         _footprint = new Footprint(maxCachedBytes);
         _shards = new Shard?[concurrent ? Math.Clamp(4 * Environment.ProcessorCount, 8, 64) : 1];
         _store = new RunStore(owner, this, parent ?? PageAllocator.Shared, concurrent);
-        _unclassed = new Relay(
-            owner, this, parent ?? SystemAllocator.Retaining, concurrent, _isShared ? PageTraits.Permanent : default);
+        _unclassed = new WrappedBlocks(
+            owner, this, parent ?? SystemAllocator.Retaining, concurrent, _isShared ? CellTraits.Permanent : default);
         _quota = concurrent && _store.HearsAll ? new CursorQuota(_store.ChunkSizes) : null;
         _largeClassesWithSlots = _store.ChunkSizes.LargeClassesWithSlots;
-        _heardTag = owner.Home.Tag;
+        _heardTag = owner.BaseRoute.Tag;
     }
 
     /// <summary>The tag of the blocks that a cursor issues.</summary>
     public uint Tag => _store.Tag;
 
-    public Supply Supply => _store.Parent.Supply & ~(Supply.OneWay | Supply.WholePages);
+    public MemoryTraits MemoryTraits => _store.Parent.MemoryTraits & ~(MemoryTraits.NoReuse | MemoryTraits.WholePages);
 
     public long MostBytes => _quota is { Capacity: > 0 } ? _quota.Capacity : long.MaxValue;
 
     public string Describe(string name) => _store.Parent.Suffix.Length == 0 ? name : $"{name}(parent: {_store.Parent})";
 
-    /// <summary>The seat of a thread, which may be new or inherited; or null when out of memory.</summary>
-    public Seat* Enroll(int thread)
+    /// <summary>The cursor set of a thread, which may be new or inherited; or null when out of memory.</summary>
+    public CursorSet* RegisterThread(int thread)
     {
-        if (Seats[thread] != Seat.None)
-            return Seats[thread];
-        int index = (int)((uint)(Interlocked.Increment(ref _enrolled) - 1) % (uint)_shards.Length);
+        if (CursorSets[thread] != CursorSet.None)
+            return CursorSets[thread];
+        int index = (int)((uint)(Interlocked.Increment(ref _registeredThreads) - 1) % (uint)_shards.Length);
         if (_shards[index] is null)
             Interlocked.CompareExchange(ref _shards[index], new Shard(_store, _footprint, index), null);
-        if (_isShared && Seats.Count >= SeatsLeftAlone)
+        if (_isShared && CursorSets.Count >= SetsLeftAlone)
             TrySchedule();
-        return Seats.Add(thread, index);
+        return CursorSets.Add(thread, index);
     }
 
     /// <summary>Serves any request whose size is not 0.</summary>
     /// <remarks>A block with a run of its own gets one from the next <c>reach</c> classes, if one is cached.</remarks>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public bool Allocate(Seat* seat, Layout layout, bool zeroed, out RawBlock block, int reach = NewReach)
+    public bool Allocate(CursorSet* cursors, Layout layout, bool zeroed, out RawBlock block, int reach = NewReach)
     {
         ulong key = SizeClasses.KeyOf(layout);
         if (key < SizeClasses.MaxSmallSize)
-            return AllocateSlot(seat, SizeClasses.OfSmallKey(key), layout, zeroed, out block);
+            return AllocateSlot(cursors, SizeClasses.OfSmallKey(key), layout, zeroed, out block);
         return key < SizeClasses.MaxSize
-            ? AllocateLarge(seat, layout, zeroed, out block, reach)
-            : AllocateUnclassed(seat, layout, zeroed, out block);
+            ? AllocateLarge(cursors, layout, zeroed, out block, reach)
+            : AllocateUnclassed(cursors, layout, zeroed, out block);
     }
 
-    /// <summary>Serves unspecified bytes where a seat's cursor could not, by the shortest way.</summary>
-    /// <remarks>A disposed allocator has no seats, so a thread that has one needs no other check.</remarks>
+    /// <summary>Serves unspecified bytes where the thread's cursor could not, by the shortest way.</summary>
+    /// <remarks>A disposed allocator has no cursor sets, so a thread that has one needs no other check.</remarks>
     [MethodImpl(MethodImplOptions.NoInlining)]
-    public bool AllocateAfterMiss(Seat* seat, Layout layout, out RawBlock block)
+    public bool AllocateAfterMiss(CursorSet* cursors, Layout layout, out RawBlock block)
     {
         ulong key = SizeClasses.KeyOf(layout);
-        if (seat == Seat.None || key >= SizeClasses.MaxSize)
+        if (cursors == CursorSet.None || key >= SizeClasses.MaxSize)
             return _owner.CheckAndAllocate(layout, zeroed: false, out block);
         return key < SizeClasses.MaxSmallSize
-            ? AllocateSlot(seat, SizeClasses.OfSmallKey(key), layout, zeroed: false, out block)
-            : AllocateLarge(seat, layout, zeroed: false, out block, NewReach);
+            ? AllocateSlot(cursors, SizeClasses.OfSmallKey(key), layout, zeroed: false, out block)
+            : AllocateLarge(cursors, layout, zeroed: false, out block, NewReach);
     }
 
     /// <summary>Resizes within a class, or between sizes that have none, or else moves the block.</summary>
-    public bool TryResize(Seat* seat, ref RawBlock block, Layout layout, bool zeroed)
+    public bool TryResize(CursorSet* cursors, ref RawBlock block, Layout layout, bool zeroed)
     {
         int sizeClass = SizeClasses.Of(layout);
         if (!Suits(block.Cell, SizeClasses.Of(block.Layout), sizeClass))
-            return Mover.TryMove(new TightFit(this, seat), ref block, layout, zeroed);
+            return Mover.TryMove(new TightFit(this, cursors), ref block, layout, zeroed);
         if (sizeClass == SizeClasses.None)
-            return layout.Size <= RawBlock.MaxSize && TryResizeUnclassed(seat, ref block, layout, zeroed);
+            return layout.Size <= RawBlock.MaxSize && TryResizeUnclassed(cursors, ref block, layout, zeroed);
         block.Restamp(block.Pointer, layout, zeroed);
         return true;
     }
@@ -132,11 +132,11 @@ internal sealed unsafe partial class SlabEngine : IdleTask, IHolder<Run>, IHolde
     /// <summary>The fhandle, for all that <see cref="QuickResize"/> leaves.</summary>
     /// <remarks>It stays out of line, so that the callers' own short paths need no frame.</remarks>
     [MethodImpl(MethodImplOptions.NoInlining)]
-    public bool Handle(Route home, ref RawBlock block, Layout layout, bool zeroed)
+    public bool Handle(Route baseRoute, ref RawBlock block, Layout layout, bool zeroed)
     {
         Layout old = block.Layout;
         if (layout.Size != 0)
-            return Resize(home, ref block, layout, zeroed);
+            return Resize(baseRoute, ref block, layout, zeroed);
 
         // The block is stale before any user code runs, so nothing needs undoing.
         block.MarkDisposed();
@@ -149,7 +149,7 @@ internal sealed unsafe partial class SlabEngine : IdleTask, IHolder<Run>, IHolde
     {
         if (SizeClasses.KeyOf(layout) >= SizeClasses.MaxSize)
             FreeUnclassed(cell);
-        else if (CellPage.IsWitness(cell) || _store.HearsAll)
+        else if (CellArray.IsWitness(cell) || _store.HearsAll)
             Hear(cell);
         else
             Stamps.Release(cell);
@@ -162,12 +162,12 @@ internal sealed unsafe partial class SlabEngine : IdleTask, IHolder<Run>, IHolde
         _store.Drop(key);
     }
 
-    void IHolder<uint>.OnLost(uint* key) => _footprint.Add(-Relay.Behind(key).Size);
+    void IHolder<uint>.OnLost(uint* key) => _footprint.Add(-WrappedBlocks.InnerOf(key).Size);
 
     public void Dispose()
     {
-        for (Seat* seat; (seat = Seats.TakeIfAbandoned(allHaveEnded: true)) != null;)
-            Bookkeeping.Free(seat, Seat.Size);
+        for (CursorSet* cursors; (cursors = CursorSets.TakeIfAbandoned(allHaveEnded: true)) != null;)
+            Bookkeeping.Free(cursors, CursorSet.Size);
         _shards.AsSpan().Clear();
 
         // All blocks go stale before the parent, which may be user code, gets any memory back.
@@ -192,58 +192,60 @@ internal sealed unsafe partial class SlabEngine : IdleTask, IHolder<Run>, IHolde
                 && to <= Run.Of(cell)->ChunkClass && Run.Of(cell)->SlotCount == 1);
 
     [MethodImpl(MethodImplOptions.NoInlining)]
-    private static bool Resize(Route home, ref RawBlock block, Layout layout, bool zeroed)
+    private static bool Resize(Route baseRoute, ref RawBlock block, Layout layout, bool zeroed)
     {
         int to = SizeClasses.Of(layout);
         if (to == SizeClasses.None || !Suits(block.Cell, SizeClasses.Of(block.Layout), to))
-            return Handles.Dispatch(home, ref block, layout, zeroed);
+            return Handles.Dispatch(baseRoute, ref block, layout, zeroed);
         block.Restamp(block.Pointer, layout, zeroed);
         return true;
     }
 
     [MethodImpl(MethodImplOptions.NoInlining)]
-    private bool AllocateSlot(Seat* seat, int sizeClass, Layout layout, bool zeroed, out RawBlock block)
+    private bool AllocateSlot(CursorSet* cursors, int sizeClass, Layout layout, bool zeroed, out RawBlock block)
     {
-        Cursor* cursor = seat->Cursors + sizeClass;
-        if (--seat->UntilTurn <= 0)
-            TakeTurn(seat);
+        Cursor* cursor = cursors->Items + sizeClass;
+        if (--cursors->UntilHousekeeping <= 0)
+            DoHousekeeping(cursors);
         while (cursor->Mask == 0 && !cursor->TryStay())
         {
-            bool refilled = TryRefill(seat, sizeClass);
+            bool refilled = TryRefill(cursors, sizeClass);
             ReduceIdleOrThrow();
             if (!refilled)
                 return RawBlock.Refuse(out block);
         }
 
         cursor->Pop(cursor->Mask, layout, _store.Tag, out block);
-        if (_quota?.Allows(seat, sizeClass, cursor->Run) == false)
-            _shards[seat->Shard]!.Unclaim(cursor, 1);
+        if (_quota?.Allows(cursors, sizeClass, cursor->Run) == false)
+            _shards[cursors->Shard]!.Unclaim(cursor, 1);
         return !zeroed || QuickResize.ClearTail(ref block, kept: 0);
     }
 
     [MethodImpl(MethodImplOptions.NoInlining)]
-    private bool AllocateLarge(Seat* seat, Layout layout, bool zeroed, out RawBlock block, int reach)
+    private bool AllocateLarge(CursorSet* cursors, Layout layout, bool zeroed, out RawBlock block, int reach)
     {
         int sizeClass = SizeClasses.OfLargeKey(SizeClasses.KeyOf(layout));
         if (((_largeClassesWithSlots >> (sizeClass - SizeClasses.SmallCount)) & 1) != 0)
-            return AllocateSlot(seat, sizeClass, layout, zeroed, out block);
-        Cursor* cursor = seat->Cursors + sizeClass;
+            return AllocateSlot(cursors, sizeClass, layout, zeroed, out block);
+        Cursor* cursor = cursors->Items + sizeClass;
         Run* run = cursor->Run;
         if (run == null || !Sweep.IsUsable(cursor->Cells))
         {
-            run = run == null && --seat->UntilTurn > 0 ? _shards[seat->Shard]!.TakeCached(sizeClass, reach) : null;
-            if (run == null && (run = FindLarge(seat, sizeClass, reach)) == null)
+            run = run == null && --cursors->UntilHousekeeping > 0
+                ? _shards[cursors->Shard]!.TakeCached(sizeClass, reach)
+                : null;
+            if (run == null && (run = FindLarge(cursors, sizeClass, reach)) == null)
                 return RawBlock.Refuse(out block);
         }
 
         uint tag = _store.Tag;
         if (run->State != RunState.Claimed)
         {
-            (seat->LastWhole = run)->Shard = (byte)seat->Shard;
+            (cursors->LastWhole = run)->Shard = (byte)cursors->Shard;
             if (run->SlotCount != 1)
                 run->Format(1);
             run->State = RunState.Whole;
-            run->Page.Witness = run->Cells;
+            run->Array.Witness = run->Cells;
             tag = _heardTag;
         }
 
@@ -253,52 +255,52 @@ internal sealed unsafe partial class SlabEngine : IdleTask, IHolder<Run>, IHolde
 
     // A thread that gets the same run twice keeps it under a cursor, for as long as each request finds it empty again.
     [MethodImpl(MethodImplOptions.NoInlining)]
-    private Run* FindLarge(Seat* seat, int sizeClass, int reach)
+    private Run* FindLarge(CursorSet* cursors, int sizeClass, int reach)
     {
-        Cursor* cursor = seat->Cursors + sizeClass;
-        if (seat->UntilTurn <= 0 || cursor->Run != null)
+        Cursor* cursor = cursors->Items + sizeClass;
+        if (cursors->UntilHousekeeping <= 0 || cursor->Run != null)
         {
-            _shards[seat->Shard]!.Unclaim(cursor, 1);
-            TakeTurn(seat);
+            _shards[cursors->Shard]!.Unclaim(cursor, 1);
+            DoHousekeeping(cursors);
         }
 
-        Run* run = _shards[seat->Shard]!.TakeCached(sizeClass, reach);
+        Run* run = _shards[cursors->Shard]!.TakeCached(sizeClass, reach);
         if (run == null)
-            return Obtain(seat, sizeClass);
-        if (run == seat->LastWhole && !_store.HearsAll && run->Bytes <= _footprint.MaxCachedBytes / 64)
+            return Obtain(cursors, sizeClass);
+        if (run == cursors->LastWhole && !_store.HearsAll && run->Bytes <= _footprint.MaxCachedBytes / 64)
         {
             run->Format(1);
-            _shards[seat->Shard]!.Adopt(cursor, sizeClass, run);
+            _shards[cursors->Shard]!.Adopt(cursor, sizeClass, run);
         }
 
         return run;
     }
 
     [MethodImpl(MethodImplOptions.NoInlining)]
-    private bool AllocateUnclassed(Seat* seat, Layout layout, bool zeroed, out RawBlock block)
+    private bool AllocateUnclassed(CursorSet* cursors, Layout layout, bool zeroed, out RawBlock block)
     {
         if (layout.Size > RawBlock.MaxSize)
             return RawBlock.Refuse(out block);
 
         // A short block is here for its alignment, and may use little of its last page.
         Layout taken = layout.Size <= SizeClasses.MaxSize ? _store.RoundUp(layout) : layout;
-        MakeRoom(seat, taken.Size, SizeClasses.None);
+        MakeRoom(cursors, taken.Size, SizeClasses.None);
         uint* cell = _unclassed.Take(taken, zeroed);
-        if (cell == null && (!TryGiveParentEmptyRuns(seat) || (cell = _unclassed.Take(taken, zeroed)) == null))
+        if (cell == null && (!TryGiveParentEmptyRuns(cursors) || (cell = _unclassed.Take(taken, zeroed)) == null))
             return RawBlock.Refuse(out block);
         _footprint.Add(taken.Size);
-        RawBlock.Issue(out block, Relay.Behind(cell).Pointer, layout, cell, _heardTag);
+        RawBlock.Issue(out block, WrappedBlocks.InnerOf(cell).Pointer, layout, cell, _heardTag);
         return true;
     }
 
-    private bool TryResizeUnclassed(Seat* seat, ref RawBlock block, Layout layout, bool zeroed)
+    private bool TryResizeUnclassed(CursorSet* cursors, ref RawBlock block, Layout layout, bool zeroed)
     {
         if (_store.TakesWholePages)
         {
             // A short block's size is not the parent's, and a long one that became short would keep its own mapping.
             bool isShort = Math.Min(block.Size, layout.Size) <= SizeClasses.MaxSize;
             bool leavesMapping = block.Size > PageHeap.MaxLargeSize && layout.Size <= PageHeap.MaxLargeSize;
-            if ((isShort || leavesMapping) && Mover.TryMove(new TightFit(this, seat), ref block, layout, zeroed))
+            if ((isShort || leavesMapping) && Mover.TryMove(new TightFit(this, cursors), ref block, layout, zeroed))
                 return true;
             block.ThrowIfStale();
             if (isShort)
@@ -309,13 +311,13 @@ internal sealed unsafe partial class SlabEngine : IdleTask, IHolder<Run>, IHolde
         using Busy busy = new(old);
         try
         {
-            MakeRoom(seat, layout.Size - old.Size, SizeClasses.None);
+            MakeRoom(cursors, layout.Size - old.Size, SizeClasses.None);
             for (bool again = true; ; again = false)
             {
                 old.ThrowIfStale();
                 if (_unclassed.TryResize(ref block, layout, layout, offset: 0, zeroed))
                     return true;
-                if (!again || !TryGiveParentEmptyRuns(seat))
+                if (!again || !TryGiveParentEmptyRuns(cursors))
                     break;
             }
 
@@ -331,7 +333,7 @@ internal sealed unsafe partial class SlabEngine : IdleTask, IHolder<Run>, IHolde
     [MethodImpl(MethodImplOptions.NoInlining)]
     private void FreeUnclassed(uint* cell)
     {
-        _footprint.Add(-Relay.Behind(cell).Size);
+        _footprint.Add(-WrappedBlocks.InnerOf(cell).Size);
         _unclassed.Give(cell);
     }
 
@@ -355,10 +357,10 @@ internal sealed unsafe partial class SlabEngine : IdleTask, IHolder<Run>, IHolde
             ReduceIdle();
     }
 
-    private readonly struct TightFit(SlabEngine engine, Seat* seat) : IMover
+    private readonly struct TightFit(SlabEngine engine, CursorSet* cursors) : IMover
     {
         public bool TryAllocate(Layout layout, bool zeroed, out RawBlock fresh) =>
-            engine.Allocate(seat, layout, zeroed, out fresh, MoveReach);
+            engine.Allocate(cursors, layout, zeroed, out fresh, MoveReach);
 
         public void Free(RawBlock block) => engine.Free(block.Cell, block.Layout);
     }

@@ -23,7 +23,7 @@ internal static unsafe class Sweep
     public static bool IsUsable(uint* cell) =>
         Volatile.Read(ref *cell) is var value and not Stamps.Retired && (value & Stamps.FreeBit) != 0;
 
-    /// <summary>Starts to fetch a strip that is likely to be swept next.</summary>
+    /// <summary>Starts to fetch a window that is likely to be swept next.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static void Expect(uint* cells)
     {

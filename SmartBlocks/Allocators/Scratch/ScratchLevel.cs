@@ -35,7 +35,7 @@ internal sealed unsafe class ScratchLevel : Combinator, IAllocator, IDisposable
 
     public long SpilledBytes => _hasSpilled ? _spill!.UsedBytes : 0;
 
-    internal override Supply Supply => Supply.Bounded | Supply.OneWay;
+    internal override MemoryTraits MemoryTraits => MemoryTraits.Bounded | MemoryTraits.NoReuse;
 
     internal override bool RunsUserCode => false;
 

@@ -12,7 +12,7 @@ internal sealed class ScratchReaper
 
     private static readonly List<(WeakThread Thread, ScratchThread Scratch)> Threads = [];
     private static bool s_armed;
-    private static int s_hand;
+    private static int s_scanIndex;
 
     // No scope can be open by then, since its code would keep the library loaded.
     static ScratchReaper() => Unloading.AtEnd(static () => Threads.ForEach(static each => each.Scratch.Close()));
@@ -56,11 +56,11 @@ internal sealed class ScratchReaper
     {
         for (int left = Math.Min(Threads.Count, LooksPerSweep); left > 0; left--)
         {
-            s_hand = (s_hand > 0 ? Math.Min(s_hand, Threads.Count) : Threads.Count) - 1;
-            (WeakThread thread, ScratchThread scratch) = Threads[s_hand];
+            s_scanIndex = (s_scanIndex > 0 ? Math.Min(s_scanIndex, Threads.Count) : Threads.Count) - 1;
+            (WeakThread thread, ScratchThread scratch) = Threads[s_scanIndex];
             if (!thread.HasEnded)
                 continue;
-            Threads[s_hand] = Threads[^1];
+            Threads[s_scanIndex] = Threads[^1];
             Threads.RemoveAt(Threads.Count - 1);
             thread.Free();
             scratch.Close();

@@ -13,7 +13,7 @@ public sealed unsafe partial class StackAllocator
         ThrowIfDisposed();
         _markers.Clear();
         ReleaseSince(0);
-        Notices.Deliver();
+        DeferredHooks.Run();
     }
 
     /// <summary>Remembers where the stack stands, for <see cref="Restore"/>. Markers nest.</summary>
@@ -26,7 +26,7 @@ public sealed unsafe partial class StackAllocator
             _markers.Add((++_lastMarker, 0));
         else
             _markers[^1] = (_markers[^1].Number, 0);
-        return new Marker(Home.Key, _markers.Count - 1, _markers[^1].Number);
+        return new Marker(BaseRoute.Key, _markers.Count - 1, _markers[^1].Number);
     }
 
     /// <summary>
@@ -38,7 +38,7 @@ public sealed unsafe partial class StackAllocator
     public void Restore(Marker marker)
     {
         ThrowIfDisposed();
-        if (marker.Stack != Home.Key)
+        if (marker.Stack != BaseRoute.Key)
             throw new ArgumentException("The marker is default, or from another stack.", nameof(marker));
         if (marker.Depth >= _markers.Count || _markers[marker.Depth].Number != marker.Number)
             throw new ArgumentException("The marker is stale: its stack was rewound past it.", nameof(marker));
@@ -46,14 +46,14 @@ public sealed unsafe partial class StackAllocator
         _markers.RemoveRange(marker.Depth + 1, _markers.Count - marker.Depth - 1);
         ReleaseSince(marker.Number);
         _markers[^1] = (marker.Number, UsedBytes);
-        Notices.Deliver();
+        DeferredHooks.Run();
     }
 
     private void ReleaseSince(long marker)
     {
         while (_newest != null && _newest->LastMarker >= marker)
         {
-            CellPage.Revoke(_newest->Cell, 1);
+            CellArray.Revoke(_newest->Cell, 1);
             Unlink(_newest);
         }
     }

@@ -40,7 +40,7 @@ public sealed unsafe partial class StackAllocator : Allocator
     /// <summary>The bytes above the highest live block.</summary>
     public long RemainingBytes => Capacity - UsedBytes;
 
-    internal override Supply Supply => Supply.Bounded | Supply.OneWay;
+    internal override MemoryTraits MemoryTraits => MemoryTraits.Bounded | MemoryTraits.NoReuse;
 
     private byte* Top => _newest != null ? _newest->End : _region.Start;
 
@@ -69,7 +69,7 @@ public sealed unsafe partial class StackAllocator : Allocator
             _newest->Above = frame;
         _newest = frame;
 
-        RawBlock.Issue(out block, start, layout, frame->Cell, Home.Tag);
+        RawBlock.Issue(out block, start, layout, frame->Cell, BaseRoute.Tag);
         if (zeroed)
             block.ClearFrom(0);
         return true;

@@ -21,7 +21,7 @@ public sealed unsafe class TlsfAllocator : Allocator
     /// <exception cref="InsufficientMemoryException">The parent refused.</exception>
     public TlsfAllocator(long capacity, IAllocator? parent = null)
     {
-        _cells = new CellTable(this, recordSize: 0, concurrent: false, PageTraits.None);
+        _cells = new CellTable(this, recordSize: 0, concurrent: false, CellTraits.None);
         _region = new FixedRegion(this, capacity, parent, ForgetBlocks);
         _free = new TlsfIndex(this, capacity);
         _region.Open();
@@ -53,7 +53,7 @@ public sealed unsafe class TlsfAllocator : Allocator
         byte* from = run->Start, to = run->End, start = Bytes.AlignUp(from, layout.Mask);
         _free.Remove(run);
         FreeAround(start, layout, from, to);
-        RawBlock.Issue(out block, start, layout, cell, Home.Tag);
+        RawBlock.Issue(out block, start, layout, cell, BaseRoute.Tag);
         if (zeroed)
             block.ClearFrom(0);
         return true;

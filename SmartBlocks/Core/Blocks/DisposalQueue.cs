@@ -96,7 +96,7 @@ internal unsafe struct DisposalQueue
     /// <summary>False if the block must not wait, or there is no memory to wait in.</summary>
     private readonly bool TryDefer(in RawBlock block, nint finish, nint kind)
     {
-        if (!CellPage.Of(block.Cell)->Has(PageTraits.Permanent) && _depth < MaxDepthInArenas
+        if (!CellArray.Of(block.Cell)->Has(CellTraits.Permanent) && _depth < MaxDepthInArenas
             && RuntimeHelpers.TryEnsureSufficientExecutionStack())
         {
             return false;

@@ -78,7 +78,7 @@ internal static unsafe class Elements<T> where T : unmanaged
         // again while it is busy is how a ring ends.
         RawBlock block = variable.Copy();
         variable.MarkDisposed();
-        variable.Stamp |= Stamps.Spoiled;
+        variable.Stamp |= Stamps.NeverMatches;
         *block.Cell |= Stamps.Busy;
         delegate*<DisposalQueue*, in RawBlock, nint, void> finish = &Finish;
         DisposalQueue.Run(ref variable, block, finish, (nint)finish);

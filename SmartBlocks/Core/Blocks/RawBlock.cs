@@ -48,7 +48,7 @@ internal unsafe struct RawBlock
     }
 
     /// <summary>Whether the block is alive, and no free or resize of it is under way.</summary>
-    public readonly bool IsIdle => Cell != null && (*Cell & ~Stamps.Tenanted) == Stamp;
+    public readonly bool IsIdle => Cell != null && (*Cell & ~Stamps.HasDependent) == Stamp;
 
     public readonly bool IsBorrowed => (Tag & Tags.KindMask) == Tags.Borrowed;
 
@@ -60,7 +60,7 @@ internal unsafe struct RawBlock
     public readonly bool FreesQuickly
     {
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        get => IsQuick && *Cell == Stamp && !CellPage.IsWitness(Cell);
+        get => IsQuick && *Cell == Stamp && !CellArray.IsWitness(Cell);
     }
 
     /// <summary>Whether the block is owned and not empty, or was so before it went stale.</summary>
@@ -69,7 +69,7 @@ internal unsafe struct RawBlock
     public readonly bool CanFree
     {
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        get => HoldsMemory && (*Cell & ~Stamps.Tenanted) == Stamp;
+        get => HoldsMemory && (*Cell & ~Stamps.HasDependent) == Stamp;
     }
 
     public readonly Allocator? Allocator => IsAlive && HandleIndex != 0 ? Handles.OwnerOf(this) : null;
@@ -81,7 +81,9 @@ internal unsafe struct RawBlock
         get => HoldsMemory && *Cell == Stamp;
     }
 
-    /// <summary>Makes a block on a free cell, as the allocator whose home has <paramref name="tag"/> does.</summary>
+    /// <summary>
+    /// Makes a block on a free cell, as the allocator whose base route has <paramref name="tag"/> does.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static void Issue(out RawBlock block, byte* pointer, Layout layout, uint* cell, uint tag) =>
         Describe(out block, pointer, layout, cell, Stamps.Next(cell), tag);
@@ -113,7 +115,7 @@ internal unsafe struct RawBlock
     {
         uint* cell = Cell;
         uint stamp = Stamp;
-        if (IsQuick && *cell == stamp && !CellPage.IsWitness(cell))
+        if (IsQuick && *cell == stamp && !CellArray.IsWitness(cell))
         {
             // A release store, and the last touch: from here on any thread may hand the memory out again.
             MarkDisposed();
@@ -260,23 +262,23 @@ internal unsafe struct RawBlock
         if (!HoldsMemory)
         {
             // The cell is the allocator's, so only this variable can be marked.
-            Stamp |= Stamps.Spoiled;
+            Stamp |= Stamps.NeverMatches;
         }
         else if (CanFree)
         {
-            Watch.Evict(Cell);
+            Watch.NotifyDependents(Cell);
             try
             {
                 Dispose();
             }
             finally
             {
-                Notices.Deliver();
+                DeferredHooks.Run();
             }
         }
-        else if (IsStale && Size != 0 && CellPage.Of(Cell)->Has(PageTraits.Traced))
+        else if (IsStale && Size != 0 && CellArray.Of(Cell)->Has(CellTraits.Traced))
         {
-            RouteTable.At(CellPage.Of(Cell)->Owner)?.Owner?.OnStaleDispose(this);
+            RouteTable.At(CellArray.Of(Cell)->Owner)?.Owner?.OnStaleDispose(this);
         }
     }
 
@@ -289,7 +291,7 @@ internal unsafe struct RawBlock
         if (IsPlain && Stamp != Stamps.Last && layout.Size != 0)
             return Handles.Invoke(ref this, layout, zeroed);
 
-        // The block is or becomes empty, has a tenant, or has no stamp left to take: replace it.
+        // The block is or becomes empty, backs an allocator, or has no stamp left to take: replace it.
         if (HoldsMemory)
             Handles.ThrowIfInHook(this);
         if (HoldsMemory && layout.Size != 0)

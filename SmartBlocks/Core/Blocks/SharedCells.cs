@@ -3,7 +3,7 @@ namespace SmartBlocks.Core;
 /// <summary>Single cells for any thread, for blocks that are never released in bulk. Each thread keeps a few.</summary>
 internal static unsafe class SharedCells
 {
-    private static readonly CellTable s_table = new(null, recordSize: 0, concurrent: true, PageTraits.Permanent);
+    private static readonly CellTable s_table = new(null, recordSize: 0, concurrent: true, CellTraits.Permanent);
 
     /// <summary>A cell whose stamp never changes, for borrowed memory.</summary>
     public static uint* Eternal { get; } = NewEternal();
@@ -29,9 +29,9 @@ internal static unsafe class SharedCells
 
     private static uint* NewEternal()
     {
-        CellPage* page = (CellPage*)Bookkeeping.AllocateForGood(CellPage.Size, CellPage.Size);
-        page->Traits = PageTraits.Permanent;
-        *page->Cells = Stamps.Step;
-        return page->Cells;
+        CellArray* array = (CellArray*)Bookkeeping.AllocateForGood(CellArray.Size, CellArray.Size);
+        array->Traits = CellTraits.Permanent;
+        *array->Cells = Stamps.Step;
+        return array->Cells;
     }
 }

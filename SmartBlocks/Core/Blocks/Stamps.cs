@@ -6,13 +6,15 @@ namespace SmartBlocks.Core;
 /// </summary>
 internal static unsafe class Stamps
 {
-    /// <summary>Something stands on this block or hangs from it, so its free must take the slow path.</summary>
-    public const uint Tenanted = 1;
+    /// <summary>
+    /// An allocator is built on this block, or a block that was tied to it is gone. Either needs the slow path.
+    /// </summary>
+    public const uint HasDependent = 1;
 
     /// <summary>The block is being freed or resized, and user code is running meanwhile.</summary>
     public const uint Busy = 2;
 
-    public const uint Flags = Tenanted | Busy;
+    public const uint Flags = HasDependent | Busy;
 
     /// <summary>Set in a free cell, and in no other.</summary>
     public const uint FreeBit = 4;
@@ -24,8 +26,8 @@ internal static unsafe class Stamps
     /// <summary>A free cell that has no next stamp. It is never used again.</summary>
     public const uint Retired = uint.MaxValue;
 
-    /// <summary>Spoils a stamp: no cell matches one with these bits, with its flags or without.</summary>
-    public const uint Spoiled = FreeBit | Tenanted;
+    /// <summary>A stamp with these bits matches no cell, with its flags or without.</summary>
+    public const uint NeverMatches = FreeBit | HasDependent;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static bool Match(uint* cell, uint stamp) => (*cell & ~Flags) == stamp;

@@ -12,7 +12,7 @@ internal unsafe struct PageSegment
 
     private const int HeaderSize = 4096;
 
-    // Never handed out, so that a vector load that starts in the last cell page stays inside the segment.
+    // Never handed out, so that a vector load that starts in the last cell array stays inside the segment.
     private const int TailUnits = 2;
 
     /// <summary>The segment's place among those of its heap.</summary>
@@ -53,8 +53,8 @@ internal unsafe struct PageSegment
     public static PageSegment* Create(PieceKind kind, int unitSize, int notesBytes, bool fromCHeap)
     {
         int size = Units * unitSize, headerUnits = (HeaderSize + notesBytes + unitSize - 1) / unitSize;
-        byte* allocation = fromCHeap ? CRuntime.Allocate(size + CellPage.Size, zeroed: true) : null;
-        byte* start = fromCHeap ? Bytes.AlignUp(allocation, CellPage.Size - 1)
+        byte* allocation = fromCHeap ? CRuntime.Allocate(size + CellArray.Size, zeroed: true) : null;
+        byte* start = fromCHeap ? Bytes.AlignUp(allocation, CellArray.Size - 1)
             : kind >= PieceKind.Large ? Pages.MapDiscarded(size, usable: headerUnits * unitSize)
             : Pages.Map(size, size);
         PageSegment* segment = (PageSegment*)start;

@@ -31,7 +31,7 @@ internal abstract class Retention : IdleTask
     public static void TrimAll()
     {
         PageHeap.General.Trim();
-        CellPagePool.Heap.Trim();
+        CellArrayPool.Heap.Trim();
         LargeBuffers.Heap.Trim();
         SpareBuffers.Shared.Trim();
     }

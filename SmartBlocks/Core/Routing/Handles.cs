@@ -72,7 +72,7 @@ internal static unsafe class Handles
     {
         uint* cell = block.Cell;
         if (layout.Size != 0 || block.Generation != entry.Generation || entry.Inner!.SeesFrees
-            || !CellPage.IsQuick(cell) || entry.Owner is not { } owner)
+            || !CellArray.IsQuick(cell) || entry.Owner is not { } owner)
         {
             return Dispatch(entry, ref block, layout, zeroed);
         }

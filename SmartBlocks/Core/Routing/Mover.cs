@@ -87,7 +87,7 @@ internal static unsafe class Mover
         finally
         {
             FreePastFailingLayers(fresh);
-            Notices.Deliver();
+            DeferredHooks.Run();
         }
     }
 

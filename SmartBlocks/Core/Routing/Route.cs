@@ -2,7 +2,7 @@ namespace SmartBlocks.Core;
 
 /// <summary>
 /// The path that a block came by: its outermost allocator, then the route that the block had before that one. A route
-/// without an inner one is the home of an allocator. Each distinct path gets one route, so blocks cost none.
+/// without an inner one is the base route of an allocator. Each distinct path gets one route, so blocks cost none.
 /// </summary>
 /// <remarks>The route of a combinator that sees frees counts and watches its blocks, and outlasts the last.</remarks>
 internal sealed unsafe class Route : Watcher
@@ -123,7 +123,7 @@ internal sealed unsafe class Route : Watcher
     {
         _isIntact = false;
         _owner = null;
-        Resign();
+        Unregister();
     }
 
     public override void OnRevoked(uint* cell, long token)
@@ -134,7 +134,7 @@ internal sealed unsafe class Route : Watcher
 
     private Route ForOlder(ushort generation)
     {
-        Debug.Assert(Inner is not null, "A home has one generation.");
+        Debug.Assert(Inner is not null, "A base route has one generation.");
         Route route = Inner!;
         for (int depth = 0; _since[depth] > generation; depth++)
             route = route.Inner!;

@@ -1,8 +1,8 @@
 namespace SmartBlocks.Core;
 
 /// <summary>
-/// An entry of the table of routes. Slots form a tree over their source's home and keep their place in it, so a block
-/// that outlives its wrapper still finds the layers below, even after another wrapper has taken the slot.
+/// An entry of the table of routes. Slots form a tree over their source's base route and keep their place in it, so a
+/// block that outlives its wrapper still finds the layers below, even after another wrapper has taken the slot.
 /// </summary>
 internal sealed class RouteSlot(uint index, RouteSlot? parent)
 {
@@ -30,14 +30,14 @@ internal static class RouteTable
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Route? At(uint index) => s_table![index];
 
-    public static Route OpenHome(Allocator owner, ref Route? home)
+    public static Route OpenBaseRoute(Allocator owner, ref Route? baseRoute)
     {
         using Gate.Pass pass = s_gate.Hold();
 
         // A release store: another thread may read the field without the gate, and must see the table entry.
-        if (home is null)
-            Volatile.Write(ref home, Publish(NewSlot(null), owner, null));
-        return home!;
+        if (baseRoute is null)
+            Volatile.Write(ref baseRoute, Publish(NewSlot(null), owner, null));
+        return baseRoute!;
     }
 
     /// <summary>Finds or makes the route through <paramref name="owner"/> to <paramref name="inner"/>.</summary>
@@ -77,11 +77,13 @@ internal static class RouteTable
         Break(route, unused: false);
     }
 
-    /// <summary>Frees a home and every route that leads to it. All blocks that carry them must be stale.</summary>
-    public static void CloseHome(Route home)
+    /// <summary>
+    /// Frees a base route and every route that leads to it. All blocks that carry them must be stale.
+    /// </summary>
+    public static void CloseBaseRoute(Route baseRoute)
     {
         using Gate.Pass pass = s_gate.Hold();
-        Remove(home.Slot);
+        Remove(baseRoute.Slot);
     }
 
     /// <summary>

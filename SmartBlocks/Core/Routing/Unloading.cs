@@ -7,7 +7,7 @@ namespace SmartBlocks.Core;
 
 /// <summary>
 /// Tidies up when the library is unloaded with a collectible AssemblyLoadContext or a Mono domain. Only idle memory
-/// goes back: blocks that are still alive leak, as ever, and cell pages stay readable.
+/// goes back: blocks that are still alive leak, as ever, and cell arrays stay readable.
 /// </summary>
 internal sealed class Unloading : CriticalFinalizerObject
 {

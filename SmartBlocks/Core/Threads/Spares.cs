@@ -9,9 +9,9 @@ internal sealed unsafe class Spares
     public readonly nint[] Cells = new nint[MostCells];
     public int CellCount;
 
-    /// <summary>Blank sheets, at least one for each <see cref="Watch.Promise"/> that is open.</summary>
-    public Watch.Sheet* Sheets;
-    public int SheetCount, Promises;
+    /// <summary>Blank watch tables, at least one for each <see cref="Watch.Reservation"/> that is open.</summary>
+    public Watch.Table* WatchTables;
+    public int WatchTableCount, Reservations;
 
     private static Spares?[]? s_all;
     private static Gate s_gate;
@@ -26,10 +26,10 @@ internal sealed unsafe class Spares
     public static Spares Mine
     {
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        get => Existing ?? Enroll();
+        get => Existing ?? Register();
     }
 
-    private static Spares Enroll()
+    private static Spares Register()
     {
         int slot = ThreadSlots.Claim();
         using Gate.Pass pass = s_gate.Hold();

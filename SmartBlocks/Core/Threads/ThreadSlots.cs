@@ -27,8 +27,8 @@ internal static class ThreadSlots
             return t_slot = Registry.Newest;
         for (int left = Math.Min(Looks, threads.Count - 1); left > 0; left--)
         {
-            if (TryTake(Registry.Hand = (Registry.Hand % (threads.Count - 1)) + 1))
-                return t_slot = Registry.Newest = Registry.Hand;
+            if (TryTake(Registry.ScanIndex = (Registry.ScanIndex % (threads.Count - 1)) + 1))
+                return t_slot = Registry.Newest = Registry.ScanIndex;
         }
 
         threads.Add(WeakThread.OfCurrent());
@@ -62,6 +62,6 @@ internal static class ThreadSlots
     {
         public static readonly List<WeakThread> Threads = [default];
         public static Gate Gate;
-        public static int Hand, Newest;
+        public static int ScanIndex, Newest;
     }
 }

@@ -5,22 +5,22 @@ namespace SmartBlocks.Core;
 /// <summary>
 /// Cells with a record each, for allocators that keep something per block. A cell leads to its record.
 /// </summary>
-internal sealed unsafe class RecordTable<T>(Allocator owner, bool concurrent, PageTraits traits = PageTraits.None)
+internal sealed unsafe class RecordTable<T>(Allocator owner, bool concurrent, CellTraits traits = CellTraits.None)
     : CellTable(owner, sizeof(T), concurrent, traits)
     where T : unmanaged
 {
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static T* RecordOf(uint* cell) => (T*)((TablePage*)CellPage.Of(cell))->Records + CellPage.IndexOf(cell);
+    public static T* RecordOf(uint* cell) => (T*)((ArrayHeader*)CellArray.Of(cell))->Records + CellArray.IndexOf(cell);
 }
 
-/// <summary>Hands out single cells. It gives up each page that falls empty, but for one.</summary>
-internal unsafe class CellTable(Allocator? owner, int recordSize, bool concurrent, PageTraits traits)
+/// <summary>Hands out single cells. It gives up each array that falls empty, but for one.</summary>
+internal unsafe class CellTable(Allocator? owner, int recordSize, bool concurrent, CellTraits traits)
 {
     private Gate _gate;
 
-    // The pages with a cell to give come first.
-    private PageRing<TablePage> _pages;
-    private TablePage* _lastEmptied;
+    // The arrays with a cell to give come first.
+    private CellArrayRing<ArrayHeader> _arrays;
+    private ArrayHeader* _lastEmptied;
 
     /// <summary>How many cells are out.</summary>
     public long Count { get; private set; }
@@ -28,20 +28,20 @@ internal unsafe class CellTable(Allocator? owner, int recordSize, bool concurren
     /// <summary>A free cell whose record is unspecified, or null when out of memory.</summary>
     public uint* Take()
     {
-        uint home = owner?.Home.Slot.Index ?? 0;
+        uint ownerIndex = owner?.BaseRoute.Slot.Index ?? 0;
         using Gate.Pass pass = _gate.HoldIf(concurrent);
-        if ((_pages.First == null || _pages.First->Available == 0) && !TryGrow(home))
+        if ((_arrays.First == null || _arrays.First->Available == 0) && !TryGrow(ownerIndex))
             return null;
-        TablePage* page = _pages.First;
-        ulong* word = page->AvailableBits;
+        ArrayHeader* array = _arrays.First;
+        ulong* word = array->AvailableBits;
         while (*word == 0)
             word++;
-        uint* cell = page->Page.Cells + (64 * (word - page->AvailableBits)) + BitOperations.TrailingZeroCount(*word);
+        uint* cell = array->Array.Cells + (64 * (word - array->AvailableBits)) + BitOperations.TrailingZeroCount(*word);
         *word &= *word - 1;
-        page->Out++;
+        array->Out++;
         Count++;
-        if (--page->Available == 0)
-            _pages.First = PageRing<TablePage>.After(page);
+        if (--array->Available == 0)
+            _arrays.First = CellArrayRing<ArrayHeader>.After(array);
         return cell;
     }
 
@@ -49,29 +49,29 @@ internal unsafe class CellTable(Allocator? owner, int recordSize, bool concurren
     public void Recycle(uint* cell)
     {
         Debug.Assert((*cell & Stamps.FreeBit) != 0, "A cell with a live block was recycled.");
-        TablePage* page = (TablePage*)CellPage.Of(cell);
-        int index = CellPage.IndexOf(cell);
+        ArrayHeader* array = (ArrayHeader*)CellArray.Of(cell);
+        int index = CellArray.IndexOf(cell);
         using Gate.Pass pass = _gate.HoldIf(concurrent);
         Count--;
         if (*cell == Stamps.Retired)
         {
-            page->RetiredBits[index >> 6] |= 1UL << index;
+            array->RetiredBits[index >> 6] |= 1UL << index;
         }
         else
         {
-            page->AvailableBits[index >> 6] |= 1UL << index;
-            if (page->Available++ == 0)
+            array->AvailableBits[index >> 6] |= 1UL << index;
+            if (array->Available++ == 0)
             {
-                _pages.Remove(page);
-                _pages.AddFirst(page);
+                _arrays.Remove(array);
+                _arrays.AddFirst(array);
             }
         }
 
-        if (--page->Out == 0 && page != _lastEmptied)
+        if (--array->Out == 0 && array != _lastEmptied)
         {
             if (_lastEmptied != null && _lastEmptied->Out == 0)
                 Drop(_lastEmptied);
-            _lastEmptied = page;
+            _lastEmptied = array;
         }
     }
 
@@ -79,13 +79,13 @@ internal unsafe class CellTable(Allocator? owner, int recordSize, bool concurren
     public List<nint> Snapshot()
     {
         List<nint> cells = [];
-        TablePage* page = _pages.First;
-        for (int left = _pages.Count; left > 0; left--, page = PageRing<TablePage>.After(page))
+        ArrayHeader* array = _arrays.First;
+        for (int left = _arrays.Count; left > 0; left--, array = CellArrayRing<ArrayHeader>.After(array))
         {
-            for (int i = 0; i < CellPage.CellCount; i++)
+            for (int i = 0; i < CellArray.CellCount; i++)
             {
-                if (((page->AvailableBits[i >> 6] | page->RetiredBits[i >> 6]) & (1UL << i)) == 0)
-                    cells.Add((nint)(page->Page.Cells + i));
+                if (((array->AvailableBits[i >> 6] | array->RetiredBits[i >> 6]) & (1UL << i)) == 0)
+                    cells.Add((nint)(array->Array.Cells + i));
             }
         }
 
@@ -97,43 +97,43 @@ internal unsafe class CellTable(Allocator? owner, int recordSize, bool concurren
     {
         Count = 0;
         _lastEmptied = null;
-        while (_pages.First != null)
+        while (_arrays.First != null)
         {
-            CellPage.Revoke(_pages.First->Page.Cells, CellPage.CellCount);
-            Drop(_pages.First);
+            CellArray.Revoke(_arrays.First->Array.Cells, CellArray.CellCount);
+            Drop(_arrays.First);
         }
     }
 
-    private bool TryGrow(uint home)
+    private bool TryGrow(uint ownerIndex)
     {
-        Debug.Assert(sizeof(TablePage) <= CellPage.HeaderSize, "The header must end before the cells.");
-        TablePage* page = (TablePage*)CellPagePool.Rent(home, traits);
-        if (page == null)
+        Debug.Assert(sizeof(ArrayHeader) <= CellArray.HeaderSize, "The header must end before the cells.");
+        ArrayHeader* array = (ArrayHeader*)CellArrayPool.Rent(ownerIndex, traits);
+        if (array == null)
             return false;
-        if (recordSize != 0 && (page->Records = Bookkeeping.TryAllocate(recordSize * CellPage.CellCount)) == null)
+        if (recordSize != 0 && (array->Records = Bookkeeping.TryAllocate(recordSize * CellArray.CellCount)) == null)
         {
-            CellPagePool.Return(&page->Page);
+            CellArrayPool.Return(&array->Array);
             return false;
         }
 
-        page->Available = CellPage.CellCount;
-        for (int word = 0, left = CellPage.CellCount; left > 0; word++, left -= 64)
-            page->AvailableBits[word] = ulong.MaxValue >> Math.Max(64 - left, 0);
-        _pages.AddFirst(page);
+        array->Available = CellArray.CellCount;
+        for (int word = 0, left = CellArray.CellCount; left > 0; word++, left -= 64)
+            array->AvailableBits[word] = ulong.MaxValue >> Math.Max(64 - left, 0);
+        _arrays.AddFirst(array);
         return true;
     }
 
-    private void Drop(TablePage* page)
+    private void Drop(ArrayHeader* array)
     {
-        _pages.Remove(page);
-        if (page->Records != null)
-            Bookkeeping.Free(page->Records, recordSize * CellPage.CellCount);
-        CellPagePool.Return(&page->Page);
+        _arrays.Remove(array);
+        if (array->Records != null)
+            Bookkeeping.Free(array->Records, recordSize * CellArray.CellCount);
+        CellArrayPool.Return(&array->Array);
     }
 
-    private protected struct TablePage
+    private protected struct ArrayHeader
     {
-        public CellPage Page;
+        public CellArray Array;
         public byte* Records;
         public int Available;
         public int Out;

@@ -3,26 +3,26 @@ using System.Runtime.InteropServices;
 namespace SmartBlocks.Core;
 
 /// <summary>
-/// Says who must hear when a block is released in bulk. A cell page has sheets with one entry per cell in use, as
-/// many as its most watched block has watchers. So a release costs in proportion to what it releases.
+/// Says who must hear when a block is released in bulk. A cell array has watch tables with one entry per cell in use,
+/// as many as its most watched block has watchers. So a release costs in proportion to what it releases.
 /// </summary>
 /// <remarks>
-/// Only the holder of a live block touches that block's entries, so they need no lock. Sheets are added atomically,
-/// and are unlinked only when their page has no live block, so the list can be walked without one.
+/// Only the holder of a live block touches that block's entries, so they need no lock. Tables are added atomically,
+/// and are unlinked only when their array has no live block, so the list can be walked without one.
 /// <para>
-/// An entry may need a new sheet, which can be refused. So a new block is given back if <see cref="TryMakeRoom"/>
-/// fails, and a resize, which cannot be undone, begins with a <see cref="Promise"/>.
+/// An entry may need a new table, which can be refused. So a new block is given back if <see cref="TryMakeRoom"/>
+/// fails, and a resize, which cannot be undone, begins with a <see cref="Reservation"/>.
 /// </para>
 /// </remarks>
 internal static unsafe class Watch
 {
     // Several threads may each build an arena over their own slice of one block.
-    private static Gate s_tenantGate;
+    private static Gate s_dependentsGate;
 
     /// <summary>Sees to it that the live block's next entry cannot be refused.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static bool TryMakeRoom(uint* cell) =>
-        CellPage.Of(cell)->Has(PageTraits.Permanent) || Vacancy(cell) != null;
+        CellArray.Of(cell)->Has(CellTraits.Permanent) || Vacancy(cell) != null;
 
     /// <summary>Sees to it that <see cref="Tie"/> cannot be refused for these two. It often needs no memory.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -33,7 +33,7 @@ internal static unsafe class Watch
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static void Add(Watcher watcher, uint* cell, long token)
     {
-        if (!CellPage.Of(cell)->Has(PageTraits.Permanent))
+        if (!CellArray.Of(cell)->Has(CellTraits.Permanent))
             Set(watcher.Key, cell, token);
     }
 
@@ -41,7 +41,7 @@ internal static unsafe class Watch
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static void Remove(Watcher watcher, uint* cell)
     {
-        if (!CellPage.Of(cell)->Has(PageTraits.Permanent))
+        if (!CellArray.Of(cell)->Has(CellTraits.Permanent))
             Clear(watcher.Key, cell);
     }
 
@@ -60,50 +60,50 @@ internal static unsafe class Watch
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static void Untie(in RawBlock held, in RawBlock holder)
     {
-        if (!CellPage.Of(held.Cell)->Has(PageTraits.Permanent))
+        if (!CellArray.Of(held.Cell)->Has(CellTraits.Permanent))
             Clear(Entry.TieTo(holder.Stamp), held.Cell);
     }
 
     /// <summary>Like <see cref="Add"/>, for a block that its owner may also free or resize at any time.</summary>
-    public static void AddTenant(Tenancy tenant, uint* cell)
+    public static void AddDependent(BackingBlocks dependent, uint* cell)
     {
-        long key = tenant.Key;
-        using Gate.Pass pass = s_tenantGate.Hold();
+        long key = dependent.Key;
+        using Gate.Pass pass = s_dependentsGate.Hold();
         Set(key, cell, 0);
-        *cell |= Stamps.Tenanted;
+        *cell |= Stamps.HasDependent;
     }
 
-    public static void RemoveTenant(Tenancy tenant, uint* cell)
+    public static void RemoveDependent(BackingBlocks dependent, uint* cell)
     {
-        long key = tenant.Key;
-        using Gate.Pass pass = s_tenantGate.Hold();
+        long key = dependent.Key;
+        using Gate.Pass pass = s_dependentsGate.Hold();
         Clear(key, cell);
-        Sheet* sheet = CellPage.Of(cell)->Sheets;
-        while (sheet != null && !sheet->EntryOf(cell)->IsTenant)
-            sheet = sheet->Next;
-        if (sheet == null)
-            *cell &= ~Stamps.Tenanted;
+        Table* table = CellArray.Of(cell)->WatchTables;
+        while (table != null && !table->EntryOf(cell)->IsDependent)
+            table = table->Next;
+        if (table == null)
+            *cell &= ~Stamps.HasDependent;
     }
 
     /// <summary>
-    /// Tells a block's tenants that its owner is about to free it. Its other watchers will see the free.
+    /// Tells the allocators built on a block that its owner is about to free it. Its other watchers will see the free.
     /// </summary>
-    public static void Evict(uint* cell)
+    public static void NotifyDependents(uint* cell)
     {
-        *cell &= ~Stamps.Tenanted;
-        for (Sheet* sheet = CellPage.Of(cell)->Sheets; sheet != null; sheet = sheet->Next)
+        *cell &= ~Stamps.HasDependent;
+        for (Table* table = CellArray.Of(cell)->WatchTables; table != null; table = table->Next)
         {
-            if (sheet->EntryOf(cell)->IsTenant)
-                Tell(sheet->EntryOf(cell), cell);
+            if (table->EntryOf(cell)->IsDependent)
+                Tell(table->EntryOf(cell), cell);
         }
     }
 
     [MethodImpl(MethodImplOptions.NoInlining)]
     public static void Notify(uint* first, int count)
     {
-        for (Sheet* sheet = CellPage.Of(first)->Sheets; sheet != null; sheet = sheet->Next)
+        for (Table* table = CellArray.Of(first)->WatchTables; table != null; table = table->Next)
         {
-            Entry* entries = sheet->EntryOf(first);
+            Entry* entries = table->EntryOf(first);
             for (int i = count - 1; i >= 0; i--)
             {
                 if (entries[i].Key != 0)
@@ -112,13 +112,13 @@ internal static unsafe class Watch
         }
     }
 
-    public static void FreeSheets(CellPage* page)
+    public static void FreeTables(CellArray* array)
     {
-        while (page->Sheets != null)
+        while (array->WatchTables != null)
         {
-            Sheet* sheet = page->Sheets;
-            page->Sheets = sheet->Next;
-            Sheet.Free(sheet);
+            Table* table = array->WatchTables;
+            array->WatchTables = table->Next;
+            Table.Free(table);
         }
     }
 
@@ -126,10 +126,10 @@ internal static unsafe class Watch
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static bool NeedsTie(uint* held, uint* holder)
     {
-        CellPage* page = CellPage.Of(held), other = CellPage.Of(holder);
-        return !page->Has(PageTraits.Permanent)
-            && !(page->Has(PageTraits.ReleasedTogether) && other->Has(PageTraits.ReleasedTogether)
-                && page->Owner == other->Owner);
+        CellArray* array = CellArray.Of(held), other = CellArray.Of(holder);
+        return !array->Has(CellTraits.Permanent)
+            && !(array->Has(CellTraits.ReleasedTogether) && other->Has(CellTraits.ReleasedTogether)
+                && array->Owner == other->Owner);
     }
 
     private static void Tell(Entry* entry, uint* cell)
@@ -139,23 +139,25 @@ internal static unsafe class Watch
         if (told.Key > 0)
             Watcher.Find(told.Key)?.OnRevoked(cell, told.Token);
         else if (Stamps.Match((uint*)told.Token, (uint)told.Key))
-            *(uint*)told.Token |= Stamps.Tenanted;
+            *(uint*)told.Token |= Stamps.HasDependent;
     }
 
     private static void Set(long key, uint* cell, long token)
     {
         Entry* entry = Vacancy(cell);
         if (entry == null)
-            Throw.OutOfBookkeeping(Sheet.SizeFor(CellPage.Of(cell)->CountInUse));
+            Throw.OutOfBookkeeping(Table.SizeFor(CellArray.Of(cell)->CountInUse));
         *entry = new Entry { Key = key, Token = token };
     }
 
-    /// <summary>An unused entry of the cell's, or null. A sheet that is refused is taken from the promise.</summary>
-    private static Entry* Vacancy(uint* cell, Spares? promised = null)
+    /// <summary>
+    /// An unused entry of the cell's, or null. A table that is refused is taken from the reservation.
+    /// </summary>
+    private static Entry* Vacancy(uint* cell, Spares? reserved = null)
     {
-        // The loads of a sheet depend on its address, which orders them after the release store in TryAppend.
-        CellPage* page = CellPage.Of(cell);
-        for (Sheet** link = &page->Sheets; *link != null || TryAppend(page, link, promised);)
+        // The loads of a table depend on its address, which orders them after the release store in TryAppend.
+        CellArray* array = CellArray.Of(cell);
+        for (Table** link = &array->WatchTables; *link != null || TryAppend(array, link, reserved);)
         {
             if ((*link)->EntryOf(cell)->Key == 0)
                 return (*link)->EntryOf(cell);
@@ -167,80 +169,80 @@ internal static unsafe class Watch
 
     private static void Clear(long key, uint* cell)
     {
-        for (Sheet* sheet = CellPage.Of(cell)->Sheets; sheet != null; sheet = sheet->Next)
+        for (Table* table = CellArray.Of(cell)->WatchTables; table != null; table = table->Next)
         {
-            if (sheet->EntryOf(cell)->Key == key)
+            if (table->EntryOf(cell)->Key == key)
             {
-                *sheet->EntryOf(cell) = default;
+                *table->EntryOf(cell) = default;
                 return;
             }
         }
     }
 
-    private static bool TryAppend(CellPage* page, Sheet** link, Spares? promised)
+    private static bool TryAppend(CellArray* array, Table** link, Spares? reserved)
     {
-        Sheet* sheet = Sheet.TryCreate(page->FirstInUse, page->CountInUse);
-        if (sheet == null)
+        Table* table = Table.TryCreate(array->FirstInUse, array->CountInUse);
+        if (table == null)
         {
-            if (promised is null)
+            if (reserved is null)
                 return false;
-            sheet = promised.Sheets;
-            promised.Sheets = sheet->Next;
-            promised.SheetCount--;
-            sheet->Next = null;
+            table = reserved.WatchTables;
+            reserved.WatchTables = table->Next;
+            reserved.WatchTableCount--;
+            table->Next = null;
         }
 
-        // A full fence: threads that walk the list must see the sheet's zeroes before the sheet.
-        if (Interlocked.CompareExchange(ref *(nint*)link, (nint)sheet, IntPtr.Zero) != IntPtr.Zero)
-            Sheet.Free(sheet);
+        // A full fence: threads that walk the list must see the table's zeroes before the table.
+        if (Interlocked.CompareExchange(ref *(nint*)link, (nint)table, IntPtr.Zero) != IntPtr.Zero)
+            Table.Free(table);
         return true;
     }
 
-    /// <summary>A sheet that is set aside during a resize, for wherever the block will be.</summary>
-    internal readonly struct Promise
+    /// <summary>A table that is set aside during a resize, for wherever the block will be.</summary>
+    internal readonly struct Reservation
     {
         private readonly Spares _spares;
 
-        private Promise(Spares spares) => _spares = spares;
+        private Reservation(Spares spares) => _spares = spares;
 
-        /// <summary>After true, the promise must be kept once, however the resize ends.</summary>
+        /// <summary>After true, the reservation must be used once, however the resize ends.</summary>
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        public static bool TryMake(out Promise promise)
+        public static bool TryMake(out Reservation reservation)
         {
             Spares spares = Spares.Mine;
-            promise = new Promise(spares);
-            if (spares.SheetCount == spares.Promises && !TryStock(spares))
+            reservation = new Reservation(spares);
+            if (spares.WatchTableCount == spares.Reservations && !TryStock(spares))
                 return false;
-            spares.Promises++;
+            spares.Reservations++;
             return true;
         }
 
         /// <summary>Makes room for an entry of the block's, if that is alive.</summary>
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        public void Keep(in RawBlock block)
+        public void Use(in RawBlock block)
         {
-            _spares.Promises--;
-            if (block.IsAlive && !CellPage.Of(block.Cell)->Has(PageTraits.Permanent))
+            _spares.Reservations--;
+            if (block.IsAlive && !CellArray.Of(block.Cell)->Has(CellTraits.Permanent))
                 Vacancy(block.Cell, _spares);
         }
 
         /// <summary>Makes room for the block's tie to <paramref name="holder"/>, if both are alive.</summary>
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        public void KeepForTie(in RawBlock held, in RawBlock holder)
+        public void UseForTie(in RawBlock held, in RawBlock holder)
         {
-            _spares.Promises--;
+            _spares.Reservations--;
             if (held.IsAlive && NeedsTie(held.Cell, holder.Cell) && holder.IsAlive)
                 Vacancy(held.Cell, _spares);
         }
 
         private static bool TryStock(Spares spares)
         {
-            Sheet* sheet = Sheet.TryCreate(first: 0, CellPage.CellCount);
-            if (sheet == null)
+            Table* table = Table.TryCreate(first: 0, CellArray.CellCount);
+            if (table == null)
                 return false;
-            sheet->Next = spares.Sheets;
-            spares.Sheets = sheet;
-            spares.SheetCount++;
+            table->Next = spares.WatchTables;
+            spares.WatchTables = table;
+            spares.WatchTableCount++;
             return true;
         }
     }
@@ -253,35 +255,35 @@ internal static unsafe class Watch
         /// <summary>What only the watcher understands; for a tie, the holder's cell.</summary>
         public long Token;
 
-        public readonly bool IsTenant => Key > 0 && Watcher.Find(Key) is Tenancy;
+        public readonly bool IsDependent => Key > 0 && Watcher.Find(Key) is BackingBlocks;
 
         public static long TieTo(uint stamp) => long.MinValue | stamp;
     }
 
-    /// <summary>The entries of some neighbouring cells of a page, which follow this struct.</summary>
+    /// <summary>The entries of some neighbouring cells of an array, which follow this struct.</summary>
     [StructLayout(LayoutKind.Sequential, Size = 16)]
-    internal struct Sheet
+    internal struct Table
     {
-        public Sheet* Next;
+        public Table* Next;
         private int _first, _count;
 
-        public static int SizeFor(int count) => sizeof(Sheet) + (count * sizeof(Entry));
+        public static int SizeFor(int count) => sizeof(Table) + (count * sizeof(Entry));
 
-        public static Sheet* TryCreate(int first, int count)
+        public static Table* TryCreate(int first, int count)
         {
-            Sheet* sheet = (Sheet*)Bookkeeping.TryAllocate(SizeFor(count));
-            if (sheet != null)
-                (sheet->_first, sheet->_count) = (first, count);
-            return sheet;
+            Table* table = (Table*)Bookkeeping.TryAllocate(SizeFor(count));
+            if (table != null)
+                (table->_first, table->_count) = (first, count);
+            return table;
         }
 
-        public static void Free(Sheet* sheet) => Bookkeeping.Free(sheet, SizeFor(sheet->_count));
+        public static void Free(Table* table) => Bookkeeping.Free(table, SizeFor(table->_count));
 
         public Entry* EntryOf(uint* cell)
         {
-            int index = CellPage.IndexOf(cell) - _first;
-            Debug.Assert((uint)index < (uint)_count, "A sheet covers the cells in use.");
-            return (Entry*)((Sheet*)Unsafe.AsPointer(ref this) + 1) + index;
+            int index = CellArray.IndexOf(cell) - _first;
+            Debug.Assert((uint)index < (uint)_count, "A table covers the cells in use.");
+            return (Entry*)((Table*)Unsafe.AsPointer(ref this) + 1) + index;
         }
     }
 }

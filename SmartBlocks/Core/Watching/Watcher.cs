@@ -17,9 +17,9 @@ internal abstract unsafe class Watcher
     private long _key;
 
     /// <summary>Above 0. It is made on first use, since most watchers stand on memory that needs no watching.</summary>
-    public long Key => Volatile.Read(ref _key) is var key and not 0 ? key : Enroll();
+    public long Key => Volatile.Read(ref _key) is var key and not 0 ? key : Register();
 
-    /// <summary>The watcher with this key, unless it has resigned.</summary>
+    /// <summary>The watcher with this key, unless it has unregistered.</summary>
     public static Watcher? Find(long key) =>
         Volatile.Read(ref s_table)[key & ((1 << IndexBits) - 1)] is { } watcher && watcher._key == key ? watcher : null;
 
@@ -29,7 +29,7 @@ internal abstract unsafe class Watcher
     public abstract void OnRevoked(uint* cell, long token);
 
     /// <summary>Stops hearing of any block, and lets this object be collected.</summary>
-    public void Resign()
+    public void Unregister()
     {
         if (_key == 0)
             return;
@@ -41,7 +41,7 @@ internal abstract unsafe class Watcher
         s_freeIndices.Push(index);
     }
 
-    private long Enroll()
+    private long Register()
     {
         using Gate.Pass pass = s_gate.Hold();
         if (_key != 0)

@@ -3,7 +3,7 @@ using SmartBlocks.Tests.Contract;
 namespace SmartBlocks.Tests.Composition;
 
 /// <summary>What holds for a wrapper that keeps its inner allocator's blocks behind cells of its own.</summary>
-public abstract class RelayingWrapperContract : AllocatorContract
+public abstract class HoldingWrapperContract : AllocatorContract
 {
     [TestMethod]
     public void TheInnerAllocatorOwnsAndCanFreeTheBlocks()

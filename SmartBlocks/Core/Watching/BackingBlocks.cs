@@ -1,9 +1,9 @@
 namespace SmartBlocks.Core;
 
 /// <summary>
-/// The blocks that an allocator stands in without owning them. Their owners may free them at any time.
+/// The blocks that an allocator is built on without owning them. Their owners may free them at any time.
 /// </summary>
-internal sealed unsafe class Tenancy(Allocator tenant) : Watcher
+internal sealed unsafe class BackingBlocks(Allocator dependent) : Watcher
 {
     private readonly List<RawBlock> _blocks = [];
 
@@ -13,7 +13,7 @@ internal sealed unsafe class Tenancy(Allocator tenant) : Watcher
             Throw.Stale();
         if (_blocks.Count == _blocks.Capacity)
             _blocks.RemoveAll(static block => !block.IsAlive);
-        Watch.AddTenant(this, block.Cell);
+        Watch.AddDependent(this, block.Cell);
         _blocks.Add(block);
     }
 
@@ -22,11 +22,11 @@ internal sealed unsafe class Tenancy(Allocator tenant) : Watcher
         foreach (RawBlock block in _blocks)
         {
             if (block.IsAlive)
-                Watch.RemoveTenant(this, block.Cell);
+                Watch.RemoveDependent(this, block.Cell);
         }
 
-        Resign();
+        Unregister();
     }
 
-    public override void OnRevoked(uint* cell, long token) => tenant.OnEvicted();
+    public override void OnRevoked(uint* cell, long token) => dependent.OnBackingLost();
 }

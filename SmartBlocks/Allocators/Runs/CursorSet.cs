@@ -4,7 +4,7 @@ namespace SmartBlocks.Runs;
 
 /// <summary>One thread's cursors in a slab or heap, one for each size class. They follow this struct.</summary>
 [StructLayout(LayoutKind.Sequential, Size = 64)]
-internal unsafe struct Seat
+internal unsafe struct CursorSet
 {
     /// <summary>The index of the shard that has the claimed runs.</summary>
     public int Shard;
@@ -12,8 +12,8 @@ internal unsafe struct Seat
     /// <summary>The thread's number from <see cref="ThreadSlots"/>, or 0 in a slab.</summary>
     public int Thread;
 
-    /// <summary>The slow allocations that are left until the thread's next turn at housekeeping.</summary>
-    public int UntilTurn;
+    /// <summary>The slow allocations that are left until the thread's next round of housekeeping.</summary>
+    public int UntilHousekeeping;
 
     /// <summary>The shard that it asks first for a run with room.</summary>
     public int NextLender;
@@ -28,21 +28,21 @@ internal unsafe struct Seat
     /// <summary>How often it has asked the quota for a class.</summary>
     public uint Unreserved;
 
-    /// <summary>Its cursors are all empty. It serves a thread without a seat, and a disposed allocator.</summary>
-    public static Seat* None { get; } = (Seat*)Bookkeeping.AllocateForGood(Size);
+    /// <summary>Its cursors are all empty. It serves a thread without a cursor set, and a disposed allocator.</summary>
+    public static CursorSet* None { get; } = (CursorSet*)Bookkeeping.AllocateForGood(Size);
 
-    public static int Size => sizeof(Seat) + (SizeClasses.Count * sizeof(Cursor));
+    public static int Size => sizeof(CursorSet) + (SizeClasses.Count * sizeof(Cursor));
 
-    public Cursor* Cursors => (Cursor*)((Seat*)Unsafe.AsPointer(ref this) + 1);
+    public Cursor* Items => (Cursor*)((CursorSet*)Unsafe.AsPointer(ref this) + 1);
 
     /// <summary>Serves a request from the cursor of its class, if that is a small one and has a slot left.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static bool TryPop(Seat* seat, uint tag, Layout layout, ref RawBlock block)
+    public static bool TryPop(CursorSet* cursors, uint tag, Layout layout, ref RawBlock block)
     {
         ulong key = SizeClasses.KeyOf(layout);
         if (key >= SizeClasses.MaxSmallSize)
             return false;
-        Cursor* cursor = (Cursor*)(seat + 1) + SizeClasses.OfSmallKey(key);
+        Cursor* cursor = (Cursor*)(cursors + 1) + SizeClasses.OfSmallKey(key);
         ulong mask = cursor->Mask;
         if (mask == 0)
             return false;
@@ -51,28 +51,28 @@ internal unsafe struct Seat
     }
 }
 
-/// <summary>The seats of a slab or heap, by the number of their thread.</summary>
-internal unsafe struct Seats()
+/// <summary>The cursor sets of a slab or heap, by the number of their thread.</summary>
+internal unsafe struct CursorSets()
 {
-    private readonly Seat* _none = Seat.None;
+    private readonly CursorSet* _none = CursorSet.None;
     private readonly List<int> _taken = [];
     private nint[] _table = [];
-    private int _hand;
+    private int _scanIndex;
     private Gate _gate;
 
     /// <summary>A hint.</summary>
     public readonly int Count => _taken.Count;
 
-    /// <summary>A thread's seat, or <see cref="Seat.None"/>.</summary>
-    public readonly Seat* this[int thread]
+    /// <summary>A thread's cursor set, or <see cref="CursorSet.None"/>.</summary>
+    public readonly CursorSet* this[int thread]
     {
         // Plain loads: the element's address depends on the array's, and that orders the two on Arm64 too.
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        get => _table is var table && (uint)thread < (uint)table.Length ? (Seat*)table[(uint)thread] : _none;
+        get => _table is var table && (uint)thread < (uint)table.Length ? (CursorSet*)table[(uint)thread] : _none;
     }
 
-    /// <summary>Gives a thread without a seat one, or returns null.</summary>
-    public Seat* Add(int thread, int shard)
+    /// <summary>Gives a cursor set to a thread that has none, or returns null.</summary>
+    public CursorSet* Add(int thread, int shard)
     {
         using Gate.Pass pass = _gate.Hold();
         nint[] table = _table;
@@ -87,31 +87,36 @@ internal unsafe struct Seats()
 
         if (_taken.Count == _taken.Capacity)
             _taken.Capacity = (2 * _taken.Count) + 1;
-        Seat* seat = (Seat*)Bookkeeping.TryAllocate(Seat.Size);
-        if (seat == null)
+        CursorSet* cursors = (CursorSet*)Bookkeeping.TryAllocate(CursorSet.Size);
+        if (cursors == null)
             return null;
         _taken.Add(thread);
-        *seat = new Seat { Shard = shard, Thread = thread, UntilTurn = SlabEngine.TurnLength };
+        *cursors = new CursorSet
+        {
+            Shard = shard,
+            Thread = thread,
+            UntilHousekeeping = SlabEngine.HousekeepingInterval,
+        };
         for (int sizeClass = 0; sizeClass < SizeClasses.Count; sizeClass++)
-            seat->Cursors[sizeClass].SlotSize = SizeClasses.SizeOf(sizeClass);
-        return (Seat*)(table[thread] = (nint)seat);
+            cursors->Items[sizeClass].SlotSize = SizeClasses.SizeOf(sizeClass);
+        return (CursorSet*)(table[thread] = (nint)cursors);
     }
 
-    /// <summary>Looks at the next seat, and takes it out if its thread has ended. The caller frees it.</summary>
-    public Seat* TakeIfAbandoned(bool allHaveEnded)
+    /// <summary>Looks at the next cursor set, and takes it out if its thread has ended. The caller frees it.</summary>
+    public CursorSet* TakeIfAbandoned(bool allHaveEnded)
     {
         using Gate.Pass pass = _gate.Hold();
         if (_taken.Count == 0)
             return null;
-        int thread = _taken[_hand = (_hand > 0 ? Math.Min(_hand, _taken.Count) : _taken.Count) - 1];
+        int thread = _taken[_scanIndex = (_scanIndex > 0 ? Math.Min(_scanIndex, _taken.Count) : _taken.Count) - 1];
         if (!allHaveEnded && (thread == 0 || !ThreadSlots.TryBorrow(thread)))
             return null;
-        Seat* seat = this[thread];
+        CursorSet* cursors = this[thread];
         _table[thread] = (nint)_none;
-        _taken[_hand] = _taken[^1];
+        _taken[_scanIndex] = _taken[^1];
         _taken.RemoveAt(_taken.Count - 1);
         if (!allHaveEnded)
             ThreadSlots.Return(thread);
-        return seat;
+        return cursors;
     }
 }

@@ -1,18 +1,18 @@
 namespace SmartBlocks.Runs;
 
 // Where runs come from and go to: the shards, ended threads and the parent. Any call to the parent may run user code,
-// so no run is in hand during one, and a seat is touched afterwards only if the allocator is still open.
+// so no run is loose during one, and a cursor set is touched afterwards only if the allocator is still open.
 internal sealed unsafe partial class SlabEngine
 {
-    // These bound the work of one call: the shards that a lane asks for a run with room, the seats that are looked at
-    // on a turn and before a refusal, and the runs by which the idle bytes are lowered.
+    // These bound the work of one call: the shards that a refill asks for a run with room, the cursor sets that are
+    // looked at in housekeeping and before a refusal, and the runs by which the idle bytes are lowered.
     private const int LendersAsked = 4;
-    private const int SeatsPerTurn = 4;
-    private const int SeatsBeforeRefusal = 64;
+    private const int SetsPerHousekeeping = 4;
+    private const int SetsBeforeRefusal = 64;
     private const int MostRunsReduced = 512;
 
-    // With no more seats than this, those of ended threads can wait for the next thread or turn.
-    private const int SeatsLeftAlone = 16;
+    // With no more cursor sets than this, those of ended threads can wait for the next thread, or for housekeeping.
+    private const int SetsLeftAlone = 16;
 
     private uint _nextShard;
 
@@ -20,11 +20,11 @@ internal sealed unsafe partial class SlabEngine
     /// Gives every empty run back to the parent, and the unused pages of the others to the operating system. It leaves
     /// the runs under other living threads' cursors alone.
     /// </summary>
-    /// <param name="mine">The calling thread's seat, or <see cref="Seat.None"/>.</param>
+    /// <param name="mine">The calling thread's cursor set, or <see cref="CursorSet.None"/>.</param>
     /// <param name="noThreadRuns">Whether no other thread can be using the allocator, now or later.</param>
-    public void Trim(Seat* mine, bool noThreadRuns = false)
+    public void Trim(CursorSet* mine, bool noThreadRuns = false)
     {
-        CacheEmptyRuns(mine, Seats.Count, noThreadRuns);
+        CacheEmptyRuns(mine, CursorSets.Count, noThreadRuns);
         foreach (Shard? shard in _shards)
             shard?.InspectWitnessed();
         Release(long.MaxValue);
@@ -43,13 +43,13 @@ internal sealed unsafe partial class SlabEngine
     /// <summary>Gives back what ended threads have left in the shared heap, while the program is idle.</summary>
     public override bool RunWhileIdle()
     {
-        for (int left = Seats.Count; left > 0; left--)
+        for (int left = CursorSets.Count; left > 0; left--)
         {
-            ReleaseEndedSeats(1);
+            ReleaseEndedThreads(1);
             ReduceIdle();
         }
 
-        return Seats.Count > SeatsLeftAlone;
+        return CursorSets.Count > SetsLeftAlone;
     }
 
     // It claims one run at a time as a thread would, so that no gate is held during a call to the system.
@@ -66,19 +66,19 @@ internal sealed unsafe partial class SlabEngine
     }
 
     [MethodImpl(MethodImplOptions.NoInlining)]
-    private bool TryRefill(Seat* seat, int sizeClass)
+    private bool TryRefill(CursorSet* cursors, int sizeClass)
     {
-        Shard shard = _shards[seat->Shard]!;
-        Cursor* cursor = seat->Cursors + sizeClass;
+        Shard shard = _shards[cursors->Shard]!;
+        Cursor* cursor = cursors->Items + sizeClass;
         if (shard.TryRefill(cursor, sizeClass, _store.Search, shard))
             return true;
         Run* run = shard.TakeCached(_store.ChunkSizes.ClassFor(sizeClass), reach: 1);
-        if (run == null && TryBorrow(seat, sizeClass))
+        if (run == null && TryBorrow(cursors, sizeClass))
             return true;
-        if (run == null && (run = Obtain(seat, sizeClass)) == null)
+        if (run == null && (run = Obtain(cursors, sizeClass)) == null)
         {
             _store.Parent.ThrowIfClosed();
-            return shard.TryRefill(cursor, sizeClass, Search.AfterRefusal, shard) || TryBorrow(seat, sizeClass);
+            return shard.TryRefill(cursor, sizeClass, Search.AfterRefusal, shard) || TryBorrow(cursors, sizeClass);
         }
 
         run->Format(Math.Min(run->Bytes / (int)cursor->SlotSize, Run.MaxSlots));
@@ -87,44 +87,44 @@ internal sealed unsafe partial class SlabEngine
     }
 
     /// <summary>Takes over another shard's run that has room, so that free memory serves whoever needs it.</summary>
-    private bool TryBorrow(Seat* seat, int sizeClass)
+    private bool TryBorrow(CursorSet* cursors, int sizeClass)
     {
-        Shard mine = _shards[seat->Shard]!;
+        Shard mine = _shards[cursors->Shard]!;
         Search search = _store.WasRefused ? Search.AfterRefusal : Search.OtherShard;
         for (int left = _shards.Length, asked = 0; left > 0 && (_store.WasRefused || asked < LendersAsked); left--)
         {
-            if (_shards[seat->NextLender] is { } lender && lender != mine && lender.CountOf(sizeClass) != 0)
+            if (_shards[cursors->NextLender] is { } lender && lender != mine && lender.CountOf(sizeClass) != 0)
             {
                 asked++;
-                if (lender.TryRefill(seat->Cursors + sizeClass, sizeClass, search, mine))
+                if (lender.TryRefill(cursors->Items + sizeClass, sizeClass, search, mine))
                     return true;
             }
 
-            seat->NextLender = (seat->NextLender + 1) % _shards.Length;
+            cursors->NextLender = (cursors->NextLender + 1) % _shards.Length;
         }
 
         return false;
     }
 
     /// <summary>An empty, loose run for a class, from any cache or the parent; or null. It may be short.</summary>
-    private Run* Obtain(Seat* seat, int sizeClass)
+    private Run* Obtain(CursorSet* cursors, int sizeClass)
     {
         int chunkClass = _store.ChunkSizes.ClassFor(sizeClass), size = SizeClasses.SizeOf(sizeClass);
         Layout chunk = Layout.Unchecked(SizeClasses.SizeOf(chunkClass), SizeClasses.MaxShift);
-        MakeRoom(seat, chunk.Size, chunkClass);
+        MakeRoom(cursors, chunk.Size, chunkClass);
         Run* run = TakeFromAnyCache(chunkClass);
         if (run != null || (run = TakeChunk(chunk, 1)) != null)
             return run;
         _store.Parent.ThrowIfClosed();
 
         // The parent has refused. Any empty run that is long enough will do, and else the parent gets them all.
-        CacheEmptyRuns(seat, SeatsBeforeRefusal);
+        CacheEmptyRuns(cursors, SetsBeforeRefusal);
         for (int larger = sizeClass; larger < SizeClasses.Count && run == null; larger++)
             run = TakeFromAnyCache(larger);
         if (run != null)
             return run;
         int count = Math.Min((int)chunk.Size / size, Run.MaxSlots);
-        return TakeChunk(chunk.WithSize(size), TryGiveParentEmptyRuns(seat) ? count : count / 2);
+        return TakeChunk(chunk.WithSize(size), TryGiveParentEmptyRuns(cursors) ? count : count / 2);
     }
 
     private Run* TakeFromAnyCache(int chunkClass)
@@ -156,20 +156,20 @@ internal sealed unsafe partial class SlabEngine
     /// Before the slab grows past its peak, looks for as much in empty runs and gives that back, so that memory freed
     /// in one class serves another. It gives none if one has the chunk that is wanted.
     /// </summary>
-    private void MakeRoom(Seat* seat, long size, int wantedChunk)
+    private void MakeRoom(CursorSet* cursors, long size, int wantedChunk)
     {
         if (size <= 0 || !_footprint.WouldPeak(size))
             return;
         if (Spare(wantedChunk) < size)
         {
-            TakeTurn(seat);
+            DoHousekeeping(cursors);
             long looks = Search.Usual.Looks + (size / 1024);
-            _shards[seat->Shard]!.Collect(looks, 2 * size);
+            _shards[cursors->Shard]!.Collect(looks, 2 * size);
             NextWithReserve()?.Collect(looks, 2 * size);
         }
 
-        if (Spare(wantedChunk) is var spare and not long.MaxValue && (_store.Parent.Supply & Supply.OneWay) == 0
-            && Release(Math.Min(size, spare)))
+        if (Spare(wantedChunk) is var spare and not long.MaxValue
+            && (_store.Parent.MemoryTraits & MemoryTraits.NoReuse) == 0 && Release(Math.Min(size, spare)))
         {
             _footprint.OnTraded(Math.Min(size, spare));
         }
@@ -190,49 +190,49 @@ internal sealed unsafe partial class SlabEngine
     }
 
     /// <summary>After a refusal, gives the parent all empty runs if that can help. True means ask again.</summary>
-    private bool TryGiveParentEmptyRuns(Seat* seat)
+    private bool TryGiveParentEmptyRuns(CursorSet* cursors)
     {
         _store.Parent.ThrowIfClosed();
-        if ((_store.Parent.Supply & Supply.OneWay) != 0)
+        if ((_store.Parent.MemoryTraits & MemoryTraits.NoReuse) != 0)
             return false;
-        CacheEmptyRuns(seat, SeatsBeforeRefusal);
+        CacheEmptyRuns(cursors, SetsBeforeRefusal);
         bool released = Release(long.MaxValue);
-        if ((_store.Parent.Supply & Supply.Bounded) != 0)
+        if ((_store.Parent.MemoryTraits & MemoryTraits.Bounded) != 0)
             return released;
         Retention.TrimAll();
         return true;
     }
 
     /// <summary>Caches every empty run that is recent, or under this thread's or an ended thread's cursor.</summary>
-    private void CacheEmptyRuns(Seat* mine, int seats, bool noThreadRuns = false)
+    private void CacheEmptyRuns(CursorSet* mine, int sets, bool noThreadRuns = false)
     {
-        ReleaseEndedSeats(seats, noThreadRuns);
-        if (mine != Seat.None)
-            _shards[mine->Shard]!.Unclaim(mine->Cursors, SizeClasses.Count);
+        ReleaseEndedThreads(sets, noThreadRuns);
+        if (mine != CursorSet.None)
+            _shards[mine->Shard]!.Unclaim(mine->Items, SizeClasses.Count);
         foreach (Shard? shard in _shards)
             shard?.Collect(looks: shard.IdleReserve, bytes: long.MaxValue);
     }
 
     [MethodImpl(MethodImplOptions.NoInlining)]
-    private void TakeTurn(Seat* seat)
+    private void DoHousekeeping(CursorSet* cursors)
     {
-        seat->UntilTurn = TurnLength;
-        if (Seats.Count > 1)
-            ReleaseEndedSeats(SeatsPerTurn);
+        cursors->UntilHousekeeping = HousekeepingInterval;
+        if (CursorSets.Count > 1)
+            ReleaseEndedThreads(SetsPerHousekeeping);
         ReduceIdleOrThrow();
     }
 
-    /// <summary>Looks at so many seats, and takes those of ended threads off their runs.</summary>
-    private void ReleaseEndedSeats(int seats, bool noThreadRuns = false)
+    /// <summary>Looks at so many cursor sets, and takes those of ended threads off their runs.</summary>
+    private void ReleaseEndedThreads(int sets, bool noThreadRuns = false)
     {
-        for (seats = Math.Min(seats, Seats.Count); seats > 0; seats--)
+        for (sets = Math.Min(sets, CursorSets.Count); sets > 0; sets--)
         {
-            Seat* seat = Seats.TakeIfAbandoned(noThreadRuns);
-            if (seat == null)
+            CursorSet* cursors = CursorSets.TakeIfAbandoned(noThreadRuns);
+            if (cursors == null)
                 continue;
-            _shards[seat->Shard]!.Unclaim(seat->Cursors, SizeClasses.Count);
-            _quota?.Return(seat);
-            Bookkeeping.Free(seat, Seat.Size);
+            _shards[cursors->Shard]!.Unclaim(cursors->Items, SizeClasses.Count);
+            _quota?.Return(cursors);
+            Bookkeeping.Free(cursors, CursorSet.Size);
         }
     }
 

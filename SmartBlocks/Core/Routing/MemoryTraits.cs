@@ -2,16 +2,16 @@ namespace SmartBlocks.Core;
 
 /// <summary>What an allocator's users may need to know of its memory, beyond the interface.</summary>
 [Flags]
-internal enum Supply
+internal enum MemoryTraits
 {
     /// <summary>It refuses only when the machine does, and what is freed can serve again.</summary>
-    Ample = 0,
+    None = 0,
 
     /// <summary>A refusal is an everyday event, as from a budget or a fixed region.</summary>
     Bounded = 1,
 
     /// <summary>A freed block may not serve again before a rewind, so giving one back gains nothing.</summary>
-    OneWay = 2,
+    NoReuse = 2,
 
     /// <summary>It comes through a debug allocator, so a value that could do without a block should take one.</summary>
     Debugged = 4,
@@ -20,5 +20,5 @@ internal enum Supply
     WholePages = 8,
 
     /// <summary>It comes through a budget so small that every byte of it is better spent on blocks.</summary>
-    Scarce = 16,
+    SmallBudget = 16,
 }

@@ -2,9 +2,10 @@ namespace SmartBlocks;
 
 /// <summary>
 /// Holds a parent's blocks behind cells of the owner's, one for one. The owner can then change what its user sees, and
-/// make a block stale while keeping the memory. Each block keeps the owner's home open, so it can outlive a wrapper.
+/// make a block stale while keeping the memory. Each block keeps the owner's base route open, so it can outlive a
+/// wrapper.
 /// </summary>
-internal sealed unsafe class Relay : IHolder<uint>
+internal sealed unsafe class WrappedBlocks : IHolder<uint>
 {
     private readonly Allocator _owner;
     private readonly IHolder<uint> _holder;
@@ -14,9 +15,9 @@ internal sealed unsafe class Relay : IHolder<uint>
     /// <param name="holder">Hears of a lost block by the owner's cell, just before that is released.</param>
     /// <param name="parent">Where the blocks come from.</param>
     /// <param name="concurrent">Whether several threads will call.</param>
-    /// <param name="traits">Those of the owner's cell pages.</param>
-    public Relay(
-        Allocator owner, IHolder<uint> holder, IAllocator? parent, bool concurrent, PageTraits traits = default)
+    /// <param name="traits">Those of the owner's cell arrays.</param>
+    public WrappedBlocks(
+        Allocator owner, IHolder<uint> holder, IAllocator? parent, bool concurrent, CellTraits traits = default)
     {
         _owner = owner;
         _holder = holder;
@@ -30,7 +31,7 @@ internal sealed unsafe class Relay : IHolder<uint>
     public long Count => _table.Count;
 
     /// <summary>The parent's block behind a cell of the owner's.</summary>
-    public static ref RawBlock Behind(uint* cell) => ref RecordTable<Entry>.RecordOf(cell)->Inner;
+    public static ref RawBlock InnerOf(uint* cell) => ref RecordTable<Entry>.RecordOf(cell)->Inner;
 
     /// <summary>A number that the owner keeps with the block.</summary>
     public static ref int NoteOf(uint* cell) => ref RecordTable<Entry>.RecordOf(cell)->Note;
@@ -47,7 +48,7 @@ internal sealed unsafe class Relay : IHolder<uint>
             if ((cell = _table.Take()) == null)
                 Parent.Give(inner);
             else
-                Parent.Hold(Behind(cell) = inner, cell);
+                Parent.Hold(InnerOf(cell) = inner, cell);
             return cell;
         }
         finally
@@ -63,7 +64,7 @@ internal sealed unsafe class Relay : IHolder<uint>
     /// </summary>
     public bool TryResize(ref RawBlock block, Layout layout, Layout innerLayout, int offset, bool zeroed)
     {
-        RawBlock outer = block, old = Behind(outer.Cell), inner = old;
+        RawBlock outer = block, old = InnerOf(outer.Cell), inner = old;
         Debug.Assert(old.Layout != innerLayout, "A resize that changes nothing would leave the owner's block behind.");
         try
         {
@@ -74,7 +75,7 @@ internal sealed unsafe class Relay : IHolder<uint>
         {
             if (outer.IsAlive && inner.IsAlive && (old.IsAlive || inner.Holds(innerLayout)))
             {
-                Parent.Hold(Behind(outer.Cell) = inner, outer.Cell);
+                Parent.Hold(InnerOf(outer.Cell) = inner, outer.Cell);
                 if (!old.IsAlive)
                     block.Restamp(inner.Pointer + offset, layout);
             }
@@ -82,7 +83,7 @@ internal sealed unsafe class Relay : IHolder<uint>
             {
                 if (outer.IsAlive)
                     OnLost(outer.Cell);
-                Notices.Deliver();
+                DeferredHooks.Run();
                 Parent.Give(inner);
                 Throw.Stale();
             }
@@ -92,7 +93,7 @@ internal sealed unsafe class Relay : IHolder<uint>
     /// <summary>Makes the owner's block stale, if it is not yet, and frees the parent's.</summary>
     public void Give(uint* cell)
     {
-        RawBlock inner = Behind(cell);
+        RawBlock inner = InnerOf(cell);
         Stamps.Release(cell);
         _table.Recycle(cell);
         try
@@ -108,7 +109,7 @@ internal sealed unsafe class Relay : IHolder<uint>
     public void OnLost(uint* key)
     {
         _holder.OnLost(key);
-        CellPage.Revoke(key, 1);
+        CellArray.Revoke(key, 1);
         _table.Recycle(key);
         _owner.Release();
     }
@@ -116,8 +117,8 @@ internal sealed unsafe class Relay : IHolder<uint>
     /// <summary>Releases every block in bulk. Returns the parent's, for <see cref="Parent{T}.Close"/>.</summary>
     public RawBlock[] Clear()
     {
-        RawBlock[] inner = _table.Count == 0 ? [] : [.. _table.Snapshot().Select(cell => Behind((uint*)cell))];
-        Parent.Resign();
+        RawBlock[] inner = _table.Count == 0 ? [] : [.. _table.Snapshot().Select(cell => InnerOf((uint*)cell))];
+        Parent.Unregister();
         _table.Clear();
         foreach (RawBlock _ in inner)
             _owner.Release();

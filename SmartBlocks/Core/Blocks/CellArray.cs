@@ -3,7 +3,7 @@ using System.Numerics;
 namespace SmartBlocks.Core;
 
 [Flags]
-internal enum PageTraits : byte
+internal enum CellTraits : byte
 {
     None = 0,
 
@@ -13,61 +13,63 @@ internal enum PageTraits : byte
     /// <summary>The owner wants to hear when a stale copy is disposed.</summary>
     Traced = 2,
 
-    /// <summary>The owner issues quick blocks on these cells, but for the page's witness.</summary>
+    /// <summary>The owner issues quick blocks on these cells, but for the array's witness.</summary>
     Quick = 4,
 
-    /// <summary>One owner's pages with this trait are released in bulk together, or not at all.</summary>
+    /// <summary>One owner's arrays with this trait are released in bulk together, or not at all.</summary>
     ReleasedTogether = 8,
 }
 
 /// <summary>
 /// The start of 1 KiB of stamp cells, aligned so that a cell's address leads to it. The rest of the header is the
-/// owner's, which declares a struct that begins with this one. Pages stay readable and never hold anything else.
+/// owner's, which declares a struct that begins with this one. Arrays stay readable and never hold anything else.
 /// </summary>
-internal unsafe struct CellPage
+internal unsafe struct CellArray
 {
     public const int Size = 1024;
     public const int HeaderSize = 128;
     public const int CellCount = (Size - HeaderSize) / sizeof(uint);
 
-    /// <summary>The owner's links, as in a <see cref="PageRing{TPage}"/>.</summary>
-    public CellPage* Next, Previous;
+    /// <summary>The owner's links, as in a <see cref="CellArrayRing{THeader}"/>.</summary>
+    public CellArray* Next, Previous;
 
-    public Watch.Sheet* Sheets;
+    public Watch.Table* WatchTables;
 
     /// <summary>Among quick blocks, the cell of one whose free must be heard; or null.</summary>
     public uint* Witness;
 
-    /// <summary>The handle index of the allocator that holds the page.</summary>
+    /// <summary>The handle index of the allocator that holds the array.</summary>
     public uint Owner;
 
-    public PageTraits Traits;
+    public CellTraits Traits;
 
-    /// <summary>The cells that the owner issues blocks on. They change only while the page has no sheets.</summary>
+    /// <summary>
+    /// The cells that the owner issues blocks on. They change only while the array has no watch tables.
+    /// </summary>
     public byte FirstInUse, CountInUse;
 
     public uint* Cells => (uint*)((byte*)Unsafe.AsPointer(ref this) + HeaderSize);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static CellPage* Of(uint* cell) => (CellPage*)((nint)cell & -Size);
+    public static CellArray* Of(uint* cell) => (CellArray*)((nint)cell & -Size);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static int IndexOf(uint* cell) => (((int)cell & (Size - 1)) - HeaderSize) >> 2;
 
     /// <summary>Whether a live block's source needs nothing of its free but the release of its cell.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static bool IsQuick(uint* cell) => Of(cell)->Has(PageTraits.Quick) && !IsWitness(cell);
+    public static bool IsQuick(uint* cell) => Of(cell)->Has(CellTraits.Quick) && !IsWitness(cell);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static bool IsWitness(uint* cell) => Of(cell)->Witness == cell;
 
-    public readonly bool Has(PageTraits trait) => (Traits & trait) != 0;
+    public readonly bool Has(CellTraits trait) => (Traits & trait) != 0;
 
-    /// <summary>Releases cells of one page in bulk: their blocks go stale, and then their watchers are told.</summary>
+    /// <summary>Releases cells of one array in bulk: their blocks go stale, and then their watchers are told.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static void Revoke(uint* first, int count)
     {
-        Debug.Assert(count == 0 || IndexOf(first) + count <= CellCount, "The cells lie on one page.");
+        Debug.Assert(count == 0 || IndexOf(first) + count <= CellCount, "The cells lie in one array.");
         uint* cell = first;
         uint* end = first + count;
         if (Vector.IsHardwareAccelerated)
@@ -78,11 +80,11 @@ internal unsafe struct CellPage
 
         for (; cell < end; cell++)
             *cell |= Stamps.Free;
-        if (count != 0 && Of(first)->Sheets != null)
+        if (count != 0 && Of(first)->WatchTables != null)
             Watch.Notify(first, count);
     }
 
-    /// <summary>The highest of the page's cells.</summary>
+    /// <summary>The highest of the array's cells.</summary>
     public uint Highest()
     {
         Vector<uint> most = Vector<uint>.Zero;
