@@ -28,7 +28,7 @@ internal static unsafe class SetOperations<T> where T : unmanaged
     {
         if (set.IsEmpty || TryRemoveAll(set, other.IsKnownEmpty))
             return;
-        using Marks found = other.IsAlike ? default : FindAll(set, other, stopAtStranger: false, out _);
+        using Marks found = other.IsAlike ? default : FindAll(set, other, stopAtUnmatched: false, out _);
         for (var cursor = new TableCursor(set.Handle); cursor.MoveNext();)
         {
             T item = *(T*)cursor.Entry<T, NoValue>();
@@ -71,8 +71,8 @@ internal static unsafe class SetOperations<T> where T : unmanaged
             return false;
         if (other.IsAlike)
             return !HasAny(new(set), other, contained: false);
-        using Marks found = FindAll(set, other, stopAtStranger: false, out bool stranger);
-        return found.Count == set.Count && (spare == 0 || stranger);
+        using Marks found = FindAll(set, other, stopAtUnmatched: false, out bool unmatched);
+        return found.Count == set.Count && (spare == 0 || unmatched);
     }
 
     /// <summary>Whether every item is in the set, which has at least <paramref name="spare"/> more.</summary>
@@ -82,8 +82,8 @@ internal static unsafe class SetOperations<T> where T : unmanaged
             return false;
         if (other.IsAlike || spare == 0)
             return !HasAny(other, new(set), contained: false);
-        using Marks found = FindAll(set, other, stopAtStranger: true, out bool stranger);
-        return !stranger && found.Count < set.Count;
+        using Marks found = FindAll(set, other, stopAtUnmatched: true, out bool unmatched);
+        return !unmatched && found.Count < set.Count;
     }
 
     public static bool Overlap(DynamicSet<T> set, in SetOperand<T> other) => other.IsAlike && set.Count < other.Count
@@ -96,8 +96,8 @@ internal static unsafe class SetOperations<T> where T : unmanaged
             return false;
         if (other.IsAlike)
             return IsSuperset(set, other, spare: 0);
-        using Marks found = FindAll(set, other, stopAtStranger: true, out bool stranger);
-        return !stranger && found.Count == set.Count;
+        using Marks found = FindAll(set, other, stopAtUnmatched: true, out bool unmatched);
+        return !unmatched && found.Count == set.Count;
     }
 
     /// <summary>Makes room for the items that the set lacks. A refusal throws, and changes nothing.</summary>
@@ -163,7 +163,7 @@ internal static unsafe class SetOperations<T> where T : unmanaged
             return false;
         for (var cursor = new TableCursor(set.Handle); cursor.MoveNext();)
             Table<T, NoValue>.Remove(Table.Open(set.Handle), cursor.Entry<T, NoValue>());
-        Table.Blank(Table.Open(set.Handle));
+        Table.ForgetEntries(Table.Open(set.Handle));
         return true;
     }
 
@@ -229,23 +229,23 @@ internal static unsafe class SetOperations<T> where T : unmanaged
         return false;
     }
 
-    /// <summary>The entries that the items match. A stranger is an item that matches none.</summary>
-    private static Marks FindAll(DynamicSet<T> set, in SetOperand<T> items, bool stopAtStranger, out bool stranger)
+    /// <summary>The entries that the items match, and whether an item matched none.</summary>
+    private static Marks FindAll(DynamicSet<T> set, in SetOperand<T> items, bool stopAtUnmatched, out bool unmatched)
     {
         long atMost = items.Count ?? long.MaxValue;
         var guard = new Guard(set.Handle);
         var found = new Marks(Table.Open(set.Handle), atMost);
         try
         {
-            stranger = false;
+            unmatched = false;
             foreach (T item in items)
             {
                 byte* entry = Table<T, NoValue>.Find(set.Handle, item);
                 var table = (TableHeader*)guard.Check();
-                stranger |= entry == null;
+                unmatched |= entry == null;
                 if (entry != null)
                     found.Add(Table<T, NoValue>.NumberOf(table, entry));
-                else if (stopAtStranger)
+                else if (stopAtUnmatched)
                     break;
             }
 

@@ -96,7 +96,7 @@ internal static unsafe partial class Table
         Bytes.Clear(live, liveBytes);
         table->Groups = (Group*)Bytes.AlignUp(live + liveBytes + wordBytes, padding);
         table->GroupBits = (byte)groupBits;
-        table->HomeMask = (uint)Math.Min(table->GroupCount - 1, uint.MaxValue);
+        table->GroupMask = (uint)Math.Min(table->GroupCount - 1, uint.MaxValue);
         table->IsWide = isWide;
         table->IsQuick = !isWide && Comparers.NumberOf((Header*)table) == 0;
         if (old.Groups == null)
@@ -132,7 +132,7 @@ internal static unsafe partial class Table
         if (count != end)
             CopyVacancies(from, to);
         if (from->GroupBits == to->GroupBits && !to->IsWide)
-            Bytes.Copy(from->Groups, to->Groups, to->HomeMask == 0 ? Group.HeadSize : to->GroupCount * sizeof(Group));
+            Bytes.Copy(from->Groups, to->Groups, to->GroupMask == 0 ? Group.HeadSize : to->GroupCount * sizeof(Group));
         else
             BuildIndex(to);
     }
@@ -160,7 +160,7 @@ internal static unsafe partial class Table
             if (table.Count != end && !table.Live.Contains(number))
                 continue;
             uint hash = *table.WordOf(number);
-            long index = hash & table.HomeMask, slot;
+            long index = hash & table.GroupMask, slot;
             while ((slot = table.Groups[index].Passes++) >= Group.Slots)
                 index = Step(header, index, hash);
             Group* group = table.Groups + index;

@@ -21,7 +21,7 @@ internal static unsafe partial class Table
     public static bool TryAppend(TableHeader* table, uint hash)
     {
         long number = table->Count;
-        uint mask = table->HomeMask;
+        uint mask = table->GroupMask;
         Group* group = table->Groups + (hash & mask);
         uint free = Group.FreeSlots(group);
         if (free == 0 || number >= table->Prefix->Capacity || number < table->Prefix->Marked)
@@ -84,7 +84,7 @@ internal static unsafe partial class Table
     }
 
     /// <summary>Forgets every entry, in time proportional to their number. The caller advances the version.</summary>
-    public static void Blank(TableHeader* table)
+    public static void ForgetEntries(TableHeader* table)
     {
         if (table->Groups == null)
             return;
@@ -109,10 +109,10 @@ internal static unsafe partial class Table
     {
         Group* group = table->Groups;
         long slot = number;
-        if (table->HomeMask != 0)
+        if (table->GroupMask != 0)
         {
             uint free;
-            for (long index = hash & table->HomeMask; (free = Group.FreeSlots(group = table->Groups + index)) == 0;)
+            for (long index = hash & table->GroupMask; (free = Group.FreeSlots(group = table->Groups + index)) == 0;)
             {
                 group->Passes++;
                 index = Step(table, index, hash);
@@ -130,7 +130,7 @@ internal static unsafe partial class Table
     private static void Unlink(TableHeader* table, long number)
     {
         uint hash = *table->WordOf(number);
-        for (long index = hash & table->HomeMask; ; index = Step(table, index, hash))
+        for (long index = hash & table->GroupMask; ; index = Step(table, index, hash))
         {
             Group* group = table->Groups + index;
             for (uint slots = Group.Candidates(group, hash); slots != 0; slots &= slots - 1)
@@ -150,7 +150,7 @@ internal static unsafe partial class Table
     private static long Step(TableHeader* table, long index, uint hash)
     {
         index = Group.After(index, hash, table->GroupCount - 1);
-        if (index == (hash & table->HomeMask))
+        if (index == (hash & table->GroupMask))
             Fail.Race();
         return index;
     }

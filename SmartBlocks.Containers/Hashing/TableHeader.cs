@@ -28,7 +28,7 @@ internal unsafe struct TableHeader
 
     /// <summary>The bits of a hash that pick its first group. It is 0 in a tiny table.</summary>
     [FieldOffset(Header.OwnOffset + 8)]
-    public uint HomeMask;
+    public uint GroupMask;
 
     /// <summary>The logarithm of the number of groups.</summary>
     [FieldOffset(Header.OwnOffset + 12)]
@@ -80,7 +80,7 @@ internal unsafe struct TableHeader
     /// <summary>The number of the entry that a slot names.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public readonly long NumberAt(Group* group, long slot, bool mayBeWide = true) =>
-        HomeMask == 0 ? slot : mayBeWide ? Read(group->Numbers + slot) : group->Numbers[slot];
+        GroupMask == 0 ? slot : mayBeWide ? Read(group->Numbers + slot) : group->Numbers[slot];
 
     /// <summary>Reads a number from a word or a slot.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

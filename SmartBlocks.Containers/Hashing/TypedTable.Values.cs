@@ -143,7 +143,7 @@ internal static unsafe partial class Table<TKey, TValue>
         }
 
         TableHeader* table = Table.Open(handle);
-        Table.Blank(table);
+        Table.ForgetEntries(table);
         table->Version++;
     }
 
@@ -175,7 +175,7 @@ internal static unsafe partial class Table<TKey, TValue>
         finally
         {
             if (copy->Buffer.IsAlive)
-                Table.Blank((TableHeader*)copy);
+                Table.ForgetEntries((TableHeader*)copy);
         }
     }
 

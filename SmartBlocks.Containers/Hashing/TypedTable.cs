@@ -131,7 +131,7 @@ internal static unsafe partial class Table<TKey, TValue> where TKey : unmanaged 
         in Handle handle, TableHeader* table, TProbe probe, uint hash, bool mayBeWide)
         where TProbe : struct, IProbe<TKey>
     {
-        Group* group = table->Groups + (hash & table->HomeMask);
+        Group* group = table->Groups + (hash & table->GroupMask);
         uint slots = Group.Candidates(group, hash);
         if (slots != 0)
         {
@@ -153,7 +153,7 @@ internal static unsafe partial class Table<TKey, TValue> where TKey : unmanaged 
         where TProbe : struct, IProbe<TKey>
     {
         TableHeader* table = Table.Open(handle);
-        for (long index = hash & table->HomeMask, left = table->GroupCount; table->Count != 0 && left > 0; left--)
+        for (long index = hash & table->GroupMask, left = table->GroupCount; table->Count != 0 && left > 0; left--)
         {
             Group* group = table->Groups + index;
             for (uint slots = Group.Candidates(group, hash); slots != 0; slots &= slots - 1)

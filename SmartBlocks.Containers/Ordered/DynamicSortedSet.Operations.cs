@@ -54,7 +54,7 @@ public readonly unsafe partial struct DynamicSortedSet<T>
     {
         DynamicSortedSet<T> set = Checked(other);
         using var found = new Borrowed(set.Comparer);
-        FindAll(set, other, found.Set, stopAtStranger: false);
+        FindAll(set, other, found.Set, stopAtUnmatched: false);
         RemoveBy(set, found.Set, contained: false);
     }
 
@@ -200,10 +200,10 @@ public readonly unsafe partial struct DynamicSortedSet<T>
             }
 
             // Those before it are counted first, since a removal moves it.
-            long strangers = 0;
-            for (Place at = place; at.Leaf != null && (at.Leaf != shared.Leaf || at.Index != shared.Index); strangers++)
+            long skipped = 0;
+            for (Place at = place; at.Leaf != null && (at.Leaf != shared.Leaf || at.Index != shared.Index); skipped++)
                 at = at.After;
-            for (; strangers > 0; strangers--)
+            for (; skipped > 0; skipped--)
                 place = Tree<T, NoValue>.DiscardAndStep(set._handle, place);
             place = place.Leaf == null ? default : place.After;
         }
@@ -238,33 +238,33 @@ public readonly unsafe partial struct DynamicSortedSet<T>
         return false;
     }
 
-    /// <summary>Whether the items match all the elements, and whether one is a stranger, which matches none.</summary>
+    /// <summary>Whether the items match all the elements, and whether one of them matches none.</summary>
     private static (bool HasAll, bool HasStranger) Match(
-        DynamicSortedSet<T> set, IEnumerable<T> items, bool stopAtStranger)
+        DynamicSortedSet<T> set, IEnumerable<T> items, bool stopAtUnmatched)
     {
         using var found = new Borrowed(set.Comparer);
-        bool stranger = FindAll(set, items, found.Set, stopAtStranger);
-        return (found.Set.Count == set.Count, stranger);
+        bool unmatched = FindAll(set, items, found.Set, stopAtUnmatched);
+        return (found.Set.Count == set.Count, unmatched);
     }
 
-    /// <summary>Collects the elements that the items match, and tells whether there was a stranger.</summary>
+    /// <summary>Collects the elements that the items match, and tells whether an item matched none.</summary>
     private static bool FindAll(
-        DynamicSortedSet<T> set, IEnumerable<T> items, DynamicSortedSet<T> found, bool stopAtStranger)
+        DynamicSortedSet<T> set, IEnumerable<T> items, DynamicSortedSet<T> found, bool stopAtUnmatched)
     {
         var guard = new Guard(set._handle);
-        bool stranger = false;
+        bool unmatched = false;
         foreach (T item in items)
         {
             if (set.TryGetValue(item, out T element))
                 Tree<T, NoValue>.FindOrAppend(found._handle, element);
             else
-                stranger = true;
-            if (stranger && stopAtStranger)
+                unmatched = true;
+            if (unmatched && stopAtUnmatched)
                 break;
         }
 
         guard.Check();
-        return stranger;
+        return unmatched;
     }
 
     /// <summary>A copy of this set, since user code may free the memory that the original lies in.</summary>

@@ -1,9 +1,9 @@
 namespace SmartBlocks.Containers.Ordered;
 
-/// <summary>The start of the buffer of a tree that has pages. It hands out their nodes.</summary>
+/// <summary>The start of the buffer of a tree that has chunks. It hands out their nodes.</summary>
 internal unsafe struct NodePool
 {
-    public PageList Pages;
+    public ChunkList Chunks;
 
     /// <summary>The root and the outermost leaves, or null in an empty tree.</summary>
     public Node* Root, First, Last;
@@ -13,7 +13,7 @@ internal unsafe struct NodePool
 
     private Node* _free;
 
-    // Nodes are cut from the pages in order. These are the number of pages begun, and the rest of the last of them.
+    // Nodes are cut from the chunks in order. These are the number of chunks begun, and the rest of the last of them.
     private int _begun;
     private byte* _rest, _end;
 
@@ -30,8 +30,8 @@ internal unsafe struct NodePool
 
         if (_rest == _end)
         {
-            _rest = Pages[_begun].Raw.Pointer;
-            _end = _rest + Pages[_begun++].Raw.Size;
+            _rest = Chunks[_begun].Raw.Pointer;
+            _end = _rest + Chunks[_begun++].Raw.Size;
         }
 
         _rest += bytes;
@@ -47,9 +47,9 @@ internal unsafe struct NodePool
     }
 
     /// <summary>Frees all the nodes at once.</summary>
-    public void Rewind(long nodes) => this = new() { Pages = Pages, Spare = nodes };
+    public void Rewind(long nodes) => this = new() { Chunks = Chunks, Spare = nodes };
 
-    /// <summary>How many bytes of a page have been cut into nodes.</summary>
-    public readonly long UsedOf(int page) =>
-        page >= _begun ? 0 : page == _begun - 1 ? _rest - Pages[page].Raw.Pointer : Pages[page].Raw.Size;
+    /// <summary>How many bytes of a chunk have been cut into nodes.</summary>
+    public readonly long UsedOf(int chunk) =>
+        chunk >= _begun ? 0 : chunk == _begun - 1 ? _rest - Chunks[chunk].Raw.Pointer : Chunks[chunk].Raw.Size;
 }

@@ -89,7 +89,7 @@ internal static unsafe partial class Tree<TKey, TValue>
         Node.AddEntries(header, leaf, -1);
         if (place.Index == 0 && count != 0)
             Nodes.CopyFirstKeyUp(leaf);
-        bool isThin = count < Nodes.MinEntries && header->HasPages
+        bool isThin = count < Nodes.MinEntries && header->HasChunks
             && (count == 0 || (leaf->Previous != null && leaf->Next != null));
         return (isThin ? Nodes.Refill(header->Pool, leaf, place.Index) : new(leaf, place.Index)).Entry;
     }

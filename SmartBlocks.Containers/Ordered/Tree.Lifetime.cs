@@ -55,20 +55,20 @@ internal static unsafe partial class Tree<TKey, TValue>
             TreeHeader.Of(handle)->Forget();
     }
 
-    // It goes by pages and follows no link, since some pages may have been released in bulk.
+    // It goes by chunks and follows no link, since some chunks may have been released in bulk.
     private static void DisposeEntries(Header* copy)
     {
         ExceptionDispatchInfo? failure = null;
         var header = (TreeHeader*)copy;
 
         // A first leaf that the allocator has only just served holds nothing that makes sense.
-        if (!header->HasPages && header->Count != 0)
+        if (!header->HasChunks && header->Count != 0)
             DisposeNode(header->Buffer, header->OnlyLeaf, ref failure);
-        for (int index = 0; header->HasPages && header->Buffer.IsAlive && header->Pool->UsedOf(index) != 0; index++)
+        for (int index = 0; header->HasChunks && header->Buffer.IsAlive && header->Pool->UsedOf(index) != 0; index++)
         {
-            Block<byte> page = header->Pool->Pages[index];
+            Block<byte> chunk = header->Pool->Chunks[index];
             for (long offset = 0, used = header->Pool->UsedOf(index); offset < used; offset += Nodes.NodeBytes)
-                DisposeNode(page, (Node*)(page.Raw.Pointer + offset), ref failure);
+                DisposeNode(chunk, (Node*)(chunk.Raw.Pointer + offset), ref failure);
         }
 
         if (header->Buffer.IsAlive)

@@ -120,7 +120,7 @@ internal static unsafe partial class Tree<TKey, TValue> where TKey : unmanaged w
 #if NET
         // The first two tests stand here, so that the compiler drops this branch before it inlines anything in it.
         if (Vector256.IsHardwareAccelerated && Vector256<TKey>.IsSupported
-            && header->HasPages && !PlainOrder<TKey>.IsNaN(key))
+            && header->HasChunks && !PlainOrder<TKey>.IsNaN(key))
         {
             while (node->Height != 0)
             {

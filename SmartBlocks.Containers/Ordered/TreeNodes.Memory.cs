@@ -4,8 +4,8 @@ namespace SmartBlocks.Containers.Ordered;
 internal readonly unsafe partial struct TreeNodes
 {
     private const int FirstLeaf = 4;
-    private const int FirstPage = 3;
-    private const int MaxPageBytes = 32 << 10;
+    private const int FirstChunk = 3;
+    private const int MaxChunkBytes = 32 << 10;
 
     /// <summary>Makes room for a number of entries, in whatever order they come and go.</summary>
     public bool TryReserve(Handle handle, long capacity, delegate*<Header*, void> empty, bool orThrow)
@@ -16,8 +16,8 @@ internal readonly unsafe partial struct TreeNodes
             return true;
         if (capacity <= LeafCapacity)
             return TryGrowLeaf(handle, (int)capacity, empty, orThrow);
-        return header->HasPages
-            ? TryAddPage(handle, NodesFor(capacity) - header->Nodes, orThrow)
+        return header->HasChunks
+            ? TryAddChunk(handle, NodesFor(capacity) - header->Nodes, orThrow)
             : TryRebuild(handle, 0, NodesFor(capacity), orThrow);
     }
 
@@ -25,7 +25,7 @@ internal readonly unsafe partial struct TreeNodes
     public bool TryReserveMore(Handle handle, long count, delegate*<Header*, void> empty, bool orThrow)
     {
         TreeHeader* header = TreeHeader.Of(handle);
-        if (header->HasPages && header->Count != 0)
+        if (header->HasChunks && header->Count != 0)
         {
             // Each may split a node on every level that there is now, and add one above them.
             long nodes = count * (header->Root->Height + 3);
@@ -41,7 +41,7 @@ internal readonly unsafe partial struct TreeNodes
     {
         TreeHeader* header = TreeHeader.Of(handle);
         long count = header->Count, nodes = NodesAbout((count + LeafCapacity - 1) / LeafCapacity);
-        if (count > LeafCapacity ? nodes >= header->Nodes : count >= header->Capacity && !header->HasPages)
+        if (count > LeafCapacity ? nodes >= header->Nodes : count >= header->Capacity && !header->HasChunks)
             return;
         if (count == 0)
             Handle.ReleaseBuffer(handle);
@@ -76,52 +76,54 @@ internal readonly unsafe partial struct TreeNodes
     private bool TryReserveNodes(in Handle handle, long nodes, bool orThrow)
     {
         long missing = nodes - TreeHeader.Of(handle)->Pool->Spare;
-        return missing <= 0 || TryAddPage(handle, missing, orThrow);
+        return missing <= 0 || TryAddChunk(handle, missing, orThrow);
     }
 
-    /// <summary>Adds a page of at least so many nodes.</summary>
-    private bool TryAddPage(in Handle handle, long nodes, bool orThrow)
+    /// <summary>Adds a chunk of at least so many nodes.</summary>
+    private bool TryAddChunk(in Handle handle, long nodes, bool orThrow)
     {
         TreeHeader* header = TreeHeader.Of(handle);
         NodePool* pool = header->Pool;
-        nodes = Math.Max(nodes, Math.Min(header->Nodes / 2, MaxPageBytes / NodeBytes));
-        Layout ofPool = pool->Pages.HasRoomAbove(pool + 1)
+        nodes = Math.Max(nodes, Math.Min(header->Nodes / 2, MaxChunkBytes / NodeBytes));
+        Layout ofPool = pool->Chunks.HasRoomAbove(pool + 1)
             ? default
-            : PageList.DirectoryLayout(sizeof(NodePool), 4L * pool->Pages.Count);
+            : ChunkList.DirectoryLayout(sizeof(NodePool), 4L * pool->Chunks.Count);
         using var growth = new Growth(handle);
         if (!growth.TryAllocate(ofPool, LayoutOf(nodes, NodeBytes), orThrow))
             return false;
 
-        growth.Commit(PageUse.Kept);
+        growth.Commit(ChunkUse.Kept);
         if (header->Pool != pool)
         {
             *header->Pool = *pool;
-            header->Pool->Pages.MoveTo(header->Buffer);
+            header->Pool->Chunks.MoveTo(header->Buffer);
         }
 
-        AddPage(header, growth.Page, nodes);
+        AddChunk(header, growth.Chunk, nodes);
         return true;
     }
 
-    private void AddPage(TreeHeader* header, in Block<byte> page, long nodes)
+    private void AddChunk(TreeHeader* header, in Block<byte> chunk, long nodes)
     {
-        header->Pool->Pages.Push(page);
+        header->Pool->Chunks.Push(chunk);
         header->Pool->Spare += nodes;
         header->Nodes += nodes;
         header->Capacity = EntriesFor(header->Nodes);
     }
 
-    /// <summary>Moves the entries to a page of so many nodes; or, for none, to one leaf of this capacity.</summary>
+    /// <summary>Moves the entries to a chunk of so many nodes; or, for none, to one leaf of this capacity.</summary>
     private bool TryRebuild(in Handle handle, int capacity, long nodes, bool orThrow)
     {
-        Layout ofBuffer = nodes == 0 ? LayoutOf(1, LeafBytes(capacity)) : PageList.DirectoryLayout(sizeof(NodePool), 2);
+        Layout ofBuffer = nodes == 0
+            ? LayoutOf(1, LeafBytes(capacity))
+            : ChunkList.DirectoryLayout(sizeof(NodePool), 2);
         using var growth = new Growth(handle);
         if (!growth.TryAllocate(ofBuffer, LayoutOf(nodes, NodeBytes), orThrow))
             return false;
 
         TreeHeader* header = TreeHeader.Of(handle);
         Node* old = header->First.Leaf;
-        growth.Commit(nodes == 0 ? PageUse.None : PageUse.New);
+        growth.Commit(nodes == 0 ? ChunkUse.None : ChunkUse.New);
         header->Count = header->Nodes = 0;
         if (nodes == 0)
         {
@@ -131,8 +133,8 @@ internal readonly unsafe partial struct TreeNodes
         else
         {
             *header->Pool = default;
-            header->Pool->Pages.Start(handle, header->Buffer);
-            AddPage(header, growth.Page, nodes);
+            header->Pool->Chunks.Start(handle, header->Buffer);
+            AddChunk(header, growth.Chunk, nodes);
         }
 
         for (; old != null; old = old->Next)

@@ -8,18 +8,18 @@ internal readonly unsafe partial struct TreeNodes
     public Place MakeRoom(in Handle handle, Place place, void* key, delegate*<Header*, void> empty, bool orThrow)
     {
         TreeHeader* header = TreeHeader.Of(handle);
-        if (!header->HasPages && header->Count == header->Capacity)
+        if (!header->HasChunks && header->Count == header->Capacity)
         {
             // The entries stay in one leaf, at the same indices.
             bool grew = header->Count < LeafCapacity
                 ? TryGrowLeaf(handle, Math.Clamp(2 * (int)header->Count, FirstLeaf, LeafCapacity), empty, orThrow)
-                : TryRebuild(handle, 0, FirstPage, orThrow);
+                : TryRebuild(handle, 0, FirstChunk, orThrow);
             if (!grew)
                 return default;
             place = new(header->First.Leaf, place.Index);
         }
 
-        return header->HasPages && !TryReserveNodes(handle, NodesToSplit(place.Leaf), orThrow)
+        return header->HasChunks && !TryReserveNodes(handle, NodesToSplit(place.Leaf), orThrow)
             ? default
             : RoomAt(header, place, (byte*)key);
     }
@@ -52,7 +52,7 @@ internal readonly unsafe partial struct TreeNodes
         NodePool* pool = header->Pool;
         if (place.Leaf != null)
             return place.HasRoom ? place : Split(pool, place.Leaf, place.Index, key);
-        if (header->HasPages)
+        if (header->HasChunks)
             pool->Root = pool->First = pool->Last = NewNode(pool, 0);
         return new(header->Root, 0);
     }

@@ -9,7 +9,7 @@ namespace SmartBlocks.Containers;
 /// <para>
 /// These rare cases hold for the other containers too. A composed allocator may serve the header and the buffer from
 /// different children. If just the buffer is released in bulk, the container is stale; Dispose then frees the header,
-/// but cannot reach the elements or the pages of a slot map or tree. If just the header is released, the buffer stays
+/// but cannot reach the elements or the chunks of a slot map or tree. If just the header is released, the buffer stays
 /// allocated until its allocator is disposed, so dispose the container first.
 /// </para>
 /// <para>

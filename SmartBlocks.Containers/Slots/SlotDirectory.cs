@@ -1,18 +1,18 @@
 namespace SmartBlocks.Containers.Slots;
 
-/// <summary>The start of a slot map's buffer. A table of pages follows, then the live bits, then the blocks.</summary>
+/// <summary>The start of a slot map's buffer. A table of chunks follows, then the live bits, then the blocks.</summary>
 internal unsafe struct SlotDirectory
 {
     /// <summary>Ends the list of vacant slots.</summary>
     public const int None = int.MaxValue;
 
-    public PageList Pages;
+    public ChunkList Chunks;
     public ulong* Words;
 
     /// <summary>How many slots this directory could describe.</summary>
     public int Room;
 
-    /// <summary>How many slots the pages have.</summary>
+    /// <summary>How many slots the chunks have.</summary>
     public int Slots;
 
     /// <summary>The slots below this have had a key, also if a Clear has since put them out of use.</summary>

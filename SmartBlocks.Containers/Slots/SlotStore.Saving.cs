@@ -33,7 +33,7 @@ internal static unsafe partial class SlotStore<T>
         if (floor > MaxFloor || (floor == 0 && count != 0))
             throw Fail.BadSavedKeys($"{floor} cannot be the generation of new slots");
 
-        // Page by page, as the saved map grew, so that TrimExcess can give as much back.
+        // Chunk by chunk, as the saved map grew, so that TrimExcess can give as much back.
         SlotHeader* header = SlotHeader.Of(handle);
         header->Floor = floor == 0 ? SlotHeader.NoFloor : floor;
         while (header->Capacity < count)

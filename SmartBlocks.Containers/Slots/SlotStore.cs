@@ -15,7 +15,7 @@ internal static unsafe partial class SlotStore<T> where T : unmanaged
 
     /// <summary>The slot with an index below the directory's number of slots.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Slot* At(SlotDirectory* directory, int index) => TableOf(directory)[PageOf(index)] + (uint)index;
+    public static Slot* At(SlotDirectory* directory, int index) => TableOf(directory)[ChunkOf(index)] + (uint)index;
 
     /// <summary>The slot that holds the key's value, or null.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -77,7 +77,7 @@ internal static unsafe partial class SlotStore<T> where T : unmanaged
         SlotDirectory* directory = header->Directory;
         if (header->Count == 0 || (index = directory->Live.Next(index)) < 0)
             return default;
-        int rest = Math.Min(EndOfPage(index) - index, 64);
+        int rest = Math.Min(EndOfChunk(index) - index, 64);
         return new(At(directory, index), directory->Live.From(index) & (ulong.MaxValue >> (64 - rest)));
     }
 
@@ -110,9 +110,9 @@ internal static unsafe partial class SlotStore<T> where T : unmanaged
         ExceptionDispatchInfo? failure = null;
         var header = (SlotHeader*)copy;
         SlotDirectory* directory = header->Directory;
-        for (int page = 0, start = 0; header->Buffer.IsAlive && start < header->Used; page++)
+        for (int chunk = 0, start = 0; header->Buffer.IsAlive && start < header->Used; chunk++)
         {
-            Block<byte> block = directory->Pages[page];
+            Block<byte> block = directory->Chunks[chunk];
             int end = start + SlotsOf(block);
             for (int index = start; header->Buffer.IsAlive && block.IsAlive; index++)
             {
@@ -199,14 +199,14 @@ internal static unsafe partial class SlotStore<T> where T : unmanaged
         header->Capacity = directory->Slots;
     }
 
-    /// <summary>Each entry is where slot 0 would lie if the page reached that far down.</summary>
+    /// <summary>Each entry is where slot 0 would lie if the chunk reached that far down.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static Slot** TableOf(SlotDirectory* directory) => (Slot**)(directory + 1);
 
-    /// <summary>Pages double in size up to a limit. One term or the other grows wherever a page begins.</summary>
+    /// <summary>Chunks double in size up to a limit. One term or the other grows wherever a chunk begins.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static nint PageOf(int index) =>
-        (nint)(((uint)index >> s_pageShift) + (uint)BitOperations.Log2((uint)index | (FirstPage - 1)));
+    private static nint ChunkOf(int index) =>
+        (nint)(((uint)index >> s_chunkShift) + (uint)BitOperations.Log2((uint)index | (FirstChunk - 1)));
 
     internal struct Slot
     {

@@ -2,7 +2,7 @@ using SmartBlocks.Core;
 
 namespace SmartBlocks.Containers.Storage;
 
-/// <summary>Gives a container a new buffer, a new page or both, for the length of a <c>using</c>.</summary>
+/// <summary>Gives a container a new buffer, a new chunk or both, for the length of a <c>using</c>.</summary>
 /// <remarks>
 /// The caller allocates, fills the new blocks, commits, and sets its own fields of the header. Until the commit the
 /// container is only read, so a refusal or an exception loses nothing, and the new blocks are freed. After it the old
@@ -13,7 +13,7 @@ internal unsafe struct Growth : IDisposable
     private readonly Handle _handle;
     private readonly Guard _guard;
     private Block<byte> _buffer;
-    private Block<byte> _page;
+    private Block<byte> _chunk;
     private Header _old;
     private bool _isCommitted;
 
@@ -27,15 +27,15 @@ internal unsafe struct Growth : IDisposable
     /// <summary>The new buffer, whose bytes are unspecified.</summary>
     public readonly Block<byte> Buffer => _buffer;
 
-    /// <summary>The new page, for <see cref="PageList.Push"/> after the commit.</summary>
-    public readonly Block<byte> Page => _page;
+    /// <summary>The new chunk, for <see cref="ChunkList.Push"/> after the commit.</summary>
+    public readonly Block<byte> Chunk => _chunk;
 
     /// <summary>Allocates the buffer. On true it is alive, and the container is as it was.</summary>
     public bool TryAllocate(Layout buffer, bool orThrow) => TryAllocate(buffer, orThrow, ref _buffer);
 
-    /// <summary>Allocates the page and the buffer, leaving out one of size 0.</summary>
-    public bool TryAllocate(Layout buffer, Layout page, bool orThrow) =>
-        TryAllocate(page, orThrow, ref _page) && TryAllocate(buffer, orThrow, ref _buffer);
+    /// <summary>Allocates the chunk and the buffer, leaving out one of size 0.</summary>
+    public bool TryAllocate(Layout buffer, Layout chunk, bool orThrow) =>
+        TryAllocate(chunk, orThrow, ref _chunk) && TryAllocate(buffer, orThrow, ref _buffer);
 
     /// <summary>Throws if user code has changed the container, or released it or a new block.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -43,15 +43,15 @@ internal unsafe struct Growth : IDisposable
     {
         _guard.Check();
         _buffer.Raw.ThrowIfStale();
-        _page.Raw.ThrowIfStale();
+        _chunk.Raw.ThrowIfStale();
     }
 
     /// <summary>
     /// Makes the new buffer the container's, if there is one, and advances the version. No user code may run from here
-    /// to the end of the <c>using</c>, until which the old buffer and its pages stay readable.
+    /// to the end of the <c>using</c>, until which the old buffer and its chunks stay readable.
     /// </summary>
-    /// <param name="pages">What the new buffer has to do with pages.</param>
-    public void Commit(PageUse pages = PageUse.None)
+    /// <param name="chunks">What the new buffer has to do with chunks.</param>
+    public void Commit(ChunkUse chunks = ChunkUse.None)
     {
         _isCommitted = true;
         if (_buffer.Raw.Cell == null)
@@ -60,8 +60,8 @@ internal unsafe struct Growth : IDisposable
             return;
         }
 
-        _old = _handle.Replace(_buffer, pages != PageUse.None);
-        if (pages == PageUse.Kept)
+        _old = _handle.Replace(_buffer, chunks != ChunkUse.None);
+        if (chunks == ChunkUse.Kept)
             _old.State = BufferState.None;
     }
 
@@ -72,7 +72,7 @@ internal unsafe struct Growth : IDisposable
     {
         if (!_isCommitted)
         {
-            Handle.FreeBlock(_page, Handle.FreeBlock(_buffer, null))?.Throw();
+            Handle.FreeBlock(_chunk, Handle.FreeBlock(_buffer, null))?.Throw();
         }
         else if (_old.Buffer.Raw.Cell != null)
         {
@@ -99,15 +99,15 @@ internal unsafe struct Growth : IDisposable
     }
 }
 
-/// <summary>What a new buffer has to do with pages.</summary>
-internal enum PageUse
+/// <summary>What a new buffer has to do with chunks.</summary>
+internal enum ChunkUse
 {
     /// <summary>It has none. Those of the old buffer are freed.</summary>
     None,
 
-    /// <summary>It begins with a new <see cref="PageList"/>. The pages of the old buffer are freed.</summary>
+    /// <summary>It begins with a new <see cref="ChunkList"/>. The chunks of the old buffer are freed.</summary>
     New,
 
-    /// <summary>It begins with a <see cref="PageList"/> that has taken over any pages of the old buffer.</summary>
+    /// <summary>It begins with a <see cref="ChunkList"/> that has taken over any chunks of the old buffer.</summary>
     Kept,
 }

@@ -37,14 +37,14 @@ internal readonly unsafe partial struct Handle
     /// Makes <paramref name="buffer"/> the container's, advances the version, and returns the header as it was. It runs
     /// no user code.
     /// </summary>
-    public Header Replace(in Block<byte> buffer, bool hasPages)
+    public Header Replace(in Block<byte> buffer, bool hasChunks)
     {
         Header* header = OpenToChangeBuffer();
         Untie();
         Header old = *header;
         Watch.Tie(buffer.Raw, _block.Raw);
         header->Buffer.Raw = buffer.Raw.Copy();
-        header->State = hasPages ? BufferState.HasPages : BufferState.None;
+        header->State = hasChunks ? BufferState.HasChunks : BufferState.None;
         header->Version++;
         return old;
     }
@@ -175,7 +175,7 @@ internal readonly unsafe partial struct Handle
         byte* own = (byte*)header + Header.OwnOffset;
         Unsafe.InitBlockUnaligned(header, 0, Header.VersionOffset);
         header->Buffer.Raw.Pointer = own;
-        header->State &= ~BufferState.HasPages;
+        header->State &= ~BufferState.HasChunks;
         header->Version++;
         return contents;
     }

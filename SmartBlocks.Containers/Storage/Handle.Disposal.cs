@@ -8,7 +8,7 @@ namespace SmartBlocks.Containers.Storage;
 // holds. It must go on after an element that throws, and stop once the buffer is no longer alive.
 internal readonly unsafe partial struct Handle
 {
-    /// <summary>Disposes the elements, and frees the pages, the buffer, the header and the comparer's slot.</summary>
+    /// <summary>Disposes the elements, and frees the chunks, the buffer, the header and the comparer's slot.</summary>
     /// <param name="empty">Null where the elements are not disposable.</param>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Dispose(delegate*<Header*, void> empty)
@@ -54,11 +54,11 @@ internal readonly unsafe partial struct Handle
         failure?.Throw();
     }
 
-    /// <summary>Frees the buffer, with its pages, of a copy of a header. It returns the first failure.</summary>
+    /// <summary>Frees the buffer, with its chunks, of a copy of a header. It returns the first failure.</summary>
     public static ExceptionDispatchInfo? FreeBuffer(Header* copy, ExceptionDispatchInfo? failure)
     {
-        if ((copy->State & BufferState.HasPages) != 0)
-            failure = PageList.FreePages(copy->Buffer, failure);
+        if ((copy->State & BufferState.HasChunks) != 0)
+            failure = ChunkList.FreeChunks(copy->Buffer, failure);
         return FreeBlock(copy->Buffer, failure);
     }
 

@@ -53,6 +53,6 @@ internal enum BufferState : byte
     /// <summary>The container's disposal has begun, so it gets no other buffer.</summary>
     Freeing = 2,
 
-    /// <summary>The buffer begins with a <see cref="PageList"/>, whose blocks are freed with it.</summary>
-    HasPages = 4,
+    /// <summary>The buffer begins with a <see cref="ChunkList"/>, whose blocks are freed with it.</summary>
+    HasChunks = 4,
 }

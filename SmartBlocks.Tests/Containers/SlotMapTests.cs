@@ -136,12 +136,12 @@ public sealed unsafe class SlotMapTests
     }
 
     [TestMethod]
-    public void DiesWithAnyOneOfItsPages()
+    public void DiesWithAnyOneOfItsChunks()
     {
         using var arena = new ArenaAllocator();
         using var stats = new StatsAllocator(SystemAllocator.Shared);
 
-        // Only the fourth page, of 16 slots, has this size.
+        // Only the fourth chunk, of 16 slots, has this size.
         using var inner = new Segregator(256, arena, stats, leaveOpen: true);
         using var split = new Segregator(255, stats, inner, leaveOpen: true);
         var map = DynamicSlotMap<Tracked>.New(split);
@@ -154,7 +154,7 @@ public sealed unsafe class SlotMapTests
     }
 
     [TestMethod]
-    public void SurvivesTheLossOfAPageThatItGaveBack()
+    public void SurvivesTheLossOfAChunkThatItGaveBack()
     {
         using var arena = new ArenaAllocator();
         using var map = DynamicSlotMap<int>.WithCapacity(arena, 4);

@@ -298,7 +298,7 @@ public sealed class SortedSafetyTests : IDisposable
     [DataRow("add")]
     [DataRow("trim")]
     [DataRow("dispose")]
-    public void SurvivesAnAllocatorThatMeddlesWithManyPages(string deed)
+    public void SurvivesAnAllocatorThatMeddlesWithManyChunks(string deed)
     {
         for (int moment = 0; ; moment++)
         {
@@ -327,7 +327,7 @@ public sealed class SortedSafetyTests : IDisposable
     }
 
     [TestMethod]
-    public void DiesWithSomeOfItsPages()
+    public void DiesWithSomeOfItsChunks()
     {
         using var arena = new ArenaAllocator();
         using var split = new Segregator(4000, _stats, arena, leaveOpen: true);

@@ -111,8 +111,8 @@ public sealed unsafe class TableCostTests
         for (int miss = -10_000; miss < 0; miss++)
         {
             uint hash = (uint)Equality<int>.HashOf(miss);
-            for (long at = hash & table->HomeMask; table->Groups[at].Passes != 0 && visits < 1e6; visits++)
-                at = Group.After(at, hash, table->HomeMask);
+            for (long at = hash & table->GroupMask; table->Groups[at].Passes != 0 && visits < 1e6; visits++)
+                at = Group.After(at, hash, table->GroupMask);
         }
 
         Console.WriteLine($"Groups for each miss among {count}: {visits / 10_000:F2}");

@@ -20,7 +20,7 @@ internal static unsafe class TreeCheck<TKey, TValue> where TKey : unmanaged wher
         Assert.IsTrue(Visit(root, ref last, ref nodes, ref entries) == header->First.Leaf);
         Assert.IsTrue(last == header->Last.Leaf && last->Next == null);
         Assert.AreEqual(header->Count, entries);
-        if (header->HasPages)
+        if (header->HasChunks)
         {
             Assert.AreEqual(header->Nodes, nodes + header->Pool->Spare);
             Assert.IsLessThanOrEqualTo(Nodes.NodesFor(entries), nodes);

@@ -3,17 +3,17 @@ using SmartBlocks.Core;
 
 namespace SmartBlocks.Containers.Slots;
 
-// Gaining and giving back slots. A block holds one page, or several if they were reserved together.
+// Gaining and giving back slots. A block holds one chunk, or several if they were reserved together.
 internal static unsafe partial class SlotStore<T>
 {
-    private const int FirstPage = 4;
-    private const int MaxPageBytes = 32 << 10;
-    private const int MaxSlots = int.MaxValue - MaxPageBytes + 1;
+    private const int FirstChunk = 4;
+    private const int MaxChunkBytes = 32 << 10;
+    private const int MaxSlots = int.MaxValue - MaxChunkBytes + 1;
 
     /// <summary>A slot that is this worn is never trimmed away, which leaves every new slot 2^30 generations.</summary>
     private const uint MaxFloor = 3u << 30;
 
-    private static readonly int s_pageShift = BitOperations.Log2((uint)(MaxPageBytes / sizeof(Slot)) | FirstPage);
+    private static readonly int s_chunkShift = BitOperations.Log2((uint)(MaxChunkBytes / sizeof(Slot)) | FirstChunk);
 
     [MethodImpl(MethodImplOptions.NoInlining)]
     public static bool TryReserve(in Handle map, long capacity, bool orThrow)
@@ -28,7 +28,7 @@ internal static unsafe partial class SlotStore<T>
         if (capacity - header->Capacity > MaxSlots - start)
             return orThrow ? throw Fail.TooManySlots(MaxSlots) : false;
 
-        int end = EndOfPage(start + (int)(capacity - header->Capacity) - 1);
+        int end = EndOfChunk(start + (int)(capacity - header->Capacity) - 1);
         Layout ofDirectory = end > room ? DirectoryLayout(room = RoomFor(end)) : default;
         using var growth = new Growth(handle);
         if (!growth.TryAllocate(ofDirectory, Layout.For<Slot>(end - start, 0), orThrow))
@@ -36,12 +36,12 @@ internal static unsafe partial class SlotStore<T>
 
         if (ofDirectory.Size != 0)
             FillDirectory(handle, growth.Buffer, room);
-        growth.Commit(PageUse.Kept);
+        growth.Commit(ChunkUse.Kept);
         SlotDirectory* directory = header->Directory;
-        directory->Pages.Push(growth.Page);
+        directory->Chunks.Push(growth.Chunk);
         directory->Slots = end;
-        for (nint entry = PageOf(start); entry <= PageOf(end - 1); entry++)
-            TableOf(directory)[entry] = (Slot*)growth.Page.Raw.Pointer - start;
+        for (nint entry = ChunkOf(start); entry <= ChunkOf(end - 1); entry++)
+            TableOf(directory)[entry] = (Slot*)growth.Chunk.Raw.Pointer - start;
         header->Capacity += end - start;
         return true;
     }
@@ -54,9 +54,9 @@ internal static unsafe partial class SlotStore<T>
             return;
         SlotDirectory* directory = header->Directory;
         int keep = directory->Slots;
-        for (int page = directory->Pages.Count - 1; page >= 0; page--)
+        for (int chunk = directory->Chunks.Count - 1; chunk >= 0; chunk--)
         {
-            int start = keep - SlotsOf(directory->Pages[page]);
+            int start = keep - SlotsOf(directory->Chunks[chunk]);
             if (directory->Live.Next(start) >= 0 || !TryForget(header, start))
                 break;
             keep = start;
@@ -67,12 +67,12 @@ internal static unsafe partial class SlotStore<T>
         Unlist(directory, keep);
         while (directory->Slots > keep)
         {
-            Block<byte> page = directory->Pages.Pop();
-            directory->Slots -= SlotsOf(page);
-            header->Capacity -= SlotsOf(page);
+            Block<byte> chunk = directory->Chunks.Pop();
+            directory->Slots -= SlotsOf(chunk);
+            header->Capacity -= SlotsOf(chunk);
             header->Version++;
             var guard = new Guard(handle);
-            Handle.FreeBlock(page, null)?.Throw();
+            Handle.FreeBlock(chunk, null)?.Throw();
             guard.Check();
         }
 
@@ -81,7 +81,7 @@ internal static unsafe partial class SlotStore<T>
         if (room < directory->Room && growth.TryAllocate(DirectoryLayout(room), orThrow: false))
         {
             FillDirectory(handle, growth.Buffer, room);
-            growth.Commit(PageUse.Kept);
+            growth.Commit(ChunkUse.Kept);
         }
     }
 
@@ -128,13 +128,13 @@ internal static unsafe partial class SlotStore<T>
         {
             header->Floor = SlotHeader.FloorOf(handle);
             *directory = new() { FirstVacant = SlotDirectory.None };
-            directory->Pages.Start(handle, buffer);
+            directory->Chunks.Start(handle, buffer);
         }
         else
         {
             *directory = *header->Directory;
-            directory->Pages.MoveTo(buffer);
-            long entries = directory->Slots == 0 ? 0 : PageOf(directory->Slots - 1) + 1;
+            directory->Chunks.MoveTo(buffer);
+            long entries = directory->Slots == 0 ? 0 : ChunkOf(directory->Slots - 1) + 1;
             Bytes.Copy(TableOf(header->Directory), TableOf(directory), entries * sizeof(nint));
         }
 
@@ -144,24 +144,24 @@ internal static unsafe partial class SlotStore<T>
         directory->Live.Start(words, header->Used);
     }
 
-    private static int SlotsOf(in Block<byte> page) => (int)(page.Raw.Size / sizeof(Slot));
+    private static int SlotsOf(in Block<byte> chunk) => (int)(chunk.Raw.Size / sizeof(Slot));
 
-    private static int EndOfPage(int index) => index < FirstPage
-        ? FirstPage
-        : (index | ((1 << Math.Min(BitOperations.Log2((uint)index), s_pageShift)) - 1)) + 1;
+    private static int EndOfChunk(int index) => index < FirstChunk
+        ? FirstChunk
+        : (index | ((1 << Math.Min(BitOperations.Log2((uint)index), s_chunkShift)) - 1)) + 1;
 
-    /// <summary>A directory grows fourfold, since it is tiny beside its pages.</summary>
+    /// <summary>A directory grows fourfold, since it is tiny beside its chunks.</summary>
     private static int RoomFor(int slots)
     {
-        long room = 4 * FirstPage;
+        long room = 4 * FirstChunk;
         while (room < slots)
             room *= 4;
         return (int)Math.Min(room, MaxSlots);
     }
 
     private static long OffsetOfWords(int room) =>
-        (sizeof(SlotDirectory) + ((PageOf(room - 1) + 1) * sizeof(nint)) + 7) & ~7;
+        (sizeof(SlotDirectory) + ((ChunkOf(room - 1) + 1) * sizeof(nint)) + 7) & ~7;
 
     private static Layout DirectoryLayout(int room) =>
-        PageList.DirectoryLayout(OffsetOfWords(room) + (LiveBits.WordsFor(room) * sizeof(ulong)), PageOf(room - 1));
+        ChunkList.DirectoryLayout(OffsetOfWords(room) + (LiveBits.WordsFor(room) * sizeof(ulong)), ChunkOf(room - 1));
 }

@@ -3,12 +3,12 @@ using SmartBlocks.Core;
 
 namespace SmartBlocks.Containers.Storage;
 
-/// <summary>The blocks of a container whose elements lie outside its buffer, in pages that never move.</summary>
+/// <summary>The blocks of a container whose elements lie outside its buffer, in chunks that never move.</summary>
 /// <remarks>
-/// The buffer, then called the directory, begins with this struct and ends with the pages' blocks, the first page's
-/// last. Each page is tied to the header as the buffer is, so the one check of the header covers them all.
+/// The buffer, then called the directory, begins with this struct and ends with the chunks' blocks, the first chunk's
+/// last. Each chunk is tied to the header as the buffer is, so the one check of the header covers them all.
 /// </remarks>
-internal unsafe struct PageList
+internal unsafe struct ChunkList
 {
     private RawBlock _header;
     private Block<byte>* _end;
@@ -18,15 +18,15 @@ internal unsafe struct PageList
     public readonly ref readonly Block<byte> this[int index] => ref _end[-1 - index];
 
     /// <summary>The layout of a directory that has <paramref name="front"/> bytes before its blocks.</summary>
-    public static Layout DirectoryLayout(long front, long pages) =>
-        Layout.For<long>(((front + 7) / 8) + (pages * sizeof(Block<byte>) / 8), 0);
+    public static Layout DirectoryLayout(long front, long chunks) =>
+        Layout.For<long>(((front + 7) / 8) + (chunks * sizeof(Block<byte>) / 8), 0);
 
-    /// <summary>Frees the pages of a directory that no container holds, for as long as that is alive.</summary>
-    public static ExceptionDispatchInfo? FreePages(Block<byte> directory, ExceptionDispatchInfo? failure)
+    /// <summary>Frees the chunks of a directory that no container holds, for as long as that is alive.</summary>
+    public static ExceptionDispatchInfo? FreeChunks(Block<byte> directory, ExceptionDispatchInfo? failure)
     {
-        var pages = (PageList*)directory.Raw.Pointer;
-        while (directory.IsAlive && pages->Count != 0)
-            failure = Handle.FreeBlock(pages->Pop(), failure);
+        var chunks = (ChunkList*)directory.Raw.Pointer;
+        while (directory.IsAlive && chunks->Count != 0)
+            failure = Handle.FreeBlock(chunks->Pop(), failure);
         return failure;
     }
 
@@ -50,19 +50,19 @@ internal unsafe struct PageList
     /// <summary>Whether another block fits without reaching below <paramref name="front"/>.</summary>
     public readonly bool HasRoomAbove(void* front) => _end - Count - 1 >= front;
 
-    public void Push(in Block<byte> page)
+    public void Push(in Block<byte> chunk)
     {
-        Watch.Tie(page.Raw, _header);
-        _end[-1 - Count++] = page;
+        Watch.Tie(chunk.Raw, _header);
+        _end[-1 - Count++] = chunk;
     }
 
-    /// <summary>Forgets the last page, which the caller must free.</summary>
+    /// <summary>Forgets the last chunk, which the caller must free.</summary>
     public Block<byte> Pop()
     {
-        Debug.Assert(Count > 0, "There is a page to forget.");
-        Block<byte> page = this[--Count];
-        if (page.IsAlive)
-            Watch.Untie(page.Raw, _header);
-        return page;
+        Debug.Assert(Count > 0, "There is a chunk to forget.");
+        Block<byte> chunk = this[--Count];
+        if (chunk.IsAlive)
+            Watch.Untie(chunk.Raw, _header);
+        return chunk;
     }
 }
