@@ -317,7 +317,7 @@ public sealed class TransportTests
     }
 
     [TestMethod]
-    public async Task AnIdleConnectionHoldsAtMostAPage()
+    public async Task AnIdleConnectionHoldsAtMostOneSmallBuffer()
     {
         await using TestServer server = await Start(Wire.Http1, Echo);
         await server.Post("/", new byte[100_000]);

@@ -29,8 +29,9 @@ internal sealed partial class BlockConnection : DefaultConnectionContext, IMemor
     {
         (_transport, Socket) = (transport, socket);
         (LocalEndPoint, RemoteEndPoint) = (socket.LocalEndPoint, socket.RemoteEndPoint);
-        PagePool pages = new(transport.Pool, OnNoBuffer);
-        (_input, _output, _leases) = (transport.NewInput(pages), transport.NewOutput(pages), new LeasePool(pages));
+        BufferPool buffers = new(transport.Pool, OnNoBuffer);
+        (_input, _output) = (transport.NewInput(buffers), transport.NewOutput(buffers));
+        _leases = new LeasePool(buffers);
         Transport = new Duplex(_input.Reader, _output.Writer);
         ConnectionClosed = _closed.Token;
         Features.Set<IMemoryPoolFeature>(this);
@@ -75,7 +76,7 @@ internal sealed partial class BlockConnection : DefaultConnectionContext, IMemor
                 // An empty read waits for data, so that an idle connection seldom holds a buffer.
                 if (_transport.Options.WaitForDataBeforeAllocatingBuffer)
                     await Socket.ReceiveAsync(Memory<byte>.Empty).ConfigureAwait(false);
-                int count = await Socket.ReceiveAsync(writer.GetMemory(PagePool.PageBytes / 2)).ConfigureAwait(false);
+                int count = await Socket.ReceiveAsync(writer.GetMemory(BufferPool.MinBytes / 2)).ConfigureAwait(false);
                 if (count == 0)
                     break;
                 writer.Advance(count);

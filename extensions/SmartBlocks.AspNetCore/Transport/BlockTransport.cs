@@ -25,9 +25,9 @@ internal sealed class BlockTransport(IAllocator allocator, SocketTransportOption
 
     public MemoryPool<byte> Pool { get; } = new BlockMemoryPool<byte>(allocator);
 
-    public Pipe NewInput(PagePool pool) => PipeOf(pool, Options.MaxReadBufferSize ?? 0, PagePool.PageBytes);
+    public Pipe NewInput(BufferPool pool) => PipeOf(pool, Options.MaxReadBufferSize ?? 0, BufferPool.MinBytes);
 
-    public Pipe NewOutput(PagePool pool) => PipeOf(pool, Options.MaxWriteBufferSize ?? 0, OutputSegmentBytes);
+    public Pipe NewOutput(BufferPool pool) => PipeOf(pool, Options.MaxWriteBufferSize ?? 0, OutputSegmentBytes);
 
     public bool CanBind(EndPoint endpoint) => endpoint is IPEndPoint or UnixDomainSocketEndPoint or FileHandleEndPoint;
 
@@ -49,7 +49,7 @@ internal sealed class BlockTransport(IAllocator allocator, SocketTransportOption
         }
     }
 
-    private Pipe PipeOf(PagePool pool, long maxBytes, int segmentBytes)
+    private Pipe PipeOf(BufferPool pool, long maxBytes, int segmentBytes)
     {
         PipeScheduler scheduler =
             Options.UnsafePreferInlineScheduling ? PipeScheduler.Inline : PipeScheduler.ThreadPool;

@@ -6,15 +6,15 @@ namespace SmartBlocks.AspNetCore.Transport;
 /// Remembers the buffers that the layers above a connection have rented. Kestrel leaves some to the garbage collector,
 /// as when a client resets the connection during a chunked upload.
 /// </summary>
-internal sealed class LeasePool(MemoryPool<byte> pages) : MemoryPool<byte>
+internal sealed class LeasePool(MemoryPool<byte> buffers) : MemoryPool<byte>
 {
     private readonly HashSet<Lease> _leases = [];
 
-    public override int MaxBufferSize => pages.MaxBufferSize;
+    public override int MaxBufferSize => buffers.MaxBufferSize;
 
     public override IMemoryOwner<byte> Rent(int minBufferSize = -1)
     {
-        Lease lease = new(this, pages.Rent(minBufferSize));
+        Lease lease = new(this, buffers.Rent(minBufferSize));
         lock (_leases)
             _leases.Add(lease);
         return lease;
