@@ -111,9 +111,9 @@ internal static unsafe class Sequence
         if (size < Header.Size)
         {
             // The first real buffer has as much as can come from the same pool as the header.
-            int first = IsInline(handle, element.LayoutOf(needed)) ? Header.OwnSize : Header.Size;
+            int first = IsInline(handle, element.LayoutOf(needed)) ? InlineRoom(handle) : Header.Size;
             step = (first / element.Size * element.Size) - size;
-            step = first == Header.OwnSize ? step : Math.Max(step, size);
+            step = first != Header.Size ? step : Math.Max(step, size);
         }
 
         // No block reaches 2^62 bytes, so doubling cannot overflow. Where it is refused, less may still be served.
@@ -196,8 +196,15 @@ internal static unsafe class Sequence
     /// <summary>Whether a buffer of this layout lies in the header, unless the allocator is being debugged.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static bool IsInline(in Handle handle, Layout layout) =>
-        layout.Size <= Header.OwnSize && layout.Alignment <= sizeof(long)
-        && handle.Kind is Kind.DynamicList or Kind.DynamicStack or Kind.DynamicPriorityQueue;
+        layout.Size <= InlineRoom(handle) && layout.Alignment <= sizeof(long);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static int InlineRoom(in Handle handle) => handle.Kind switch
+    {
+        Kind.DynamicList or Kind.DynamicStack or Kind.DynamicPriorityQueue => Header.OwnSize,
+        Kind.DynamicString => StringHeader.InlineSize,
+        _ => -1,
+    };
 
     private static bool IsDebugged(in Handle handle) =>
         Allocator.AnyIsDebugged && Allocator.IsDebugged(handle.Allocator);

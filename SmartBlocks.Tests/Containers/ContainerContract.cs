@@ -212,7 +212,7 @@ public abstract class ContainerContract<TContainer, TItem>
         Assert.IsGreaterThan(3, FailureSweep.Run(allocator =>
         {
             using TContainer container = Create(allocator, 2);
-            Assert.AreEqual(100, Fill(container, 100).Distinct().Count());
+            Assert.AreEqual(200, Fill(container, 200).Distinct().Count());
         }));
 
     [TestMethod]

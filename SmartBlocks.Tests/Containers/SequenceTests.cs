@@ -199,7 +199,8 @@ public sealed class SequenceTests
     public void AStringThatChangesWhileItIsBeingAppendedIsNoticed()
     {
         using var meddler = new Meddler(s_allocator);
-        using DynamicString text = DynamicString.New(meddler, "a"), other = DynamicString.New(s_allocator, "long text");
+        using var text = DynamicString.New(meddler, "a");
+        using var other = DynamicString.New(s_allocator, "longer text");
         meddler.At(0, () => other.Resize(1));
         Assert.ThrowsExactly<InvalidOperationException>(() => text.Append(other));
         Assert.AreEqual("a", text.ToString());
@@ -345,7 +346,7 @@ public sealed class SequenceTests
     public void InterpolationIsWholeOrNothing()
     {
         using var failing = new FailingAllocator(s_allocator, failAfter: 2);
-        using var text = DynamicString.WithCapacity(failing, 8);
+        using var text = DynamicString.WithCapacity(failing, 12);
         text.Append($"{1}{"b"u8}");
         Assert.IsFalse(text.TryAppend($"fits{long.MaxValue}"));
         Assert.ThrowsExactly<FormatException>(() => text.Append($"x{1:Q}"));
