@@ -1,6 +1,6 @@
 using SmartBlocks.Diagnostics;
 
-namespace SmartBlocks.Tests.Core;
+namespace SmartBlocks.Tests;
 
 [TestClass]
 public sealed class ForeignAllocatorTests
