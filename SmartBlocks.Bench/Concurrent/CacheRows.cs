@@ -75,6 +75,13 @@ internal static class CacheRows
             throw CommandException.Usage("a cache's side takes a job, a cache and at least 1000 entries");
         }
 
+        if (job == Longest)
+        {
+            // Otherwise the longest call would be the first, in which the cache's code is compiled.
+            using ByteCacheSide rehearsal = new((long)entries * BytesPerSmallEntry);
+            CacheJobs.LongestCall(rehearsal, entries / 5);
+        }
+
         double[] figures = Array.IndexOf(s_peers, side) switch
         {
             0 => Work(new MemoryCacheSide(entries)),

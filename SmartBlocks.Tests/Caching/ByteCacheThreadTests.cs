@@ -1,5 +1,6 @@
 using System.Buffers;
 using SmartBlocks.Containers;
+using SmartBlocks.Containers.Caching;
 using static SmartBlocks.Tests.Caching.CacheFixture;
 
 namespace SmartBlocks.Tests.Caching;
@@ -149,6 +150,36 @@ public class ByteCacheThreadTests
                 cache.Remove("1");
             cache.Set("2", other);
             reader.Wait();
+        }
+    }
+
+    [TestMethod]
+    [DataRow("split")]
+    [DataRow("clear")]
+    [DataRow("expire a sliding entry")]
+    public void AChangeThatAReaderMustNotSeeWaitsForIt(string change)
+    {
+        Readers readers = new(4);
+        Shard shard = new(1, HeapAllocator.Shared, Smallest, readers);
+        Add(0);
+        ref Readers.Entry reader = ref readers.Enter(1);
+        Task writer = Start(change switch
+        {
+            "split" => () => Array.ForEach([.. Enumerable.Range(1, 60)], Add),
+            "clear" => () => Shard.Clear([shard]),
+            _ => () => shard.Read(BitConverter.GetBytes(0), 0, default, Lookup.Find, now: 10),
+        });
+        bool didNotWait = writer.Wait(100);
+        reader.Leave();
+        writer.Wait();
+        Array.ForEach(shard.Close(), block => block.Dispose());
+        Assert.IsFalse(didNotWait);
+
+        void Add(int id)
+        {
+            Record header = new() { Hash = (uint)id * 0x9E3779B9, KeyLength = sizeof(int) };
+            CacheLifetime.Sliding(TimeSpan.FromTicks(10)).Start(ref header, now: 0);
+            shard.Store(BitConverter.GetBytes(id), [], ref header, replace: true, now: 0);
         }
     }
 
