@@ -12,7 +12,7 @@ namespace SmartBlocks;
 public sealed unsafe partial class LimitAllocator : Combinator, IAllocator
 {
     // Below this, all the rounding that a heap leaves uncounted comes to a few MiB.
-    private const long ScarceBelow = 16 << 20;
+    private const long SmallBelow = 16 << 20;
 
     private readonly Allocator _inner;
     private long _liveBytes;
@@ -42,7 +42,7 @@ public sealed unsafe partial class LimitAllocator : Combinator, IAllocator
     internal override void* FHandle => (delegate*<Route, ref RawBlock, Layout, bool, bool>)&Handle;
 
     internal override MemoryTraits MemoryTraits =>
-        base.MemoryTraits | MemoryTraits.Bounded | (MaxBytes < ScarceBelow ? MemoryTraits.SmallBudget : 0);
+        base.MemoryTraits | MemoryTraits.Bounded | (MaxBytes < SmallBelow ? MemoryTraits.SmallBudget : 0);
 
     internal override long MostBytes => MaxBytes;
 
