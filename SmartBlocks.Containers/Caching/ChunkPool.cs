@@ -21,7 +21,7 @@ internal sealed unsafe class ChunkPool
 
     // For each chunk, the next in its queue or in the free list.
     private int[] _next = [];
-    private int _blockCount, _promisedBlocks;
+    private int _blockCount, _reservedBlocks;
 
     // The chunks from _firstUnused on are free without being in the list, so that a reset need not visit them.
     private int _firstFree, _freeCount, _firstUnused;
@@ -45,7 +45,7 @@ internal sealed unsafe class ChunkPool
     public long AllocatedBytes => (long)Volatile.Read(ref _blockCount) << _blockShift;
 
     /// <summary>Whether the budget has room for a block that no thread is fetching yet.</summary>
-    public bool CanGrow => _blockCount + _promisedBlocks < _maxBlocks;
+    public bool CanGrow => _blockCount + _reservedBlocks < _maxBlocks;
 
     /// <summary>Whether the cache is disposed, or the allocator was found to have taken a block back.</summary>
     public bool IsClosed => _isClosed;
@@ -127,9 +127,9 @@ internal sealed unsafe class ChunkPool
     public void ReleaseAll() => _freeCount = _firstUnused = 0;
 
     /// <summary>Sets budget and table space aside for a block, which the caller fetches without the lock.</summary>
-    public void PromiseBlock()
+    public void ReserveBlock()
     {
-        if (_blockCount + _promisedBlocks == _blocks.Length)
+        if (_blockCount + _reservedBlocks == _blocks.Length)
         {
             int capacity = Math.Min(Math.Max(4, 2 * _blocks.Length), _maxBlocks);
             Block<byte>[] blocks = new Block<byte>[capacity];
@@ -142,13 +142,13 @@ internal sealed unsafe class ChunkPool
             Volatile.Write(ref _next, next);
         }
 
-        _promisedBlocks++;
+        _reservedBlocks++;
     }
 
-    /// <summary>Ends a promise, and says whether the pool took the block. A default block is a refusal.</summary>
+    /// <summary>Ends a reservation, and says whether the block was taken. A default one is a refusal.</summary>
     public bool TryDeliver(in Block<byte> block)
     {
-        _promisedBlocks--;
+        _reservedBlocks--;
         if (_isClosed || block.IsEmpty)
             return false;
         _blocks[_blockCount++] = block;

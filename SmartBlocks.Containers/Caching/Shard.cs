@@ -94,7 +94,7 @@ internal sealed unsafe partial class Shard
                     return true;
                 }
 
-                _pool.PromiseBlock();
+                _pool.ReserveBlock();
             }
 
             FetchBlock();
