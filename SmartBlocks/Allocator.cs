@@ -68,6 +68,7 @@ public abstract unsafe partial class Allocator : IAllocator, IDisposable
     }
 
     /// <inheritdoc/>
+    [Does(Effect.Free)]
     public void Deallocate(ref Block<byte> block)
     {
         ThrowUnlessMine(in block);

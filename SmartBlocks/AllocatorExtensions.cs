@@ -60,6 +60,7 @@ public static class AllocatorExtensions
     /// </summary>
     /// <exception cref="ArgumentException">The allocator does not own the block.</exception>
     /// <exception cref="ObjectDisposedException">The block is stale, or the allocator is disposed.</exception>
+    [Does(Effect.Free)]
     public static void Deallocate<T>(this IAllocator allocator, ref Block<T> block) where T : unmanaged
     {
         ArgumentNullException.ThrowIfNull(allocator);

@@ -52,6 +52,7 @@ public unsafe partial struct Block<T>
 
     /// <summary>Sets every element to <paramref name="value"/>.</summary>
     /// <exception cref="NotSupportedException">The elements are disposable, and would share one value.</exception>
+    [Does(Effect.Keep | Effect.All)]
     public readonly void Fill(T value)
     {
         Raw.ThrowIfStale();

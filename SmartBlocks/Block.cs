@@ -132,6 +132,7 @@ public unsafe partial struct Block<T> : IDisposable where T : unmanaged
     }
 
     /// <summary>Wraps memory that someone else owns. Nothing can tell when that memory goes away.</summary>
+    [Does(Effect.Lend)]
     public static Block<T> Borrow(T* pointer, long count)
     {
         ArgumentOutOfRangeException.ThrowIfNegative(count);
@@ -142,12 +143,15 @@ public unsafe partial struct Block<T> : IDisposable where T : unmanaged
     }
 
     /// <summary>Reads the element at <paramref name="index"/>.</summary>
+    [Does(Effect.Find)]
     public readonly T Get(long index) => this[index];
 
     /// <summary>Overwrites the element at <paramref name="index"/>. The old value is not disposed.</summary>
+    [Does(Effect.Keep | Effect.At)]
     public readonly void Set(long index, T value) => this[index] = value;
 
     /// <summary>A borrowed view of part of the block, which goes stale with it.</summary>
+    [Does(Effect.Lend)]
     public readonly Block<T> Slice(long start, long length)
     {
         CheckRange(start, length);
@@ -163,6 +167,7 @@ public unsafe partial struct Block<T> : IDisposable where T : unmanaged
     /// <exception cref="ArgumentException">
     /// The size or the address does not suit <typeparamref name="TTo"/>.
     /// </exception>
+    [Does(Effect.Lend | Effect.Chain)]
     public readonly Block<TTo> Cast<TTo>() where TTo : unmanaged
     {
         Layout element = Layout.Of<TTo>();
@@ -178,6 +183,7 @@ public unsafe partial struct Block<T> : IDisposable where T : unmanaged
     /// <exception cref="InsufficientMemoryException">The allocator refused; the block is unchanged.</exception>
     /// <exception cref="ObjectDisposedException">The block is stale.</exception>
     /// <exception cref="InvalidOperationException">The block is borrowed or default.</exception>
+    [Does(Effect.Resize)]
     public void Resize(long count)
     {
         if (!TryResize(count))
@@ -190,7 +196,7 @@ public unsafe partial struct Block<T> : IDisposable where T : unmanaged
     /// <summary>
     /// Like <see cref="TryResize(long)"/>, but new elements are unspecified unless they are disposable.
     /// </summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    [MethodImpl(MethodImplOptions.AggressiveInlining), Does(Effect.Resize)]
     public bool TryResizeUninitialized(long count) => TryResize(count, Elements<T>.AreDisposable);
 
     /// <summary>
@@ -210,6 +216,7 @@ public unsafe partial struct Block<T> : IDisposable where T : unmanaged
     /// <summary>
     /// Zeroes the elements, after disposing them where they are disposable. The block stays allocated.
     /// </summary>
+    [Does(Effect.Clear)]
     public readonly void Clear()
     {
         Raw.ThrowIfStale();

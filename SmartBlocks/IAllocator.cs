@@ -27,6 +27,7 @@ public interface IAllocator
     /// <summary>Frees a block through every layer that it came through.</summary>
     /// <exception cref="ArgumentException">The allocator does not own the block.</exception>
     /// <exception cref="ObjectDisposedException">The block is stale, or the allocator is disposed.</exception>
+    [Does(Effect.Free)]
     void Deallocate(ref Block<byte> block);
 
     /// <summary>Whether the block is alive, not borrowed, and was served by or came through this allocator.</summary>

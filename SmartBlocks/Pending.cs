@@ -4,6 +4,7 @@ namespace SmartBlocks;
 public static class Pending
 {
     /// <summary>Takes charge of <paramref name="value"/>. Keep the result in a <c>using var</c> local.</summary>
+    [Does(Effect.Keep)]
     public static Pending<T> Of<T>(T value) where T : IDisposable => new(value);
 }
 
@@ -47,6 +48,7 @@ public readonly struct Pending<T> : IDisposable where T : IDisposable
 
     /// <summary>Returns the value, which is now the caller's to dispose.</summary>
     /// <exception cref="InvalidOperationException">It was handed on or disposed.</exception>
+    [Does(Effect.Free | Effect.HandOn)]
     public T HandOn()
     {
         T value = Value;

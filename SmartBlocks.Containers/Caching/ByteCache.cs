@@ -30,6 +30,7 @@ namespace SmartBlocks.Containers;
 /// var reply = new ArrayBufferWriter&lt;byte&gt;();
 /// bool found = cache.TryGet("greeting", reply);
 /// </code></example>
+[Does(Effect.Read)]
 public sealed unsafe partial class ByteCache : IDisposable
 {
     /// <summary>The most bytes in a key, with text as UTF-8. A longer one cannot be stored or found.</summary>

@@ -24,6 +24,7 @@ public sealed unsafe partial class ConcurrentMap<TKey, TValue>
 
     /// <summary>Calls <paramref name="reader"/> with each key and value, which it may use until it returns.</summary>
     /// <remarks>The callback may do what one of <see cref="TryRead(TKey, Action{TValue})"/> may.</remarks>
+    [Does(Effect.Read)]
     public void ForEach(Action<TKey, TValue> reader)
     {
         ArgumentNullException.ThrowIfNull(reader);
@@ -169,6 +170,7 @@ public sealed unsafe partial class ConcurrentMap<TKey, TValue>
         int IReadOnlyCollection<TKey>.Count => checked((int)Count);
 
         /// <summary>Whether the map has the key, by the map's own equality.</summary>
+        [Does(Effect.Find)]
         public bool Contains(TKey key) => _map.ContainsKey(key);
 
         /// <summary>Begins a walk over the keys.</summary>

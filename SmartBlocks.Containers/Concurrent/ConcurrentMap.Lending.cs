@@ -22,6 +22,7 @@ public sealed unsafe partial class ConcurrentMap<TKey, TValue>
     /// or dispose it. It may call any member of this map, except those that change a value in place or take one out:
     /// they throw <see cref="InvalidOperationException"/>.
     /// </remarks>
+    [Does(Effect.Find)]
     public bool TryRead(TKey key, Action<TValue> reader)
     {
         ArgumentNullException.ThrowIfNull(reader);
@@ -69,6 +70,7 @@ public sealed unsafe partial class ConcurrentMap<TKey, TValue>
     /// Takes a lease on the key's value, or returns false if the key is missing. The lease keeps that value alive and
     /// unchanged, on any thread, even if it is replaced or removed or the map is disposed.
     /// </summary>
+    [Does(Effect.Find)]
     public bool TryLease(TKey key, [NotNullWhen(true)] out Lease<TValue>? lease)
     {
         lease = null;
@@ -90,6 +92,7 @@ public sealed unsafe partial class ConcurrentMap<TKey, TValue>
     /// </remarks>
     /// <exception cref="InvalidOperationException">The value is leased, or this is called from a callback.</exception>
     /// <exception cref="NotSupportedException">Values are not disposable. Use AddOrUpdate or TryUpdate.</exception>
+    [Does(Effect.Find)]
     public bool TryChange(TKey key, ValueChanger<TValue> changer)
     {
         ArgumentNullException.ThrowIfNull(changer);
@@ -116,6 +119,7 @@ public sealed unsafe partial class ConcurrentMap<TKey, TValue>
     /// which no other thread sees before the change. If another thread adds the key first, that value is disposed. The
     /// map takes the key, unless this throws before the change begins.
     /// </summary>
+    [Does(Effect.Keep)]
     public void AddOrChange<TState>(
         TKey key, TState state, Func<TState, TValue> valueFactory, ValueChanger<TValue, TState> changer)
 #if NET

@@ -74,6 +74,7 @@ public sealed unsafe partial class ConcurrentMap<TKey, TValue> : IReadOnlyDictio
     /// <summary>Reads the value of a key, or stores one as <see cref="Set(TKey, TValue)"/> does.</summary>
     /// <exception cref="KeyNotFoundException">The key that is read is missing.</exception>
     /// <exception cref="NotSupportedException">A disposable value is read. Use TryRead or TryLease.</exception>
+    [Does(Effect.Set)]
     public TValue this[TKey key]
     {
         get
@@ -101,6 +102,7 @@ public sealed unsafe partial class ConcurrentMap<TKey, TValue> : IReadOnlyDictio
 
     /// <summary>Copies the value of a key.</summary>
     /// <exception cref="NotSupportedException">Values are disposable. Use TryRead or TryLease.</exception>
+    [Does(Effect.Find)]
     public bool TryGetValue(TKey key, out TValue value)
     {
         ThrowIfValuesAreOwned(ToRead);
@@ -117,27 +119,32 @@ public sealed unsafe partial class ConcurrentMap<TKey, TValue> : IReadOnlyDictio
     }
 
     /// <summary>Whether the map has the key.</summary>
+    [Does(Effect.Find)]
     public bool ContainsKey(TKey key) => OwnsValues ? FindValue(key, HashOf(key), out _) : TryGetValue(key, out _);
 
     /// <summary>
     /// Adds an entry, or returns false if the key is there. Then the key and the value stay the caller's.
     /// </summary>
+    [Does(Effect.Keep)]
     public bool TryAdd(TKey key, TValue value) => TryAdd(key, value, copyKey: false);
 
     /// <summary>
     /// Adds or overwrites an entry. The map takes both the key and the value. It disposes the key if it has an equal
     /// one, and the old value as soon as no callback or lease has that.
     /// </summary>
+    [Does(Effect.Set)]
     public void Set(TKey key, TValue value) => Set(key, value, copyKey: false);
 
     /// <summary>
     /// Overwrites a key's value if that equals <paramref name="comparisonValue"/>. Only then does the map take the new
     /// value. It never takes the key.
     /// </summary>
-    public bool TryUpdate(TKey key, TValue newValue, TValue comparisonValue) =>
+    [Does(Effect.Keep)]
+    public bool TryUpdate([Borrowed] TKey key, TValue newValue, [Borrowed] TValue comparisonValue) =>
         TryExchange(key, comparisonValue, newValue);
 
     /// <summary>Removes an entry. Its key and value are disposed as soon as no callback or lease has them.</summary>
+    [Does(Effect.RemoveAt)]
     public bool TryRemove(TKey key)
     {
         for (Search search = new(HashOf(key)); Find(ref search, key, out MapEntry<TKey, TValue> entry);)
@@ -182,6 +189,7 @@ public sealed unsafe partial class ConcurrentMap<TKey, TValue> : IReadOnlyDictio
     /// run their factories for one key, but all get the same value.
     /// </summary>
     /// <exception cref="NotSupportedException">Values are disposable. Use TryAdd or AddOrChange.</exception>
+    [Does(Effect.Keep)]
     public TValue GetOrAdd(TKey key, Func<TKey, TValue> valueFactory)
     {
         ArgumentNullException.ThrowIfNull(valueFactory);
@@ -202,6 +210,7 @@ public sealed unsafe partial class ConcurrentMap<TKey, TValue> : IReadOnlyDictio
     /// The update runs again if another thread changes the value first.
     /// </summary>
     /// <exception cref="NotSupportedException">Values are disposable. Use Set or AddOrChange.</exception>
+    [Does(Effect.Keep)]
     public TValue AddOrUpdate(TKey key, TValue addValue, Func<TKey, TValue, TValue> updateValueFactory) =>
         AddOrUpdate(key, addValue, updateValueFactory, copyKey: false);
 
@@ -219,6 +228,7 @@ public sealed unsafe partial class ConcurrentMap<TKey, TValue> : IReadOnlyDictio
         AddOrUpdate(key, addValueFactory, updateValueFactory, factoryArgument, copyKey: false);
 
     /// <summary>Removes all entries in one step, disposes what is disposable, and frees the capacity.</summary>
+    [Does(Effect.Clear)]
     public void Clear() => _table.Clear();
 
     /// <summary>

@@ -46,7 +46,7 @@ public static class ConcurrentTextExtensions
 
     /// <inheritdoc cref="ConcurrentMap{TKey, TValue}.TryUpdate"/>
     public static bool TryUpdate<TValue>(
-        this ConcurrentMap<Utf8String, TValue> map, KeyText key, TValue newValue, TValue comparisonValue)
+        this ConcurrentMap<Utf8String, TValue> map, KeyText key, TValue newValue, [Borrowed] TValue comparisonValue)
         where TValue : unmanaged
     {
         using LentKey lent = new(key, stackalloc byte[LentKey.Room]);

@@ -7,6 +7,7 @@ namespace SmartBlocks.Containers;
 /// held across an <c>await</c>. A lease that is never disposed leaks that value, and nothing else.
 /// </summary>
 /// <typeparam name="T">The type of the value.</typeparam>
+[Does(Effect.Lend)]
 public sealed unsafe class Lease<T> : IDisposable where T : unmanaged
 {
     private readonly Pin _pin;

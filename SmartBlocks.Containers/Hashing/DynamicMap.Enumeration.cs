@@ -75,6 +75,7 @@ public readonly unsafe partial struct DynamicMap<TKey, TValue>
         int IReadOnlyCollection<TKey>.Count => checked((int)Count);
 
         /// <summary>Whether the map has the key, by one look-up under the map's comparer.</summary>
+        [Does(Effect.Find)]
         public bool Contains(TKey item) => Table<TKey, TValue>.Find(_handle, item) != null;
 
         /// <summary>Enumerates the keys, without allocating.</summary>
@@ -126,6 +127,7 @@ public readonly unsafe partial struct DynamicMap<TKey, TValue>
         int IReadOnlyCollection<TValue>.Count => checked((int)Count);
 
         /// <summary>Whether a value equals <paramref name="item"/>. It looks at every entry.</summary>
+        [Does(Effect.Find)]
         public bool Contains(TValue item) => Table<TKey, TValue>.ContainsValue(_handle, item);
 
         /// <summary>Enumerates the values, without allocating.</summary>

@@ -60,6 +60,7 @@ public readonly unsafe partial struct DynamicMap<TKey, TValue> : IReadOnlyDictio
     /// <summary>Reads the value of a key, or stores one as <see cref="TrySet"/> does.</summary>
     /// <exception cref="KeyNotFoundException">The key that is read is missing.</exception>
     /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
+    [Does(Effect.Set | Effect.Grow)]
     public TValue this[TKey key]
     {
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -77,7 +78,7 @@ public readonly unsafe partial struct DynamicMap<TKey, TValue> : IReadOnlyDictio
     /// <summary>Adds an entry.</summary>
     /// <exception cref="ArgumentException">The key is already there.</exception>
     /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    [MethodImpl(MethodImplOptions.AggressiveInlining), Does(Effect.Add)]
     public void Add(TKey key, TValue value)
     {
         byte* entry = Table<TKey, TValue>.FindOrAdd(_handle, key, orThrow: true, out bool exists);
@@ -103,12 +104,13 @@ public readonly unsafe partial struct DynamicMap<TKey, TValue> : IReadOnlyDictio
 
     /// <summary>Is the indexer's setter, which the compiler refuses on a map that a property returns.</summary>
     /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    [MethodImpl(MethodImplOptions.AggressiveInlining), Does(Effect.Set | Effect.Grow)]
     public void Set(TKey key, TValue value) => Table<TKey, TValue>.TrySet(_handle, key, value, orThrow: true);
 
     /// <summary>The key's value by reference; a missing key is added with a zeroed value.</summary>
     /// <remarks>Later use of the reference is unchecked, and growth moves the value.</remarks>
     /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
+    [Does(Effect.Add | Effect.Find)]
     public ref TValue GetOrAdd(TKey key) => ref GetOrAdd(key, out _);
 
     /// <summary>
@@ -140,7 +142,7 @@ public readonly unsafe partial struct DynamicMap<TKey, TValue> : IReadOnlyDictio
     }
 
     /// <summary>Like <see cref="GetOrAdd(TKey, out bool)"/>, but gives a null reference when out of memory.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    [MethodImpl(MethodImplOptions.AggressiveInlining), Does(Effect.Add | Effect.Find)]
     public ref TValue GetOrAddOrNullRef(TKey key, out bool exists)
     {
         byte* entry = Table<TKey, TValue>.FindOrAdd(_handle, key, orThrow: false, out exists);
@@ -149,17 +151,17 @@ public readonly unsafe partial struct DynamicMap<TKey, TValue> : IReadOnlyDictio
     }
 
     /// <summary>The key's value by reference, or a null reference (see <c>Unsafe.IsNullRef</c>).</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    [MethodImpl(MethodImplOptions.AggressiveInlining), Does(Effect.Find)]
     public ref TValue GetValueRefOrNullRef(TKey key) =>
         ref Table<TKey, TValue>.RefOf(Table<TKey, TValue>.Find(_handle, key));
 
     /// <inheritdoc/>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    [MethodImpl(MethodImplOptions.AggressiveInlining), Does(Effect.Find)]
     public bool TryGetValue(TKey key, out TValue value) =>
         Table<TKey, TValue>.TryRead(Table<TKey, TValue>.Find(_handle, key), out value);
 
     /// <summary>The key's value, or the default of its type if the key is missing.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    [MethodImpl(MethodImplOptions.AggressiveInlining), Does(Effect.Find)]
     public TValue GetValueOrDefault(TKey key) => GetValueOrDefault(key, default);
 
     /// <summary>The key's value, or <paramref name="defaultValue"/> if it is missing.</summary>
@@ -168,14 +170,15 @@ public readonly unsafe partial struct DynamicMap<TKey, TValue> : IReadOnlyDictio
         TryGetValue(key, out TValue value) ? value : defaultValue;
 
     /// <inheritdoc/>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    [MethodImpl(MethodImplOptions.AggressiveInlining), Does(Effect.Find)]
     public bool ContainsKey(TKey key) => Table<TKey, TValue>.Find(_handle, key) != null;
 
     /// <summary>Whether a value equals <paramref name="value"/>. It looks at every entry.</summary>
+    [Does(Effect.Read)]
     public bool ContainsValue(TValue value) => Table<TKey, TValue>.ContainsValue(_handle, value);
 
     /// <summary>Removes an entry and disposes its key and value. Tells whether there was one.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    [MethodImpl(MethodImplOptions.AggressiveInlining), Does(Effect.RemoveAt)]
     public bool Remove(TKey key) =>
         Table<TKey, TValue>.Remove(Table.Open(_handle), Table<TKey, TValue>.Find(_handle, key));
 
@@ -186,6 +189,7 @@ public readonly unsafe partial struct DynamicMap<TKey, TValue> : IReadOnlyDictio
 
     /// <summary>Makes room for <paramref name="capacity"/> entries in all, and returns the new capacity.</summary>
     /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
+    [Does(Effect.Reserve)]
     public long EnsureCapacity(long capacity) => Table<TKey, TValue>.EnsureCapacity(_handle, capacity);
 
     /// <summary>Like <see cref="EnsureCapacity"/>, but returns false when out of memory.</summary>
@@ -194,9 +198,11 @@ public readonly unsafe partial struct DynamicMap<TKey, TValue> : IReadOnlyDictio
 
     /// <summary>Gives spare capacity back. If the allocator refuses the smaller block, the capacity stays.</summary>
     /// <remarks>It closes the gaps that removals have left, so the next keys go to the end.</remarks>
+    [Does(Effect.Reserve)]
     public void TrimExcess() => Table.TrimExcess(_handle, Table<TKey, TValue>.EntryLayout);
 
     /// <summary>Removes all entries, and disposes what is disposable. The capacity stays.</summary>
+    [Does(Effect.Clear)]
     public void Clear() => Table<TKey, TValue>.Clear(_handle);
 
     /// <summary>Frees the map, and disposes what is disposable. Does nothing if stale or default.</summary>

@@ -68,6 +68,7 @@ public readonly unsafe partial struct DynamicSet<T>
     /// distinct ones in a temporary set, and asks for just that room.
     /// </remarks>
     /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
+    [Does(Effect.Add)]
     public void AddRange(ReadOnlySpan<T> items)
     {
         DynamicSet<T> set = this;

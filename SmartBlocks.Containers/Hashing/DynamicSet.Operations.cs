@@ -13,6 +13,7 @@ public readonly partial struct DynamicSet<T>
     /// <summary>Adds the elements of <paramref name="other"/>.</summary>
     /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
     /// <exception cref="NotSupportedException">The elements are disposable, and would have two owners.</exception>
+    [Does(Effect.Add)]
     public void UnionWith(DynamicSet<T> other) => SetOperations<T>.Unite(this, new(this, other));
 
     /// <summary>Adds the elements of <paramref name="other"/>.</summary>
@@ -25,6 +26,7 @@ public readonly partial struct DynamicSet<T>
     public void UnionWith(T[] other) => SetOperations<T>.Unite(this, new(this, other));
 
     /// <summary>Removes the elements that are not in <paramref name="other"/>.</summary>
+    [Does(Effect.Remove)]
     public void IntersectWith(DynamicSet<T> other) => SetOperations<T>.Intersect(this, new(this, other));
 
     /// <summary>Removes the elements that are not in <paramref name="other"/>.</summary>
@@ -35,6 +37,7 @@ public readonly partial struct DynamicSet<T>
     public void IntersectWith(T[] other) => SetOperations<T>.Intersect(this, new(this, other));
 
     /// <summary>Removes the elements that are in <paramref name="other"/>.</summary>
+    [Does(Effect.Remove)]
     public void ExceptWith(DynamicSet<T> other) => SetOperations<T>.Subtract(this, new(this, other));
 
     /// <summary>Removes the elements that are in <paramref name="other"/>.</summary>
@@ -47,6 +50,7 @@ public readonly partial struct DynamicSet<T>
     /// <summary>Keeps the elements that are in just one of the two.</summary>
     /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
     /// <exception cref="NotSupportedException">The elements are disposable, and would have two owners.</exception>
+    [Does(Effect.Add | Effect.Remove)]
     public void SymmetricExceptWith(DynamicSet<T> other) => SetOperations<T>.Toggle(this, new(this, other));
 
     /// <inheritdoc cref="SymmetricExceptWith(DynamicSet{T})"/>
@@ -57,6 +61,7 @@ public readonly partial struct DynamicSet<T>
     public void SymmetricExceptWith(T[] other) => SetOperations<T>.Toggle(this, new(this, other));
 
     /// <summary>Whether every element is in <paramref name="other"/>.</summary>
+    [Does(Effect.Read)]
     public bool IsSubsetOf(DynamicSet<T> other) => SetOperations<T>.IsSubset(this, new(this, other), spare: 0);
 
     /// <summary>Whether every element is in <paramref name="other"/>.</summary>
@@ -67,6 +72,7 @@ public readonly partial struct DynamicSet<T>
     public bool IsSubsetOf(T[] other) => SetOperations<T>.IsSubset(this, new(this, other), spare: 0);
 
     /// <summary>Whether every element is in <paramref name="other"/>, which has more.</summary>
+    [Does(Effect.Read)]
     public bool IsProperSubsetOf(DynamicSet<T> other) => SetOperations<T>.IsSubset(this, new(this, other), spare: 1);
 
     /// <summary>Whether every element is in <paramref name="other"/>, which has more.</summary>
@@ -77,6 +83,7 @@ public readonly partial struct DynamicSet<T>
     public bool IsProperSubsetOf(T[] other) => SetOperations<T>.IsSubset(this, new(this, other), spare: 1);
 
     /// <summary>Whether every element of <paramref name="other"/> is in this set.</summary>
+    [Does(Effect.Read)]
     public bool IsSupersetOf(DynamicSet<T> other) => SetOperations<T>.IsSuperset(this, new(this, other), spare: 0);
 
     /// <summary>Whether every element of <paramref name="other"/> is in this set.</summary>
@@ -87,6 +94,7 @@ public readonly partial struct DynamicSet<T>
     public bool IsSupersetOf(T[] other) => SetOperations<T>.IsSuperset(this, new(this, other), spare: 0);
 
     /// <summary>Whether every element of <paramref name="other"/> is in this set, which has more.</summary>
+    [Does(Effect.Read)]
     public bool IsProperSupersetOf(DynamicSet<T> other) =>
         SetOperations<T>.IsSuperset(this, new(this, other), spare: 1);
 
@@ -99,6 +107,7 @@ public readonly partial struct DynamicSet<T>
     public bool IsProperSupersetOf(T[] other) => SetOperations<T>.IsSuperset(this, new(this, other), spare: 1);
 
     /// <summary>Whether an element is in both.</summary>
+    [Does(Effect.Read)]
     public bool Overlaps(DynamicSet<T> other) => SetOperations<T>.Overlap(this, new(this, other));
 
     /// <summary>Whether an element is in both.</summary>
@@ -109,6 +118,7 @@ public readonly partial struct DynamicSet<T>
     public bool Overlaps(T[] other) => SetOperations<T>.Overlap(this, new(this, other));
 
     /// <summary>Whether both have the same elements.</summary>
+    [Does(Effect.Read)]
     public bool SetEquals(DynamicSet<T> other) => SetOperations<T>.AreEqual(this, new(this, other));
 
     /// <summary>Whether both have the same elements.</summary>

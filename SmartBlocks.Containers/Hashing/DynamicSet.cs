@@ -49,7 +49,7 @@ public readonly unsafe partial struct DynamicSet<T> : IReadOnlyCollection<T>, ID
 
     /// <summary>Adds an element. Returns false if an equal one is there; the item then stays the caller's.</summary>
     /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    [MethodImpl(MethodImplOptions.AggressiveInlining), Does(Effect.Add)]
     public bool Add(T item)
     {
         Table<T, NoValue>.FindOrAdd(_handle, item, orThrow: true, out bool exists);
@@ -65,11 +65,11 @@ public readonly unsafe partial struct DynamicSet<T> : IReadOnlyCollection<T>, ID
         Table<T, NoValue>.FindOrAdd(_handle, item, orThrow: false, out exists) != null && !exists;
 
     /// <summary>Whether an element equals <paramref name="item"/>.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    [MethodImpl(MethodImplOptions.AggressiveInlining), Does(Effect.Find)]
     public bool Contains(T item) => Table<T, NoValue>.Find(_handle, item) != null;
 
     /// <summary>Finds the stored element that equals <paramref name="equalValue"/>.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    [MethodImpl(MethodImplOptions.AggressiveInlining), Does(Effect.Find)]
     public bool TryGetValue(T equalValue, out T actualValue)
     {
         byte* entry = Table<T, NoValue>.Find(_handle, equalValue);
@@ -78,11 +78,12 @@ public readonly unsafe partial struct DynamicSet<T> : IReadOnlyCollection<T>, ID
     }
 
     /// <summary>Removes and disposes the element that equals the item. Tells whether there was one.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    [MethodImpl(MethodImplOptions.AggressiveInlining), Does(Effect.RemoveAt)]
     public bool Remove(T item) =>
         Table<T, NoValue>.Remove(Table.Open(_handle), Table<T, NoValue>.Find(_handle, item));
 
     /// <summary>Removes the first element and hands it to the caller, undisposed. False if the set is empty.</summary>
+    [Does(Effect.Remove)]
     public bool TryTake(out T item)
     {
         TableHeader* table = Table.Open(_handle);
@@ -94,6 +95,7 @@ public readonly unsafe partial struct DynamicSet<T> : IReadOnlyCollection<T>, ID
     }
 
     /// <summary>Removes the elements that match, and returns how many.</summary>
+    [Does(Effect.Remove)]
     public long RemoveWhere(Predicate<T> match)
     {
         ArgumentNullException.ThrowIfNull(match);
@@ -109,6 +111,7 @@ public readonly unsafe partial struct DynamicSet<T> : IReadOnlyCollection<T>, ID
     }
 
     /// <summary>The elements in a new array.</summary>
+    [Does(Effect.Read)]
     public T[] ToArray()
     {
         var array = new T[Fail.UnlessInt32(Count)];
@@ -118,6 +121,7 @@ public readonly unsafe partial struct DynamicSet<T> : IReadOnlyCollection<T>, ID
 
     /// <summary>Copies the elements, in order, to the start of <paramref name="destination"/>.</summary>
     /// <exception cref="ArgumentException">They do not fit.</exception>
+    [Does(Effect.Read)]
     public void CopyTo(Span<T> destination)
     {
         TableHeader* table = Table.Open(_handle);
@@ -135,6 +139,7 @@ public readonly unsafe partial struct DynamicSet<T> : IReadOnlyCollection<T>, ID
 
     /// <summary>Makes room for <paramref name="capacity"/> elements in all, and returns the new capacity.</summary>
     /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
+    [Does(Effect.Reserve)]
     public long EnsureCapacity(long capacity) => Table<T, NoValue>.EnsureCapacity(_handle, capacity);
 
     /// <summary>Like <see cref="EnsureCapacity"/>, but returns false when out of memory.</summary>
@@ -143,9 +148,11 @@ public readonly unsafe partial struct DynamicSet<T> : IReadOnlyCollection<T>, ID
 
     /// <summary>Gives spare capacity back. If the allocator refuses the smaller block, the capacity stays.</summary>
     /// <remarks>It closes the gaps that removals have left, so the next keys go to the end.</remarks>
+    [Does(Effect.Reserve)]
     public void TrimExcess() => Table.TrimExcess(_handle, Table<T, NoValue>.EntryLayout);
 
     /// <summary>Removes all elements, and disposes what is disposable. The capacity stays.</summary>
+    [Does(Effect.Clear)]
     public void Clear() => Table<T, NoValue>.Clear(_handle);
 
     /// <summary>Frees the set, and disposes what is disposable. Does nothing if stale or default.</summary>

@@ -67,6 +67,7 @@ public readonly unsafe partial struct DynamicSortedMap<TKey, TValue>
     /// <summary>Adds entries.</summary>
     /// <exception cref="ArgumentException">A key is already there. The entries before it are in.</exception>
     /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
+    [Does(Effect.Add)]
     public void AddRange(ReadOnlySpan<KeyValuePair<TKey, TValue>> entries)
     {
         Handle handle = _handle;

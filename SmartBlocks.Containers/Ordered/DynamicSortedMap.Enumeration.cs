@@ -104,6 +104,7 @@ public readonly unsafe partial struct DynamicSortedMap<TKey, TValue>
         int IReadOnlyCollection<TKey>.Count => checked((int)Count);
 
         /// <summary>Whether the map has this key, by one search in its order.</summary>
+        [Does(Effect.Find)]
         public bool Contains(TKey key) => Tree<TKey, TValue>.Find(_handle, key).Found;
 
         /// <summary>Enumerates the keys, without allocating.</summary>
@@ -152,6 +153,7 @@ public readonly unsafe partial struct DynamicSortedMap<TKey, TValue>
         int IReadOnlyCollection<TValue>.Count => checked((int)Count);
 
         /// <inheritdoc cref="ContainsValue"/>
+        [Does(Effect.Find)]
         public bool Contains(TValue value) => Tree<TKey, TValue>.ContainsValue(_handle, value);
 
         /// <summary>Enumerates the values, without allocating.</summary>

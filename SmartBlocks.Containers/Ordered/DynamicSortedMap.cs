@@ -49,6 +49,7 @@ public readonly unsafe partial struct DynamicSortedMap<TKey, TValue> : IReadOnly
     /// <summary>Reads the value of a key, or stores one as <see cref="TrySet"/> does.</summary>
     /// <exception cref="KeyNotFoundException">The key that is read is missing.</exception>
     /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
+    [Does(Effect.Set | Effect.Grow)]
     public TValue this[TKey key]
     {
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -66,6 +67,7 @@ public readonly unsafe partial struct DynamicSortedMap<TKey, TValue> : IReadOnly
     /// <summary>Adds an entry.</summary>
     /// <exception cref="ArgumentException">The key is already there.</exception>
     /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
+    [Does(Effect.Add)]
     public void Add(TKey key, TValue value) => Tree<TKey, TValue>.Fill(FindOrAdd(key, orThrow: true), value);
 
     /// <summary>Adds an entry, or returns false if the key is already there or memory has run out.</summary>
@@ -83,11 +85,13 @@ public readonly unsafe partial struct DynamicSortedMap<TKey, TValue> : IReadOnly
 
     /// <summary>Is the indexer's setter, which the compiler refuses on a map that a property returns.</summary>
     /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
+    [Does(Effect.Set | Effect.Grow)]
     public void Set(TKey key, TValue value) => Tree<TKey, TValue>.TryStore(_handle, key, value, orThrow: true);
 
     /// <summary>The key's value by reference; a missing key is added with a zeroed value.</summary>
     /// <remarks>Later use of the reference is unchecked, and adding or removing any key may move the value.</remarks>
     /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
+    [Does(Effect.Add | Effect.Find)]
     public ref TValue GetOrAdd(TKey key) => ref GetOrAdd(key, out _);
 
     /// <summary>
@@ -106,28 +110,33 @@ public readonly unsafe partial struct DynamicSortedMap<TKey, TValue> : IReadOnly
         ref Tree<TKey, TValue>.GetOrAdd(_handle, key, factory);
 
     /// <summary>Like <see cref="GetOrAdd(TKey, out bool)"/>, but gives a null reference when out of memory.</summary>
+    [Does(Effect.Add | Effect.Find)]
     public ref TValue GetOrAddOrNullRef(TKey key, out bool exists) =>
         ref Tree<TKey, TValue>.ValueOrZeroed(FindOrAdd(key, orThrow: false), out exists);
 
     /// <summary>The key's value by reference, or a null reference (see <c>Unsafe.IsNullRef</c>).</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    [MethodImpl(MethodImplOptions.AggressiveInlining), Does(Effect.Find)]
     public ref TValue GetValueRefOrNullRef(TKey key) => ref Tree<TKey, TValue>.ValueOrNullRef(Find(key));
 
     /// <inheritdoc/>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    [MethodImpl(MethodImplOptions.AggressiveInlining), Does(Effect.Find)]
     public bool TryGetValue(TKey key, out TValue value) => Tree<TKey, TValue>.TryReadValue(Find(key), out value);
 
     /// <summary>The key's value, or <paramref name="defaultValue"/> if it is missing.</summary>
+    [Does(Effect.Find)]
     public TValue GetValueOrDefault(TKey key, TValue defaultValue = default) =>
         TryGetValue(key, out TValue value) ? value : defaultValue;
 
     /// <inheritdoc/>
+    [Does(Effect.Find)]
     public bool ContainsKey(TKey key) => Find(key).Found;
 
     /// <summary>Whether a value equals <paramref name="value"/>. It looks at every entry.</summary>
+    [Does(Effect.Read)]
     public bool ContainsValue(TValue value) => Tree<TKey, TValue>.ContainsValue(_handle, value);
 
     /// <summary>Removes an entry and disposes its key and value. Tells whether there was one.</summary>
+    [Does(Effect.RemoveAt | Effect.Shift)]
     public bool Remove(TKey key) => Tree<TKey, TValue>.Remove(TreeHeader.Of(_handle), Find(key));
 
     /// <summary>Like <see cref="Remove(TKey)"/>, but hands the value to the caller, undisposed.</summary>
@@ -135,6 +144,7 @@ public readonly unsafe partial struct DynamicSortedMap<TKey, TValue> : IReadOnly
         Tree<TKey, TValue>.Remove(TreeHeader.Of(_handle), Find(key), out value);
 
     /// <summary>Removes and disposes the entries that match, and returns how many.</summary>
+    [Does(Effect.Remove | Effect.Shift)]
     public long RemoveWhere(Predicate<KeyValuePair<TKey, TValue>> match)
     {
         ArgumentNullException.ThrowIfNull(match);
@@ -143,6 +153,7 @@ public readonly unsafe partial struct DynamicSortedMap<TKey, TValue> : IReadOnly
 
     /// <summary>Copies the entries, in order, to the start of <paramref name="destination"/>.</summary>
     /// <exception cref="ArgumentException">They do not fit.</exception>
+    [Does(Effect.Read)]
     public void CopyTo(Span<KeyValuePair<TKey, TValue>> destination)
     {
         Fail.UnlessItFits(Count, destination.Length);
@@ -158,15 +169,18 @@ public readonly unsafe partial struct DynamicSortedMap<TKey, TValue> : IReadOnly
 
     /// <summary>Makes room for <paramref name="capacity"/> entries in all, and returns the new capacity.</summary>
     /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
+    [Does(Effect.Reserve)]
     public long EnsureCapacity(long capacity) => Tree<TKey, TValue>.EnsureCapacity(_handle, capacity);
 
     /// <summary>Like <see cref="EnsureCapacity"/>, but returns false when out of memory.</summary>
     public bool TryEnsureCapacity(long capacity) => Tree<TKey, TValue>.TryReserve(_handle, capacity, orThrow: false);
 
     /// <summary>Packs the entries into less memory. If the allocator refuses that, the capacity stays.</summary>
+    [Does(Effect.Reserve)]
     public void TrimExcess() => Tree<TKey, TValue>.Nodes.TrimExcess(_handle);
 
     /// <summary>Removes all entries, and disposes what is disposable. The capacity stays.</summary>
+    [Does(Effect.Clear)]
     public void Clear() => Tree<TKey, TValue>.Clear(_handle);
 
     /// <summary>Frees the map, and disposes what is disposable. Does nothing if stale or default.</summary>

@@ -53,6 +53,7 @@ public readonly unsafe partial struct DynamicSortedSet<T>
 
     /// <summary>Takes all the items. It adds those that are not there yet, and disposes the others.</summary>
     /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
+    [Does(Effect.Add)]
     public void AddRange(ReadOnlySpan<T> items)
     {
         DynamicSortedSet<T> set = this;

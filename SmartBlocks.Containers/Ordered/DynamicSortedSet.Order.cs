@@ -13,50 +13,64 @@ public readonly unsafe partial struct DynamicSortedSet<T>
     public T Max => TryGetLast(out T item) ? item : default;
 
     /// <summary>Reads the first element, or returns false if there is none.</summary>
+    [Does(Effect.Read)]
     public bool TryGetFirst(out T item) => TryRead(TreeHeader.Of(_handle)->First, out item);
 
     /// <summary>Reads the last element, or returns false if there is none.</summary>
+    [Does(Effect.Read)]
     public bool TryGetLast(out T item) => TryRead(TreeHeader.Of(_handle)->Last, out item);
 
     /// <summary>Removes the first element and hands it to the caller, or returns false if there is none.</summary>
+    [Does(Effect.Remove | Effect.Shift)]
     public bool TryRemoveFirst(out T item) => TryTake(TreeHeader.Of(_handle)->First, out item);
 
     /// <summary>Removes the last element and hands it to the caller, or returns false if there is none.</summary>
+    [Does(Effect.Remove | Effect.Shift)]
     public bool TryRemoveLast(out T item) => TryTake(TreeHeader.Of(_handle)->Last, out item);
 
     /// <summary>Finds the last element at or before <paramref name="value"/>.</summary>
+    [Does(Effect.Read)]
     public bool TryGetFloor(T value, out T item) => TryRead(Find(value).Floor, out item);
 
     /// <summary>Finds the first element at or after <paramref name="value"/>.</summary>
+    [Does(Effect.Read)]
     public bool TryGetCeiling(T value, out T item) => TryRead(Find(value).Entry, out item);
 
     /// <summary>Finds the last element before <paramref name="value"/>.</summary>
+    [Does(Effect.Read)]
     public bool TryGetBelow(T value, out T item) => TryRead(Find(value).Below, out item);
 
     /// <summary>Finds the first element after <paramref name="value"/>.</summary>
+    [Does(Effect.Read)]
     public bool TryGetAbove(T value, out T item) => TryRead(Find(value).Above, out item);
 
     /// <summary>How many elements come before <paramref name="value"/>, which need not be in the set.</summary>
+    [Does(Effect.Read)]
     public long RankOf(T value) => Tree<T, NoValue>.Nodes.RankOf(Find(value));
 
     /// <summary>The element whose rank is <paramref name="index"/>, found in logarithmic time.</summary>
     /// <exception cref="ArgumentOutOfRangeException">It is negative, or not below the count.</exception>
+    [Does(Effect.Read)]
     public T ElementAt(long index) => KeyAt(Tree<T, NoValue>.Nodes.AtRank(TreeHeader.Of(_handle), index));
 
     /// <summary>A live view of the elements from one bound to another.</summary>
     /// <exception cref="ArgumentException">The lower bound comes after the upper.</exception>
+    [Does(Effect.Read)]
     public View GetViewBetween(T lowerValue, T upperValue, bool includeLower = true, bool includeUpper = true) =>
         new(TreeRange<T, NoValue>.Between(_handle, lowerValue, includeLower, upperValue, includeUpper));
 
     /// <summary>A live view of the elements from a bound on.</summary>
+    [Does(Effect.Read)]
     public View GetViewFrom(T lowerValue, bool inclusive = true) =>
         new(TreeRange<T, NoValue>.From(_handle, lowerValue, inclusive));
 
     /// <summary>A live view of the elements up to a bound.</summary>
+    [Does(Effect.Read)]
     public View GetViewTo(T upperValue, bool inclusive = true) =>
         new(TreeRange<T, NoValue>.To(_handle, upperValue, inclusive));
 
     /// <summary>A live view of all the elements, from the last to the first.</summary>
+    [Does(Effect.Read)]
     public View Reverse() => new(new(_handle, IsReversed: true));
 
     private bool TryTake(Place place, out T item)
@@ -97,12 +111,15 @@ public readonly unsafe partial struct DynamicSortedSet<T>
         int IReadOnlyCollection<T>.Count => checked((int)Count);
 
         /// <summary>Whether one of these elements equals <paramref name="item"/>.</summary>
+        [Does(Effect.Find)]
         public bool Contains(T item) => TreeRange<T, NoValue>.Contains(_range, item);
 
         /// <summary>The same elements in the opposite order.</summary>
+        [Does(Effect.Read)]
         public View Reverse() => new(_range.Reverse());
 
         /// <summary>Removes these elements from the set, and disposes what is disposable.</summary>
+        [Does(Effect.Remove | Effect.Shift)]
         public void Clear() => _range.Clear();
 
         /// <summary>Enumerates the elements, without allocating.</summary>

@@ -46,6 +46,7 @@ public readonly unsafe partial struct DynamicSortedSet<T> : IReadOnlyCollection<
 
     /// <summary>Adds an element. Returns false if an equal one is there; the item then stays the caller's.</summary>
     /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
+    [Does(Effect.Add)]
     public bool Add(T item) => !Tree<T, NoValue>.FindOrAdd(_handle, item, orThrow: true).Found;
 
     /// <summary>Adds an element, or returns false if an equal one is there or memory has run out.</summary>
@@ -56,9 +57,11 @@ public readonly unsafe partial struct DynamicSortedSet<T> : IReadOnlyCollection<
         Tree<T, NoValue>.TryFill(Tree<T, NoValue>.FindOrAdd(_handle, item, orThrow: false), default, out exists);
 
     /// <summary>Whether an element equals <paramref name="item"/>.</summary>
+    [Does(Effect.Find)]
     public bool Contains(T item) => Find(item).Found;
 
     /// <summary>Finds the stored element that equals <paramref name="equalValue"/>.</summary>
+    [Does(Effect.Find)]
     public bool TryGetValue(T equalValue, out T actualValue)
     {
         Place place = Find(equalValue);
@@ -66,9 +69,11 @@ public readonly unsafe partial struct DynamicSortedSet<T> : IReadOnlyCollection<
     }
 
     /// <summary>Removes and disposes the element that equals the item. Tells whether there was one.</summary>
+    [Does(Effect.RemoveAt | Effect.Shift)]
     public bool Remove(T item) => Tree<T, NoValue>.Remove(TreeHeader.Of(_handle), Find(item));
 
     /// <summary>Removes and disposes the elements that match, and returns how many.</summary>
+    [Does(Effect.Remove | Effect.Shift)]
     public long RemoveWhere(Predicate<T> match)
     {
         ArgumentNullException.ThrowIfNull(match);
@@ -76,6 +81,7 @@ public readonly unsafe partial struct DynamicSortedSet<T> : IReadOnlyCollection<
     }
 
     /// <summary>The elements, in order, in a new array.</summary>
+    [Does(Effect.Read)]
     public T[] ToArray()
     {
         var array = new T[Fail.UnlessInt32(Count)];
@@ -85,6 +91,7 @@ public readonly unsafe partial struct DynamicSortedSet<T> : IReadOnlyCollection<
 
     /// <summary>Copies the elements, in order, to the start of <paramref name="destination"/>.</summary>
     /// <exception cref="ArgumentException">They do not fit.</exception>
+    [Does(Effect.Read)]
     public void CopyTo(Span<T> destination)
     {
         Fail.UnlessItFits(Count, destination.Length);
@@ -102,15 +109,18 @@ public readonly unsafe partial struct DynamicSortedSet<T> : IReadOnlyCollection<
 
     /// <summary>Makes room for <paramref name="capacity"/> elements in all, and returns the new capacity.</summary>
     /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
+    [Does(Effect.Reserve)]
     public long EnsureCapacity(long capacity) => Tree<T, NoValue>.EnsureCapacity(_handle, capacity);
 
     /// <summary>Like <see cref="EnsureCapacity"/>, but returns false when out of memory.</summary>
     public bool TryEnsureCapacity(long capacity) => Tree<T, NoValue>.TryReserve(_handle, capacity, orThrow: false);
 
     /// <summary>Packs the elements into less memory. If the allocator refuses that, the capacity stays.</summary>
+    [Does(Effect.Reserve)]
     public void TrimExcess() => Tree<T, NoValue>.Nodes.TrimExcess(_handle);
 
     /// <summary>Removes all elements, and disposes what is disposable. The capacity stays.</summary>
+    [Does(Effect.Clear)]
     public void Clear() => Tree<T, NoValue>.Clear(_handle);
 
     /// <summary>Frees the set, and disposes what is disposable. Does nothing if stale or default.</summary>

@@ -67,9 +67,11 @@ public readonly unsafe partial struct Box<T> : IDisposable where T : unmanaged
     }
 
     /// <summary>Overwrites the value, and disposes the old one if disposable.</summary>
+    [Does(Effect.Keep | Effect.Overwrite)]
     public void Set(T value) => Owned.Overwrite(&Open()->Value, value);
 
     /// <summary>Frees the box and hands the value to the caller, undisposed.</summary>
+    [Does(Effect.Free | Effect.HandOn)]
     public T Take()
     {
         T value = Value;
@@ -83,6 +85,7 @@ public readonly unsafe partial struct Box<T> : IDisposable where T : unmanaged
     /// Gives up ownership on purpose: the value is never disposed, and stays where it is until its allocator releases
     /// everything. Later use of the reference is unchecked.
     /// </summary>
+    [Does(Effect.HandOn)]
     public ref T Leak()
     {
         Content* content = Open();

@@ -52,6 +52,7 @@ public readonly unsafe partial struct DynamicBitSet : IReadOnlyList<bool>, IDisp
 
     /// <summary>The bit at <paramref name="index"/>.</summary>
     /// <exception cref="ArgumentOutOfRangeException">There is no such bit.</exception>
+    [Does(Effect.Read)]
     public bool this[long index]
     {
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -119,13 +120,15 @@ public readonly unsafe partial struct DynamicBitSet : IReadOnlyList<bool>, IDisp
     }
 
     /// <summary>Reads the bit at <paramref name="index"/>.</summary>
+    [Does(Effect.Read)]
     public bool Get(long index) => this[index];
 
     /// <summary>Writes the bit at <paramref name="index"/>.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    [MethodImpl(MethodImplOptions.AggressiveInlining), Does(Effect.Read)]
     public void Set(long index, bool value) => this[index] = value;
 
     /// <summary>Gives every bit the same value.</summary>
+    [Does(Effect.Read)]
     public void SetAll(bool value)
     {
         BitSetHeader* header = Open(out ulong* words);
@@ -135,6 +138,7 @@ public readonly unsafe partial struct DynamicBitSet : IReadOnlyList<bool>, IDisp
 
     /// <summary>Appends a bit.</summary>
     /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
+    [Does(Effect.Add)]
     public void Add(bool value) => TryAppend(value, orThrow: true);
 
     /// <summary>Like <see cref="Add"/>, but returns false when out of memory.</summary>
@@ -142,12 +146,14 @@ public readonly unsafe partial struct DynamicBitSet : IReadOnlyList<bool>, IDisp
 
     /// <summary>Sets the number of bits. New ones are not set.</summary>
     /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
+    [Does(Effect.Resize)]
     public void Resize(long length) => SetLength(this, length, orThrow: true);
 
     /// <summary>Like <see cref="Resize"/>, but returns false when out of memory.</summary>
     public bool TryResize(long length) => SetLength(this, length, orThrow: false);
 
     /// <summary>The number of bits that are set.</summary>
+    [Does(Effect.Read)]
     public long PopCount()
     {
         BitSetHeader* header = Open(out ulong* words);
@@ -155,51 +161,64 @@ public readonly unsafe partial struct DynamicBitSet : IReadOnlyList<bool>, IDisp
     }
 
     /// <summary>Whether a bit is set.</summary>
+    [Does(Effect.Read)]
     public bool HasAnySet() => NextSetBit(0) >= 0;
 
     /// <summary>Whether no bit is unset.</summary>
+    [Does(Effect.Read)]
     public bool HasAllSet() => NextUnsetBit(0) < 0;
 
     /// <summary>The index of the first set bit from <paramref name="start"/> on, or -1.</summary>
     /// <exception cref="ArgumentOutOfRangeException">The start is negative, or greater than the length.</exception>
+    [Does(Effect.Read)]
     public long NextSetBit(long start) => Find<BitWords.And>(start);
 
     /// <summary>The index of the first unset bit from <paramref name="start"/> on, or -1.</summary>
     /// <exception cref="ArgumentOutOfRangeException">The start is negative, or greater than the length.</exception>
+    [Does(Effect.Read)]
     public long NextUnsetBit(long start) => Find<BitWords.NotLeft>(start);
 
     /// <summary>Keeps only the bits that <paramref name="value"/> has too, and returns this bit set.</summary>
     /// <exception cref="ArgumentException">The lengths differ.</exception>
+    [Does(Effect.Chain)]
     public DynamicBitSet And(DynamicBitSet value) => Combine<BitWords.And>(value);
 
     /// <summary>Sets the bits that <paramref name="value"/> has, and returns this bit set.</summary>
     /// <exception cref="ArgumentException">The lengths differ.</exception>
+    [Does(Effect.Chain)]
     public DynamicBitSet Or(DynamicBitSet value) => Combine<BitWords.Or>(value);
 
     /// <summary>Flips the bits that <paramref name="value"/> has, and returns this bit set.</summary>
     /// <exception cref="ArgumentException">The lengths differ.</exception>
+    [Does(Effect.Chain)]
     public DynamicBitSet Xor(DynamicBitSet value) => Combine<BitWords.Xor>(value);
 
     /// <summary>Unsets the bits that <paramref name="value"/> has, and returns this bit set.</summary>
     /// <exception cref="ArgumentException">The lengths differ.</exception>
+    [Does(Effect.Chain)]
     public DynamicBitSet AndNot(DynamicBitSet value) => Combine<BitWords.AndNot>(value);
 
     /// <summary>Flips every bit, and returns this bit set.</summary>
+    [Does(Effect.Chain)]
     public DynamicBitSet Not() => Combine<BitWords.NotLeft>(this);
 
     /// <summary>Whether a bit is set in both.</summary>
     /// <exception cref="ArgumentException">The lengths differ.</exception>
+    [Does(Effect.Read)]
     public bool Overlaps(DynamicBitSet value) => HasAny<BitWords.And>(value);
 
     /// <summary>Whether <paramref name="value"/> has every bit that is set here.</summary>
     /// <exception cref="ArgumentException">The lengths differ.</exception>
+    [Does(Effect.Read)]
     public bool IsSubsetOf(DynamicBitSet value) => !HasAny<BitWords.AndNot>(value);
 
     /// <summary>Whether both have the same bits set.</summary>
     /// <exception cref="ArgumentException">The lengths differ.</exception>
+    [Does(Effect.Read)]
     public bool SetEquals(DynamicBitSet value) => !HasAny<BitWords.Xor>(value);
 
     /// <summary>Moves each bit to a higher index, and returns this bit set. The length stays.</summary>
+    [Does(Effect.Chain)]
     public DynamicBitSet LeftShift(long count)
     {
         ArgumentOutOfRangeException.ThrowIfNegative(count);
@@ -209,6 +228,7 @@ public readonly unsafe partial struct DynamicBitSet : IReadOnlyList<bool>, IDisp
     }
 
     /// <summary>Moves each bit to a lower index, and returns this bit set. The length stays.</summary>
+    [Does(Effect.Chain)]
     public DynamicBitSet RightShift(long count)
     {
         ArgumentOutOfRangeException.ThrowIfNegative(count);
@@ -219,6 +239,7 @@ public readonly unsafe partial struct DynamicBitSet : IReadOnlyList<bool>, IDisp
 
     /// <summary>A new bit set with the same bits, in the same allocator.</summary>
     /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
+    [Does(Effect.Read)]
     public DynamicBitSet Clone()
     {
         // The allocator may change the bit set, or free the memory that this variable lies in.
@@ -234,6 +255,7 @@ public readonly unsafe partial struct DynamicBitSet : IReadOnlyList<bool>, IDisp
     }
 
     /// <summary>The bits in a new array.</summary>
+    [Does(Effect.Read)]
     public bool[] ToArray()
     {
         bool[] array = new bool[Fail.UnlessInt32(Open(out ulong* words)->Length)];
@@ -243,6 +265,7 @@ public readonly unsafe partial struct DynamicBitSet : IReadOnlyList<bool>, IDisp
 
     /// <summary>Makes room for <paramref name="capacity"/> bits in all, and returns the new capacity.</summary>
     /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
+    [Does(Effect.Reserve)]
     public long EnsureCapacity(long capacity) => Sequence<ulong>.EnsureCapacity(_handle, WordsFor(capacity)) * 64;
 
     /// <summary>Like <see cref="EnsureCapacity"/>, but returns false when out of memory.</summary>
@@ -250,9 +273,11 @@ public readonly unsafe partial struct DynamicBitSet : IReadOnlyList<bool>, IDisp
         Sequence<ulong>.TryReserve(_handle, WordsFor(capacity), orThrow: false);
 
     /// <summary>Gives spare capacity back. If the allocator refuses the smaller block, the capacity stays.</summary>
+    [Does(Effect.Reserve)]
     public void TrimExcess() => Sequence<ulong>.TrimExcess(_handle);
 
     /// <summary>Makes the length 0. To unset the bits and keep the length, use <see cref="SetAll"/>.</summary>
+    [Does(Effect.Clear)]
     public void Clear() => Resize(0);
 
     /// <summary>Frees the bit set. Does nothing if stale or default.</summary>

@@ -3,9 +3,11 @@ namespace SmartBlocks.Containers;
 public readonly partial struct DynamicList<T>
 {
     /// <summary>Whether an element equals <paramref name="item"/>.</summary>
+    [Does(Effect.Find)]
     public bool Contains(T item) => Sequence<T>.IndexOf(_handle, item, 0, 1) >= 0;
 
     /// <summary>The first index, from <paramref name="index"/> on, whose element equals the item; or -1.</summary>
+    [Does(Effect.Read)]
     public long IndexOf(T item, long index = 0)
     {
         if ((ulong)index > (ulong)Count)
@@ -21,6 +23,7 @@ public readonly partial struct DynamicList<T>
     }
 
     /// <summary>The last index whose element equals <paramref name="item"/>, or -1.</summary>
+    [Does(Effect.Read)]
     public long LastIndexOf(T item) => Sequence<T>.IndexOf(_handle, item, Count - 1, -1);
 
     /// <summary>The last index, up to <paramref name="index"/>, whose element equals the item; or -1.</summary>
@@ -41,9 +44,11 @@ public readonly partial struct DynamicList<T>
     }
 
     /// <summary>Whether an element matches.</summary>
+    [Does(Effect.Read)]
     public bool Exists(Predicate<T> match) => FindIndex(match) >= 0;
 
     /// <summary>The first element that matches, or the default value.</summary>
+    [Does(Effect.Read)]
     public T Find(Predicate<T> match)
     {
         Sequence<T>.Find<Searches.First>(_handle, match, 0, Count, out T item);
@@ -51,6 +56,7 @@ public readonly partial struct DynamicList<T>
     }
 
     /// <summary>The last element that matches, or the default value.</summary>
+    [Does(Effect.Read)]
     public T FindLast(Predicate<T> match)
     {
         Sequence<T>.Find<Searches.Last>(_handle, match, Count - 1, Count, out T item);
@@ -58,6 +64,7 @@ public readonly partial struct DynamicList<T>
     }
 
     /// <summary>The first index whose element matches, or -1.</summary>
+    [Does(Effect.Read)]
     public long FindIndex(Predicate<T> match) => FindIndex(0, Count, match);
 
     /// <summary>The first index, from <paramref name="startIndex"/> on, whose element matches; or -1.</summary>
@@ -71,6 +78,7 @@ public readonly partial struct DynamicList<T>
     }
 
     /// <summary>The last index whose element matches, or -1.</summary>
+    [Does(Effect.Read)]
     public long FindLastIndex(Predicate<T> match) => FindLastIndex(Count - 1, Count, match);
 
     /// <summary>The last index, up to <paramref name="startIndex"/>, whose element matches; or -1.</summary>

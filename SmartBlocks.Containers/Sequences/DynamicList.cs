@@ -132,17 +132,20 @@ public readonly unsafe partial struct DynamicList<T> : IReadOnlyList<T>, IDispos
         new(Sequence.Zeroed(allocator, Kind.DynamicList, count, Sequence<T>.Element));
 
     /// <summary>Part of <see cref="Span"/>; the way into a list that is too long for one span.</summary>
+    [Does(Effect.Read)]
     public Span<T> Window(long start, int length) => Sequence<T>.Slice(_handle, start, length);
 
     /// <summary>Part of <see cref="Span"/>. Nothing is copied, and later use of the span is unchecked.</summary>
     /// <exception cref="ArgumentOutOfRangeException">The part does not lie within the list.</exception>
     /// <exception cref="InvalidOperationException">It is longer than a span can be.</exception>
+    [Does(Effect.Read)]
     public Span<T> Slice(long start, long length) => Sequence<T>.Slice(_handle, start, length);
 
     /// <inheritdoc cref="Slice(long, long)"/>
     public Span<T> Slice(long start) => Slice(start, Count - start);
 
     /// <summary>Reads the element at <paramref name="index"/>.</summary>
+    [Does(Effect.Find)]
     public T Get(long index) => this[index];
 
     /// <summary>Overwrites the element at <paramref name="index"/>, and disposes the old one if disposable.</summary>
@@ -150,12 +153,12 @@ public readonly unsafe partial struct DynamicList<T> : IReadOnlyList<T>, IDispos
     /// The old one is kept if the new one has the same bits in every field. Under Native AOT padding counts as a field,
     /// so there even an unchanged copy of a struct with padding can be taken for a new one.
     /// </remarks>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    [MethodImpl(MethodImplOptions.AggressiveInlining), Does(Effect.Set)]
     public void Set(long index, T value) => Sequence<T>.Set(_handle, Sequence<T>.At(_handle, index), value);
 
     /// <summary>Appends an element.</summary>
     /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    [MethodImpl(MethodImplOptions.AggressiveInlining), Does(Effect.Add)]
     public void Add(T item) => Sequence<T>.TryAdd(_handle, item, orThrow: true);
 
     /// <summary>Like <see cref="Add(T)"/>, but returns false when out of memory.</summary>
@@ -164,6 +167,7 @@ public readonly unsafe partial struct DynamicList<T> : IReadOnlyList<T>, IDispos
 
     /// <summary>Appends elements, which may be the list's own.</summary>
     /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
+    [Does(Effect.Add)]
     public void AddRange(ReadOnlySpan<T> items) => Sequence<T>.TryAddRange(_handle, items, orThrow: true);
 
     /// <summary>Like <see cref="AddRange(ReadOnlySpan{T})"/>, but returns false when out of memory.</summary>
@@ -171,6 +175,7 @@ public readonly unsafe partial struct DynamicList<T> : IReadOnlyList<T>, IDispos
 
     /// <summary>Inserts an element before <paramref name="index"/>.</summary>
     /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
+    [Does(Effect.Add | Effect.Shift | Effect.At)]
     public void Insert(long index, T item) => Sequence<T>.TryInsert(_handle, index, item, orThrow: true);
 
     /// <summary>Like <see cref="Insert(long, T)"/>, but returns false when out of memory.</summary>
@@ -178,6 +183,7 @@ public readonly unsafe partial struct DynamicList<T> : IReadOnlyList<T>, IDispos
 
     /// <summary>Inserts elements, which may be the list's own, before <paramref name="index"/>.</summary>
     /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
+    [Does(Effect.Add | Effect.Shift | Effect.At)]
     public void InsertRange(long index, ReadOnlySpan<T> items) =>
         Sequence<T>.TryInsert(_handle, index, items, orThrow: true);
 
@@ -187,6 +193,7 @@ public readonly unsafe partial struct DynamicList<T> : IReadOnlyList<T>, IDispos
 
     /// <summary>Sets the count. New elements are zeroed; those cut off are disposed if disposable.</summary>
     /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
+    [Does(Effect.Resize)]
     public void Resize(long count) => Sequence<T>.TryResize(_handle, count, orThrow: true);
 
     /// <summary>Like <see cref="Resize(long)"/>, but returns false when out of memory.</summary>
@@ -195,24 +202,30 @@ public readonly unsafe partial struct DynamicList<T> : IReadOnlyList<T>, IDispos
     /// <summary>
     /// Removes the first element that equals <paramref name="item"/>, and tells whether there was one.
     /// </summary>
+    [Does(Effect.Remove | Effect.Shift)]
     public bool Remove(T item) => Sequence<T>.Remove(_handle, item);
 
     /// <summary>Removes an element, keeping the order of the others, and disposes it if disposable.</summary>
+    [Does(Effect.RemoveAt | Effect.Shift)]
     public void RemoveAt(long index) => Sequence<T>.RemoveAt(_handle, index, keepOrder: true);
 
     /// <summary>Like <see cref="RemoveAt"/>, but in constant time: the last element takes its place.</summary>
+    [Does(Effect.RemoveAt | Effect.Shift)]
     public void SwapRemoveAt(long index) => Sequence<T>.RemoveAt(_handle, index, keepOrder: false);
 
     /// <summary>Removes <paramref name="count"/> elements from <paramref name="index"/> on.</summary>
+    [Does(Effect.Remove | Effect.Shift)]
     public void RemoveRange(long index, long count) => Sequence<T>.RemoveRange(_handle, index, count);
 
     /// <summary>Removes the elements that match, keeping the order of the others, and returns how many.</summary>
     /// <remarks>
     /// If <paramref name="match"/> throws, the list keeps all its elements, perhaps in another order.
     /// </remarks>
+    [Does(Effect.Remove | Effect.Shift)]
     public long RemoveAll(Predicate<T> match) => Sequence<T>.RemoveAll(_handle, match);
 
     /// <summary>Copies the elements to the start of <paramref name="destination"/>.</summary>
+    [Does(Effect.Read)]
     public void CopyTo(Span<T> destination) => Sequence<T>.CopyTo(_handle, destination);
 
     /// <summary>Copies the elements into <paramref name="array"/>, from <paramref name="arrayIndex"/> on.</summary>
@@ -224,20 +237,24 @@ public readonly unsafe partial struct DynamicList<T> : IReadOnlyList<T>, IDispos
     }
 
     /// <summary>The elements in a new array.</summary>
+    [Does(Effect.Read)]
     public T[] ToArray() => Span.ToArray();
 
     /// <summary>Makes room for <paramref name="capacity"/> elements in all, and returns the new capacity.</summary>
     /// <remarks>Where doubling is refused, any growth tries smaller steps, so a list can fill a fixed arena.</remarks>
     /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
+    [Does(Effect.Reserve)]
     public long EnsureCapacity(long capacity) => Sequence<T>.EnsureCapacity(_handle, capacity);
 
     /// <summary>Like <see cref="EnsureCapacity"/>, but returns false when out of memory.</summary>
     public bool TryEnsureCapacity(long capacity) => Sequence<T>.TryReserve(_handle, capacity, orThrow: false);
 
     /// <summary>Gives spare capacity back. If the allocator refuses the smaller block, the capacity stays.</summary>
+    [Does(Effect.Reserve)]
     public void TrimExcess() => Sequence<T>.TrimExcess(_handle);
 
     /// <summary>Removes all elements, and disposes what is disposable. The capacity stays.</summary>
+    [Does(Effect.Clear)]
     public void Clear() => Sequence.Clear(_handle, Sequence<T>.Empty);
 
     /// <summary>Frees the list, and disposes what is disposable. Does nothing if stale or default.</summary>

@@ -122,7 +122,7 @@ public readonly unsafe partial struct DynamicPriorityQueue<TElement, TPriority> 
 
     /// <summary>Adds an element.</summary>
     /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    [MethodImpl(MethodImplOptions.AggressiveInlining), Does(Effect.Add)]
     public void Enqueue(TElement element, TPriority priority) =>
         PriorityHeap<TElement, TPriority>.TryAdd(_handle, new(element, priority), orThrow: true);
 
@@ -133,6 +133,7 @@ public readonly unsafe partial struct DynamicPriorityQueue<TElement, TPriority> 
 
     /// <summary>Adds elements with their priorities. An empty queue takes them in linear time.</summary>
     /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
+    [Does(Effect.Add)]
     public void EnqueueRange(ReadOnlySpan<(TElement Element, TPriority Priority)> items) =>
         PriorityHeap<TElement, TPriority>.TryAddRange(_handle, items, orThrow: true);
 
@@ -154,7 +155,7 @@ public readonly unsafe partial struct DynamicPriorityQueue<TElement, TPriority> 
 
     /// <summary>Removes the first element and hands it to the caller. A disposable priority is disposed.</summary>
     /// <exception cref="InvalidOperationException">The queue is empty.</exception>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    [MethodImpl(MethodImplOptions.AggressiveInlining), Does(Effect.Remove)]
     public TElement Dequeue() =>
         PriorityHeap<TElement, TPriority>.TryTake(_handle, out var least)
             ? PriorityHeap<TElement, TPriority>.Unwrap(least)
@@ -171,7 +172,7 @@ public readonly unsafe partial struct DynamicPriorityQueue<TElement, TPriority> 
 
     /// <summary>The first element, which stays in the queue.</summary>
     /// <exception cref="InvalidOperationException">The queue is empty.</exception>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    [MethodImpl(MethodImplOptions.AggressiveInlining), Does(Effect.Read)]
     public TElement Peek() => TryPeek(out TElement element, out _) ? element : throw Fail.NoElements();
 
     /// <summary>Reads the first element and its priority, or returns false when the queue is empty.</summary>
@@ -185,11 +186,13 @@ public readonly unsafe partial struct DynamicPriorityQueue<TElement, TPriority> 
 
     /// <summary>Does <see cref="Dequeue"/> and then <see cref="Enqueue"/> in one step. It never allocates.</summary>
     /// <exception cref="InvalidOperationException">The queue is empty.</exception>
+    [Does(Effect.Keep | Effect.Remove)]
     public TElement DequeueEnqueue(TElement element, TPriority priority) =>
         PriorityHeap<TElement, TPriority>.Unwrap(
             PriorityHeap<TElement, TPriority>.Exchange(_handle, new(element, priority)));
 
     /// <summary>Does <see cref="Enqueue"/> and then <see cref="Dequeue"/> in one step. It never allocates.</summary>
+    [Does(Effect.Keep | Effect.Remove)]
     public TElement EnqueueDequeue(TElement element, TPriority priority)
     {
         DynamicPriorityQueue<TElement, TPriority> queue = this;
@@ -202,6 +205,7 @@ public readonly unsafe partial struct DynamicPriorityQueue<TElement, TPriority> 
     /// Removes one element that equals <paramref name="element"/>, and hands it and its priority to the caller. It may
     /// have to look at every element.
     /// </summary>
+    [Does(Effect.Remove)]
     public bool Remove(
         TElement element,
         out TElement removedElement,
@@ -215,15 +219,18 @@ public readonly unsafe partial struct DynamicPriorityQueue<TElement, TPriority> 
 
     /// <summary>Makes room for <paramref name="capacity"/> elements in all, and returns the new capacity.</summary>
     /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
+    [Does(Effect.Reserve)]
     public long EnsureCapacity(long capacity) => Sequence.EnsureCapacity(_handle, capacity, Element);
 
     /// <summary>Like <see cref="EnsureCapacity"/>, but returns false when out of memory.</summary>
     public bool TryEnsureCapacity(long capacity) => Sequence.TryReserve(_handle, capacity, Element, orThrow: false);
 
     /// <summary>Gives spare capacity back. If the allocator refuses the smaller block, the capacity stays.</summary>
+    [Does(Effect.Reserve)]
     public void TrimExcess() => Sequence.TrimExcess(_handle, Element);
 
     /// <summary>Removes all elements, and disposes what is disposable. The capacity stays.</summary>
+    [Does(Effect.Clear)]
     public void Clear() => Sequence.Clear(_handle, PriorityHeap<TElement, TPriority>.Empty);
 
     /// <summary>Frees the queue, and disposes what is disposable. Does nothing if stale or default.</summary>

@@ -102,15 +102,16 @@ public readonly unsafe partial struct DynamicQueue<T> : IReadOnlyList<T>, IDispo
         new(Ring<T>.Of(Intake<T>.New(allocator, Kind.DynamicQueue, items)));
 
     /// <summary>Reads the element at <paramref name="index"/>.</summary>
+    [Does(Effect.Find)]
     public T Get(long index) => this[index];
 
     /// <summary>Overwrites the element at <paramref name="index"/>, and disposes the old one if disposable.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    [MethodImpl(MethodImplOptions.AggressiveInlining), Does(Effect.Set)]
     public void Set(long index, T value) => Sequence<T>.Set(_handle, Ring<T>.At(_handle, index), value);
 
     /// <summary>Adds an element at the back.</summary>
     /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    [MethodImpl(MethodImplOptions.AggressiveInlining), Does(Effect.Add)]
     public void Enqueue(T item) => Ring<T>.TryAdd(_handle, item, atFront: false, orThrow: true);
 
     /// <summary>Like <see cref="Enqueue(T)"/>, but returns false when out of memory.</summary>
@@ -119,6 +120,7 @@ public readonly unsafe partial struct DynamicQueue<T> : IReadOnlyList<T>, IDispo
 
     /// <summary>Adds elements at the back, in order. They may be the queue's own.</summary>
     /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
+    [Does(Effect.Add)]
     public void EnqueueRange(ReadOnlySpan<T> items) => Ring<T>.TryAddRange(_handle, items, orThrow: true);
 
     /// <summary>Like <see cref="EnqueueRange"/>, but returns false when out of memory.</summary>
@@ -126,7 +128,7 @@ public readonly unsafe partial struct DynamicQueue<T> : IReadOnlyList<T>, IDispo
 
     /// <summary>Adds an element at the front.</summary>
     /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    [MethodImpl(MethodImplOptions.AggressiveInlining), Does(Effect.Add)]
     public void EnqueueFront(T item) => Ring<T>.TryAdd(_handle, item, atFront: true, orThrow: true);
 
     /// <summary>Like <see cref="EnqueueFront(T)"/>, but returns false when out of memory.</summary>
@@ -135,7 +137,7 @@ public readonly unsafe partial struct DynamicQueue<T> : IReadOnlyList<T>, IDispo
 
     /// <summary>Removes the front element and hands it to the caller, undisposed.</summary>
     /// <exception cref="InvalidOperationException">The queue is empty.</exception>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    [MethodImpl(MethodImplOptions.AggressiveInlining), Does(Effect.Remove)]
     public T Dequeue() => TryDequeue(out T item) ? item : throw Fail.NoElements();
 
     /// <summary>Like <see cref="Dequeue"/>, but returns false when the queue is empty.</summary>
@@ -144,7 +146,7 @@ public readonly unsafe partial struct DynamicQueue<T> : IReadOnlyList<T>, IDispo
 
     /// <summary>Removes the back element and hands it to the caller, undisposed.</summary>
     /// <exception cref="InvalidOperationException">The queue is empty.</exception>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    [MethodImpl(MethodImplOptions.AggressiveInlining), Does(Effect.Remove)]
     public T DequeueBack() => TryDequeueBack(out T item) ? item : throw Fail.NoElements();
 
     /// <summary>Like <see cref="DequeueBack"/>, but returns false when the queue is empty.</summary>
@@ -153,7 +155,7 @@ public readonly unsafe partial struct DynamicQueue<T> : IReadOnlyList<T>, IDispo
 
     /// <summary>The front element, which stays in the queue.</summary>
     /// <exception cref="InvalidOperationException">The queue is empty.</exception>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    [MethodImpl(MethodImplOptions.AggressiveInlining), Does(Effect.Read)]
     public T Peek() => TryPeek(out T item) ? item : throw Fail.NoElements();
 
     /// <summary>Like <see cref="Peek"/>, but returns false when the queue is empty.</summary>
@@ -162,7 +164,7 @@ public readonly unsafe partial struct DynamicQueue<T> : IReadOnlyList<T>, IDispo
 
     /// <summary>The back element, which stays in the queue.</summary>
     /// <exception cref="InvalidOperationException">The queue is empty.</exception>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    [MethodImpl(MethodImplOptions.AggressiveInlining), Does(Effect.Read)]
     public T PeekBack() => TryPeekBack(out T item) ? item : throw Fail.NoElements();
 
     /// <summary>Like <see cref="PeekBack"/>, but returns false when the queue is empty.</summary>
@@ -170,9 +172,11 @@ public readonly unsafe partial struct DynamicQueue<T> : IReadOnlyList<T>, IDispo
     public bool TryPeekBack(out T item) => Ring<T>.TryRead(_handle, atFront: false, remove: false, out item);
 
     /// <summary>Whether an element equals <paramref name="item"/>.</summary>
+    [Does(Effect.Find)]
     public bool Contains(T item) => Ring<T>.Contains(_handle, item);
 
     /// <summary>The elements as two runs, front first. Later use of the spans is unchecked.</summary>
+    [Does(Effect.Read)]
     public void GetSpans(out Span<T> first, out Span<T> second)
     {
         var header = (RingHeader*)_handle.Open(out byte* buffer);
@@ -181,6 +185,7 @@ public readonly unsafe partial struct DynamicQueue<T> : IReadOnlyList<T>, IDispo
     }
 
     /// <summary>Copies the elements, front first, to the start of <paramref name="destination"/>.</summary>
+    [Does(Effect.Read)]
     public void CopyTo(Span<T> destination)
     {
         Fail.UnlessItFits(Count, destination.Length);
@@ -193,6 +198,7 @@ public readonly unsafe partial struct DynamicQueue<T> : IReadOnlyList<T>, IDispo
     public void CopyTo(T[] array, int arrayIndex) => CopyTo(Fail.UnlessItFits(Count, array, arrayIndex));
 
     /// <summary>The elements in a new array, front first.</summary>
+    [Does(Effect.Read)]
     public T[] ToArray()
     {
         var array = new T[Fail.UnlessInt32(Count)];
@@ -202,15 +208,18 @@ public readonly unsafe partial struct DynamicQueue<T> : IReadOnlyList<T>, IDispo
 
     /// <summary>Makes room for <paramref name="capacity"/> elements in all, and returns the new capacity.</summary>
     /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
+    [Does(Effect.Reserve)]
     public long EnsureCapacity(long capacity) => Ring<T>.EnsureCapacity(_handle, capacity);
 
     /// <summary>Like <see cref="EnsureCapacity"/>, but returns false when out of memory.</summary>
     public bool TryEnsureCapacity(long capacity) => Ring<T>.TryReserve(_handle, capacity, orThrow: false);
 
     /// <summary>Gives spare capacity back. If the allocator refuses the smaller block, the capacity stays.</summary>
+    [Does(Effect.Reserve)]
     public void TrimExcess() => Ring<T>.TrimExcess(_handle);
 
     /// <summary>Removes all elements, and disposes what is disposable. The capacity stays.</summary>
+    [Does(Effect.Clear)]
     public void Clear() => Sequence.Clear(_handle, Ring<T>.Empty);
 
     /// <summary>Frees the queue, and disposes what is disposable. Does nothing if stale or default.</summary>

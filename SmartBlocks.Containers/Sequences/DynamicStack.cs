@@ -117,26 +117,29 @@ public readonly unsafe partial struct DynamicStack<T> : IReadOnlyCollection<T>, 
         new(Sequence.Zeroed(allocator, Kind.DynamicStack, count, Sequence<T>.Element));
 
     /// <summary>Part of <see cref="Span"/>; the way into a stack that is too long for one span.</summary>
+    [Does(Effect.Read)]
     public Span<T> Window(long start, int length) => Sequence<T>.Slice(_handle, start, length);
 
     /// <summary>Part of <see cref="Span"/>. Nothing is copied, and later use of the span is unchecked.</summary>
     /// <exception cref="ArgumentOutOfRangeException">The part does not lie within the stack.</exception>
     /// <exception cref="InvalidOperationException">It is longer than a span can be.</exception>
+    [Does(Effect.Read)]
     public Span<T> Slice(long start, long length) => Sequence<T>.Slice(_handle, start, length);
 
     /// <inheritdoc cref="Slice(long, long)"/>
     public Span<T> Slice(long start) => Slice(start, Count - start);
 
     /// <summary>Reads the element at <paramref name="index"/>.</summary>
+    [Does(Effect.Find)]
     public T Get(long index) => this[index];
 
     /// <summary>Overwrites the element at <paramref name="index"/>, and disposes the old one if disposable.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    [MethodImpl(MethodImplOptions.AggressiveInlining), Does(Effect.Set)]
     public void Set(long index, T value) => Sequence<T>.Set(_handle, Sequence<T>.At(_handle, index), value);
 
     /// <summary>Puts an element on top.</summary>
     /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    [MethodImpl(MethodImplOptions.AggressiveInlining), Does(Effect.Add)]
     public void Push(T item) => Sequence<T>.TryAdd(_handle, item, orThrow: true);
 
     /// <summary>Like <see cref="Push(T)"/>, but returns false when out of memory.</summary>
@@ -145,6 +148,7 @@ public readonly unsafe partial struct DynamicStack<T> : IReadOnlyCollection<T>, 
 
     /// <summary>Pushes the elements in order. They may be the stack's own.</summary>
     /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
+    [Does(Effect.Add)]
     public void PushRange(ReadOnlySpan<T> items) => Sequence<T>.TryAddRange(_handle, items, orThrow: true);
 
     /// <summary>Like <see cref="PushRange(ReadOnlySpan{T})"/>, but returns false when out of memory.</summary>
@@ -152,7 +156,7 @@ public readonly unsafe partial struct DynamicStack<T> : IReadOnlyCollection<T>, 
 
     /// <summary>Removes the top element and hands it to the caller, undisposed.</summary>
     /// <exception cref="InvalidOperationException">The stack is empty.</exception>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    [MethodImpl(MethodImplOptions.AggressiveInlining), Does(Effect.Remove)]
     public T Pop() => TryPop(out T item) ? item : throw Fail.NoElements();
 
     /// <summary>Like <see cref="Pop"/>, but returns false when the stack is empty.</summary>
@@ -161,7 +165,7 @@ public readonly unsafe partial struct DynamicStack<T> : IReadOnlyCollection<T>, 
 
     /// <summary>The top element, which stays on the stack.</summary>
     /// <exception cref="InvalidOperationException">The stack is empty.</exception>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    [MethodImpl(MethodImplOptions.AggressiveInlining), Does(Effect.Read)]
     public T Peek() => TryPeek(out T item) ? item : throw Fail.NoElements();
 
     /// <summary>Like <see cref="Peek"/>, but returns false when the stack is empty.</summary>
@@ -174,15 +178,18 @@ public readonly unsafe partial struct DynamicStack<T> : IReadOnlyCollection<T>, 
     }
 
     /// <summary>Whether an element equals <paramref name="item"/>.</summary>
+    [Does(Effect.Find)]
     public bool Contains(T item) => Sequence<T>.IndexOf(_handle, item, Count - 1, -1) >= 0;
 
     /// <summary>Copies the elements, top first, to the start of <paramref name="destination"/>.</summary>
+    [Does(Effect.Read)]
     public void CopyTo(Span<T> destination) => Sequence<T>.CopyTo(_handle, destination).Reverse();
 
     /// <summary>Copies the elements, top first, into an array from <paramref name="arrayIndex"/> on.</summary>
     public void CopyTo(T[] array, int arrayIndex) => CopyTo(Fail.UnlessItFits(Count, array, arrayIndex));
 
     /// <summary>The elements in a new array, top first, as from <see cref="Stack{T}"/>.</summary>
+    [Does(Effect.Read)]
     public T[] ToArray()
     {
         T[] array = Span.ToArray();
@@ -192,15 +199,18 @@ public readonly unsafe partial struct DynamicStack<T> : IReadOnlyCollection<T>, 
 
     /// <summary>Makes room for <paramref name="capacity"/> elements in all, and returns the new capacity.</summary>
     /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
+    [Does(Effect.Reserve)]
     public long EnsureCapacity(long capacity) => Sequence<T>.EnsureCapacity(_handle, capacity);
 
     /// <summary>Like <see cref="EnsureCapacity"/>, but returns false when out of memory.</summary>
     public bool TryEnsureCapacity(long capacity) => Sequence<T>.TryReserve(_handle, capacity, orThrow: false);
 
     /// <summary>Gives spare capacity back. If the allocator refuses the smaller block, the capacity stays.</summary>
+    [Does(Effect.Reserve)]
     public void TrimExcess() => Sequence<T>.TrimExcess(_handle);
 
     /// <summary>Removes all elements, and disposes what is disposable. The capacity stays.</summary>
+    [Does(Effect.Clear)]
     public void Clear() => Sequence.Clear(_handle, Sequence<T>.Empty);
 
     /// <summary>Frees the stack, and disposes what is disposable. Does nothing if stale or default.</summary>

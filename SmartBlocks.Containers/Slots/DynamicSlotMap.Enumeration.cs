@@ -45,6 +45,7 @@ public readonly unsafe partial struct DynamicSlotMap<T>
         public static implicit operator KeyValuePair<SlotKey<T>, T>(Entry entry) => new(entry.Key, entry.Value);
 
         /// <summary>The key and a copy of the value.</summary>
+        [Does(Effect.Read)]
         public void Deconstruct(out SlotKey<T> key, out T value) => (key, value) = (Key, Value);
     }
 
@@ -91,6 +92,7 @@ public readonly unsafe partial struct DynamicSlotMap<T>
         int IReadOnlyCollection<SlotKey<T>>.Count => checked((int)Count);
 
         /// <summary>Whether the key names a value of the map, by one look-up.</summary>
+        [Does(Effect.Find)]
         public bool Contains(SlotKey<T> key) => SlotStore<T>.Find(_handle, key.ToBits()) != null;
 
         /// <summary>Enumerates the keys, without allocating.</summary>
@@ -139,6 +141,7 @@ public readonly unsafe partial struct DynamicSlotMap<T>
         int IReadOnlyCollection<T>.Count => checked((int)Count);
 
         /// <summary>Whether a value equals <paramref name="value"/>. It looks at every one.</summary>
+        [Does(Effect.Find)]
         public bool Contains(T value)
         {
             var guard = new Guard(_handle);

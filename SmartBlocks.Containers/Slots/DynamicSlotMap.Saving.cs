@@ -57,6 +57,7 @@ public readonly unsafe partial struct DynamicSlotMap<T>
     /// and the counts of full and of vacant slots. Then come the 64-bit keys of the values, and the last key of each
     /// vacant slot in the order of reuse. A key's lower half is its index. Every index from 0 up comes once.
     /// </remarks>
+    [Does(Effect.Read)]
     public byte[] SaveKeys()
     {
         ulong[] vacant = SlotStore<T>.VacantKeys(_handle);

@@ -77,7 +77,7 @@ public readonly unsafe partial struct DynamicSlotMap<T> : IReadOnlyDictionary<Sl
 
     /// <summary>Stores a value, and returns a key that the map has never given out before.</summary>
     /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    [MethodImpl(MethodImplOptions.AggressiveInlining), Does(Effect.Keep)]
     public SlotKey<T> Add(T value)
     {
         SlotStore<T>.Slot* slot = SlotStore<T>.Add(_handle, orThrow: true);
@@ -97,15 +97,15 @@ public readonly unsafe partial struct DynamicSlotMap<T> : IReadOnlyDictionary<Sl
     }
 
     /// <summary>Whether the key names a value of this map.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    [MethodImpl(MethodImplOptions.AggressiveInlining), Does(Effect.Find)]
     public bool ContainsKey(SlotKey<T> key) => SlotStore<T>.Find(_handle, key.ToBits()) != null;
 
     /// <summary>Reads the key's value, or returns false if it has none.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    [MethodImpl(MethodImplOptions.AggressiveInlining), Does(Effect.Find)]
     public bool TryGet(SlotKey<T> key, out T value) => TryRead(SlotStore<T>.Find(_handle, key.ToBits()), out value);
 
     /// <summary>The key's value by reference, or a null reference (see <c>Unsafe.IsNullRef</c>).</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    [MethodImpl(MethodImplOptions.AggressiveInlining), Does(Effect.Find)]
     public ref T GetValueRefOrNullRef(SlotKey<T> key)
     {
         SlotStore<T>.Slot* slot = SlotStore<T>.Find(_handle, key.ToBits());
@@ -113,6 +113,7 @@ public readonly unsafe partial struct DynamicSlotMap<T> : IReadOnlyDictionary<Sl
     }
 
     /// <summary>Finds the live key with this <see cref="SlotKey{T}.Index"/>, if there is one.</summary>
+    [Does(Effect.Read)]
     public bool TryGetKey(int index, out SlotKey<T> key)
     {
         SlotHeader* header = SlotHeader.Of(_handle);
@@ -122,7 +123,7 @@ public readonly unsafe partial struct DynamicSlotMap<T> : IReadOnlyDictionary<Sl
     }
 
     /// <summary>Removes and disposes the key's value. Tells whether there was one.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    [MethodImpl(MethodImplOptions.AggressiveInlining), Does(Effect.RemoveAt)]
     public bool Remove(SlotKey<T> key)
     {
         SlotStore<T>.Slot* slot = SlotStore<T>.Detach(_handle, key.ToBits());
@@ -137,6 +138,7 @@ public readonly unsafe partial struct DynamicSlotMap<T> : IReadOnlyDictionary<Sl
 
     /// <summary>Makes room for <paramref name="capacity"/> values in all, and returns the new capacity.</summary>
     /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
+    [Does(Effect.Read)]
     public long EnsureCapacity(long capacity)
     {
         Handle handle = _handle;
@@ -148,9 +150,11 @@ public readonly unsafe partial struct DynamicSlotMap<T> : IReadOnlyDictionary<Sl
     public bool TryEnsureCapacity(long capacity) => SlotStore<T>.TryReserve(_handle, capacity, orThrow: false);
 
     /// <summary>Gives back the blocks after the last one that holds a value. No value moves.</summary>
+    [Does(Effect.Read)]
     public void TrimExcess() => SlotStore<T>.TrimExcess(_handle);
 
     /// <summary>Removes all values, and disposes what is disposable. Their keys die. The capacity stays.</summary>
+    [Does(Effect.Clear)]
     public void Clear() => SlotStore<T>.Clear(_handle);
 
     /// <summary>Frees the map, and disposes what is disposable. Does nothing if stale or default.</summary>

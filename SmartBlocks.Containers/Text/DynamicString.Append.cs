@@ -6,6 +6,7 @@ public readonly unsafe partial struct DynamicString
 {
     /// <summary>Appends bytes, which may be the string's own.</summary>
     /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
+    [Does(Effect.Grow)]
     public void Append(ReadOnlySpan<byte> utf8) => Sequence<byte>.TryAddRange(_handle, utf8, orThrow: true);
 
     /// <summary>Like <see cref="Append(ReadOnlySpan{byte})"/>, but returns false when out of memory.</summary>
@@ -57,6 +58,7 @@ public readonly unsafe partial struct DynamicString
 
     /// <summary>Appends <see cref="Environment.NewLine"/>.</summary>
     /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
+    [Does(Effect.Grow)]
     public void AppendLine() => Append(Environment.NewLine);
 
     /// <summary>Appends text and <see cref="Environment.NewLine"/>, both or neither.</summary>
@@ -95,6 +97,7 @@ public readonly unsafe partial struct DynamicString
     /// interpolated string would be.
     /// </summary>
     /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
+    [Does(Effect.Grow)]
     public void AppendJoin<T>(string? separator, ReadOnlySpan<T> values) => Join(_handle, separator.AsSpan(), values);
 
     /// <inheritdoc cref="AppendJoin{T}(string, ReadOnlySpan{T})"/>

@@ -17,6 +17,7 @@ public readonly unsafe partial struct DynamicString
     }
 
     /// <summary>Whether the text begins with <paramref name="value"/>.</summary>
+    [Does(Effect.Read)]
     public bool StartsWith(ReadOnlySpan<byte> value) => Head.StartsWith(value);
 
     /// <inheritdoc cref="StartsWith(ReadOnlySpan{byte})"/>
@@ -29,6 +30,7 @@ public readonly unsafe partial struct DynamicString
     public bool StartsWith(char value) => StartsWith(new ReadOnlySpan<char>(&value, 1));
 
     /// <summary>Whether the text ends with <paramref name="value"/>.</summary>
+    [Does(Effect.Read)]
     public bool EndsWith(ReadOnlySpan<byte> value) => Tail.EndsWith(value);
 
     /// <inheritdoc cref="EndsWith(ReadOnlySpan{byte})"/>
@@ -41,6 +43,7 @@ public readonly unsafe partial struct DynamicString
     public bool EndsWith(char value) => EndsWith(new ReadOnlySpan<char>(&value, 1));
 
     /// <summary>Whether <paramref name="value"/> occurs from the byte at <paramref name="start"/> on.</summary>
+    [Does(Effect.Read)]
     public bool Contains(ReadOnlySpan<byte> value, long start = 0) => Search(value, start) >= 0;
 
     /// <inheritdoc cref="Contains(ReadOnlySpan{byte}, long)"/>
@@ -58,6 +61,7 @@ public readonly unsafe partial struct DynamicString
 
     /// <summary>The index of the first byte of the first occurrence from <paramref name="start"/> on, or -1.</summary>
     /// <exception cref="ArgumentOutOfRangeException">The start is negative, or greater than the length.</exception>
+    [Does(Effect.Read)]
     public long IndexOf(ReadOnlySpan<byte> value, long start = 0) => Search(value, start);
 
     /// <inheritdoc cref="IndexOf(ReadOnlySpan{byte}, long)"/>

@@ -127,6 +127,7 @@ public readonly unsafe partial struct DynamicString
 
     /// <summary>A new string with the same bytes, in the same allocator. The caller owns it.</summary>
     /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
+    [Does(Effect.Read)]
     public DynamicString Clone()
     {
         // The allocator may free the memory that this variable lies in.
@@ -137,11 +138,13 @@ public readonly unsafe partial struct DynamicString
     }
 
     /// <summary>Part of <see cref="Span"/>; the way into a string that is too long for one span.</summary>
+    [Does(Effect.Read)]
     public Span<byte> Window(long start, int length) => Sequence<byte>.Slice(_handle, start, length);
 
     /// <summary>Part of <see cref="Span"/>. Nothing is copied, and later use of the span is unchecked.</summary>
     /// <exception cref="ArgumentOutOfRangeException">The part does not lie within the text.</exception>
     /// <exception cref="InvalidOperationException">It is longer than a span can be.</exception>
+    [Does(Effect.Read)]
     public Span<byte> Slice(long start, long length) => Sequence<byte>.Slice(_handle, start, length);
 
     /// <inheritdoc cref="Slice(long, long)"/>
@@ -149,6 +152,7 @@ public readonly unsafe partial struct DynamicString
 
     /// <summary>Inserts bytes before the byte at <paramref name="index"/>.</summary>
     /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
+    [Does(Effect.Grow | Effect.Shift)]
     public void Insert(long index, ReadOnlySpan<byte> utf8) =>
         Utf8Edits.TryInsert(_handle, index, utf8, orThrow: true);
 
@@ -158,6 +162,7 @@ public readonly unsafe partial struct DynamicString
 
     /// <summary>Sets the number of bytes. New ones are zeroed.</summary>
     /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
+    [Does(Effect.Resize)]
     public void Resize(long length) => Utf8Edits.TryResize(_handle, length, orThrow: true);
 
     /// <summary>Like <see cref="Resize(long)"/>, but returns false when out of memory.</summary>
@@ -165,11 +170,13 @@ public readonly unsafe partial struct DynamicString
 
     /// <summary>Removes <paramref name="count"/> bytes from <paramref name="index"/> on.</summary>
     /// <exception cref="ArgumentOutOfRangeException">They do not all lie in the string.</exception>
+    [Does(Effect.Remove | Effect.Shift)]
     public void Remove(long index, long count) => Utf8Edits.Remove(_handle, index, count);
 
     /// <summary>Replaces every occurrence, from the left. A null <paramref name="newValue"/> removes them.</summary>
     /// <exception cref="ArgumentException"><paramref name="oldValue"/> is empty.</exception>
     /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
+    [Does(Effect.Grow)]
     public void Replace(string oldValue, string? newValue)
     {
         ArgumentNullException.ThrowIfNull(oldValue);
@@ -201,15 +208,18 @@ public readonly unsafe partial struct DynamicString
 
     /// <summary>Makes room for <paramref name="capacity"/> bytes in all, and returns the new capacity.</summary>
     /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
+    [Does(Effect.Reserve)]
     public long EnsureCapacity(long capacity) => Sequence<byte>.EnsureCapacity(_handle, capacity);
 
     /// <summary>Like <see cref="EnsureCapacity"/>, but returns false when out of memory.</summary>
     public bool TryEnsureCapacity(long capacity) => Sequence<byte>.TryReserve(_handle, capacity, orThrow: false);
 
     /// <summary>Gives spare capacity back. If the allocator refuses the smaller block, the capacity stays.</summary>
+    [Does(Effect.Reserve)]
     public void TrimExcess() => Utf8Edits.TrimExcess(_handle);
 
     /// <summary>Removes all bytes. The capacity stays.</summary>
+    [Does(Effect.Clear)]
     public void Clear() => Utf8Edits.Clear(_handle);
 
     /// <summary>Frees the string. Does nothing if stale or default.</summary>

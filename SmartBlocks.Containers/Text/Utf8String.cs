@@ -19,6 +19,7 @@ namespace SmartBlocks.Containers;
 /// using var city = Utf8String.New(alloc, "Tromsø");     // 7 bytes, in the value
 /// </code></example>
 [DebuggerDisplay("{DebuggerText}")]
+[Does(Effect.Read)]
 public readonly unsafe partial struct Utf8String : IDisposable
 #if NET
     , ISpanFormattable, IUtf8SpanFormattable

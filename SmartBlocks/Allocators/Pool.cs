@@ -16,7 +16,7 @@ public sealed unsafe class Pool<T> : PoolAllocator where T : unmanaged
 
     /// <summary>Allocates a block of one element that holds <paramref name="value"/>.</summary>
     /// <exception cref="InsufficientMemoryException">The parent refused a chunk.</exception>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    [MethodImpl(MethodImplOptions.AggressiveInlining), Does(Effect.Keep)]
     public Block<T> Create(in T value)
     {
         if (!TryCreate(value, out Block<T> block))
@@ -37,7 +37,7 @@ public sealed unsafe class Pool<T> : PoolAllocator where T : unmanaged
     /// <summary>Disposes a block, and its value if that is disposable, after checking that it is this pool's.</summary>
     /// <exception cref="ArgumentException">The pool does not own the block.</exception>
     /// <exception cref="ObjectDisposedException">The block is stale, or the pool is disposed.</exception>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    [MethodImpl(MethodImplOptions.AggressiveInlining), Does(Effect.Free)]
     public void Destroy(ref Block<T> block)
     {
         if (!IsDisposed && block.Raw.HandleIndex == BaseRoute.Slot.Index && block.IsOwned)

@@ -84,6 +84,7 @@ public sealed class BlockBufferWriter<T> : IBufferWriter<T>, IDisposable where T
 
     /// <inheritdoc/>
     /// <exception cref="InsufficientMemoryException">The allocator refused; the writer is unchanged.</exception>
+    [Does(Effect.Grow)]
     public Memory<T> GetMemory(int sizeHint = 0)
     {
         Reserve(sizeHint);
@@ -92,6 +93,7 @@ public sealed class BlockBufferWriter<T> : IBufferWriter<T>, IDisposable where T
 
     /// <inheritdoc/>
     /// <exception cref="InsufficientMemoryException">The allocator refused; the writer is unchanged.</exception>
+    [Does(Effect.Grow)]
     public Span<T> GetSpan(int sizeHint = 0)
     {
         Reserve(sizeHint);
@@ -99,6 +101,7 @@ public sealed class BlockBufferWriter<T> : IBufferWriter<T>, IDisposable where T
     }
 
     /// <summary>Zeroes and forgets what was written, and keeps the block.</summary>
+    [Does(Effect.Clear)]
     public void Clear()
     {
         ObjectDisposedException.ThrowIf(_disposed, this);
@@ -112,6 +115,7 @@ public sealed class BlockBufferWriter<T> : IBufferWriter<T>, IDisposable where T
     /// Forgets what was written without zeroing it, and keeps the block. Disposable elements are disposed and zeroed,
     /// as by <see cref="Clear"/>.
     /// </summary>
+    [Does(Effect.Clear)]
     public void ResetWrittenCount()
     {
         ObjectDisposedException.ThrowIf(_disposed, this);

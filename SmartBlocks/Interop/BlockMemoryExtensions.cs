@@ -15,6 +15,7 @@ public static class BlockMemoryExtensions
     /// </summary>
     /// <exception cref="ObjectDisposedException">The block is stale.</exception>
     /// <exception cref="ArgumentException">The block has over <see cref="int.MaxValue"/> elements.</exception>
+    [Does(Effect.Lend)]
     public static Memory<T> AsMemory<T>(this Block<T> block) where T : unmanaged
     {
         ThrowUnlessFits(block);
@@ -34,6 +35,7 @@ public static class BlockMemoryExtensions
     /// <exception cref="ArgumentException">
     /// The block is borrowed, or has over <see cref="int.MaxValue"/> elements.
     /// </exception>
+    [Does(Effect.HandOn)]
     public static IMemoryOwner<T> ToMemoryOwner<T>(this Block<T> block) where T : unmanaged
     {
         ThrowUnlessFits(block);

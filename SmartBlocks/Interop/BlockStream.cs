@@ -73,6 +73,7 @@ public sealed class BlockStream : Stream
 
     /// <summary>The size of the block, in bytes. It cannot be set below <see cref="Length"/>.</summary>
     /// <exception cref="InsufficientMemoryException">The allocator refused.</exception>
+    [Does(Effect.Grow)]
     public long Capacity
     {
         get
@@ -147,6 +148,7 @@ public sealed class BlockStream : Stream
     }
 
     /// <inheritdoc/>
+    [Does(Effect.Grow)]
     public override void SetLength(long value)
     {
         ThrowUnlessSize(value);
@@ -194,6 +196,7 @@ public sealed class BlockStream : Stream
     }
 
     /// <inheritdoc/>
+    [Does(Effect.Grow)]
     public override unsafe void Write(ReadOnlySpan<byte> buffer)
     {
         long end = _position + buffer.Length;
@@ -214,6 +217,7 @@ public sealed class BlockStream : Stream
     public override void Write(byte[] buffer, int offset, int count) => Write(Range(buffer, offset, count).Span);
 
     /// <inheritdoc/>
+    [Does(Effect.Grow)]
     public override unsafe void WriteByte(byte value)
     {
         if (_position >= Length)
@@ -222,6 +226,7 @@ public sealed class BlockStream : Stream
     }
 
     /// <inheritdoc/>
+    [Does(Effect.Grow)]
     public override Task WriteAsync(byte[] buffer, int offset, int count, CancellationToken cancellationToken) =>
         WriteAsync(Range(buffer, offset, count), cancellationToken).AsTask();
 

@@ -7,6 +7,7 @@ public sealed unsafe partial class ArenaAllocator
     private Position Here => new(_cells.Position, _used.Count, _cursor, _end, _usedBias);
 
     /// <summary>Makes all blocks and markers stale, and keeps all the memory for reuse.</summary>
+    [Does(Effect.Free)]
     public void Reset()
     {
         ThrowIfDisposed();
@@ -54,6 +55,7 @@ public sealed unsafe partial class ArenaAllocator
     /// An older block survives, unless it was moved by a resize since: then it goes stale.
     /// </summary>
     /// <exception cref="ArgumentException">The marker is stale, default or from another arena.</exception>
+    [Does(Effect.Rewind)]
     public void Restore(Marker marker)
     {
         ThrowIfDisposed();

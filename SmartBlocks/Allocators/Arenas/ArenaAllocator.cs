@@ -199,6 +199,7 @@ public sealed unsafe partial class ArenaAllocator : Allocator, IAllocator
 
     /// <summary>UNCHECKED: stores one value with no stamp, like <see cref="AllocateSpan"/>.</summary>
     /// <exception cref="InsufficientMemoryException">The arena is full and cannot grow.</exception>
+    [Does(Effect.Keep)]
     public ref T AllocateValue<T>(in T value) where T : unmanaged
     {
         ref T stored = ref AllocateSpan<T>(1)[0];

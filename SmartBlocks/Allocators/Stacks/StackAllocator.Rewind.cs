@@ -8,6 +8,7 @@ public sealed unsafe partial class StackAllocator
     private long _lastMarker;
 
     /// <summary>Makes all blocks and markers stale.</summary>
+    [Does(Effect.Free)]
     public void Reset()
     {
         ThrowIfDisposed();
@@ -35,6 +36,7 @@ public sealed unsafe partial class StackAllocator
     /// free takes the top below where it is left now.
     /// </summary>
     /// <exception cref="ArgumentException">The marker is stale, default or from another stack.</exception>
+    [Does(Effect.Rewind)]
     public void Restore(Marker marker)
     {
         ThrowIfDisposed();
