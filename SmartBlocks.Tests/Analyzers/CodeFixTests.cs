@@ -25,6 +25,12 @@ public class CodeFixTests
     [DataRow(
         "long M(int n) => memo.GetOrAdd(n) = M(n - 1) + M(n - 2);",
         "long M(int n) { memo.GetOrAdd(n); var value = M(n - 1) + M(n - 2); return memo.GetOrAdd(n) = value; }")]
+    [DataRow(
+        "void M(Func<long> next) { list[0] = next(); }",
+        "void M(Func<long> next) { var value = next(); list[0] = value; }")]
+    [DataRow(
+        "interface IRule { long Of(int n); } void M(IRule rule) { memo.GetOrAdd(2) = rule.Of(2); }",
+        "var value = rule.Of(2); memo.GetOrAdd(2) = value; }")]
     [DataRow("void M() { var b = a.Allocate<int>(1); }", "void M() { using var b = a.Allocate<int>(1); }")]
     [DataRow(
         "void M(Block<int> b) { b.Resize(2); } Block<int> f; void N() => M(f);",
@@ -130,7 +136,18 @@ public class CodeFixTests
     [DataRow("void Fill(Span<long> s, long x) { } void M() { Fill(list.Span, Grow()); }")]
     [DataRow(
         "void M(DynamicList<DynamicString> l) { var s = l[0].Span; l[0] = DynamicString.New(a, \"x\"); s[0] = 1; }")]
+    [DataRow("void M(Func<long> next) { ref long slot = ref list[0]; slot = next(); }")]
     public async Task NoFixIsOfferedThatWouldBreakTheCode(string wrong) => Assert.IsNull(await FixAsync(wrong));
+
+    // A caller in another assembly may be the one that disposes the old element.
+    [TestMethod]
+    public async Task SetIsNotOfferedWhereTheCallersAreOutOfSight()
+    {
+        using AdhocWorkspace workspace = new();
+        Assert.IsNull(await FixAsync(Open(workspace, "", """
+            public class Names { public void Put(DynamicList<Utf8String> all, Utf8String name) { all[0] = name; } }
+            """)));
+    }
 
     private static async Task<(string Before, string After)> RunAsync(string members)
     {

@@ -45,14 +45,18 @@ internal static class Compiler
     }
 
     /// <summary>The warnings of the generator and the analyzer, crashes included, in the order of the source.</summary>
-    public static Diagnostic[] Analyze(Compilation compilation, bool mustCompile = true)
+    public static Diagnostic[] Analyze(Compilation compilation, bool mustCompile = true, bool suggests = false)
     {
         compilation = Generate(compilation, out ImmutableArray<Diagnostic> generated);
         if (mustCompile)
             AssertNone(compilation.GetDiagnostics().Where(found => found.Severity == DiagnosticSeverity.Error));
         ImmutableArray<Diagnostic> analyzed =
             compilation.WithAnalyzers([new MemoryAnalyzer()]).GetAnalyzerDiagnosticsAsync().GetAwaiter().GetResult();
-        return [.. generated.Concat(analyzed).OrderBy(found => found.Location.SourceSpan.Start)];
+        return
+        [
+            .. generated.Concat(analyzed).Where(found => suggests || found.Severity != DiagnosticSeverity.Info)
+                .OrderBy(found => found.Location.SourceSpan.Start),
+        ];
     }
 
     public static void AssertNone(IEnumerable<Diagnostic> diagnostics)
@@ -64,7 +68,8 @@ internal static class Compiler
     }
 
     /// <summary>
-    /// A line that ends in a comment such as "// SB0001" must get that warning, and no other line any.
+    /// A line that ends in a comment such as "// SB0001" must get that warning, and no other line any. Suggestions
+    /// count only in code that marks one.
     /// </summary>
     public static void AssertWarnsAsMarked(string code)
     {
@@ -75,7 +80,7 @@ internal static class Compiler
         ];
         Diagnostic[] extra =
         [
-            .. Analyze(Create(code)).Where(found =>
+            .. Analyze(Create(code), suggests: code.Contains("// SB0015", StringComparison.Ordinal)).Where(found =>
                 !missing.Remove((found.Location.GetLineSpan().StartLinePosition.Line, found.Id))),
         ];
         if (missing.Count + extra.Length != 0)

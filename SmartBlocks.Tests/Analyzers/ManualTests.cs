@@ -1,6 +1,8 @@
+using System.Globalization;
 using System.Text.RegularExpressions;
 using Microsoft.CodeAnalysis;
 using Microsoft.CodeAnalysis.CSharp;
+using SmartBlocks.Analyzers;
 
 namespace SmartBlocks.Tests.Analyzers;
 
@@ -18,11 +20,13 @@ public partial class ManualTests
         foreach (string code in Examples(page, "cs"))
             Compiler.AssertWarnsAsMarked(Given + code);
 
-        foreach (string id in Enumerable.Range(1, 12).Except([8]).Select(number => $"SB{number:0000}"))
+        foreach (DiagnosticDescriptor rule in new MemoryAnalyzer().SupportedDiagnostics)
         {
-            string[] examples = Examples(page.Split("\n## ").Single(section =>
-                section.StartsWith(id, StringComparison.Ordinal)), "cs");
-            Assert.Contains($"// {id}", examples[0]);
+            string heading = rule.Description.ToString(CultureInfo.InvariantCulture).Split('"')[1];
+            string[] examples = Examples(page.ReplaceLineEndings("\n").Split("\n## ").Single(section =>
+                section.StartsWith(heading + "\n", StringComparison.Ordinal)), "cs");
+            Assert.Contains($"// {rule.Id}", examples[0]);
+            Assert.AreEqual(rule.Id == "SB0015", rule.DefaultSeverity != DiagnosticSeverity.Warning);
         }
     }
 

@@ -11,7 +11,7 @@ namespace SmartBlocks.Analyzers.CodeFixes;
 public sealed class MemoryCodeFixes : CodeFixProvider
 {
     public override ImmutableArray<string> FixableDiagnosticIds { get; } =
-        ImmutableArray.Create("SB0001", "SB0003", "SB0005", "SB0006", "SB0007");
+        ImmutableArray.Create("SB0001", "SB0003", "SB0005", "SB0006", "SB0007", "SB0013");
 
     // Fixes that are made at once could give two new locals the same name.
     public override FixAllProvider? GetFixAllProvider() => null;

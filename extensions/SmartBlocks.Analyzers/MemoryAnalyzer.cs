@@ -24,10 +24,14 @@ public sealed class MemoryAnalyzer : DiagnosticAnalyzer
                 return;
             Facts facts = new(start.Compilation);
             start.RegisterOperationBlockAction(block => AnalyzeMember(facts, block));
-            start.RegisterSymbolAction(
-                type => Run(new DisposeCheck(facts, (INamedTypeSymbol)type.Symbol, type.ReportDiagnostic).Run),
-                SymbolKind.NamedType);
+            start.RegisterSymbolAction(type => AnalyzeType(facts, type), SymbolKind.NamedType);
         });
+    }
+
+    private static void AnalyzeType(Facts facts, SymbolAnalysisContext context)
+    {
+        Run(new DisposeCheck(facts, (INamedTypeSymbol)context.Symbol, context.ReportDiagnostic).Run);
+        Run(new LoadCheck((INamedTypeSymbol)context.Symbol, context.ReportDiagnostic).Run);
     }
 
     private static void AnalyzeMember(Facts facts, OperationBlockAnalysisContext context)
@@ -39,24 +43,25 @@ public sealed class MemoryAnalyzer : DiagnosticAnalyzer
             facts.Code.Remember(context.OwningSymbol, root);
 
             // Two checks may find the same mistake.
-            HashSet<(string, Location)> reported = [];
+            HashSet<Location> reported = [];
             Subject subject = new(facts, facts.Code.BodyOf(root), context.OwningSymbol, warning =>
             {
-                if (reported.Add((warning.Id, warning.Location)))
+                if (reported.Add(warning.Location))
                     context.ReportDiagnostic(warning);
             });
             Run(new HeldAddressCheck(subject).Run);
             Run(new ViewTracker(subject).Run);
             Run(new ResizedCopyCheck(subject).Run);
+            Run(new SharingCheck(subject).Run);
             Run(new EscapeCheck(subject).Run);
             Run(new LeakTracker(subject).Run);
             Run(new EndTracker(subject).Run);
-            Run(new SharingCheck(subject).Run);
             Run(new HandleCheck(subject).Run);
             Run(new DuplicateKeyCheck(subject).Run);
             Run(new ElementCheck(subject).Run);
             Run(new OverwriteCheck(subject).Run);
             Run(new StoreBackCheck(subject).Run);
+            Run(new LoopCheck(subject).Run);
         }
     }
 

@@ -7,18 +7,21 @@ internal static class Rules
 {
     private static readonly string[] s_titles =
     [
-        "The container may grow while an element's address is held",
-        "A span, ref or pointer outlives its memory",
-        "Resize is called on a copy",
-        "A value escapes the using that disposes it",
-        "A block or container is not disposed",
-        "An owner of memory does not dispose it",
-        "An owner of memory is overwritten",
+        "Growth while an address is held",
+        "A span or ref outlives its memory",
+        "Resize on a copy",
+        "A value escapes its owner",
+        "A value is not disposed",
+        "An owner does not dispose its memory",
+        "An owner is overwritten",
         "Dispose cannot be generated",
-        "A value is used after its end",
-        "A value has two owners",
-        "Handles are treated as bytes",
-        "A container has no allocator",
+        "Use after the end",
+        "Two owners",
+        "Handles as bytes",
+        "No allocator",
+        "An unknown call while an address is held",
+        "Structs that cannot be loaded",
+        "A loop would be faster on a span",
     ];
 
     public static readonly DiagnosticDescriptor HeldAddress = Rule(1,
@@ -30,8 +33,8 @@ internal static class Rules
         "copy instead.");
 
     public static readonly DiagnosticDescriptor DanglingView = Rule(2,
-        "'{0}' points into memory that {1} may have moved or freed. Take it again afterwards, or finish with it " +
-        "first.");
+        "'{0}' points to memory that {1} may have moved, removed or freed. Take it again afterwards, or finish " +
+        "with it first.");
 
     public static readonly DiagnosticDescriptor DanglingLoop = Rule(2,
         "'{0}' may move or free the memory that this foreach is walking. Loop by index, or make the change after " +
@@ -45,7 +48,11 @@ internal static class Rules
         "'{0}' is {1}, so a copy is resized: the original goes stale and the new memory leaks. {2}.");
 
     public static readonly DiagnosticDescriptor EscapingValue = Rule(4,
-        "'{0}' is {1}, but will be stale once the using of '{2}' ends. {3}.");
+        "'{0}' is {1}, but will be stale once '{2}' is disposed. {3}.");
+
+    public static readonly DiagnosticDescriptor EscapingElement = Rule(4,
+        "'{0}' is {1}, but is only lent by '{2}', and may be disposed before it is used. Keep a clone or a copy of " +
+        "the contents, or take the element out.");
 
     public static readonly DiagnosticDescriptor NeverDisposed = Rule(5,
         "'{0}' is neither disposed nor handed on, so its memory leaks. Hold it in a using variable.");
@@ -55,8 +62,8 @@ internal static class Rules
         "with HandOn.");
 
     public static readonly DiagnosticDescriptor LeakOnDuplicate = Rule(5,
-        "If '{1}' already has an equal key it does not take '{0}', which then leaks. Dispose the key when it is not " +
-        "added, or pass text as a span.");
+        "If '{1}' already has an equal key it does not take '{0}', which then leaks. Dispose it when it is not " +
+        "added, or pass a key's text as a span.");
 
     public static readonly DiagnosticDescriptor ElementNotDisposable = Rule(6,
         "'{0}' is not IDisposable, so '{1}' leaks in every element. Use a partial struct marked [GenerateDispose], " +
@@ -100,6 +107,13 @@ internal static class Rules
         "This copies handles that still belong to '{0}', and the first to dispose one takes it from the other. " +
         "Clone each element, or copy them into an array, which disposes nothing.");
 
+    public static readonly DiagnosticDescriptor RepeatedElement = Rule(10,
+        "'{0}' gets several owners, and the first to dispose it takes it from the others. Make a new value for each.");
+
+    public static readonly DiagnosticDescriptor ChangedLoan = Rule(10,
+        "'{0}' is lent for reading only, and other threads may be reading it now. Change it in TryChange or " +
+        "AddOrChange.");
+
     public static readonly DiagnosticDescriptor HandlesAsBytes = Rule(11,
         "The bytes of '{0}' are addresses in this process, not contents, and using them in another corrupts memory. " +
         "Write and read what each block or container holds.");
@@ -107,12 +121,27 @@ internal static class Rules
     public static readonly DiagnosticDescriptor NoAllocator = Rule(12,
         "'{0}' has no allocator, so adding to it throws. Make it with {1}.New(allocator) or From.");
 
+    public static readonly DiagnosticDescriptor UnknownCall = Rule(13,
+        "'{0}' may run any code after the address of '{2}' has been taken. If that code grows '{1}', freed memory " +
+        "is used. Evaluate it into a local before the address is taken.");
+
+    public static readonly DiagnosticDescriptor CannotLoad = Rule(14,
+        "'{0}' and '{1}' need each other's layout, so using either throws TypeLoadException. On one side, hold an " +
+        "index or a SlotKey without a type argument.");
+
+    public static readonly DiagnosticDescriptor IndexerInLoop = Rule(15,
+        "Each use of this indexer checks that '{0}' is alive. Take '{0}.Span' into a local before the loop, and " +
+        "index that.", DiagnosticSeverity.Info);
+
     public static ImmutableArray<DiagnosticDescriptor> OfAnalyzer { get; } = ImmutableArray.Create(
         HeldAddress, PassedAddress, DanglingView, DanglingLoop, EscapingView, ResizedCopy, EscapingValue,
         NeverDisposed, LeakOnExit, LeakOnDuplicate, ElementNotDisposable, FieldNotDisposed, NoDispose, Overwritten,
-        StoredBack, UsedAfterEnd, DisposedGift, GivenTwice, SharedElement, SharedElements, HandlesAsBytes, NoAllocator);
+        StoredBack, UsedAfterEnd, DisposedGift, GivenTwice, SharedElement, SharedElements, HandlesAsBytes, NoAllocator,
+        EscapingElement, RepeatedElement, ChangedLoan, UnknownCall, CannotLoad, IndexerInLoop);
 
-    private static DiagnosticDescriptor Rule(int number, string message) => new(
-        $"SB{number:0000}", s_titles[number - 1], message, "Reliability", DiagnosticSeverity.Warning,
-        isEnabledByDefault: true);
+    private static DiagnosticDescriptor Rule(
+        int number, string message, DiagnosticSeverity severity = DiagnosticSeverity.Warning) => new(
+        $"SB{number:0000}", s_titles[number - 1], message,
+        severity == DiagnosticSeverity.Warning ? "Reliability" : "Performance", severity, isEnabledByDefault: true,
+        $"See \"SB{number:0000}: {s_titles[number - 1]}\" in the SmartBlocks manual, in docs/analyzer.md.");
 }

@@ -12,7 +12,10 @@ internal sealed class DisposeCheck(Facts facts, INamedTypeSymbol type, Action<Di
 
     public void Run()
     {
-        if (!facts.Owners.Holds(type) || type.GeneratesDispose())
+        List<Member> collections = [.. Owners.MembersOf(type).Where(member => member.Type.IsReferenceType
+            && (member.Type is IArrayTypeSymbol || !member.Type.IsSource() && !member.Type.IsLibrary())
+            && facts.Owners.Holds(member.Type.ItemType()))];
+        if (!facts.Owners.Holds(type) && collections.Count == 0 || type.GeneratesDispose())
             return;
         List<ISymbol> disposers = [.. type.GetMembers().Where(member =>
             member is IMethodSymbol && member.Name.Split('.').Last().StartsWith("Dispose", StringComparison.Ordinal))];
@@ -28,13 +31,14 @@ internal sealed class DisposeCheck(Facts facts, INamedTypeSymbol type, Action<Di
             member.IsOverride && member is IMethodSymbol { ReturnsVoid: true }));
         disposers.ForEach(Scan);
 
+        foreach (Member member in collections.Where(member => !_passesThis && IsOnlyFilled(member)))
+            Report(Rules.FieldNotDisposed, member.Symbol, type.Name, member.Symbol.Name);
         foreach (Member member in _passesThis || !type.IsDisposable() ? [] : facts.Owners.HeldBy(type))
         {
             if (!IsReleased(member.Symbol) && (member.Type.IsValueType || member.Type.IsDisposable())
                 && IsOwned(member) && !IsKeptElsewhere(member.Symbol) && !EndsWithAllocator(member))
             {
-                report(Diagnostic.Create(
-                    Rules.FieldNotDisposed, member.Symbol.Locations[0], type.Name, member.Symbol.Name));
+                Report(Rules.FieldNotDisposed, member.Symbol, type.Name, member.Symbol.Name);
             }
             else if (member.Type is INamedTypeSymbol container && container.IsHandle())
             {
@@ -44,6 +48,18 @@ internal sealed class DisposeCheck(Facts facts, INamedTypeSymbol type, Action<Di
         }
     }
 
+    private void Report(DiagnosticDescriptor rule, ISymbol member, params object[] words) =>
+        report(Diagnostic.Create(rule, member.Locations[0], words));
+
+    // An array or a standard collection that is given new memory, and that Dispose at most clears.
+    private bool IsOnlyFilled(Member collection) =>
+        (!_mentions.TryGetValue(collection.Symbol.Name, out List<SyntaxNode> names) || names.TrueForAll(name =>
+            name.Parent is MemberAccessExpressionSyntax { Name.Identifier.ValueText: "Clear" }))
+        && !EndsWithAllocator(collection) && facts.Inflows.MentionsOf(collection.Symbol).Any(use =>
+            (use.Parent?.Callee()?.AddsToTwin() == true ? use.Parent.Inputs().Last()
+                : (use.Parent?.Assignment() as IAssignmentOperation)?.Value) is { } item
+            && facts.Origins.IsOwned(item) && !facts.Lifetimes.IsInArena(item));
+
     // A container that no code fills comes from a deserializer, so ElementCheck has no creation to look at.
     private void CheckDeserialized(ISymbol container, ITypeSymbol element)
     {
@@ -52,8 +68,7 @@ internal sealed class DisposeCheck(Facts facts, INamedTypeSymbol type, Action<Di
             && facts.Owners.HeldBy(element).FirstOrDefault(member => !facts.Inflows.Of(member.Symbol).Any()
                 && !facts.Inflows.IsCalledOn(member.Symbol, "Dispose")) is { } held)
         {
-            report(Diagnostic.Create(
-                Rules.ElementNotDisposable, container.Locations[0], element.Name, held.Symbol.Name));
+            Report(Rules.ElementNotDisposable, container, element.Name, held.Symbol.Name);
         }
     }
 
@@ -72,7 +87,7 @@ internal sealed class DisposeCheck(Facts facts, INamedTypeSymbol type, Action<Di
                     && source.FreesAllWhenDisposed())
                 && !facts.Inflows.MentionsOf(member.Symbol).Any(Releases) && !facts.Inflows.IsSingleton(type))
             {
-                report(Diagnostic.Create(Rules.NoDispose, member.Symbol.Locations[0], type.Name, member.Symbol.Name));
+                Report(Rules.NoDispose, member.Symbol, type.Name, member.Symbol.Name);
             }
         }
     }

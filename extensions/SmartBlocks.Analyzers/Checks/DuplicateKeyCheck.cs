@@ -3,7 +3,8 @@ using Microsoft.CodeAnalysis.CSharp.Syntax;
 namespace SmartBlocks.Analyzers.Checks;
 
 /// <summary>
-/// SB0005. A set or a map does not take a key that it already has, so the caller must dispose that key.
+/// SB0005. A set or a map does not take a key that it already has, so the caller must dispose that key, and
+/// the value that came with it.
 /// </summary>
 internal sealed class DuplicateKeyCheck(Subject subject) : Check(subject)
 {
@@ -14,13 +15,19 @@ internal sealed class DuplicateKeyCheck(Subject subject) : Check(subject)
         foreach (IOperation operation in Body.Calls)
         {
             // The Add of a map, which returns nothing, throws on a duplicate.
-            if (operation
-                is IInvocationOperation { Instance: { } table, TargetMethod: { ReturnsVoid: false } method } call
-                && table.Type.IsKeyed() && method.Adds()
-                && method.OriginalDefinition.Parameters is [{ Type: ITypeParameterSymbol }, ..]
-                && call.Input(0)!.Bare() is var key && Facts.Owners.Holds(key.Type) && key.Type!.IsDisposable()
-                && IsAbandoned(key, call) && !IsKnownToBeNew(key, call, table)
-                && !Facts.Lifetimes.IsInArena(key) && !Facts.Lifetimes.IsInArena(table))
+            if (operation is not IInvocationOperation { TargetMethod: { ReturnsVoid: false } method } call
+                || call.Receiver() is not { } table || !method.Adds()
+                || !(table.Type.IsKeyed() || table.Type.IsShared() && method.IsLibraryTry()))
+            {
+                continue;
+            }
+
+            if (call.Arguments.Where(argument => argument.Parameter!.OriginalDefinition.Type.IsElement()
+                    && !argument.Parameter.IsBorrowed())
+                .Select(argument => argument.Value.Bare()).FirstOrDefault(given =>
+                    Facts.Owners.Holds(given.Type) && given.Type!.IsDisposable() && IsAbandoned(given, call)
+                    && !Facts.Lifetimes.IsInArena(given)) is { } key
+                && !IsKnownToBeNew(call.FirstInput()!.Bare(), call, table) && !Facts.Lifetimes.IsInArena(table))
             {
                 Report(Rules.LeakOnDuplicate, key, key.Text(), table.Text());
             }
@@ -41,15 +48,12 @@ internal sealed class DuplicateKeyCheck(Subject subject) : Check(subject)
     private bool IsKnownToBeNew(IOperation key, IOperation call, IOperation table)
     {
         Place? place = Facts.Places.Of(table);
-        if (CallsOn(place).Any(other => other.Precedes(call) && other.Callee() is { } method
-            && (method.HasVerb("Contains") || method.HasVerb("GetValue"))))
-        {
+        if (CallsOn(place).Any(other => other.Precedes(call) && other.Callee()!.Asks()))
             return true;
-        }
 
         // Distinct literals, added once each to a table that this function made.
         return Facts.Lifetimes.CreationOf(table) is not null && !call.Ancestors().Any(outer => outer is ILoopOperation)
-            && Facts.Lifetimes.CreationOf(key)?.Input(1)?.Syntax is LiteralExpressionSyntax literal
+            && (Facts.Lifetimes.CreationOf(key)?.Input(1) ?? key).Syntax is LiteralExpressionSyntax literal
             && _literals.Add((place, literal.Token.ValueText));
     }
 }

@@ -10,13 +10,13 @@ internal sealed class ElementCheck(Subject subject) : Check(subject)
             if (operation is not IInvocationOperation { TargetMethod: var method } call || !method.IsLibrary())
                 continue;
             ITypeSymbol? made = method.Parameters is [.., { RefKind: RefKind.Out } last] ? last.Type : call.Type;
-            if (made is INamedTypeSymbol { IsGenericType: true } container && container.IsHandle()
-                && Lifetimes.AllocatorOf(call) is not null)
+            if (made is INamedTypeSymbol { IsGenericType: true } container
+                && (container.IsHandle() || container.IsShared()) && Lifetimes.AllocatorOf(call) is not null)
             {
                 foreach (ITypeSymbol element in container.TypeArguments)
                     CheckElement(call, element);
             }
-            else if (method.Stores())
+            else if (method.Does(Effect.Keep))
             {
                 CheckTuples(call);
             }
@@ -58,7 +58,7 @@ internal sealed class ElementCheck(Subject subject) : Check(subject)
     private bool CopiesElements(ITypeSymbol element)
     {
         return Body.Calls.Exists(call => call.Callee() is { } method && method.IsLibrary()
-                && (IsCopy(call) || method.HasVerb("From") || method.Name.EndsWith("Range", StringComparison.Ordinal)))
+                && (IsCopy(call) || method.Parameters.Any(Methods.IsRange)))
             || Body.Variables.Any(variable => variable.Uses.Count(IsCopy) > (variable.Only?.Loop is null ? 1 : 0));
 
         bool IsCopy(IOperation value) =>

@@ -11,6 +11,8 @@ internal sealed class HandleCheck(Subject subject) : Check(subject)
                 CheckBytes(call, method);
             else if (call is IObjectCreationOperation { Arguments.IsEmpty: true })
                 CheckMade(call);
+            if (call.Callee()!.Adds() && call.Receiver() is { } target && target.Type.IsContainer())
+                CheckSlot(target);
         }
 
         Body.Brackets.ForEach(CheckMade);
@@ -37,6 +39,29 @@ internal sealed class HandleCheck(Subject subject) : Check(subject)
     private ITypeSymbol? OnlyOne(ITypeSymbol from, ITypeSymbol to) =>
         from is ITypeParameterSymbol || Facts.Owners.Holds(from) == Facts.Owners.Holds(to) ? null
         : Facts.Owners.Holds(from) ? from : to;
+
+    // A new key's value, and an element that a container starts with, are default values until they are assigned.
+    private void CheckSlot(IOperation target)
+    {
+        Variable? local = Facts.Code.VariableOf(target);
+        IOperation slot = local?.Only?.Value?.Bare() ?? target;
+        if (slot.Callee() is not { RefKind: RefKind.Ref } method || !method.IsLibrary()
+            || Body.Assignments.Exists(assignment => assignment.Target.Type.Same(target.Type))
+            || local?.Uses.Exists(use => use.IsTested() || use.Parent is IArgumentOperation) == true)
+        {
+            return;
+        }
+
+        IOperation container = slot.Receiver()!;
+        bool isEmpty = method.Adds()
+            ? !method.Parameters.Any(Methods.IsFactory) && CallsOn(Facts.Places.Of(container)).All(call =>
+                call.Callee()!.Name == method.Name || !call.Callee().DoesAny(Effect.Keep | Effect.Find))
+            : Facts.Lifetimes.CreationOf(container) is { } creation && Room.CountOf(creation) is not null
+            && Facts.Code.VariableOf(container)?.Uses.TrueForAll(use =>
+                use.Parent is IPropertyReferenceOperation { Parent: not IArgumentOperation }) == true;
+        if (isEmpty)
+            Report(Rules.NoAllocator, target, target.Text(), target.Type!.Name);
+    }
 
     // An empty one is a fair argument for a method that only reads, and a fair start for a variable that is set later.
     private void CheckMade(IOperation made)

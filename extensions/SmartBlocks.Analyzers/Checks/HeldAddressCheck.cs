@@ -1,8 +1,8 @@
 namespace SmartBlocks.Analyzers.Checks;
 
 /// <summary>
-/// SB0001. C# evaluates from left to right, so in <c>list[i] = F()</c> it takes the element's address, then runs F,
-/// and then writes. The same goes for an address that is passed to a method which grows the container.
+/// SB0001 and SB0013. C# evaluates from left to right, so in <c>list[i] = F()</c> it takes the element's address,
+/// then runs F, and then writes. The same goes for an address that is passed to a method which grows the container.
 /// </summary>
 internal sealed class HeldAddressCheck(Subject subject) : Check(subject)
 {
@@ -23,6 +23,7 @@ internal sealed class HeldAddressCheck(Subject subject) : Check(subject)
             }
         }
 
+        Body.Assignments.ForEach(CheckThroughRef);
         foreach (IOperation call in Body.Calls)
         {
             if (call is IInvocationOperation invocation && invocation.TargetMethod.IsSource())
@@ -33,6 +34,7 @@ internal sealed class HeldAddressCheck(Subject subject) : Check(subject)
     private bool CheckOperands(IOperation access, IOperation holder, int next)
     {
         List<View>? views = null;
+        List<IOperation> calls = [];
 
         // The calls are listed in the order of the tree, so the holder's later operands come right after the access.
         for (; next < Body.Calls.Count && holder.Contains(Body.Calls[next]); next++)
@@ -54,13 +56,63 @@ internal sealed class HeldAddressCheck(Subject subject) : Check(subject)
                     call.Text(), view.Owner, access.Text());
                 return true;
             }
+
+            calls.Add(call);
         }
 
-        return false;
+        return calls.Exists(call => CheckUnknown(call, access, holder));
+    }
+
+    // A ref that was taken just before the store is as good as the element itself.
+    private void CheckThroughRef(IAssignmentOperation assignment)
+    {
+        IOperation slot = assignment.Target;
+        while (slot is IFieldReferenceOperation { Instance: { Type.IsValueType: true } whole })
+            slot = whole;
+        if (Facts.Code.VariableOf(slot) is not { Only: { IsRef: true, Loop: null } }
+            || assignment is ISimpleAssignmentOperation { IsRef: true })
+        {
+            return;
+        }
+
+        foreach (IOperation call in assignment.Value.DescendantsAndSelf())
+        {
+            if (CheckUnknown(call, slot, assignment))
+                return;
+        }
+    }
+
+    private bool CheckUnknown(IOperation call, IOperation access, IOperation holder)
+    {
+        if (!IsUnknown(call) || call.Function() != holder.Function()
+            || Facts.Views.Of(access).Find(view => new Reach(Facts, Body, Member).LetsOthersMove(view, holder))
+                is not { } view)
+        {
+            return false;
+        }
+
+        Report(Rules.UnknownCall, call.Syntax.GetLocation(), Fix.Hoist,
+            access is ILocalReferenceOperation ? null : holder.Syntax, call.Text(), view.Owner, access.Text());
+        return true;
+    }
+
+    // A delegate, or a member of the user's own that an override may replace.
+    private bool IsUnknown(IOperation call)
+    {
+        if (call.Callee() is not { IsStatic: false } method)
+            return false;
+        if (method.MethodKind == MethodKind.DelegateInvoke)
+            return Facts.Code.FunctionOf(call) is null;
+        IOperation? target = Facts.Code.VariableOf(call.Receiver())?.Only?.Value?.Bare() ?? call.Receiver();
+        bool isFinal = method.IsSealed || target is IObjectCreationOperation or { Type.IsSealed: true }
+            || call is IInvocationOperation { IsVirtual: false };
+        while (method.OverriddenMethod is { } inherited)
+            method = inherited;
+        return !isFinal && (method.IsVirtual || method.IsAbstract) && method.IsSource();
     }
 
     private View? HitBy(IOperation call, List<View> views) =>
-        views.Find(view => Facts.Effects.ChangesOf(call).Any(change => change.Hits(view.Owner)));
+        views.Find(view => Facts.Effects.ChangesOf(call).Any(change => change.Hits(view)));
 
     // Once an operand has run, the same words must still name the same container.
     private bool MayRedirect(IOperation holder, Place owner)
@@ -81,7 +133,7 @@ internal sealed class HeldAddressCheck(Subject subject) : Check(subject)
                     && (isNested || path.Contains(part.Symbol()!))
                     || isNested && part is IInvocationOperation { TargetMethod: var method } && method.IsLibrary()
                     && part.Receiver()?.Type is INamedTypeSymbol outer && outer.TypeArguments.Any(Facts.Owners.Holds)
-                    && method.Name != "Add")
+                    && (!method.Adds() || method.Does(Effect.Shift)))
                 {
                     return true;
                 }
@@ -131,6 +183,6 @@ internal sealed class HeldAddressCheck(Subject subject) : Check(subject)
         }
 
         bool Hits(Change change) => Facts.Places.Translate(change.Place, call, function) is { } place
-            && (change with { Place = place }).Hits(view.Owner);
+            && (change with { Place = place }).Hits(view);
     }
 }

@@ -27,7 +27,9 @@ internal readonly struct Outliving(Facts facts, Body body)
         Places places = facts.Places;
         return body.Assignments.Exists(later => store.Precedes(later) && places.Of(later.Target) == place)
             || body.Calls.Exists(later => store.Precedes(later) && later.Callee() is { } method
-                && (method.Takes() && method.Name != "HandOn" || method.HasVerb("Remove") || method.Name == "Clear")
+                && (method.IsLibrary()
+                    ? method.DoesAny(Effect.Remove | Effect.Free) && method.Name != "Dispose"
+                    : method.HasVerb("Pop", "Dequeue", "Take", "Remove", "Clear"))
                 && place.IsWithin(places.Of(later.Receiver())));
     }
 

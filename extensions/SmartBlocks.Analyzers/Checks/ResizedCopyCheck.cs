@@ -14,7 +14,7 @@ internal sealed class ResizedCopyCheck(Subject subject) : Check(subject)
                 continue;
             if (call.Instance is { Type.IsValueType: true } instance && Facts.Owners.Holds(instance.Type)
                 && (method.IsLibrary()
-                    ? instance.Type.IsBlock() && method.HasVerb("Resize")
+                    ? instance.Type.IsBlock() && method.Does(Effect.Grow)
                     : Resizes(call, root => root is string)))
             {
                 CheckVariable(call, instance);
@@ -89,8 +89,10 @@ internal sealed class ResizedCopyCheck(Subject subject) : Check(subject)
     private bool IsCopied(Binding binding) => binding.Matched is { } matched
         ? matched.Bare() is IParameterReferenceOperation or IMemberReferenceOperation
         : binding.Value is { } value
-        ? value.Bare() is IMemberReferenceOperation or IArrayElementReferenceOperation && !Facts.Origins.IsNew(value)
-        : binding.Out is not null && binding.At.Callee()!.Name == "TryGetValue";
+        ? (value.Bare() is IMemberReferenceOperation or IArrayElementReferenceOperation
+            || Facts.Lenders.Of(value) is not null) && !Facts.Origins.IsNew(value)
+        : binding.Out is not null && binding.At.Callee() is { } method
+            && (method.IsLibrary() ? Facts.Places.ElementOf(binding.At) is not null : method.Name == "TryGetValue");
 
     private bool IsHandedOn(IOperation call, IOperation variable) =>
         Facts.Code.VariableOf(variable)?.Uses.Exists(use =>

@@ -11,8 +11,7 @@ internal sealed class StoreBackCheck(Subject subject) : Check(subject)
         foreach (IOperation call in Body.Calls)
         {
             IMethodSymbol method = call.Callee()!;
-            if (method.Name is not ("Set" or "TrySet" or "set_Item") || !method.IsLibrary()
-                || method.ContainingType.IsBlock())
+            if (!method.Does(Effect.Overwrite))
                 continue;
             IOperation? value =
                 (call.Assignment() as ISimpleAssignmentOperation)?.Value ?? call.Input(method.Parameters.Length - 1);
@@ -61,7 +60,7 @@ internal sealed class StoreBackCheck(Subject subject) : Check(subject)
             ? local.Bindings.Select(binding => binding.Value?.Bare() ?? binding.At)
             : [value];
         return reads.Any(read => read.Callee() is { } method && method.IsLibrary() && !method.Takes()
-            && !method.HasVerb("Remove") && Facts.Places.Of(read.Receiver()) == container
+            && Facts.Places.Of(read.Receiver()) == container
             && (method.Parameters.IsEmpty || read.Input(0)?.Text() == store.Input(0)?.Text()));
     }
 

@@ -41,7 +41,7 @@ internal sealed class Body
     /// <summary>The variables, fields and properties that are assigned, apart from where they are declared.</summary>
     public HashSet<ISymbol> Written { get; } = new(SymbolEqualityComparer.Default);
 
-    /// <summary>Whether an element that might own memory is assigned.</summary>
+    /// <summary>Whether an element that might own memory is assigned, and not disposed.</summary>
     public bool ReplacesElements { get; private set; }
 
     /// <summary>Whether a span, ref or pointer is ever kept for longer than one expression.</summary>
@@ -75,7 +75,8 @@ internal sealed class Body
                     if (operation.Symbol() is { } member and not IPropertySymbol { IsIndexer: true })
                         Written.Add(member);
                     else
-                        ReplacesElements |= operation.Type?.SpecialType == SpecialType.None;
+                        ReplacesElements |= operation.Type?.SpecialType == SpecialType.None
+                            && !operation.Callee().Does(Effect.Overwrite);
                 }
 
                 break;
@@ -94,7 +95,8 @@ internal sealed class Body
             case OperationKind.Return or OperationKind.YieldReturn when operation is IReturnOperation exit:
                 Returns.Add(exit);
                 KeepsViews |= exit.ReturnedValue is { } value
-                    && (value.Type.IsView() || value.Syntax.Parent is RefExpressionSyntax);
+                    && (value.Type.IsView() || value.Bare().Type.IsView()
+                        || value.Syntax.Parent is RefExpressionSyntax);
                 break;
             case OperationKind.Await:
                 Awaits.Add(operation);

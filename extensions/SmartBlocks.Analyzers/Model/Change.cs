@@ -14,6 +14,12 @@ internal enum ChangeKind
     /// <summary>A container disposes all its elements, and keeps its own memory.</summary>
     Empty,
 
+    /// <summary>The element at the place leaves its container, whose other elements stay where they are.</summary>
+    Vacate,
+
+    /// <summary>The element at the place, and those after it, move within their container.</summary>
+    Shift,
+
     /// <summary>An arena takes back what it served after a marker.</summary>
     Restore,
 }
@@ -32,9 +38,22 @@ internal sealed record Change(Place Place, ChangeKind Kind)
     {
         ChangeKind.Free => owner == Place || Owns(owner),
         ChangeKind.Empty => Owns(owner),
-        ChangeKind.Restore => false,
+        ChangeKind.Restore or ChangeKind.Vacate or ChangeKind.Shift => false,
         _ => owner == Place,
     };
+
+    /// <summary>Whether it may do so under a view, or leave the view on another element or on none.</summary>
+    public bool Hits(View view)
+    {
+        if (Kind is not (ChangeKind.Vacate or ChangeKind.Shift))
+            return Hits(view.Owner);
+        var at = (Element)Place.Step;
+        if (view.Owner != Place.Parent || view.Slot is not { } held)
+            return view.Owner == Place.Parent && at == Element.All;
+        return Kind == ChangeKind.Vacate
+            ? at == held || at == Element.All
+            : !(held.Key is long index && at.Key is long start && index < start);
+    }
 
     private bool Owns(Place part) => part.IsBelow(Place)
         && !part.Steps.Take(part.Depth - Place.Depth).Any(step => step is ISymbol member && member.IsBorrowed());

@@ -36,6 +36,19 @@ internal sealed class Code(Compilation compilation)
             ? BodyOf(operation)[operation.Symbol()]
             : null;
 
+    /// <summary>The container behind a range of it, its keys or its values; any other value is itself.</summary>
+    public IOperation? Behind(IOperation? value)
+    {
+        while (value is not null && value.Type.IsFacade()
+            && (VariableOf(value)?.Only?.Value?.Bare() ?? value).Receiver() is { } whole
+            && whole.Syntax.SpanStart <= value.Syntax.SpanStart && whole != value)
+        {
+            value = whole;
+        }
+
+        return value;
+    }
+
     /// <summary>The function that a call runs, or null if its code is not in this compilation.</summary>
     public IOperation? FunctionOf(IOperation call)
     {

@@ -40,11 +40,12 @@ internal sealed class Effects
 
     private IEnumerable<Change> Direct(IOperation call, IMethodSymbol method, Places places)
     {
-        IOperation? target = method.Name is "Deallocate" or "Destroy"
-            ? call.Input(method.Parameters.Length - 1)
-            : call.Receiver();
-        if (target?.Type is not { } type || !type.IsLibrary() || type.IsPending())
+        IOperation? target = Freed(call) ?? _facts.Code.Behind(call.Receiver());
+        if (target?.Type is not { } type || !type.IsLibrary() || type.IsPending()
+            || method.Name == "Dispose" && target != call.Receiver())
+        {
             return [];
+        }
 
         // A container that is one of two may be either.
         IEnumerable<Change> changes = places.Of(target) is { } place ? Direct(call, method, type, place) : [];
@@ -54,6 +55,12 @@ internal sealed class Effects
                 .Where(change => change.Kind == ChangeKind.Grow))
             : changes;
     }
+
+    /// <summary>The block that a call gives back to an allocator.</summary>
+    public static IOperation? Freed(IOperation call) =>
+        call.Callee() is { Parameters: [.., { RefKind: RefKind.Ref } block] } method && method.Does(Effect.Free)
+            ? call.Input(block.Ordinal)
+            : null;
 
     /// <summary>What the usings of a block, or a using statement, dispose.</summary>
     public IEnumerable<Change> ChangesAtEndOf(IOperation scope, Places? places = null)
@@ -87,45 +94,52 @@ internal sealed class Effects
 
     private IEnumerable<Change> Direct(IOperation call, IMethodSymbol method, ITypeSymbol type, Place place)
     {
-        if (method.Name is "Deallocate" or "Destroy" or "Take" && method.IsLibrary()
-            || method.Name == "Dispose" && (!type.IsAllocator() || type.FreesAllWhenDisposed())
-            || method.Name == "Reset" && type.IsArena())
+        if (method.Name == "Dispose" ? !type.IsAllocator() || type.FreesAllWhenDisposed() : method.Does(Effect.Free))
         {
             yield return new Change(place, ChangeKind.Free);
         }
-        else if (method.Name == "Restore")
+        else if (method.Does(Effect.Rewind))
         {
             var marked = _facts.Code.VariableOf(call.Input(0))?.Only?.At;
             yield return new Change(place, ChangeKind.Restore) { Since = marked };
         }
-        else if (method.Grows(type) && !(method.Name == "Resize" && !type.IsBlock() && Shrinks(call)))
+        else if (method.Does(Effect.Grow) && !(method.Does(Effect.Count) && !type.IsBlock() && Shrinks(call))
+            || !method.IsLibrary() && !method.IsSource() && type.IsReferenceType && method.HasVerb("Write"))
         {
             yield return new Change(place, type.IsBlock() ? ChangeKind.Resize : ChangeKind.Grow);
         }
 
-        if (type.IsBlock() || !method.IsLibrary() || type is not INamedTypeSymbol { TypeArguments: [.., var item] }
-            || item.SpecialType != SpecialType.None || !item.IsDisposable())
+        bool empties = method.Does(Effect.Clear)
+            || method.Does(Effect.Count) && call.Input(0)?.Bare() is { ConstantValue.Value: 0 };
+        IOperation? key = method.Does(Effect.At) ? call.FirstInput() : null;
+        if (!type.IsBlock() && (empties || method.DoesAny(Effect.Remove | Effect.Shift)))
         {
-            yield break;
+            // A sorted container's keys say nothing of where its elements lie, and nothing comes after the last one.
+            IOperation? start = key ?? (method.Parameters is [{ Name: "index" }, ..] ? call.Input(0) : null);
+            bool shifts = method.Does(Effect.Shift) && !(method.Does(Effect.Remove)
+                && Element.Around(_facts.Code.VariableOf(start?.Bare())?.Only?.Value ?? start) == Element.Last);
+            Element at = empties ? Element.All
+                : start is not null && !(shifts && type.IsKeyed()) ? Element.Around(start)
+                : shifts ? Element.Some : Element.Last;
+            yield return new Change(new Place(place, at), shifts ? ChangeKind.Shift : ChangeKind.Vacate);
         }
+
+        if (type is not INamedTypeSymbol { TypeArguments: [.., var item] items })
+            yield break;
 
         // Storing the same value again disposes nothing, so only a new one counts.
         IOperation? stored = (call.Assignment() as IAssignmentOperation)?.Value
             ?? call.Input(method.Parameters.Length - 1);
-        if (method.Name == "Clear")
+        bool disposesOne = method.Does(Effect.RemoveAt) && !method.Takes()
+            || method.Does(Effect.Overwrite) && stored is not null && _facts.Origins.IsNew(stored);
+        if (empties ? items.Any(Disposes) : disposesOne && Disposes(item))
         {
-            yield return new Change(place, ChangeKind.Empty);
-        }
-        else if (method.Name is "RemoveAt" or "SwapRemoveAt"
-            || method.Name == "Remove" && (type.IsMap() || type.Is("DynamicSlotMap"))
-            && method.Parameters[method.Parameters.Length - 1].RefKind != RefKind.Out
-            || method.Name is "Set" or "TrySet" or "set_Item" && stored is not null && _facts.Origins.IsNew(stored))
-        {
-            yield return type.Is("Box")
+            yield return key is null || empties
                 ? new Change(place, ChangeKind.Empty)
-                : new Change(new Place(place, Element.At(call.Input(method.IsExtensionMethod ? 1 : 0))),
-                    ChangeKind.Free);
+                : new Change(new Place(place, Element.Around(key)), ChangeKind.Free);
         }
+
+        static bool Disposes(ITypeSymbol item) => item.SpecialType == SpecialType.None && item.IsDisposable();
     }
 
     private static bool Shrinks(IOperation resize) => resize.Input(0)?.Bare() switch
@@ -171,6 +185,17 @@ internal sealed class Effects
             }
         }
 
+        // A using disposes what it is given as Dispose does.
+        foreach (IOperation held in body.Usings.Select(statement => statement.Resources.Bare())
+            .Concat(body.UsingVariables.Select(variable => variable.Only?.Value?.Bare()).OfType<IOperation>()))
+        {
+            if (held is IParameterReferenceOperation && held.Type.IsHandle() && held.Function() == function)
+            {
+                Change change = new(_facts.Places.Of(held)!, ChangeKind.Free);
+                changes.Add(change with { IsCertain = Always(change, held) });
+            }
+        }
+
         return [.. changes];
 
         // What grows in a place that the function has assigned is most likely a new container, not the caller's.
@@ -179,18 +204,21 @@ internal sealed class Effects
             && change.Place.Depth <= MaxDepth
             && !(change.Place.Root is ILocalSymbol local && Code.Declares(function, local))
             && !change.Place.Steps.Any(step => step is Element { IsKnown: false })
-            && (change.Kind != ChangeKind.Grow || !IsAssigned(change) || !body.Assignments.Exists(assignment =>
-                assignment.Precedes(call) && change.Place.Symbols.Contains(assignment.Target.Symbol())
-                && assignment.Function() == function
-                && !(assignment.Ancestors().OfType<IConditionalOperation>().FirstOrDefault() is { } lazy
-                    && lazy.Condition.Descendants().Any(Operations.IsTested))));
+            && (change.Kind is not (ChangeKind.Grow or ChangeKind.Vacate or ChangeKind.Shift) || !IsAssigned(change)
+                || !body.Assignments.Exists(assignment =>
+                    assignment.Precedes(call) && change.Place.Symbols.Contains(assignment.Target.Symbol())
+                    && assignment.Function() == function
+                    && !(assignment.Ancestors().OfType<IConditionalOperation>().FirstOrDefault() is { } lazy
+                        && lazy.Condition.Descendants().Any(Operations.IsTested))));
 
         bool IsAssigned(Change change) => change.Place.Symbols.Any(body.Written.Contains);
 
         bool Always(Change change, IOperation call) =>
             change is { Kind: ChangeKind.Free, IsCertain: true } && !IsAssigned(change)
             && call.Ancestors().All(outer => outer == function
-                || outer is IBlockOperation or IExpressionStatementOperation or ITryOperation or IReturnOperation)
+                || outer is IBlockOperation or IExpressionStatementOperation or ITryOperation or IReturnOperation
+                    or IUsingOperation or IUsingDeclarationOperation or IVariableDeclarationGroupOperation
+                    or IVariableDeclarationOperation or IVariableDeclaratorOperation or IVariableInitializerOperation)
             && !(body.Returns is [var first, ..] && first.Precedes(call) && !call.IsInFinally());
     }
 }

@@ -15,6 +15,7 @@ internal sealed class Facts
         Fates = new Fates(this);
         Origins = new Origins(this);
         Lifetimes = new Lifetimes(this);
+        Lenders = new Lenders(this);
     }
 
     public Owners Owners { get; } = new();
@@ -39,6 +40,8 @@ internal sealed class Facts
     public Origins Origins { get; }
 
     public Lifetimes Lifetimes { get; }
+
+    public Lenders Lenders { get; }
 
     /// <summary>A member with no such operation needs no check.</summary>
     public bool MayTouchMemory(IOperation operation) =>

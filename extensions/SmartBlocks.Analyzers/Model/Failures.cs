@@ -36,7 +36,7 @@ internal sealed class Failures
         // Whoever walks an iterator may stop early, which ends it as an exception would.
         { Kind: OperationKind.YieldReturn } => Failure.BadData,
         _ when _code.FunctionOf(operation) is { } function => _functions[function],
-        IInvocationOperation { TargetMethod: var method } when ReadsData(method) => Failure.BadData,
+        IInvocationOperation call when ReadsData(call.TargetMethod) || DoesIO(call) => Failure.BadData,
         _ => Failure.None,
     };
 
@@ -50,11 +50,24 @@ internal sealed class Failures
     };
 
     private static bool ReadsData(IMethodSymbol method) => method is { IsStatic: true, Name: "Parse" or "ParseExact" }
-        || method.Name is "ReadExactly" or "ReadExactlyAsync" or "ReadAtLeast" or "ThrowIfCancellationRequested"
+        || method.Name is "ReadExactly" or "ReadAtLeast" or "ThrowIfCancellationRequested" or "FromBase64String"
         || method.ContainingType?.Name switch
         {
-            "BinaryReader" or "File" => method.HasVerb("Read") || method.HasVerb("Open"),
+            "BinaryReader" => method.HasVerb("Read"),
             "JsonSerializer" => method.HasVerb("Deserialize"),
+            "Convert" => method.Parameters is [{ Type.SpecialType: SpecialType.System_String }, ..],
             _ => false,
+        };
+
+    // Files and connections fail, and whatever is given a token may be cancelled.
+    private static bool DoesIO(IInvocationOperation call) =>
+        call.Arguments.Any(argument =>
+            argument is { IsImplicit: false, Value: { Type.Name: "CancellationToken" } and not IDefaultValueOperation })
+        && call.TargetMethod.ContainingType.Name != "TaskFactory"
+        || call.TargetMethod is { Name: not ("Dispose" or "DisposeAsync" or "Close" or "Exists") } method
+        && call.Instance?.Type?.Name is not ("MemoryStream" or "BlockStream") && method.ContainingType.Name switch
+        {
+            "Stream" or "FileStream" or "NetworkStream" or "File" or "RandomAccess" or "Socket" => true,
+            _ => method.ReturnType.IsTask() && (method.IsIn("System.IO") || method.IsIn("System.Net")),
         };
 }

@@ -34,9 +34,9 @@ internal sealed class Fates
         }
     }
 
-    /// <summary>What becomes of the lambda that captures a local at this use, if one does.</summary>
+    /// <summary>What becomes of the lambda that captures a variable at this use, if one does.</summary>
     public Fate? OfClosure(IOperation use) =>
-        use is ILocalReferenceOperation { Local: var local }
+        use is ILocalReferenceOperation or IParameterReferenceOperation && use.Symbol() is { } local
         && use.Function() is IAnonymousFunctionOperation { Parent: IDelegateCreationOperation made } lambda
         && !Code.Declares(lambda, local)
             ? Of(made)
@@ -135,7 +135,8 @@ internal sealed class Fates
         }
 
         bool isRead = value.Type.IsLibrary()
-            || method is not null && (method.Adds() || method.HasVerb("Contains")) && method.IsIn("System.Collections");
+            || method is not null && method.IsIn("System.Collections")
+            && (method.AddsToTwin() || method.HasVerb("Contains"));
         return new Fate(isRead ? Outcome.Read : Outcome.Unknown, access);
     }
 
@@ -159,14 +160,14 @@ internal sealed class Fates
 
     private static Fate AccessedInLibrary(IOperation access, IMethodSymbol method)
     {
-        if (method.Name is "Take" or "Leak" or "HandOn" or "ToMemoryOwner")
+        if (method.Does(Effect.HandOn))
             return new Fate(Outcome.Disposed, access);
-        if (method.Name == "Cast" || method.Chains() && access.Parent is not IExpressionStatementOperation)
+        if (method.Does(Effect.Chain))
             return Carried(access);
         ITypeSymbol result = method.OriginalDefinition.ReturnType;
         bool isLoan = method.Lends() && (result.IsBlock() || result.IsMemory())
-            || result.IsLibrary()
-            && (result.Name == "View" || result.Name.EndsWith("Collection", StringComparison.Ordinal))
+            || result.IsFacade() && !result.IsRefLikeType && result.GetMembers("MoveNext").IsEmpty
+                && result.ItemType() is not null
             || method.ContainingType.IsPending() && result is ITypeParameterSymbol;
         return isLoan ? Carried(access) with { IsLoan = true } : new Fate(Outcome.Read, access);
     }
@@ -181,7 +182,7 @@ internal sealed class Fates
         if (parameter.TakesOwnership())
             return new Fate(Outcome.Stored, call) { IsTaken = true };
         if (method.IsLibrary())
-            return PassedToLibrary(call, method, parameter);
+            return PassedToLibrary(value, call, method, parameter);
         if (_facts.Code.FunctionOf(call) is not { } function)
             return constructs && method.IsSource() ? Carried(call) : PassedOutside(value, call, method, parameter);
         return _parameters[(function, parameter.Ordinal)] switch
@@ -203,7 +204,7 @@ internal sealed class Fates
         foreach (IOperation use in _facts.Code.ParameterOf(function, parameter.Ordinal)?.Uses ?? [])
         {
             if (use.Parent is IArgumentOperation { Parent: IInvocationOperation { TargetMethod: var method } add }
-                && method is { ReturnsVoid: true } && method.Adds() && !method.IsSource() && add.Function() == function
+                && method.ReturnsVoid && (method.Adds() || method.AddsToTwin()) && add.Function() == function
                 && add.Parent?.Parent?.Parent == function
                 && _facts.Code.VariableOf(add.Instance) is { Symbol: IParameterSymbol keeper, Uses.Count: 1 }
                 && !keeper.IsPrimary() && !keeper.IsReceiver())
@@ -215,26 +216,31 @@ internal sealed class Fates
         return null;
     }
 
-    private static Fate PassedToLibrary(IOperation call, IMethodSymbol method, IParameterSymbol parameter)
+    private static Fate PassedToLibrary(
+        IOperation value, IOperation call, IMethodSymbol method, IParameterSymbol parameter)
     {
-        if (method.Name is "Deallocate" or "Destroy")
+        if (Effects.Freed(call) == value)
             return new Fate(Outcome.Disposed, call);
         if (parameter.RefKind is RefKind.Ref or RefKind.Out || method.MethodKind == MethodKind.Constructor)
             return new Fate(Outcome.Unknown, call);
         if (method.IsExtensionMethod && parameter.Ordinal == 0)
             return AccessedInLibrary(call, method);
-        if (parameter.OriginalDefinition.Type is not ITypeParameterSymbol)
+
+        // Brackets hand on what stands in them, as if each were passed alone.
+        bool isListed = parameter.IsRange() && value.Bare() is { Kind: Operations.CollectionExpression } items
+            && items.Children.All(item => item.Kind != Operations.Spread);
+        if (parameter.OriginalDefinition.Type is not ITypeParameterSymbol && !isListed)
         {
             // A range of elements, or memory that the result goes on using.
-            bool mayKeep = parameter.Type is INamedTypeSymbol { TypeArguments: [var item] } && item.IsDisposable()
-                && method.Stores() || parameter.IsParams || method.ReturnType.IsAllocator()
-                || method.HasVerb("From")
-                && parameter.Type is INamedTypeSymbol { TypeArguments: [{ SpecialType: SpecialType.None }] }
-                    or IArrayTypeSymbol;
+            bool mayKeep = parameter.IsParams || method.ReturnType.IsAllocator() || method.Does(Effect.Keep)
+                && parameter.IsRange() && parameter.Type.ItemType()!.SpecialType == SpecialType.None;
             return new Fate(mayKeep ? Outcome.Unknown : Outcome.Read, call);
         }
 
-        if (!method.Stores())
+        // A factory may return the state that it is given.
+        if (parameter.OriginalDefinition.Type.IsState())
+            return new Fate(method.Parameters.Any(Methods.IsFactory) ? Outcome.Unknown : Outcome.Read, call);
+        if (!method.Does(Effect.Keep))
             return new Fate(Outcome.Read, call);
         if (method.OriginalDefinition.ReturnType.IsHandle())
             return Carried(call);
@@ -262,7 +268,8 @@ internal sealed class Fates
 
         if (declared.TypeKind == TypeKind.Delegate && method.Name is "Run" or "StartNew" && call.Type.IsTask())
             return Carried(call) with { IsLoan = true };
-        bool keeps = method.Stores() && method.IsIn("System.Collections")
+        bool keeps = method.AddsToTwin()
+            || method.MethodKind == MethodKind.PropertySet && method.IsIn("System.Collections")
             || method.HasVerb("Write") && method.IsIn("System.Threading.Channels");
         if (takesAnything && keeps && call.Receiver() is { } collection)
         {

@@ -24,7 +24,7 @@ internal sealed class Inflows(Compilation compilation, Code code)
     {
         if (symbol is IParameterSymbol parameter)
             return ArgumentsFor(parameter);
-        IEnumerable<IOperation> assigned = _index.Value[symbol.Name].OfType<AssignmentExpressionSyntax>()
+        IEnumerable<IOperation> assigned = Near(symbol, _index.Value[symbol.Name]).OfType<AssignmentExpressionSyntax>()
             .Select(code.OperationOf).OfType<IAssignmentOperation>()
             .Where(assignment => assignment.Target.Symbol().Same(symbol)).Select(assignment => assignment.Value);
         IEnumerable<IOperation> positional = symbol.ContainingType.InstanceConstructors
@@ -34,10 +34,11 @@ internal sealed class Inflows(Compilation compilation, Code code)
     }
 
     /// <summary>Every place where the compilation names a field or a property, apart from its declaration.</summary>
-    public IEnumerable<IOperation> MentionsOf(ISymbol member) => _names.Value[member.Name]
-        .Select(name => code.OperationOf(name.Parent is MemberAccessExpressionSyntax access && access.Name == name
-            || name.Parent is MemberBindingExpressionSyntax ? name.Parent : name))
-        .Where(mention => member.Same(mention.Symbol())).OfType<IOperation>();
+    public IEnumerable<IOperation> MentionsOf(ISymbol member) => Bind(member, ExpressionsNamed(member));
+
+    /// <summary>Every place where a method is passed as a delegate.</summary>
+    public IEnumerable<IOperation> DelegatesOf(ISymbol method) =>
+        Bind(method, ExpressionsNamed(method).Where(name => name.Parent is ArgumentSyntax));
 
     /// <summary>Whether an object of the type is kept for as long as the process lives.</summary>
     public bool IsSingleton(ITypeSymbol type) => _names.Value[type.Name].Any(name =>
@@ -51,23 +52,40 @@ internal sealed class Inflows(Compilation compilation, Code code)
             part.SyntaxTree == node.SyntaxTree && part.Span.Contains(node.Span)));
 
     /// <summary>Whether a method of the given name is called, anywhere, on the field or property.</summary>
-    public bool IsCalledOn(ISymbol member, string method) => _index.Value[method].Any(node =>
+    public bool IsCalledOn(ISymbol member, string method) => Near(member, _index.Value[method]).Any(node =>
         node is InvocationExpressionSyntax { Expression: MemberAccessExpressionSyntax access }
         && NameOf(access.Expression) == member.Name && code.OperationOf(access.Expression).Symbol().Same(member));
 
-    private IEnumerable<IOperation> ArgumentsFor(IParameterSymbol parameter)
+    public IEnumerable<IOperation> CallsOf(ISymbol method)
     {
-        ISymbol method = parameter.ContainingSymbol;
         IEnumerable<SyntaxNode> calls = method is IMethodSymbol { MethodKind: MethodKind.Constructor }
             ? _index.Value[method.ContainingType.Name].Concat(_index.Value[Unnamed])
             : _index.Value[method.Name];
 
         // The symbol of a local function differs from one binding to the next, while its declaration does not.
         SyntaxNode? declaration = method.Declaration();
-        return calls.Select(code.OperationOf)
+        return Near(method, calls).Select(code.OperationOf)
             .Where(call => declaration is not null && call?.Callee()?.Declaration() == declaration)
-            .Select(call => call!.Input(parameter.Ordinal)).OfType<IOperation>();
+            .OfType<IOperation>();
     }
+
+    // Many types have a private member of the same name, and binding the mentions of them all would be quadratic.
+    private static IEnumerable<SyntaxNode> Near(ISymbol member, IEnumerable<SyntaxNode> nodes) =>
+        member is { DeclaredAccessibility: Accessibility.Private, ContainingType.DeclaringSyntaxReferences: var parts }
+        && member is not IMethodSymbol { MethodKind: MethodKind.LocalFunction }
+            ? nodes.Where(node => parts.Any(part =>
+                part.SyntaxTree == node.SyntaxTree && part.Span.Contains(node.Span)))
+            : nodes;
+
+    private IEnumerable<SyntaxNode> ExpressionsNamed(ISymbol member) => Near(member, _names.Value[member.Name])
+        .Select(name => name.Parent is MemberAccessExpressionSyntax access && access.Name == name
+            || name.Parent is MemberBindingExpressionSyntax ? name.Parent! : name);
+
+    private IEnumerable<IOperation> Bind(ISymbol member, IEnumerable<SyntaxNode> names) =>
+        names.Select(code.OperationOf).Where(mention => member.Same(mention.Symbol())).OfType<IOperation>();
+
+    private IEnumerable<IOperation> ArgumentsFor(IParameterSymbol parameter) =>
+        CallsOf(parameter.ContainingSymbol).Select(call => call.Input(parameter.Ordinal)).OfType<IOperation>();
 
     private static string? KeyOf(SyntaxNode node) => node switch
     {

@@ -57,9 +57,24 @@ internal sealed class Lifetimes
     public static Scope? ScopeOf(Variable variable) =>
         variable is { UsingScope: { } extent, Only.Value: { } value }
         && !value.Bare().IsSlice()
-        && !variable.Uses.Exists(use => use.Parent?.Callee()?.Name is "Leak" or "HandOn")
+        && !variable.Uses.Exists(use => use.Parent?.Callee() is { } method
+            && (method.EndsGuard() || method.RefKind != RefKind.None && method.Does(Effect.HandOn)))
             ? new Scope(extent, variable.Symbol.Name)
             : null;
+
+    /// <summary>The innermost scope of an arena that is open at an operation.</summary>
+    public Scope? ScopeOfArena(Place? arena, IOperation at)
+    {
+        Body body = _facts.Code.BodyOf(at);
+        IEnumerable<(IOperation? Opened, IOperation Extent)> usings = body.UsingVariables
+            .Select(variable => (variable.Only?.Value, variable.UsingScope!))
+            .Concat(body.Usings.Select(statement => ((IOperation?)statement.Resources, (IOperation)statement)));
+        return usings
+            .Where(open => open.Opened?.Bare() is { } call && call.Type.Is("ArenaScope") && call.Precedes(at)
+                && open.Extent.Contains(at) && arena is not null && _facts.Places.Of(call.Receiver()) == arena)
+            .OrderBy(open => open.Opened!.Syntax.SpanStart)
+            .Select(open => new Scope(open.Extent, open.Opened!.Bare().Text())).LastOrDefault();
+    }
 
     /// <summary>
     /// The using that takes back what a call allocates: that of an arena's scope, or of the allocator.
@@ -68,18 +83,9 @@ internal sealed class Lifetimes
     {
         if (AllocatorOf(creation) is not { } allocator || _facts.Places.Of(allocator) is not { } place)
             return null;
+        if (ScopeOfArena(place, creation) is { } scope)
+            return scope;
         Body body = _facts.Code.BodyOf(creation);
-        IEnumerable<(IOperation? Opened, IOperation? Extent)> usings = body.UsingVariables
-            .Select(variable => (variable.Only?.Value, variable.UsingScope))
-            .Concat(body.Usings.Select(statement => ((IOperation?)statement.Resources, (IOperation?)statement)));
-        foreach ((IOperation? opened, IOperation? extent) in usings)
-        {
-            if (opened?.Bare() is { } call && call.Type.Is("ArenaScope") && call.Precedes(creation)
-                && extent!.Contains(creation) && _facts.Places.Of(call.Receiver()) == place)
-            {
-                return new Scope(extent!, call.Text());
-            }
-        }
 
         // Disposing a wrapper need not free what came through it.
         return place.Parent is null && body[place.Step as ISymbol] is { Symbol: ILocalSymbol { Type: var type } } owner

@@ -110,7 +110,7 @@ internal static class Operations
 
     /// <summary>Whether it gives a block that is a part of another.</summary>
     public static bool IsSlice(this IOperation value) =>
-        value.Callee() is { Name: "Slice" or "Borrow" or "get_Item" } method && method.IsLibrary()
+        value.Callee() is { } method && method.IsLibrary() && method.Lends() && !method.Does(Effect.Chain)
         && method.OriginalDefinition.ReturnType.IsBlock();
 
     /// <summary>Whether an assignment to it runs no setter that could dispose the old value.</summary>

@@ -101,16 +101,13 @@ internal sealed class Origins
             && results.TrueForAll(result => IsNewPart(result, position, depth - 1)),
     };
 
-    // A block that is taken out of a container may well be a slice, so it does not count.
-    private static bool Gives(IMethodSymbol method, ITypeSymbol declared, ITypeSymbol actual) =>
-        declared is ITypeParameterSymbol
-            ? method.Name == "HandOn"
-                || (method.Takes() || method.HasVerb("Remove"))
-                && !actual.IsBlock() && actual.IsDisposable()
-            : !method.Lends() && !method.Chains()
-                && (actual.IsValueType || method.IsStatic && actual.Same(method.ContainingType));
+    private static bool Gives(IMethodSymbol method, ITypeSymbol declared, ITypeSymbol actual) => declared.IsElement()
+        ? method.Takes() && (actual.IsDisposable() || actual.Name == "KeyValuePair")
+        : !declared.IsState() && !method.Lends() && !method.Does(Effect.Chain) && !actual.IsFacade()
+            && (actual.IsValueType || actual.IsLease() || method.IsStatic && actual.Same(method.ContainingType));
 
-    private bool GivesThrough(IOperation call, IParameterSymbol parameter) => parameter.IsLibrary()
+    /// <summary>Whether an out parameter is set to new memory.</summary>
+    public bool GivesThrough(IOperation call, IParameterSymbol parameter) => parameter.IsLibrary()
         ? Gives(call.Callee()!, parameter.OriginalDefinition.Type, parameter.Type)
         : call.Callee() is { IsVirtual: false, IsOverride: false } && _facts.Code.FunctionOf(call) is { } function
             && _facts.Code.ParameterOf(function, parameter.Ordinal) is { } result && _setsNew[result];

@@ -48,6 +48,12 @@ internal sealed record Place(Place? Parent, object Step)
 /// <summary>The step to an element. Its key is a constant, a variable, or an object that equals no other key.</summary>
 internal sealed record Element(object Key)
 {
+    public static readonly Element All = new("all");
+    public static readonly Element Some = new("some");
+
+    /// <summary>The one that is counted from the end, wherever that is at the time.</summary>
+    public static readonly Element Last = new("last");
+
     public bool IsKnown => Key.GetType() != typeof(object);
 
     public bool IsConstant => IsKnown && Key is not ISymbol;
@@ -59,4 +65,21 @@ internal sealed record Element(object Key)
         IParameterReferenceOperation parameter => parameter.Parameter,
         _ => new object(),
     });
+
+    /// <summary>An element of the function that a call runs, as its caller would name it.</summary>
+    public Element In(IOperation call, IOperation function) => Key is ISymbol key && Code.Declares(function, key)
+        ? At(key is IParameterSymbol index ? call.Input(index.Ordinal) : null)
+        : this;
+
+    /// <summary>As <see cref="At"/>, for a step that need not name the same element twice.</summary>
+    public static Element Around(IOperation? index) => index?.Bare() switch
+    {
+        IUnaryOperation { OperatorKind: UnaryOperatorKind.Hat, Operand.ConstantValue.Value: 1 } => Last,
+        IBinaryOperation { OperatorKind: BinaryOperatorKind.Subtract } less when less.LeftOperand.Symbol()?.Name
+            is "Count" or "Length" && less.RightOperand.Bare().ConstantValue.Value is 1 => Last,
+        IIncrementOrDecrementOperation { IsPostfix: true } step => At(step.Target),
+        IConversionOperation conversion => Around(conversion.Operand),
+        IMemberReferenceOperation member => new Element($"[{member.Text()}]"),
+        _ => At(index),
+    };
 }

@@ -36,7 +36,7 @@ internal sealed class Places
     };
 
     public Place Of(Variable local) =>
-        (local is { Only.Value: not null, UsingScope: null } && (_followsCopies || local.Only.IsRef)
+        (local is { Only: { } binding, UsingScope: null } && (_followsCopies || binding.IsRef)
             ? _aliases[local]
             : null) ?? new Place(null, local.Symbol);
 
@@ -56,9 +56,7 @@ internal sealed class Places
             return lent;
         if (place.Parent is not null)
         {
-            object step = place.Step is Element { Key: ISymbol key } && Code.Declares(function, key)
-                ? Element.At(key is IParameterSymbol index ? call.Input(index.Ordinal) : null)
-                : place.Step;
+            object step = (place.Step as Element)?.In(call, function) ?? place.Step;
             return Translate(place.Parent, call, function) is { } parent ? new Place(parent, step) : null;
         }
 
@@ -88,11 +86,15 @@ internal sealed class Places
             return Of(call.Receiver());
         if (call is IPropertyReferenceOperation property)
             return OfMember(property);
-        return method.IsLibrary() && call.Receiver()?.Type.IsHandle() == true
-            && (method.RefKind != RefKind.None && call.Receiver()!.Type.IsMap() || method.Name == "Get")
-            ? Step(call.Receiver(), Element.At(call.Input(method.IsExtensionMethod ? 1 : 0)))
-            : null;
+        return method.OriginalDefinition.ReturnType is ITypeParameterSymbol ? ElementOf(call) : null;
     }
+
+    /// <summary>The element that a call of the library reads and leaves in its container.</summary>
+    public Place? ElementOf(IOperation call) =>
+        call.Callee() is { } method && method.IsLibrary() && !method.Takes()
+        && call.Receiver()?.Type is { } type && type.IsHandle() && !type.IsPending()
+            ? Step(call.Receiver(), Element.At(method.Does(Effect.At) ? call.FirstInput() : null))
+            : null;
 
     private Place? OfMember(IMemberReferenceOperation member) =>
         member.Instance is null ? new Place(null, member.Symbol()!)
@@ -127,8 +129,10 @@ internal sealed class Places
 
     // A copy names the same thing as its original, for as long as the original is not assigned.
     private Place? Alias(Variable local) =>
-        local.Only?.Value is { } value && Of(value) is { } original
-        && _code.BodyOf(value) is var body && (local.Only.IsRef
+        (local.Only!.Out is { RefKind: RefKind.Out, OriginalDefinition.Type: ITypeParameterSymbol }
+            ? ElementOf(local.Only.At)
+            : Of(local.Only.Value)) is { } original
+        && _code.BodyOf(local.Only.At) is var body && (local.Only.IsRef
             ? !original.Steps.Any(step => step is Element { Key: ISymbol key } && body.Written.Contains(key))
             : !original.Symbols.Any(body.Written.Contains)
                 && !(body.ReplacesElements && original.Steps.Any(step => step is Element)))

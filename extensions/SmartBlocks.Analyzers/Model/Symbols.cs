@@ -32,8 +32,10 @@ internal static class Symbols
         or "ConfiguredTaskAwaitable" or "ConfiguredValueTaskAwaitable";
 
     /// <summary>Whether a method gives a sequence that does its work only when it is walked.</summary>
-    public static bool IsLazy(this IMethodSymbol method) =>
-        method.OriginalDefinition.ReturnType.Name is "IEnumerable" or "IOrderedEnumerable" or "IAsyncEnumerable";
+    public static bool IsLazy(this IMethodSymbol method) => method.OriginalDefinition.ReturnType.IsLazy();
+
+    public static bool IsLazy(this ITypeSymbol? type) =>
+        type?.Name is "IEnumerable" or "IOrderedEnumerable" or "IAsyncEnumerable";
 
     public static bool IsRef(this IFieldSymbol field) => field.ContainingType.IsRefLikeType
         && field.Declaration()?.Parent is VariableDeclarationSyntax { Type: RefTypeSyntax };
@@ -64,6 +66,11 @@ internal static class Symbols
     public static bool IsPrimary(this IParameterSymbol parameter) =>
         parameter.ContainingSymbol is IMethodSymbol { MethodKind: MethodKind.Constructor } constructor
         && constructor.Declaration() is TypeDeclarationSyntax;
+
+    /// <summary>Whether all the code that can call it is in this compilation.</summary>
+    public static bool IsInternal(this ISymbol symbol) =>
+        symbol.DeclaredAccessibility is Accessibility.Private or Accessibility.Internal
+        || symbol.ContainingType?.IsInternal() == true;
 
     public static bool IsIn(this ISymbol symbol, string space) =>
         symbol.ContainingNamespace?.ToDisplayString().StartsWith(space, StringComparison.Ordinal) == true;

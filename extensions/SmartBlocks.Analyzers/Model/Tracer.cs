@@ -12,7 +12,11 @@ internal sealed class Tracer(Facts facts, Func<IOperation, IEnumerable<View>> he
     public IEnumerable<View> Of(Binding binding)
     {
         if (binding.Loop is { } loop)
-            return OfElements(loop);
+        {
+            bool isElement = binding.IsRef || binding.Type.IsFacade();
+            return OfElements(loop).Select(view => isElement ? view with { Slot = Element.At(null) } : view);
+        }
+
         if (binding.Out is { } parameter)
         {
             return facts.Code.FunctionOf(binding.At) is { } function
@@ -30,12 +34,9 @@ internal sealed class Tracer(Facts facts, Func<IOperation, IEnumerable<View>> he
         if (loop.OwnEnumerator() is { } method && facts.Code.FunctionOf(method) is { } function)
             return Translate(facts.Views.ReturnedBy(function, byRef: false), loop, function);
 
-        // A nested type is one of the container's own enumerables, as from Values or Vectors().
         IOperation collection = loop.Collection.Bare();
         return collection.Type.IsView() ? OfValue(collection)
-            : Into(collection.Type.IsLibrary() && collection.Type!.ContainingType is not null
-                ? collection.Receiver()
-                : collection);
+            : Into(facts.Code.Behind(collection));
     }
 
     /// <summary>The memory that holds a variable, such as an element or a field of one.</summary>
@@ -105,9 +106,15 @@ internal sealed class Tracer(Facts facts, Func<IOperation, IEnumerable<View>> he
         if (receiver?.Type.IsArena() == true)
             return facts.Places.Of(receiver) is { } arena ? [new View(arena, call)] : [];
 
+        if (method.Does(Effect.HandOn))
+            return [];
+
         // Short text lies in the string itself, and so in whatever holds the string.
-        return method.Name == "Leak" ? []
-            : receiver?.Type.Is("Utf8String") == true ? Into(receiver).Concat(OfAddress(receiver)) : Into(receiver);
+        if (receiver?.Type.Is("Utf8String") == true)
+            return Into(receiver).Concat(OfAddress(receiver));
+        return byRef && method.Does(Effect.At)
+            ? Into(receiver).Select(view => view with { Slot = Element.Around(call.FirstInput()) })
+            : Into(receiver);
     }
 
     private IEnumerable<View> Translate(View[] views, IOperation call, IOperation function) => views.SelectMany(view =>
@@ -116,7 +123,10 @@ internal sealed class Tracer(Facts facts, Func<IOperation, IEnumerable<View>> he
         {
             return facts.Places.Translate(view.Owner, call, function) is { } owner
                 ? [new View(owner, call.Inputs().FirstOrDefault(input =>
-                    input.Type.IsHandle() && facts.Places.Of(input) == owner) ?? call)]
+                    input.Type.IsHandle() && facts.Places.Of(input) == owner) ?? call)
+                {
+                    Slot = view.Slot?.In(call, function),
+                }]
                 : [];
         }
 
@@ -131,7 +141,8 @@ internal sealed class Tracer(Facts facts, Func<IOperation, IEnumerable<View>> he
         // A slice, a cast or a Memory shares the memory of the block that it was made from.
         while ((facts.Code.VariableOf(owner)?.Only?.Value?.Bare() ?? owner) is { } made && made.Callee() is { } method
             && method.IsLibrary() && method.Lends()
-            && (method.OriginalDefinition.ReturnType.IsBlock() || method.Name == "AsMemory")
+            && (method.OriginalDefinition.ReturnType.IsBlock() || method.ReturnType.IsMemory())
+            && made.Receiver()?.Type.IsBlock() == true
             && made.Receiver() is { } whole && whole.Syntax.SpanStart <= owner!.Syntax.SpanStart && whole != owner)
         {
             owner = whole;

@@ -10,6 +10,9 @@ internal sealed record View(Place Owner, IOperation Source)
 {
     /// <summary>Whether the owner is a parameter or this, and stands for whatever the caller's points into.</summary>
     public bool IsPassed { get; init; }
+
+    /// <summary>The element that it lies in, if it does not span them all.</summary>
+    public Element? Slot { get; init; }
 }
 
 /// <summary>What views may point into anywhere in their function, and so what a function gives its caller.</summary>

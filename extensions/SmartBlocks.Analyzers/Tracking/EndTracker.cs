@@ -24,14 +24,21 @@ internal sealed class EndTracker(Subject subject) : Tracker(subject)
                 {
                     CheckUse(operation, place);
                 }
+                else if (Notes.Length != 0 && operation is ILocalReferenceOperation && IsLoan(operation.Type)
+                    && operation.Assignment() is null)
+                {
+                    CheckLoan(operation);
+                }
 
                 if (operation is IInvocationOperation or IObjectCreationOperation)
                     Call(operation);
+                else if (operation is ISimpleAssignmentOperation set && set.Target.Callee().Does(Effect.Overwrite))
+                    CallLibrary(set.Target, set.Target.Callee()!);
                 if (Body.WritesAt(operation) is { } writes)
                 {
                     foreach (Binding write in writes)
                     {
-                        if (Notes.Length != 0 || Facts.Owners.Holds(write.Type))
+                        if (Notes.Length != 0 || Facts.Owners.Holds(write.Type) || IsLoan(write.Type))
                             Assign(write);
                     }
                 }
@@ -96,10 +103,29 @@ internal sealed class EndTracker(Subject subject) : Tracker(subject)
         }
     }
 
-    // Only a generated Dispose is sure to have reached every member.
+    // A query, a task, a Memory or a range of a container owns nothing, and goes on using what it was made from.
+    private static bool IsLoan(ITypeSymbol? type) =>
+        type.IsLazy() || type.IsTask() || type.IsMemory() || type.IsFacade() && !type.IsView();
+
+    private void CheckLoan(IOperation use)
+    {
+        Place place = new(null, use.Symbol()!);
+        if (Find(Mark.Stale, place) is { IsDoubtful: false } end
+            && use.Parent.Symbol()?.Name is not ("Length" or "IsEmpty") && use.Parent?.Callee()?.Name != "Dispose")
+        {
+            ReportStale(use, place, end.Cause);
+        }
+
+        if (use.Type.IsTask())
+            Drop(note => note.Holder == place);
+    }
+
     private Note? EndOfWhole(IOperation use, Place place) =>
-        use is IMemberReferenceOperation { Instance.Type: { } whole, Member: var member }
-        && Find(Mark.Stale, place.Parent) is { } end && whole.GeneratesDispose() && !member.IsBorrowed() ? end : null;
+        use is IMemberReferenceOperation { Instance: { Type: { } type } whole, Member: var member }
+        && place.Parent is { } outer && (Find(Mark.Stale, outer) ?? EndOfWhole(whole, outer)) is { } end
+        && (type.Name == "KeyValuePair" || Facts.Lenders.IsDisposed(member.OriginalDefinition))
+            ? end
+            : null;
 
     private void ReportStale(IOperation use, Place place, IOperation cause)
     {
@@ -120,7 +146,7 @@ internal sealed class EndTracker(Subject subject) : Tracker(subject)
     private bool Fails(IOperation use, Note end)
     {
         if (end.Cause.IsDefault())
-            return !end.IsDoubtful && use.Parent?.Callee()?.Grows(use.Type) == true;
+            return !end.IsDoubtful && use.Parent?.Callee() is { } grower && (grower.Does(Effect.Grow) || grower.Adds());
         IOperation? user = use.Parent is IArgumentOperation or IConversionOperation ? use.Parent.Parent : use.Parent;
         if (user?.Callee() is { Name: "Dispose" })
         {
@@ -128,13 +154,19 @@ internal sealed class EndTracker(Subject subject) : Tracker(subject)
                 && Facts.Names.Of(end.Cause.Receiver()) == end.Holder;
         }
 
-        if (user is IForEachLoopOperation)
+        bool isText = use.Type.Is("Utf8String") || use.Type.Is("DynamicString");
+        if (user is IForEachLoopOperation || isText && !end.IsDoubtful && Facts.Fates.Of(use) is
+            { Outcome: Outcome.Read, At: IInterpolationOperation or IInvocationOperation { Instance: null } } shown
+            && shown.At.Callee()?.IsSource() != true)
+        {
             return true;
+        }
+
         if (user?.Receiver() == use && user.Callee() is { } method)
         {
             return method.IsLibrary()
-                ? (method.Name is not ("ToString" or "Equals" or "GetHashCode" or "Deallocate")
-                        || use.Type.Is("Utf8String") || use.Type.Is("DynamicString"))
+                ? (method.Name is not ("ToString" or "Equals" or "GetHashCode") || isText)
+                    && Effects.Freed(user) is null
                     && !(method.MethodKind == MethodKind.PropertyGet && !method.ReturnType.IsView()
                         && method.RefKind == RefKind.None && (use.Type.IsBlock() || !use.Type!.IsValueType))
                 : ReadsMemory(user, Facts.Code.FunctionOf(user), -1);
@@ -146,7 +178,7 @@ internal sealed class EndTracker(Subject subject) : Tracker(subject)
             return true;
         }
 
-        return !end.IsDoubtful && use.Type.IsHandle() && Facts.Fates.Of(use) is var fate
+        return !end.IsDoubtful && use.Type!.IsValueType && Facts.Fates.Of(use) is { Part: null } fate
             && (fate.Outcome == Outcome.Returned || fate is { Outcome: Outcome.Stored, Into: not null });
     }
 
@@ -154,7 +186,11 @@ internal sealed class EndTracker(Subject subject) : Tracker(subject)
     private bool ReadsMemory(IOperation call, IOperation? function, int ordinal)
     {
         if (function is null)
-            return ordinal >= 0 && call.Callee()?.ContainingType.Name == "Enumerable";
+        {
+            return ordinal >= 0 && call.Callee() is { } callee && (callee.ContainingType.Name == "Enumerable"
+                || callee.IsLibrary() && callee.Name != "Equals" && callee.Parameters[ordinal].Type.IsHandle());
+        }
+
         Body body = Facts.Code.BodyOf(function);
         List<IOperation> uses = ordinal >= 0
             ? Facts.Code.ParameterOf(function, ordinal)?.Uses ?? []
@@ -186,11 +222,17 @@ internal sealed class EndTracker(Subject subject) : Tracker(subject)
                 continue;
             }
 
-            if (method.IsLibrary() || method.Name == "Dispose" ? Disposes(call, method, input) : IsDisposedBy(input))
+            bool isKnown = method.IsLibrary() || method.Name == "Dispose";
+            if (isKnown ? Disposes(call, method, input) || IsRemoved(input) : IsDisposedBy(input))
                 End(input, call);
             else if (input != call.Receiver())
                 Give(input, call);
         }
+
+        // What is removed by its own handle is disposed under that handle too.
+        bool IsRemoved(IOperation input) => method.Does(Effect.Remove) && input == call.FirstInput()?.Bare()
+            && !method.Parameters.Any(other => other.RefKind == RefKind.Out && other.Type.Same(input.Type))
+            && Facts.Lenders.Of(input) is { } lender && lender.Place == Facts.Places.Of(call.Receiver());
 
         bool IsDisposedBy(IOperation input) =>
             input is ILocalReferenceOperation or IParameterReferenceOperation && call is IInvocationOperation
@@ -211,22 +253,35 @@ internal sealed class EndTracker(Subject subject) : Tracker(subject)
     }
 
     private static bool Disposes(IOperation call, IMethodSymbol method, IOperation input) =>
-        method.Name is "Deallocate" or "Destroy"
-            ? input != call.Receiver()
-            : method.Name is "Dispose" or "Take" or "HandOn" && input == call.Receiver();
+        Effects.Freed(call) is { } block
+            ? input == block
+            : (method.Name == "Dispose" || method.Does(Effect.Free | Effect.HandOn)) && input == call.Receiver();
 
     private void CallLibrary(IOperation call, IMethodSymbol method)
     {
         if (Notes.Length == 0)
             return;
-        if (!method.HasVerb("Resize") || method.Name == "Resize")
+        if (!method.Does(Effect.Count) || !method.IsLibraryTry())
         {
             foreach (Change change in Facts.Effects.Direct(call, Facts.Names))
                 Apply(change, call);
         }
 
+        // The key of an entry that was read whole removes that entry.
+        if (method.Does(Effect.RemoveAt) && !method.Takes() && call.FirstInput()?.Bare() is { } key
+            && method.Parameters[0].Name != "index" && Facts.Names.Of(call.Receiver()) is { } map
+            && Facts.Code.VariableOf(key.Symbol()?.Name == "Key" ? key.Receiver() ?? key : key)?.Only is { } read
+            && (read.Type?.Name == "KeyValuePair" || read.At.Parent?.Children.First() == read.At))
+        {
+            Apply(new Change(new Place(map, new Element(read.Loop ?? read.At)), ChangeKind.Free), call);
+        }
+
+        if (method.Does(Effect.Keep))
+            Drop(note => Element.Last.Equals(note.View?.Owner.Step));
+
         // The elements may be in other places now, or may have left.
-        if (!method.Adds() || method.HasVerb("Insert"))
+        if (method.DoesAny(Effect.Remove | Effect.Shift | Effect.Overwrite | Effect.Count | Effect.HandOn)
+            || method.ReturnType.IsView())
         {
             if (Facts.Names.Of(call.Receiver()) is { } container)
                 Drop(note => note.Holder.IsBelow(container) || note.View?.Owner.IsBelow(container) == true);
@@ -288,7 +343,7 @@ internal sealed class EndTracker(Subject subject) : Tracker(subject)
         fate is { Outcome: Outcome.Stored, IsLoan: false, Part: null }
         && fate.Carrier!.Bare().Type?.IsDisposable() == true
         && (fate.IsTaken || fate.At is IInvocationOperation { TargetMethod: var method } && method.IsLibrary()
-            && method.Adds() && method.RefKind == RefKind.None
+            && (method.Adds() || method.Does(Effect.Overwrite) && IsMadeHere(value)) && method.RefKind == RefKind.None
             && method.ReturnType.SpecialType != SpecialType.System_Boolean
             || fate is { At: IAssignmentOperation, Into: IPropertyReferenceOperation { Property.IsIndexer: true } slot }
             && slot.Property.IsLibrary() && IsMadeHere(value))
@@ -298,8 +353,14 @@ internal sealed class EndTracker(Subject subject) : Tracker(subject)
         Body[value.Symbol()] is { Bindings: [_, ..] all } && all.TrueForAll(Facts.Origins.IsNew);
 
     // A value may be stored again in the slot that it is in. In a loop, the slot is taken to change.
-    private static bool IsRepeat(IOperation first, IOperation second) =>
-        first != second && first is IAssignmentOperation && first.Text() == second.Text();
+    private static bool IsRepeat(IOperation first, IOperation second)
+    {
+        IOperation old = (first as IAssignmentOperation)?.Target ?? first;
+        IOperation again = (second as IAssignmentOperation)?.Target ?? second;
+        return first != second && again.Callee()?.Adds() != true && again.Callee().IsLibrary()
+            && old.Receiver()?.Text() == again.Receiver()?.Text()
+            && (old.Arguments().Length == 1 && old == first || old.FirstInput()?.Text() == again.FirstInput()?.Text());
+    }
 
     private void Assign(Binding write)
     {
@@ -320,12 +381,28 @@ internal sealed class EndTracker(Subject subject) : Tracker(subject)
         Drop(note => note.Mark == Mark.Given && note.View?.Owner.DependsOn(place) == true);
         if (holds)
             Separate(place);
-        if (write is { Out.RefKind: RefKind.Out, At: var lookup } && write.Type.IsContainer()
-            && lookup.Callee() is { Name: "TryGetValue" } method && method.IsLibrary()
-            && Facts.Names.Of(lookup.Receiver()) is { } map)
+        if (write is { Out: { RefKind: RefKind.Out, OriginalDefinition.Type: ITypeParameterSymbol }, At: var lookup }
+            && holds && Facts.Names.ElementOf(lookup) is { } entry
+            && (!write.Type.IsBlock() || Facts.Lenders.OfItems(lookup.Receiver()) is not null))
         {
-            Place entry = new(map, Element.At(lookup.Input(method.IsExtensionMethod ? 1 : 0)));
-            Add(new Note(Mark.Points, place, lookup, new View(entry, lookup)));
+            Add(new Note(Mark.Points, place, lookup, new View(Exactly(entry, lookup), lookup)));
+        }
+        else if (holds && !write.IsRef && write.Declared is not null && value is null or IInvocationOperation
+            && Facts.Lenders.Of(write) is { } lender && Facts.Names.Of(lender.At) is { } container
+            && lender.At.Type.IsHandle())
+        {
+            Place item = new(container, new Element(write.Loop ?? write.At));
+            Add(new Note(Mark.Points, place, write.At, new View(item, lender.At)));
+        }
+
+        foreach (IOperation lent in IsLoan(write.Type) && place is { Depth: 1, Root: ILocalSymbol }
+            ? value.Descendants() : [])
+        {
+            if (lent.Type.IsHandle() && Facts.Fates.Of(lent) is { IsLoan: true } fate && fate.At == write.At
+                && Facts.Names.Of(lent) is { } whole)
+            {
+                Add(new Note(Mark.Points, place, lent, new View(whole, lent)));
+            }
         }
 
         if (!holds || value is null || write.IsRef || !CanFollow(place))
@@ -343,7 +420,7 @@ internal sealed class EndTracker(Subject subject) : Tracker(subject)
             if (write.Type.IsContainer())
                 Add(new Note(Mark.Stale, place, value));
         }
-        else if ((write.Type.IsHandle() || write.Type is { IsValueType: true } copied && copied.GeneratesDispose())
+        else if ((write.Type.IsHandle() || write.Type is { IsValueType: true } copied && copied.IsDisposable())
             && SourceOf(value, place) is { } source)
         {
             Add(new Note(Mark.Points, place, value, source));
@@ -377,11 +454,15 @@ internal sealed class EndTracker(Subject subject) : Tracker(subject)
         }
 
         return value is ILocalReferenceOperation or IParameterReferenceOperation or IFieldReferenceOperation
-            || value is IPropertyReferenceOperation { Property.IsIndexer: true } && value.Callee().IsLibrary()
-            && !value.Type.IsBlock()
-                ? Facts.Names.Of(value) is { } original ? new View(original, value) : null
+            || value.Callee() is { OriginalDefinition.ReturnType: ITypeParameterSymbol } getter && getter.IsLibrary()
+            && !getter.ContainingType.IsPending() && (!value.Type.IsBlock() || Facts.Lenders.Of(value) is not null)
+                ? Facts.Names.Of(value) is { } original ? new View(Exactly(original, value), value) : null
                 : null;
     }
+
+    // The last element, or the one that a member names, is followed only until its container changes.
+    private static Place Exactly(Place element, IOperation read) => element.Step is Element { IsKnown: false }
+        && read.Callee().Does(Effect.At) ? element with { Step = Element.Around(read.FirstInput()) } : element;
 
     // A variable that a lambda or a local function assigns may change at any call.
     private bool CanFollow(Place place) => Body.Functions.Count == 1 || Body[place.Root as ISymbol] is not { } variable

@@ -32,8 +32,19 @@ internal sealed class LeakTracker(Subject subject) : Tracker(subject)
             // A bare HandOn only stands the guard down: the value has been handed on under another name.
             if (fate.Releases)
                 Owe(fate.Local!, fate.At, made);
-            else if (made.Callee()?.Name != "HandOn" && !IsFreedInBulk(made) && !TakesBackLoan(made))
+            else if (!made.Callee().EndsGuard() && !IsFreedInBulk(made) && !TakesBackLoan(made))
                 Report(Rules.NeverDisposed, made, made.Text());
+        }
+
+        foreach (IArgumentOperation argument in Body.Calls.SelectMany(call => call.Arguments()))
+        {
+            if (argument is { Value: IDiscardOperation, Parent: { } call } && Facts.Owners.Holds(argument.Value.Type)
+                && (call.Callee()!.Takes() || call.Callee()!.IsSource() || argument.Value.Type.IsLease())
+                && Facts.Origins.GivesThrough(call, argument.Parameter!)
+                && !IsFreedInBulk(call) && !TakesBackLoan(call))
+            {
+                Report(Rules.NeverDisposed, argument, call.Text());
+            }
         }
 
         foreach (Variable variable in Body.Variables)
@@ -41,12 +52,20 @@ internal sealed class LeakTracker(Subject subject) : Tracker(subject)
             foreach (Binding binding in variable.Bindings)
             {
                 // An out variable that is at most tested belongs to a call that is expected to fail.
-                if ((binding.Out is not null && !variable.Uses.TrueForAll(Operations.IsTested)
+                if ((binding.Out is not null && (!variable.Uses.TrueForAll(Operations.IsTested)
+                        || binding.At.Callee()!.Takes() || binding.Type.IsLease())
                         || binding.Whole is not null || binding.Loop is not null)
                     && variable.Symbol is ILocalSymbol && Facts.Origins.IsNew(binding))
                 {
                     Owe(variable, binding.At, binding.Value ?? binding.Whole ?? binding.Loop?.Collection.Bare()
                         ?? binding.At);
+                }
+                else if (binding is { At: ISimpleAssignmentOperation, Value: ILocalReferenceOperation next }
+                    && variable is { Symbol: ILocalSymbol { IsRef: false }, Bindings.Count: > 1 }
+                    && Facts.Owners.Holds(next.Type) && Facts.Origins.IsOwned(next)
+                    && Facts.Lifetimes.CreationOf(next) is { } creation)
+                {
+                    Owe(variable, binding.At, creation);
                 }
             }
 
@@ -175,17 +194,38 @@ internal sealed class LeakTracker(Subject subject) : Tracker(subject)
     }
 
     // What a function pushes and pops again, as a search does with its path, need not be the container's own.
-    private bool TakesBackLoan(IOperation take) => take.Callee() is { } method && method.IsLibrary() && method.Takes()
-        && CallsOn(Facts.Places.Of(take.Receiver())).Any(call => call.Callee()!.Adds()
-            && call.Input(0) is { } item && item.Symbol() is not null && !Facts.Origins.IsOwned(item)
-            && (call.Precedes(take) || Facts.Code.VariableOf(item)?.Only?.Loop is not null));
+    // Nor need a slice be disposed, or an element that the function has read before and sees to under that name.
+    private bool TakesBackLoan(IOperation take)
+    {
+        if (take.Callee() is not { } method || !method.Takes())
+            return false;
+        IEnumerable<IOperation> calls = CallsOn(Facts.Places.Of(take.Receiver()));
+        if (take.Receiver().Symbol() is { } kept and (IFieldSymbol or IPropertySymbol)
+            && Facts.Inflows.MentionsOf(kept).Any(use => use.Parent!.Inputs().Any(Operations.IsSlice)))
+        {
+            return true;
+        }
+
+        return calls.Any(call => call.Callee()!.Adds() ? call.Input(0) is { } item && (item.IsSlice()
+                || item.Symbol() is not null && !Facts.Origins.IsOwned(item)
+                && (call.Precedes(take) || Facts.Code.VariableOf(item)?.Only?.Loop is not null))
+            : call.Precedes(take) && !call.Callee()!.Takes() && IsReleasedFrom(call));
+    }
+
+    private bool IsReleasedFrom(IOperation read) => Facts.Owners.Holds(read.Type)
+        ? Facts.Fates.Of(read) is { Releases: true } fate && fate.Local?.Uses.Exists(Releases) != false
+            || Facts.Fates.Of(read).Local?.UsingScope is not null
+        : Body.WritesAt(read)?.Exists(write =>
+            Facts.Owners.Holds(write.Type) && Body[write.Target.Symbol()]?.Uses.Exists(Releases) == true) == true;
 
     // It goes to a local copy, or into a local array or standard collection, that is itself only ever read.
     private bool IsKeptInVain(Fate fate) =>
-        (fate.Local ?? Facts.Code.VariableOf(fate.Into))
+        (fate.Local ?? Facts.Code.VariableOf(fate.Into is IArrayElementReferenceOperation
+            or IPropertyReferenceOperation { Property.IsIndexer: true } ? fate.Into.Children.First() : fate.Into))
             is { Only: { IsRef: false, Value: { } first }, UsingScope: null } keeper
-        && (fate.Local is not null || !first.Type.IsLibrary() && fate.At.Callee()?.IsSource() == false
-            && first.Bare() is IObjectCreationOperation or { Kind: Operations.CollectionExpression })
+        && (fate.Local is not null || !first.Type.IsLibrary() && fate.At.Callee()?.IsSource() != true
+            && first.Type?.IsSource() == false && first.Bare()
+                is IObjectCreationOperation or IArrayCreationOperation or { Kind: Operations.CollectionExpression })
         && !keeper.Uses.Exists(Releases);
 
     // A lambda that is kept, alone or in an object, keeps what it captures.

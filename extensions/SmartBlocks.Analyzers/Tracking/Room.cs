@@ -10,6 +10,11 @@ internal sealed class Room(Facts facts, Body body)
     public static bool AsksForCapacity(IOperation condition) => condition is IBinaryOperation
         && condition.Descendants().Any(part => part is IPropertyReferenceOperation { Property.Name: "Capacity" });
 
+    public static IOperation? CapacityOf(IOperation? creation) => Argument(creation, "capacity");
+
+    /// <summary>How many empty elements a container or a block is made with.</summary>
+    public static IOperation? CountOf(IOperation? creation) => Argument(creation, "count");
+
     public bool Fits(IOperation growth, View view)
     {
         if (!_fitting.TryGetValue(view.Owner, out HashSet<IOperation> calls))
@@ -20,19 +25,17 @@ internal sealed class Room(Facts facts, Body body)
     private IEnumerable<IOperation> Fitting(View view)
     {
         IOperation? creation = facts.Lifetimes.CreationOf(view.Source);
-        IOperation? capacity = creation?.Callee()!.HasVerb("WithCapacity") == true ? creation.Input(1) : null;
+        IOperation? capacity = CapacityOf(creation);
         if (capacity is null && !facts.Places.CallsOn(body, view.Owner).Any(Reserves))
             yield break;
-        double used = creation?.Arguments().FirstOrDefault(argument => argument.Parameter?.Name == "count") is { } count
-            ? Number(count.Value) ?? 0
-            : 0;
+        double used = Number(CountOf(creation)) ?? 0;
         foreach (IOperation call in body.Calls)
         {
-            if (call.Callee()!.Name == "Clear" && facts.Places.Of(call.Receiver()) == view.Owner)
+            if (call.Callee().Does(Effect.Clear) && facts.Places.Of(call.Receiver()) == view.Owner)
                 used = 0;
             if (!facts.Effects.ChangesOf(call).Any(change => change.Kind == ChangeKind.Grow && change.Hits(view.Owner)))
                 continue;
-            if (Reserves(call) || call.Callee()!.Name == "TrimExcess")
+            if (call.Callee().Does(Effect.Capacity))
             {
                 capacity = call.Input(0);
                 continue;
@@ -48,12 +51,12 @@ internal sealed class Room(Facts facts, Body body)
                 [.. call.Ancestors().OfType<ILoopOperation>().Where(loop => !loop.Contains(capacity))];
             if (Number(capacity) is { } limit)
             {
-                used = call.Callee()!.HasVerb("Resize") ? Number(call.Input(0)) ?? Unknown
+                used = call.Callee().Does(Effect.Count) ? Number(call.Input(0)) ?? Unknown
                     : used + loops.Aggregate(Amount(call), (total, loop) => total * Trips(loop));
                 if (used <= limit || Conditions(call).Any(test => CountsItems(test, view.Owner)))
                     yield return call;
             }
-            else if (call.Callee()!.HasVerb("Resize")
+            else if (call.Callee().Does(Effect.Count)
                 ? Number(call.Input(0)) is null
                 : !loops.Exists(loop => IsUnrelated(loop, capacity)))
             {
@@ -69,7 +72,10 @@ internal sealed class Room(Facts facts, Body body)
             && test.RightOperand.Bare() is IParameterReferenceOperation { Parameter: var bound }
             && !bound.Same(size) && !body[bound]!.IsComparedWith(size));
 
-    private static bool Reserves(IOperation call) => call.Callee()!.HasVerb("EnsureCapacity");
+    private static bool Reserves(IOperation call) => call.Callee().Does(Effect.Capacity) && call.Input(0) is not null;
+
+    private static IOperation? Argument(IOperation? call, string name) =>
+        call?.Arguments().FirstOrDefault(argument => argument.Parameter?.Name == name)?.Value;
 
     private static IEnumerable<IOperation> Conditions(IOperation call) => call.Ancestors().Select(outer =>
         (outer as IConditionalOperation)?.Condition ?? (outer as IWhileLoopOperation)?.Condition).OfType<IOperation>();
@@ -87,9 +93,9 @@ internal sealed class Room(Facts facts, Body body)
         }
 
         IMethodSymbol method = call.Callee()!;
-        if (!method.IsLibrary() || !method.Grows(call.Receiver()?.Type))
+        if (!method.Does(Effect.Grow))
             return 0;
-        if (method.Name == "set_Item" || method.Stores() && !method.Name.EndsWith("Range", StringComparison.Ordinal))
+        if (method.Does(Effect.Keep) && !method.Parameters.Any(Methods.IsRange))
             return 1;
         return call.Arguments().LastOrDefault(argument => !argument.IsImplicit)?.Value.Bare() switch
         {

@@ -122,7 +122,9 @@ internal sealed class ViewTracker(Subject subject) : Tracker(subject)
             foreach (Note note in Notes)
             {
                 if (note.Mark == Mark.Points
-                    && (Facts.Lifetimes.Ends(change, note.View!) || MayBeSameRow(change, note.View!.Owner))
+                    && (change.Hits(note.View!) && !AreOrdered(change, note.View!)
+                        || Facts.Lifetimes.Ends(change, note.View!)
+                        || MayBeSameRow(change, note.View!.Owner) || ShortensLoop(change, note, cause))
                     && !(change.Kind == ChangeKind.Grow && _room.Fits(cause, note.View!)))
                 {
                     Drop(note.Matches);
@@ -131,6 +133,17 @@ internal sealed class ViewTracker(Subject subject) : Tracker(subject)
             }
         }
     }
+
+    // Code that compares two indexes, or counts one on from the other, knows which element comes first.
+    private bool AreOrdered(Change change, View view) =>
+        change is { Kind: ChangeKind.Shift, Place.Step: Element { Key: ISymbol start } }
+        && view.Slot?.Key is ISymbol held && !held.Same(start) && Body[start] is { } index
+        && (index.IsComparedWith(held)
+            || index.Bindings.Exists(first => first.Value.Descendants().Any(part => held.Same(part.Symbol()))));
+
+    private static bool ShortensLoop(Change change, Note note, IOperation cause) =>
+        change.Kind == ChangeKind.Shift && note.Holder.Step is IForEachLoopOperation
+        && change.Place.Parent == note.View!.Owner && cause.Callee().Does(Effect.Remove);
 
     // Nothing keeps graph[u] apart from graph[v] if v comes from outside and is never compared with u.
     private bool MayBeSameRow(Change change, Place owner) =>
@@ -145,8 +158,8 @@ internal sealed class ViewTracker(Subject subject) : Tracker(subject)
         {
             if (value.Syntax.Parent is RefExpressionSyntax)
                 Bind(new Place(null, operation), value, [.. Tracer.OfAddress(value)]);
-            else if (value.Type.IsView())
-                Bind(new Place(null, operation), value, [.. Tracer.OfValue(value)]);
+            else if ((value.Type.IsView() ? value : value.Bare()) is var view && view.Type.IsView())
+                Bind(new Place(null, operation), value, [.. Tracer.OfValue(view)]);
             return;
         }
 
@@ -175,12 +188,18 @@ internal sealed class ViewTracker(Subject subject) : Tracker(subject)
         foreach (Binding write in writes)
         {
             if (Notes.Length != 0 && !write.Type.IsView() && !write.IsRef && Facts.Names.Of(write) is { } place)
+            {
                 Drop(note => note.Mark == Mark.Points && note.View!.Owner.DependsOn(place));
+                if (Array.Exists(Notes, note => place.Step.Equals(note.View?.Slot?.Key)))
+                    Update(note => place.Step.Equals(note.View?.Slot?.Key) ? Unplaced(note) : note);
+            }
         }
 
         foreach ((Place holder, Binding binding, View[] views) in bound)
             Bind(holder, binding.Value ?? binding.At, views);
     }
+
+    private static Note Unplaced(Note note) => note with { View = note.View! with { Slot = Element.At(null) } };
 
     private void Bind(Place holder, IOperation cause, View[] views)
     {
