@@ -1,11 +1,13 @@
 #nullable enable
 using System.Text;
+using System.Xml.Serialization;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Mvc;
 using Microsoft.Extensions.DependencyInjection;
 using SmartBlocks.AspNetCore;
 using SmartBlocks.Containers;
+using static Microsoft.AspNetCore.Mvc.ModelBinding.EmptyBodyBehavior;
 
 namespace SmartBlocks.Tests.AspNetCore;
 
@@ -26,7 +28,14 @@ public sealed class RefusalTests
     [DataRow("/api/form", Form, "v=1", "only from a JSON body")]
     [DataRow("/api/formModel", Form, "v=1", "only from a JSON body")]
     [DataRow("/api/plainForm", Form, "v=1", "200 1")]
+    [DataRow("/api/derivedForm", Form, "v=1", "200 1")]
     [DataRow("/api/route/a", Json, "", "only from a JSON body")]
+    [DataRow("/api/route/a", Json, "\"b\"", "200 \"b\"")]
+    [DataRow("/api/defaulted", Json, "", "200 ran")]
+    [DataRow("/edges/form", Form, "other=1", "200 ")]
+    [DataRow("/edges/text", Form, "", "400 ")]
+    [DataRow("/edges/setXml", Json, "", "<int>7</int>")]
+    [DataRow("/edges/proxyXml", Xml, "<XmlProxy><Text>a</Text></XmlProxy>", "<Text>a</Text>")]
     [DataRow("/edges/optional", Json, "", "200 null")]
     [DataRow("/edges/optionalText", Json, "", "200 null")]
     [DataRow("/edges/optionalText?text=", Json, "", "200 null")]
@@ -62,9 +71,38 @@ public sealed class RefusalTests
             Assert.StartsWith("500", await Post(server, "/api/optional", Json, numbers));
     }
 
+    [TestMethod]
+    [DataRow("/plain", "400 ", "binder")]
+    [DataRow("/idle", "400 ", "binder")]
+    [DataRow("/guarded", "401 ", "binder filter")]
+    [DataRow("/faulty", "500 ", "binder filter")]
+    public async Task WithoutABodyNothingRunsTwiceAndTheHandlerNotAtAll(string path, string status, string expected)
+    {
+        List<string> calls = [];
+        await using TestServer server = await TestServer.Start(
+            services => services.AddSingleton(calls),
+            app =>
+            {
+                Delegate handler = (Counted counted, DynamicList<int> numbers) => calls.Add("handler");
+                app.MapPost("plain", handler);
+                app.MapPost("idle", handler).AddEndpointFilterFactory((_, next) => next);
+                app.MapPost("guarded", handler).AddEndpointFilter((_, _) => Filter(Results.Unauthorized()));
+                app.MapPost("faulty", handler).AddEndpointFilter((_, _) => Filter(null));
+            });
+        Assert.StartsWith(status, await Post(server, path, Json, ""));
+        Assert.AreEqual(expected, string.Join(' ', calls));
+
+        ValueTask<object?> Filter(IResult? result)
+        {
+            calls.Add("filter");
+            _ = result!.GetType();
+            return new(result);
+        }
+    }
+
     private static Task<TestServer> Start(Action<RequestArenaOptions>? configure = null) => TestServer.Start(
         services => services.AddRequestArena(configure).AddControllers().AddXmlSerializerFormatters()
-            .AddApplicationPart(typeof(RefusalTests).Assembly),
+            .AddXmlDataContractSerializerFormatters().AddApplicationPart(typeof(RefusalTests).Assembly),
         app =>
         {
             app.MapControllers();
@@ -72,10 +110,12 @@ public sealed class RefusalTests
             api.MapPost("/optional", (DynamicList<int>? numbers) => numbers?.Count);
             api.MapPost("/filtered", (DynamicList<int> numbers) => numbers.Count)
                 .AddEndpointFilter((context, next) => next(context));
+            api.MapPost("/defaulted", ([FromBody(EmptyBodyBehavior = Allow)] DynamicList<int> numbers) => "ran");
             api.MapPost("/greedy", (DynamicList<int> numbers) => numbers.EnsureCapacity(1 << 20));
             api.MapPost("/form", ([FromForm] DynamicList<int> v) => v.Count);
             api.MapPost("/formModel", ([FromForm] Holder<Utf8String> model) => model);
             api.MapPost("/plainForm", ([FromForm] Holder<int> model) => model.V);
+            api.MapPost("/derivedForm", ([FromForm] Derived model) => model.V);
 #pragma warning disable ASP0020 // The analyzer does not see every such route.
             api.MapPost("/route/{name}", (Utf8String name) => name);
 #pragma warning restore ASP0020
@@ -88,6 +128,30 @@ public sealed class RefusalTests
             await server.Client.PostAsync(path, new StringContent(body, Encoding.UTF8, type));
         return $"{(int)response.StatusCode} {await response.Content.ReadAsStringAsync()}{string.Concat(server.Errors)}";
     }
+
+    public sealed class Derived
+    {
+        public int V { get; set; }
+
+        public Utf8String Text => Utf8String.New(HeapAllocator.Shared, $"{V}");
+    }
+
+    public sealed class Counted
+    {
+        public static ValueTask<Counted?> BindAsync(HttpContext context)
+        {
+            context.RequestServices.GetRequiredService<List<string>>().Add("binder");
+            return new(new Counted());
+        }
+    }
+}
+
+public sealed class XmlProxy
+{
+    [XmlIgnore]
+    public Utf8String Name { get; set; }
+
+    public string Text { get => Name.ToString(); set => Name = Utf8String.New(HeapAllocator.Shared, value); }
 }
 
 [ApiController]
@@ -111,6 +175,12 @@ public sealed class EdgesController : ControllerBase
 
     [Produces("application/xml")]
     public IActionResult Xml() => Ok(new Holder<Utf8String>());
+
+    [Produces("application/xml")]
+    public IActionResult SetXml([FromServices] RequestArena arena) => Ok(DynamicSet<int>.From(arena, [7]));
+
+    [Produces("application/xml")]
+    public IActionResult ProxyXml(XmlProxy model) => Ok(model);
 
     [Produces("application/xml")]
     public IActionResult PlainXml(Holder<int> model) => Ok(model);

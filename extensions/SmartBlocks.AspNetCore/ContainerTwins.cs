@@ -1,7 +1,6 @@
 using System.Collections;
 using System.ComponentModel.DataAnnotations;
 using System.Reflection;
-using System.Runtime.Serialization;
 using SmartBlocks.Containers;
 using SmartBlocks.Json;
 
@@ -32,7 +31,36 @@ public static class ContainerTwins
         NativeJsonConverter.Converts(Nullable.GetUnderlyingType(type) ?? type);
 
     /// <summary>Whether a serializer that goes by public members would meet a container or a slot map's key.</summary>
-    internal static bool AreIn(Type? type) => type is not null && s_holders.GetValue(type, t => Reaches(t, [])) is true;
+    internal static bool AreIn(Type? type) =>
+        type is not null && s_holders.GetValue(type, key => AreIn(key, _ => false)) is true;
+
+    /// <summary>The same for a serializer that skips some types and members, or has its own way with them.</summary>
+    internal static bool AreIn(Type type, Func<MemberInfo, bool> isExempt)
+    {
+        HashSet<Type> seen = [];
+        return Reaches(type);
+
+        // A generic type's members are walked once, because each level may nest its arguments deeper.
+        bool Reaches(Type? one) => one switch
+        {
+            null => false,
+            _ when IsOpaque(one) => !isExempt(one) || one.GenericTypeArguments.Any(Reaches),
+            _ when isExempt(one) => false,
+            _ when one.GenericTypeArguments.Append(one.GetElementType()).Any(Reaches) => true,
+            _ => one.Assembly != typeof(object).Assembly
+                && seen.Add(one.IsGenericType ? one.GetGenericTypeDefinition() : one)
+                && MembersOf(one).Any(member => !isExempt(member)
+                    && Reaches((member as PropertyInfo)?.PropertyType ?? ((FieldInfo)member).FieldType)),
+        };
+    }
+
+    internal static bool IsOpaque(Type type) =>
+        NativeJsonConverter.Converts(type) || (type.IsValueType && type.Assembly == typeof(Box<>).Assembly);
+
+    [UnconditionalSuppressMessage("Trimming", "IL2070", Justification = "No serializer sees a trimmed member either.")]
+    internal static IEnumerable<MemberInfo> MembersOf(Type type) =>
+        type.GetMembers(BindingFlags.Public | BindingFlags.Instance).Where(member => member is FieldInfo
+            || (member is PropertyInfo { CanRead: true } property && property.GetIndexParameters().Length == 0));
 
     internal static object? NullIfDefault(object? value) => value is IJsonConvertible { IsNull: true } ? null : value;
 
@@ -59,17 +87,6 @@ public static class ContainerTwins
 
     private static IOwnerConverter ConverterOf(Type type) =>
         s_converters.GetValue(type, key => (IOwnerConverter)NativeJsonConverter.For(key));
-
-    // A generic type's members are walked once, because each level may nest its arguments deeper.
-    [UnconditionalSuppressMessage("Trimming", "IL2070", Justification = "No serializer sees a trimmed member either.")]
-    private static bool Reaches(Type? type, HashSet<Type> seen) => type is not null && (
-        IsContainer(type) || (type.IsValueType && type.Assembly == typeof(Box<>).Assembly)
-        || type.GenericTypeArguments.Append(type.GetElementType()).Any(part => Reaches(part, seen))
-        || (type.Assembly != typeof(object).Assembly
-            && seen.Add(type.IsGenericType ? type.GetGenericTypeDefinition() : type)
-            && type.GetMembers(BindingFlags.Public | BindingFlags.Instance).Any(member =>
-                !member.IsDefined(typeof(IgnoreDataMemberAttribute))
-                && Reaches((member as PropertyInfo)?.PropertyType ?? (member as FieldInfo)?.FieldType, seen))));
 
     private static bool IsStandard(ValidationAttribute attribute)
     {

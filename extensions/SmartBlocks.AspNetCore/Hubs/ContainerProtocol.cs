@@ -9,9 +9,9 @@ using SmartBlocks.Json;
 namespace SmartBlocks.AspNetCore.Hubs;
 
 /// <summary>
-/// Reads the containers in a hub's JSON, and refuses them in other protocols, which would see no data in them. A
-/// message is parsed before its call has a scope, and the call may never come. So the first reading goes into an arena
-/// that ends at once, and the <see cref="HubCall"/> reads the message again into its own.
+/// Reads the containers in a hub's JSON, and refuses a message in which another protocol has lost their data.
+/// A message is parsed before its call has a scope, and the call may never come. So the first reading goes into an
+/// arena that ends at once, and the <see cref="HubCall"/> reads the message again into its own.
 /// </summary>
 internal sealed class ContainerProtocol(IHubProtocol inner, Func<ArenaPool> pool) : IHubProtocol
 {
@@ -19,11 +19,13 @@ internal sealed class ContainerProtocol(IHubProtocol inner, Func<ArenaPool> pool
         "A block or container from a client must be an argument of a hub method, because only a call has an arena. " +
         "Use the standard type here, or call UseAllocator on the PayloadSerializerOptions and dispose each value.";
 
-    private const string NotJson =
-        "Only the protocol of System.Text.Json can carry a block or container. Use that, or use standard types.";
+    private const string NoFormatter =
+        "This protocol needs a formatter for each block or container. Check that, or use System.Text.Json's protocol.";
 
     [ThreadStatic]
     private static Lazy<RequestArena>? t_arena;
+
+    private readonly LossCheck _loss = new(inner);
 
     public string Name => inner.Name;
 
@@ -44,7 +46,7 @@ internal sealed class ContainerProtocol(IHubProtocol inner, Func<ArenaPool> pool
         Lazy<RequestArena> arena = new(() => pool().Lend(), LazyThreadSafetyMode.None);
         try
         {
-            message = Parse(ref input, inner is JsonHubProtocol ? binder : new RefusingBinder(binder), arena);
+            message = Parse(ref input, binder, arena);
         }
         finally
         {
@@ -52,13 +54,16 @@ internal sealed class ContainerProtocol(IHubProtocol inner, Func<ArenaPool> pool
                 arena.Value.Dispose();
         }
 
-        byte[]? text = arena.IsValueCreated ? before.Slice(0, before.Length - input.Length).ToArray() : null;
+        ReadOnlySequence<byte> bytes = before.Slice(0, before.Length - input.Length);
+        byte[]? text = arena.IsValueCreated ? bytes.ToArray() : null;
         message = message switch
         {
-            StreamItemMessage item when text is not null => new StreamBindingFailureMessage(
-                item.InvocationId!, ExceptionDispatchInfo.Capture(new HubException(NoScope))),
-            CompletionMessage end when text is not null => CompletionMessage.WithError(end.InvocationId!, NoScope),
-            CompletionMessage end => Checked(end),
+            StreamItemMessage or CompletionMessage when text is not null => Failure(message, NoScope),
+            InvocationBindingFailureMessage { BindingFailure.SourceException: not HubException and var cause } bad
+                when inner is not JsonHubProtocol && binder.GetParameterTypes(bad.Target).Any(ContainerTwins.AreIn) =>
+                new InvocationBindingFailureMessage(bad.InvocationId, bad.Target, Error(NoFormatter, cause)),
+            not null when _loss.AppliesTo(message) && _loss.Finds(message, bytes.ToArray()) =>
+                Failure(message, NoFormatter),
             _ => message,
         };
         HubCall.Current.Value = message is HubMethodInvocationMessage call && (text != null || call.StreamIds != null)
@@ -82,41 +87,43 @@ internal sealed class ContainerProtocol(IHubProtocol inner, Func<ArenaPool> pool
 
     public void WriteMessage(HubMessage message, IBufferWriter<byte> output)
     {
-        if (message is CompletionMessage { Result: HubCall.Written written })
-            output.Write(written.Bytes.Span);
+        if (message is CompletionMessage { Result: HubCall.Written } || _loss.AppliesTo(message))
+            output.Write(GetMessageBytes(message).Span);
         else
-            inner.WriteMessage(Checked(message), output);
+            inner.WriteMessage(message, output);
     }
 
-    public ReadOnlyMemory<byte> GetMessageBytes(HubMessage message) =>
-        message is CompletionMessage { Result: HubCall.Written written }
-            ? written.Bytes
-            : inner.GetMessageBytes(Checked(message));
-
-    private static bool HasContainer(object? value) => ContainerTwins.AreIn(value?.GetType());
-
-    // Only a result has an error to send in its place. An exception closes the connection, with its message.
-    private HubMessage Checked(HubMessage message) => message switch
+    public ReadOnlyMemory<byte> GetMessageBytes(HubMessage message)
     {
-        _ when inner is JsonHubProtocol => message,
-        CompletionMessage end when HasContainer(end.Result) => CompletionMessage.WithError(end.InvocationId!, NotJson),
-        StreamItemMessage item when HasContainer(item.Item) => throw new HubException(NotJson),
-        InvocationMessage call when call.Arguments.Any(HasContainer) => throw new HubException(NotJson),
-        _ => message,
+        if (message is CompletionMessage { Result: HubCall.Written written })
+            return written.Bytes;
+        ReadOnlyMemory<byte> bytes;
+        try
+        {
+            bytes = inner.GetMessageBytes(message);
+        }
+        catch (Exception cause) when (_loss.AppliesTo(message))
+        {
+            throw new HubException(NoFormatter, cause);
+        }
+
+        if (!_loss.AppliesTo(message) || !_loss.Finds(message, bytes))
+            return bytes;
+
+        // Only a result has an error to send in its place. An exception closes the connection, with its message.
+        return message is CompletionMessage
+            ? inner.GetMessageBytes(Failure(message, NoFormatter))
+            : throw new HubException(NoFormatter);
+    }
+
+    private static HubMessage Failure(HubMessage message, string reason) => message switch
+    {
+        HubMethodInvocationMessage call =>
+            new InvocationBindingFailureMessage(call.InvocationId, call.Target, Error(reason)),
+        StreamItemMessage item => new StreamBindingFailureMessage(item.InvocationId!, Error(reason)),
+        _ => CompletionMessage.WithError(((CompletionMessage)message).InvocationId!, reason),
     };
 
-    // A protocol turns a binder's exception into the failure of that call or stream, but ignores one about a result.
-    private sealed class RefusingBinder(IInvocationBinder binder) : IInvocationBinder
-    {
-        public IReadOnlyList<Type> GetParameterTypes(string methodName) =>
-            [.. binder.GetParameterTypes(methodName).Select(Allowed)];
-
-        public Type GetStreamItemType(string streamId) => Allowed(binder.GetStreamItemType(streamId));
-
-        public Type GetReturnType(string invocationId) => binder.GetReturnType(invocationId);
-
-        public string? GetTarget(ReadOnlySpan<byte> utf8Bytes) => binder.GetTarget(utf8Bytes);
-
-        private static Type Allowed(Type type) => ContainerTwins.AreIn(type) ? throw new HubException(NotJson) : type;
-    }
+    private static ExceptionDispatchInfo Error(string reason, Exception? cause = null) =>
+        ExceptionDispatchInfo.Capture(new HubException(reason, cause));
 }

@@ -35,7 +35,7 @@ internal static class Frameworks
                 SchemaResolver.AddTo(json.SerializerOptions);
         });
         services.PostConfigure<ValidationOptions>(ValidationResolver.AddTo);
-        services.AddSingleton<MatcherPolicy>(new MinimalApiPolicy());
+        services.AddSingleton<MatcherPolicy, MinimalApiPolicy>();
         AddToHubs(services);
 
         // MVC does not run without dynamic code, so a Native AOT program gets none of it compiled in.

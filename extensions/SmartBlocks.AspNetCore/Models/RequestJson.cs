@@ -20,10 +20,11 @@ internal sealed class RequestJson(IHttpContextAccessor http)
         context.Features.Get<IHttpRequestBodyDetectionFeature>()?.CanHaveBody == true;
 
     /// <summary>Gives a request without a body one that reads as null, or as a default container.</summary>
-    public static void SupplyNull(HttpContext context)
+    public static HttpContext WithNull(HttpContext context)
     {
         context.Features.Set<IHttpRequestBodyDetectionFeature>(new Null());
         (context.Request.ContentType, context.Request.Body) = ("application/json", new MemoryStream([.. "null"u8]));
+        return context;
     }
 
     /// <summary>Blames the client for passing the request's own budget, but not for a parent that is full.</summary>

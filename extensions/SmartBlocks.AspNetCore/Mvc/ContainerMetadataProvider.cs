@@ -8,7 +8,7 @@ using Microsoft.Extensions.Options;
 
 namespace SmartBlocks.AspNetCore.Mvc;
 
-/// <summary>Describes a container to MVC as simple or required wherever its twin is, and without properties.</summary>
+/// <summary>Describes a container to MVC as simple wherever its twin is, and without properties.</summary>
 [RequiresDynamicCode("MVC does.")]
 [UnconditionalSuppressMessage("Trimming", "IL2026", Justification = "MVC is not trimmed.")]
 [UnconditionalSuppressMessage("Trimming", "IL2072", Justification = "MVC is not trimmed.")]
@@ -49,9 +49,14 @@ internal sealed class ContainerMetadataProvider(ICompositeMetadataDetailsProvide
         // MVC cannot see what a block or a box holds, and would skip a model whose only rules are in there.
         public override bool? HasValidators => true;
 
-        // The twin's include the implicit rule that an action's parameter without a '?' is required.
+        // An API's parameter without a source or a '?' must come, be it in the query or in the body. The twin's rules
+        // say so. One with a source may be missing, as any struct may.
         public override IReadOnlyList<object> ValidatorMetadata =>
-            Identity.ParameterInfo?.Member is MethodInfo ? twin.ValidatorMetadata : base.ValidatorMetadata;
+            BindingSource is null && Identity.ParameterInfo?.Member is MethodInfo { ReflectedType: { } controller }
+            && (controller.IsDefined(typeof(ApiControllerAttribute))
+                || controller.Assembly.IsDefined(typeof(ApiControllerAttribute)))
+                ? twin.ValidatorMetadata
+                : base.ValidatorMetadata;
     }
 
     // MVC takes a type from a route, a query or a header only if its TypeConverter accepts a string.

@@ -1,9 +1,7 @@
 using Microsoft.AspNetCore.Http;
-using Microsoft.AspNetCore.Mvc.Controllers;
 using Microsoft.AspNetCore.Mvc.Formatters;
 using Microsoft.AspNetCore.Mvc.ModelBinding;
 using Microsoft.AspNetCore.Mvc.ModelBinding.Binders;
-using Microsoft.AspNetCore.Mvc.ModelBinding.Metadata;
 using Microsoft.Extensions.DependencyInjection;
 using SmartBlocks.AspNetCore.Models;
 
@@ -71,11 +69,8 @@ internal sealed class TwinBinderProvider : IModelBinderProvider
 
         private ModelBindingResult Copy(object? twin, ModelBindingContext context)
         {
-            // Only an action takes null for a struct. It is then validated as null, as a default Utf8String is not.
-            bool takesNull = site.Metadata.MetadataKind == ModelMetadataKind.Parameter && context.IsTopLevelObject
-                && context.ActionContext.ActionDescriptor is ControllerActionDescriptor;
             if (twin is null)
-                return ModelBindingResult.Success(takesNull ? null : Activator.CreateInstance(context.ModelType));
+                return ModelBindingResult.Success(Activator.CreateInstance(context.ModelType));
             try
             {
                 TwinCopier copier = new(RequestJson.ArenaOf(context.HttpContext));
