@@ -17,10 +17,10 @@ internal static class CacheRows
     /// <summary>What <c>--only</c> can pick.</summary>
     internal static string[] Names => [Mixed, HotKey, Longest, Traces];
 
-    internal static void Run(string[] only, double scale, string[] traceFiles, TextWriter output, TextWriter progress)
+    internal static void Run(string[] names, double scale, string[] traceFiles, TextWriter output, TextWriter progress)
     {
         int entries = (int)Math.Max(1000, 1_000_000 * scale);
-        if (Takes(Mixed))
+        if (names.Contains(Mixed))
         {
             (string Name, double[] Figures)[] sides = RunAll(Mixed, entries, progress);
             Table table = new("Cache", "Million requests/s", "Hits %", "Peak MiB", "Entries", "Garbage B/call");
@@ -32,7 +32,7 @@ internal static class CacheRows
             table.Write(output, $"{Mixed}: two threads, values of 16 to 300 bytes, and a miss stores");
         }
 
-        if (Takes(HotKey))
+        if (names.Contains(HotKey))
         {
             (string Name, double[] Figures)[] sides = RunAll(HotKey, entries, progress);
             Table table = new("Cache", "Million requests/s", "ByteCache over it");
@@ -41,7 +41,7 @@ internal static class CacheRows
             table.Write(output, $"{HotKey}: two threads copy out one value of 100 bytes");
         }
 
-        if (Takes(Longest))
+        if (names.Contains(Longest))
         {
             double[] runs =
                 [.. Enumerable.Range(0, 3).Select(_ => RunOne(Longest, Ours, 10 * entries, false, progress)[0])];
@@ -50,7 +50,7 @@ internal static class CacheRows
             table.Write(output, $"{Longest}: two threads store {Text(10 * entries, "N0")} entries");
         }
 
-        if (Takes(Traces) && traceFiles is { Length: > 0 })
+        if (names.Contains(Traces) && traceFiles is { Length: > 0 })
         {
             Table table = new("Trace", "Entries", Ours, "Exact LRU", s_peers[1], s_peers[2], "Over the best");
             foreach (string path in traceFiles)
@@ -61,9 +61,6 @@ internal static class CacheRows
 
             table.Write(output, $"{Traces}: hits in %");
         }
-
-        bool Takes(string name) => only is null or [] || only.Any(
-            pattern => pattern.Split(' ').All(word => name.Contains(word, StringComparison.OrdinalIgnoreCase)));
     }
 
     /// <summary>The child's part. The arguments are a job, a cache and a number of entries.</summary>

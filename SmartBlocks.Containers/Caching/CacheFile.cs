@@ -49,7 +49,10 @@ internal sealed class CacheFileWriter
         if (_end + size + sizeof(uint) > _frame.Length)
             Array.Resize(ref _frame, Math.Max(_end + size + sizeof(uint), 2 * _frame.Length));
         Span<byte> entry = _frame.AsSpan(_end, size);
-        (entry[0], entry[1]) = ((byte)(record.Flags & CacheFile.Kinds), record.Reads);
+        entry[0] = (byte)(record.Flags & CacheFile.Kinds);
+
+        // The move to the main queue used up the reads that earned it.
+        entry[1] = record.Has(RecordFlags.InMain) ? Math.Max(record.Reads, (byte)1) : record.Reads;
         WriteUInt16LittleEndian(entry[2..], record.KeyLength);
         WriteInt32LittleEndian(entry[4..], record.ValueLength);
         if (record.Has(RecordFlags.Expires))

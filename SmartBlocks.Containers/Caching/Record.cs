@@ -80,7 +80,9 @@ internal struct Record
         byte reads = Reads;
         if (reads < MaxReads)
             Reads = (byte)(reads + 1);
-        if (Has(RecordFlags.Slides))
+
+        // A call without the time overlaps the Set that began this lifetime, so it has nothing to add.
+        if (Has(RecordFlags.Slides) && now != ByteCache.NoTime)
             Slide(now);
     }
 

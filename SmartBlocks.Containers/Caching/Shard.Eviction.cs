@@ -70,6 +70,24 @@ internal sealed unsafe partial class Shard
         return _pool.FreeChunks >= chunks;
     }
 
+    /// <summary>
+    /// While the shard fills, moves the records that were read out of the small queue. Left until it is full, they
+    /// would be more than the first few writes can pass, and large writes would evict them.
+    /// </summary>
+    private void PromoteEarly(int work)
+    {
+        while (_pool.CanGrow && CanMove(work) && 10 * _locked.Small.Bytes >= (long)_pool.MaxChunks * _pool.ChunkSize)
+        {
+            var oldest = (Record*)_pool.AddressOf(_locked.Small.Tail);
+            if (oldest->Has(RecordFlags.Dead))
+                work -= DropOldest(ref _locked.Small, oldest);
+            else if (oldest->Reads != 0)
+                work -= MoveOldest(ref _locked.Small, oldest, oldest->Flags | RecordFlags.InMain, 0);
+            else
+                break;
+        }
+    }
+
     /// <summary>Goes round the index as writes come in, so that expired entries do not wait for a tail.</summary>
     private void SweepExpired(int size, long now)
     {

@@ -90,6 +90,7 @@ internal sealed unsafe partial class Shard
                 {
                     if (!TryMakeRoom(chunks, now, ref work) || !TryAppend(key, value, ref header))
                         _locked.Evictions++;
+                    PromoteEarly(work);
                     SweepExpired(size, now);
                     return true;
                 }

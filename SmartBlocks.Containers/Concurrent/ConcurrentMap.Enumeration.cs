@@ -103,8 +103,7 @@ public sealed unsafe partial class ConcurrentMap<TKey, TValue>
         {
             ArgumentNullException.ThrowIfNull(reader);
             Walk walk = Walk;
-            if (OwnsValues)
-                ThreadRecord.Current.PrepareLoan(_map, changes: false);
+            ThreadRecord.Current.PrepareLoan(_map, changes: false);
             while (walk.MoveNext(out ulong hash))
             {
                 for (Search search = new(hash); _map.Find(ref search, walk, out MapEntry<TKey, TValue> entry);)
@@ -112,6 +111,7 @@ public sealed unsafe partial class ConcurrentMap<TKey, TValue>
                     Pin key = default;
                     if (entry.KeyBox != null && !_map._table.TryPin(ref search, entry.KeyBox, reads: false, out key))
                         continue;
+                    search.Thread.PushLoan(_map, LoanKind.Key, key.Box);
                     try
                     {
                         if (!_map.TryBorrow(ref search, entry, changes: false, out Loan loan))
@@ -122,6 +122,7 @@ public sealed unsafe partial class ConcurrentMap<TKey, TValue>
                     }
                     finally
                     {
+                        search.Thread.PopLoan();
                         _map._table.Unpin(key);
                     }
                 }

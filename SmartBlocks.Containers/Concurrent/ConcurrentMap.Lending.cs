@@ -138,6 +138,7 @@ public sealed unsafe partial class ConcurrentMap<TKey, TValue>
         ThrowIfValuesArePlain();
         Search search = new(HashOf(key));
         search.Thread.PrepareLoan(this, changes: true);
+        copyKey = MustCopy(search, key, copyKey);
         TValue? unused = null;
         try
         {
@@ -247,7 +248,7 @@ public sealed unsafe partial class ConcurrentMap<TKey, TValue>
         {
             (_table, _thread, _pin, _plain, _changes) = (map._table, thread, pin, plain, changes);
             if (OwnsValues)
-                thread.PushLoan(map, changes);
+                thread.PushLoan(map, changes ? LoanKind.Change : LoanKind.Read, pin.Box);
         }
 
         public SharedBox* Box => _pin.Box;

@@ -21,7 +21,10 @@ public sealed unsafe partial class ConcurrentMap<TKey, TValue>
 
     internal bool TryAdd(TKey key, TValue value, bool copyKey)
     {
-        for (Search search = new(HashOf(key)); !Find(ref search, key, out _);)
+        Search search = new(HashOf(key));
+        copyKey = MustCopy(search, key, copyKey);
+        ThrowIfLent(search, value);
+        while (!Find(ref search, key, out _))
         {
             if (TryInsert(ref search, key, value, copyKey))
                 return true;
@@ -33,6 +36,8 @@ public sealed unsafe partial class ConcurrentMap<TKey, TValue>
     internal void Set(TKey key, TValue value, bool copyKey)
     {
         Search search = new(HashOf(key));
+        copyKey = MustCopy(search, key, copyKey);
+        ThrowIfLent(search, value);
         while (true)
         {
             if (!Find(ref search, key, out MapEntry<TKey, TValue> entry))
@@ -52,6 +57,7 @@ public sealed unsafe partial class ConcurrentMap<TKey, TValue>
     {
         ThrowIfValuesAreOwned("TryAdd and then TryRead or TryLease, or AddOrChange");
         Search search = new(HashOf(key));
+        copyKey = MustCopy(search, key, copyKey);
         TValue? created = null;
         MapEntry<TKey, TValue> entry;
         while (!Find(ref search, key, out entry))
@@ -75,6 +81,7 @@ public sealed unsafe partial class ConcurrentMap<TKey, TValue>
         ArgumentNullException.ThrowIfNull(updateValueFactory);
         ThrowIfValuesAreOwned("Set or AddOrChange");
         Search search = new(HashOf(key));
+        copyKey = MustCopy(search, key, copyKey);
 
         // A factory runs again only if the key's own value has changed, so one that writes to the map still ends.
         TValue? created = null, basis = null;
@@ -106,6 +113,7 @@ public sealed unsafe partial class ConcurrentMap<TKey, TValue>
         Search search = new(HashOf(key));
         if (OwnsValues)
             search.Thread.PrepareLoan(this, changes: false);
+        ThrowIfLent(search, value.GetValueOrDefault());
         while (Find(ref search, key, out MapEntry<TKey, TValue> entry))
         {
             if (!TryBorrow(ref search, entry, changes: false, out Loan loan))
@@ -120,6 +128,32 @@ public sealed unsafe partial class ConcurrentMap<TKey, TValue>
         }
 
         return false;
+    }
+
+    /// <summary>Whether a value is known to own nothing, so that any number of owners may have the same bits.</summary>
+    private static bool OwnsNothing(TValue value) => typeof(TValue) == typeof(Utf8String)
+        ? Unsafe.As<TValue, Utf8String>(ref value).IsInline
+        : Owned.AreSame(value, default);
+
+    // The entry that a callback was lent may be gone by now, so storing its key or value would give that two owners.
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private bool MustCopy(in Search search, TKey key, bool copyKey)
+    {
+        if (!OwnsKeys || copyKey || !search.Thread.HasLoan)
+            return copyKey;
+        if (!IsAlive || !search.Thread.WasLent(this, isKey: true, key))
+            return false;
+        return typeof(TKey) == typeof(Utf8String) ? true : throw Fail.Lent("key");
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void ThrowIfLent(in Search search, TValue value)
+    {
+        if (OwnsValues && search.Thread.HasLoan && IsAlive && !OwnsNothing(value)
+            && search.Thread.WasLent(this, isKey: false, value))
+        {
+            throw Fail.Lent("value");
+        }
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -245,7 +279,7 @@ public sealed unsafe partial class ConcurrentMap<TKey, TValue>
         _table.Unpin(pin);
 
         // Storing the very value that the map has must not dispose it.
-        if (Owned.AreSame(stored, value))
+        if (Owned.AreSame(stored, value) && !OwnsNothing(value))
             return true;
         Pin fresh = SharedBox<TValue>.New(_table, value);
         if (!_table.TryBeginWrite(ref search))

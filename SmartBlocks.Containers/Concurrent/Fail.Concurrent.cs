@@ -16,6 +16,10 @@ internal static partial class Fail
             : "A callback that reads a value cannot change or take a value of the same map") +
         ", since two such callbacks could wait for each other. Make that call after the callback has returned.");
 
+    public static InvalidOperationException Lent(string what) => new(
+        $"The map only lent this {what} to the callback, and storing it would give it two owners. Store a clone. A " +
+        "value that was changed in TryChange or AddOrChange need not be stored again.");
+
     public static NotSupportedException BareHandle(Type type, string instead) => new(
         $"The map owns each {type.Name}, and another thread could dispose one while you hold a copy. Use {instead}.");
 }

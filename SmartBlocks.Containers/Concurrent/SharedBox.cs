@@ -14,7 +14,9 @@ internal unsafe struct SharedBox
 
     public RawBlock Block;
 
-    /// <summary>The function that frees the box and disposes what it holds; null if that belongs to someone else.</summary>
+    /// <summary>
+    /// The function that frees the box and disposes what it holds; null if that belongs to someone else.
+    /// </summary>
     public void* Destroy;
 
     /// <summary>One for the table, one for each lease, and one for each pin that is counted.</summary>

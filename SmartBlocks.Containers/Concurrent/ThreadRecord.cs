@@ -3,13 +3,21 @@ using SmartBlocks.Core;
 
 namespace SmartBlocks.Containers.Concurrent;
 
+/// <summary>What a callback has been lent: a value to read, a value to change, or a key.</summary>
+internal enum LoanKind
+{
+    Read,
+    Change,
+    Key,
+}
+
 /// <summary>What one thread is doing in concurrent maps. No other thread writes to it.</summary>
 /// <remarks>
 /// A thread touches a subtable only between <see cref="Enter"/> and <see cref="Leave"/>, and runs no user code there.
 /// It records the map's epoch meanwhile, so a subtable that was unlinked can be freed once no record shows an earlier
 /// epoch. An epoch has the map's number in its upper half, and a counter that may wrap round in its lower half.
 /// </remarks>
-internal sealed class ThreadRecord
+internal sealed unsafe class ThreadRecord
 {
     /// <summary>How many cache lines a map spreads its counters and pins over. It is a power of two.</summary>
     public static readonly int Stripes = Environment.ProcessorCount <= 8 ? 8 : 16;
@@ -24,7 +32,7 @@ internal sealed class ThreadRecord
     // A strong reference would keep the async locals of an ended thread alive.
     private readonly WeakReference<Thread> _thread = new(Thread.CurrentThread);
     private Padded _epoch;
-    private (object? Map, bool Changes)[] _loans = [];
+    private (object? Map, LoanKind Kind, nint Box)[] _loans = [];
     private int _loanCount;
 
     public static ThreadRecord Current
@@ -35,7 +43,7 @@ internal sealed class ThreadRecord
 
     public int Stripe { get; private set; }
 
-    /// <summary>Whether the thread is inside a callback that has been lent a value, of any map.</summary>
+    /// <summary>Whether the thread is inside a callback that has been lent a key or value, of any map.</summary>
     public bool HasLoan => _loanCount != 0;
 
     /// <summary>
@@ -84,24 +92,41 @@ internal sealed class ThreadRecord
     public void Leave() => Volatile.Write(ref _epoch.Value, 0);
 
     /// <summary>
-    /// Refuses a loan that could wait for ever on one that this thread has from the same map. It also makes room, so
-    /// that <see cref="PushLoan"/> cannot fail.
+    /// Refuses the loan of a value that could wait for ever on one that this thread has from the same map. It also
+    /// makes room for that loan and its key's, so that <see cref="PushLoan"/> cannot fail.
     /// </summary>
     public void PrepareLoan(object map, bool changes)
     {
         for (int i = 0; i < _loanCount; i++)
         {
-            if (_loans[i].Map == map && (changes || _loans[i].Changes))
-                throw Fail.WouldDeadlock(_loans[i].Changes);
+            (object? lender, LoanKind kind, _) = _loans[i];
+            if (lender == map && (kind == LoanKind.Change || (changes && kind == LoanKind.Read)))
+                throw Fail.WouldDeadlock(kind == LoanKind.Change);
         }
 
-        if (_loanCount == _loans.Length)
+        if (_loanCount + 2 > _loans.Length)
             Array.Resize(ref _loans, _loanCount + 4);
     }
 
-    public void PushLoan(object map, bool changes) => _loans[_loanCount++] = (map, changes);
+    public void PushLoan(object map, LoanKind kind, SharedBox* box) => _loans[_loanCount++] = (map, kind, (nint)box);
 
     public void PopLoan() => _loans[--_loanCount] = default;
+
+    /// <summary>Whether a live map has lent this very key, or this very value, to the thread.</summary>
+    public bool WasLent<T>(object map, bool isKey, T item) where T : unmanaged
+    {
+        for (int i = 0; i < _loanCount; i++)
+        {
+            (object? lender, LoanKind kind, nint box) = _loans[i];
+            if (lender == map && kind == LoanKind.Key == isKey && box != 0
+                && Owned.AreSame(SharedBox<T>.ValueOf((SharedBox*)box), item))
+            {
+                return true;
+            }
+        }
+
+        return false;
+    }
 
     [MethodImpl(MethodImplOptions.NoInlining)]
     private static ThreadRecord Register()

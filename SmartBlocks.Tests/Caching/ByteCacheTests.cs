@@ -1,5 +1,6 @@
 using System.Text;
 using SmartBlocks.Containers;
+using SmartBlocks.Containers.Caching;
 using SmartBlocks.Tests.Contract;
 using static SmartBlocks.Tests.Caching.CacheFixture;
 
@@ -90,6 +91,30 @@ public class ByteCacheTests
         for (int id = 0; id < 30_000; id++)
             cache.Set($"scan {id}", new byte[200]);
         Assert.AreEqual(used.Length, used.Count(cache.ContainsKey));
+    }
+
+    [TestMethod]
+    [DataRow(64 << 10)]
+    [DataRow(1 << 20)]
+    public void AScanOfLargeValuesLeavesSmallOnesThatAreInUse(int length)
+    {
+        using var cache = _clock.NewCache(32 << 20);
+        string[] used = [.. Enumerable.Range(0, 78_000).Select(id => $"used {id}")];
+        Array.ForEach(used, key => cache.Set(key, new byte[100]));
+        Array.ForEach(used, key => cache.Refresh(key));
+        byte[] large = new byte[length];
+        for (int id = 0; id < (64 << 20) / length; id++)
+            cache.Set($"scan {id}", large);
+        Assert.IsGreaterThan(used.Length * 0.95, used.Count(cache.ContainsKey));
+    }
+
+    [TestMethod]
+    public void AReadThatSkippedTheClockDoesNotEndALifetime()
+    {
+        Record record = default;
+        CacheLifetime.Sliding(TimeSpan.FromTicks(10)).Start(ref record, now: 100);
+        record.Use(ByteCache.NoTime);
+        Assert.IsTrue(record.HasExpired(110));
     }
 
     [TestMethod]

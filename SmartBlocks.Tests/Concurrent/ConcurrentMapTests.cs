@@ -235,6 +235,48 @@ public class ConcurrentMapTests
     }
 
     [TestMethod]
+    public void WhatWasLentNeverGetsASecondOwner()
+    {
+        using DebugAllocator debug = new(s_heap, leaveOpen: true);
+        string name = new('k', 40);
+        using var counts = ConcurrentMap<Utf8String, int>.New(debug);
+        counts.Set(name, 1);
+        counts.ForEach((key, count) =>
+        {
+            Threads.OnAnother(() => counts.TryRemove(name));
+            counts.Set(key, count + 1);
+            counts.AddOrUpdate(key, 0, (_, old) => old + 1);
+        });
+        Assert.IsTrue(counts.TryGetValue(name, out int total) && total == 3);
+
+        using var parcels = ConcurrentMap<DynamicString, Parcel>.New(debug);
+        DynamicString stored = DynamicString.New(debug, "k");
+        parcels[stored] = Parcel.New(debug, 1);
+        Action[] mistakes =
+        [
+            () => parcels.ForEach((key, _) => parcels.TryAdd(key, default)),
+            () => parcels.TryChange(stored, (ref parcel) => parcels.Set(stored, parcel)),
+            () => parcels.TryRead(stored, parcel => parcels.TryUpdate(stored, parcel, parcel)),
+        ];
+        foreach (Action mistake in mistakes)
+            Assert.Contains("two owners", Assert.ThrowsExactly<InvalidOperationException>(mistake).Message);
+    }
+
+    [TestMethod]
+    public void ASetIsNotLostToAChangeThatPassesThroughItsValue()
+    {
+        using var map = ConcurrentMap<int, Utf8String>.New(s_heap);
+        map[1] = Utf8String.New(s_heap, "old");
+        map.TryChange(1, (ref text) =>
+        {
+            text = Utf8String.New(s_heap, "set");
+            Threads.OnAnother(() => map[1] = Utf8String.New(s_heap, "set"));
+            text = Utf8String.New(s_heap, "changed");
+        });
+        Assert.IsTrue(map.TryRead(1, text => Assert.AreEqual("set", text.ToString())));
+    }
+
+    [TestMethod]
     public void AFactoryMayWriteToItsMap()
     {
         using var map = ConcurrentMap<int, int>.New(s_heap);

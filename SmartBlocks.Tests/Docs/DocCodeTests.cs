@@ -1,3 +1,4 @@
+using System.Net;
 using System.Text.RegularExpressions;
 
 namespace SmartBlocks.Tests.Docs;
@@ -6,6 +7,9 @@ namespace SmartBlocks.Tests.Docs;
 [TestClass]
 public partial class DocCodeTests
 {
+    private static readonly Lazy<string[]> s_run =
+        new(() => [.. SourcesIn("SmartBlocks.Tests", "samples").Select(Normalize)]);
+
     internal static string Root { get; } = FindRoot();
 
     public static IEnumerable<string> Pages =>
@@ -18,18 +22,18 @@ public partial class DocCodeTests
     [DynamicData(nameof(Pages))]
     public void EveryExampleStandsInATestOrASample(string page)
     {
-        string[] sources =
-        [
-            .. Directory.GetFiles(Path.Combine(Root, "SmartBlocks.Tests", "Docs"), "*.cs")
-                .Concat(Directory.GetFiles(Path.Combine(Root, "samples"), "*.cs", SearchOption.AllDirectories))
-                .Select(file => Normalize(File.ReadAllText(file))),
-        ];
         foreach (Match match in Example().Matches(File.ReadAllText(Path.Combine(Root, page))))
-        {
-            string code = Normalize(match.Groups[1].Value);
-            Assert.IsTrue(
-                sources.Any(source => source.Contains(code, StringComparison.Ordinal)), $"Nothing runs this:\n{code}");
-        }
+            AssertIsRun(match.Groups[1].Value);
+    }
+
+    [TestMethod]
+    public void EveryExampleInACommentStandsInATestOrASample()
+    {
+        IEnumerable<string> sources = SourcesIn("SmartBlocks", "SmartBlocks.Containers", "extensions");
+        Match[] examples = [.. sources.SelectMany(source => Comment().Matches(source))];
+        Assert.IsGreaterThan(15, examples.Length);
+        foreach (Match match in examples)
+            AssertIsRun(WebUtility.HtmlDecode(match.Groups[1].Value.Replace("///", "", StringComparison.Ordinal)));
     }
 
     [TestMethod]
@@ -46,6 +50,17 @@ public partial class DocCodeTests
                 Assert.Contains(anchor, File.ReadLines(target).Where(line => line.StartsWith('#')).Select(AnchorOf));
         }
     }
+
+    private static void AssertIsRun(string example)
+    {
+        string code = Normalize(example);
+        Assert.IsTrue(
+            s_run.Value.Any(source => source.Contains(code, StringComparison.Ordinal)), $"Nothing runs this:\n{code}");
+    }
+
+    private static IEnumerable<string> SourcesIn(params string[] folders) => folders
+        .SelectMany(folder => Directory.GetFiles(Path.Combine(Root, folder), "*.cs", SearchOption.AllDirectories))
+        .Select(File.ReadAllText);
 
     private static string AnchorOf(string heading) => string.Concat(heading.TrimStart('#', ' ').ToLowerInvariant()
         .Replace(' ', '-').Where(c => c == '-' || char.IsLetterOrDigit(c)));
@@ -65,6 +80,9 @@ public partial class DocCodeTests
 
     [GeneratedRegex("```csharp\r?\n(.*?)```", RegexOptions.Singleline)]
     private static partial Regex Example();
+
+    [GeneratedRegex(@"<example>[\s/]*<code>(.*?)</code>", RegexOptions.Singleline)]
+    private static partial Regex Comment();
 
     [GeneratedRegex(@"\]\((?!https?:)([^)#\s]*)#?([^)\s]*)\)")]
     private static partial Regex Link();
