@@ -142,7 +142,7 @@ internal sealed class OverwriteCheck(Subject subject) : Check(subject)
         : Facts.Origins.IsOwned(value);
 
     // An element is set to default by a function that has no other use for the container.
-    private bool IsOnlyEmptied(IAssignmentOperation assignment, IOperation slot, IOperation container) =>
+    private static bool IsOnlyEmptied(IAssignmentOperation assignment, IOperation slot, IOperation container) =>
         assignment.Value.IsDefault() && container.Symbol() is { } symbol && assignment.Root().Descendants().All(use =>
             !symbol.Same(use.Symbol()) || use.Parent == slot
             || use.Parent!.Type?.SpecialType > SpecialType.System_Void);
