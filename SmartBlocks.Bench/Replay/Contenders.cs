@@ -51,7 +51,7 @@ internal static class Contenders
         SharedBudget,
     ];
 
-    /// <summary>The composition of the README's example.</summary>
+    /// <summary>The composition of the example in docs/choosing.md.</summary>
     public static Allocator Pools(IAllocator? parent) => new Segregator(
         threshold: 256,
         small: new Bucketizer(minSize: 1, maxSize: 256, step: 16, size => new PoolAllocator(size, parent)),
