@@ -32,6 +32,18 @@ internal static unsafe class Owned
         }
     }
 
+    /// <summary>Disposes the chosen parts of an entry, even if one throws, and returns the first failure.</summary>
+    public static ExceptionDispatchInfo? DisposeParts<TKey, TValue>(
+        TKey key, bool dropsKey, TValue value, bool dropsValue) where TKey : unmanaged where TValue : unmanaged
+    {
+        ExceptionDispatchInfo? failure = null;
+        if (dropsKey)
+            Dispose(key, ref failure);
+        if (dropsValue)
+            Dispose(value, ref failure);
+        return failure;
+    }
+
     public static void DisposeRange<T>(Block<byte> buffer, long start, long count) where T : unmanaged
     {
         if (TypeTraits<T>.IsDisposable && count != 0 && buffer.IsAlive)

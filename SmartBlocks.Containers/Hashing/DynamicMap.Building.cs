@@ -38,11 +38,8 @@ public readonly unsafe partial struct DynamicMap<TKey, TValue>
     /// <exception cref="ArgumentException">A key comes twice.</exception>
     /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
     public static DynamicMap<TKey, TValue> From(
-        IAllocator allocator, KeyValuePair<TKey, TValue>[] entries, IEqualityComparer<TKey>? comparer = null)
-    {
-        ArgumentNullException.ThrowIfNull(entries);
-        return From(allocator, new ReadOnlySpan<KeyValuePair<TKey, TValue>>(entries), comparer);
-    }
+        IAllocator allocator, KeyValuePair<TKey, TValue>[] entries, IEqualityComparer<TKey>? comparer = null) =>
+        From(allocator, Intake<KeyValuePair<TKey, TValue>>.SpanOf(entries), comparer);
 
     /// <inheritdoc cref="From(IAllocator, KeyValuePair{TKey, TValue}[], IEqualityComparer{TKey})"/>
     public static DynamicMap<TKey, TValue> From(
@@ -51,16 +48,9 @@ public readonly unsafe partial struct DynamicMap<TKey, TValue>
         IEqualityComparer<TKey>? comparer = null)
     {
         DynamicMap<TKey, TValue> map = WithCapacity(allocator, entries.Length, comparer);
-        try
-        {
-            map.AddRange(entries);
-            return map;
-        }
-        catch
-        {
-            Handle.Abandon(map._handle);
-            throw;
-        }
+        using var unfinished = new Unfinished(map._handle);
+        map.AddRange(entries);
+        return new(unfinished.HandOn());
     }
 
     /// <summary>Creates a map of <paramref name="entries"/>.</summary>
@@ -72,16 +62,9 @@ public readonly unsafe partial struct DynamicMap<TKey, TValue>
     {
         ArgumentNullException.ThrowIfNull(entries);
         DynamicMap<TKey, TValue> map = New(allocator, comparer);
-        try
-        {
-            map.AddRange(entries);
-            return map;
-        }
-        catch
-        {
-            Handle.Abandon(map._handle, Table<TKey, TValue>.Disposer);
-            throw;
-        }
+        using var unfinished = new Unfinished(map._handle, Table<TKey, TValue>.Disposer);
+        map.AddRange(entries);
+        return new(unfinished.HandOn());
     }
 
     /// <summary>Adds entries.</summary>

@@ -36,16 +36,13 @@ public readonly unsafe partial struct DynamicSet<T>
     /// <summary>Creates a set of <paramref name="items"/>. It takes them all, and disposes duplicates.</summary>
     /// <remarks>If an item cannot be added, all stay yours. Items with the same bits count as one owner.</remarks>
     /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
-    public static DynamicSet<T> From(IAllocator allocator, T[] items, IEqualityComparer<T>? comparer = null)
-    {
-        ArgumentNullException.ThrowIfNull(items);
-        return From(allocator, new ReadOnlySpan<T>(items), comparer);
-    }
+    public static DynamicSet<T> From(IAllocator allocator, T[] items, IEqualityComparer<T>? comparer = null) =>
+        From(allocator, Intake<T>.SpanOf(items), comparer);
 
     /// <inheritdoc cref="From(IAllocator, T[], IEqualityComparer{T})"/>
     public static DynamicSet<T> From(
         IAllocator allocator, ReadOnlySpan<T> items, IEqualityComparer<T>? comparer = null) =>
-        Trimmed(Bulk<T, Collector>.From(Start(allocator, items.Length, comparer), items));
+        Trimmed(Bulk<T, Collector>.From(Start(allocator, items.Length, comparer), items, Table<T, NoValue>.Disposer));
 
     /// <summary>Creates a set of <paramref name="items"/>. It takes them all, and disposes duplicates.</summary>
     /// <remarks>If it fails, what it has read so far is disposed, where that is disposable.</remarks>
@@ -59,7 +56,7 @@ public readonly unsafe partial struct DynamicSet<T>
         bool isCopy = items is DynamicSet<T> { IsAlive: true } other
             && other.Comparer == Table<T, NoValue>.ComparerOf(handle)
             && Table.TryCopy(other._handle, handle, Table<T, NoValue>.EntryLayout);
-        return Trimmed(isCopy ? handle : Bulk<T, Collector>.From(handle, items));
+        return Trimmed(isCopy ? handle : Bulk<T, Collector>.From(handle, items, Table<T, NoValue>.Disposer));
     }
 
     /// <summary>Takes all the items. It adds those that are not there yet, and disposes the others.</summary>
@@ -85,32 +82,19 @@ public readonly unsafe partial struct DynamicSet<T>
     private static DynamicSet<T> Trimmed(Handle handle)
     {
         DynamicSet<T> set = new(handle);
-        try
-        {
-            if (set.Capacity > Group.Slots && set.Count < set.Capacity / 4)
-                set.TrimExcess();
-            return set;
-        }
-        catch
-        {
-            Handle.Abandon(handle, Table<T, NoValue>.Disposer);
-            throw;
-        }
+        using var unfinished = new Unfinished(handle, Table<T, NoValue>.Disposer);
+        if (set.Capacity > Group.Slots && set.Count < set.Capacity / 4)
+            set.TrimExcess();
+        return new(unfinished.HandOn());
     }
 
     private readonly struct Collector : ICollector<T>
     {
-        public delegate*<Header*, void> Empty => Table<T, NoValue>.Disposer;
-
-        public bool OwnsItems => TypeTraits<T>.IsDisposable;
-
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         public bool Add(in Handle handle, T item)
         {
             byte* entry = Table<T, NoValue>.FindOrAdd(handle, item, orThrow: true, out bool exists);
-            return !exists || (OwnsItems && Owned.AreSame(*(T*)entry, item));
+            return !exists || (TypeTraits<T>.IsDisposable && Owned.AreSame(*(T*)entry, item));
         }
-
-        public void Discard(T item) => Owned.Dispose(item);
     }
 }

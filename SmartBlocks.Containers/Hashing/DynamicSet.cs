@@ -146,8 +146,7 @@ public readonly unsafe partial struct DynamicSet<T> : IReadOnlyCollection<T>, ID
     public bool TryEnsureCapacity(long capacity) =>
         Table<T, NoValue>.TryReserve(_handle.Copy(), capacity, orThrow: false);
 
-    /// <summary>Gives spare capacity back. If the allocator refuses the smaller block, the capacity stays.</summary>
-    /// <remarks>It closes the gaps that removals have left, so the next keys go to the end.</remarks>
+    /// <inheritdoc cref="DynamicMap{TKey, TValue}.TrimExcess"/>
     [Does(Effect.Reserve)]
     public void TrimExcess() => Table.TrimExcess(_handle, Table<T, NoValue>.EntryLayout);
 

@@ -13,11 +13,12 @@ internal static partial class Fail
     public static void Race() => throw new InvalidOperationException(
         "The map or set is corrupt: a thread changed it while another used it. Use a lock, or a ConcurrentMap.");
 
-    /// <summary>The characters of a key. A null string would convert to the same span as an empty one.</summary>
-    public static ReadOnlySpan<char> UnlessNull(string key)
+    /// <summary>The characters of a string. Null would convert to the same span as an empty one.</summary>
+    public static ReadOnlySpan<char> UnlessNull(
+        string text, [CallerArgumentExpression(nameof(text))] string? name = null)
     {
-        ArgumentNullException.ThrowIfNull(key);
-        return key;
+        ArgumentNullException.ThrowIfNull(text, name);
+        return text;
     }
 
     public static InvalidOperationException NotForText(object comparer) =>

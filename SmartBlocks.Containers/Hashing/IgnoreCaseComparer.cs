@@ -14,10 +14,10 @@ internal sealed unsafe class IgnoreCaseComparer : TextComparer
     private const ulong HighBits = 0x80 * Ones;
     private const int StackChars = 256;
 
-    /// <summary>Text that is all ASCII, in upper case.</summary>
+    /// <summary>Text that is all ASCII, in upper case if <paramref name="first"/> is 'a', or lower for 'A'.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static ShortText ToUpper(ShortText ascii) =>
-        new(ToUpper(ascii.A), ToUpper(ascii.B), ToUpper(ascii.C), ToUpper(ascii.D));
+    public static ShortText FlipCase(ShortText ascii, char first) =>
+        new(FlipCase(ascii.A, first), FlipCase(ascii.B, first), FlipCase(ascii.C, first), FlipCase(ascii.D, first));
 
     /// <summary>The hash code of short ASCII text that is in upper case already.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -33,7 +33,7 @@ internal sealed unsafe class IgnoreCaseComparer : TextComparer
                 ulong one = Word(left + at, shared - at), other = Word(right + at, shared - at);
                 if (((one | other) & HighBits) != 0)
                     return x.SequenceEqual(y) || AreEqualAsUtf16(x, y);
-                if (ToUpper(one) != ToUpper(other))
+                if (FlipCase(one, 'a') != FlipCase(other, 'a'))
                     return false;
             }
         }
@@ -46,7 +46,7 @@ internal sealed unsafe class IgnoreCaseComparer : TextComparer
         if (utf8.Length <= ShortText.MaxLength)
         {
             var packed = ShortText.Of(ref MemoryMarshal.GetReference(utf8), utf8.Length);
-            return packed.IsAscii ? HashCodeOf(ToUpper(packed)) : HashAsUtf16(utf8);
+            return packed.IsAscii ? HashCodeOf(FlipCase(packed, 'a')) : HashAsUtf16(utf8);
         }
 
         ulong hash = Hash.Of((ulong)utf8.Length);
@@ -58,7 +58,7 @@ internal sealed unsafe class IgnoreCaseComparer : TextComparer
                 ulong first = Word(piece, 8), second = Word(piece + 8, 8);
                 if (((first | second) & HighBits) != 0)
                     return HashAsUtf16(utf8);
-                hash = Hash.Of(ToUpper(first), hash ^ ToUpper(second));
+                hash = Hash.Of(FlipCase(first, 'a'), hash ^ FlipCase(second, 'a'));
             }
         }
 
@@ -74,8 +74,8 @@ internal sealed unsafe class IgnoreCaseComparer : TextComparer
 
     // Each sum sets a byte's top bit from some letter on, and carries nothing, since the bytes are below 128.
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static ulong ToUpper(ulong ascii) =>
-        ascii ^ ((((ascii + ((0x80 - 'a') * Ones)) ^ (ascii + ((0x7F - 'z') * Ones))) & HighBits) >> 2);
+    private static ulong FlipCase(ulong ascii, char first) =>
+        ascii ^ ((((ascii + ((0x80u - first) * Ones)) ^ (ascii + ((0x80u - 26 - first) * Ones))) & HighBits) >> 2);
 
     private static bool AreEqualAsUtf16(ReadOnlySpan<byte> x, ReadOnlySpan<byte> y)
     {

@@ -16,7 +16,7 @@ internal readonly unsafe struct SetOperand<T> where T : unmanaged
     public SetOperand(DynamicSet<T> set, DynamicSet<T> other)
     {
         Set = other;
-        IsAlike = Table.AreAlike(set.Handle, other.Handle);
+        IsAlike = Comparers.AreAlike(set.Handle, other.Handle);
     }
 
     public SetOperand(DynamicSet<T> set, IEnumerable<T> other)

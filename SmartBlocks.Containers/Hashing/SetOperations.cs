@@ -1,4 +1,3 @@
-using SmartBlocks.Core;
 using SmartBlocks.Text;
 
 namespace SmartBlocks.Containers.Hashing;
@@ -12,7 +11,7 @@ internal static unsafe class SetOperations<T> where T : unmanaged
 {
     public static void Unite(DynamicSet<T> set, in SetOperand<T> other)
     {
-        ThrowIfElementsAreOwned();
+        Fail.IfOwned<T>();
         if (other.IsOurs)
         {
             MakeRoomFor(set, other);
@@ -49,7 +48,7 @@ internal static unsafe class SetOperations<T> where T : unmanaged
 
     public static void Toggle(DynamicSet<T> set, in SetOperand<T> other)
     {
-        ThrowIfElementsAreOwned();
+        Fail.IfOwned<T>();
         if (!other.IsAlike)
         {
             ToggleAny(set, other);
@@ -113,16 +112,10 @@ internal static unsafe class SetOperations<T> where T : unmanaged
 
         // Counting equal items once takes a temporary set, so it is done only when room for them all was refused.
         var distinct = DynamicSet<T>.New(HeapAllocator.Shared, set.Comparer);
-        try
-        {
-            for (int i = 0; i < items.Length; i++)
-                _ = set.Contains(items.At(i)) || distinct.Add(items.At(i));
-            set.EnsureCapacity(set.Count + distinct.Count);
-        }
-        finally
-        {
-            Handle.Abandon(distinct.Handle);
-        }
+        using var borrowed = new Unfinished(distinct.Handle);
+        for (int i = 0; i < items.Length; i++)
+            _ = set.Contains(items.At(i)) || distinct.Add(items.At(i));
+        set.EnsureCapacity(set.Count + distinct.Count);
     }
 
     /// <summary>The same for a hash set of either kind.</summary>
@@ -148,12 +141,6 @@ internal static unsafe class SetOperations<T> where T : unmanaged
             set.EnsureCapacity(set.Count + missing);
         else
             MakeRoomFor(set, other.Set.ToArray());
-    }
-
-    private static void ThrowIfElementsAreOwned()
-    {
-        if (TypeTraits<T>.IsDisposable)
-            throw new NotSupportedException($"Two sets would dispose each {typeof(T).Name}. Add copies one by one.");
     }
 
     /// <summary>If so told, empties the set as Clear does, but without ending its enumerations.</summary>

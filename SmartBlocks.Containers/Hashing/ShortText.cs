@@ -17,11 +17,7 @@ internal readonly struct ShortText(ulong a, ulong b, ulong c, ulong d)
 
     public readonly ulong A = a, B = b, C = c, D = d;
 
-    public int Length
-    {
-        [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        get => (int)(D >> 56);
-    }
+    public int Length => (int)(D >> 56);
 
     public bool IsAscii
     {

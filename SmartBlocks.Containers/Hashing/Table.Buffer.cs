@@ -42,7 +42,7 @@ internal static unsafe partial class Table
     /// <remarks>It writes the whole index, so it declines where that is far larger than the entries need.</remarks>
     public static bool TryCopy(Handle source, Handle target, Layout entry)
     {
-        if (!AreAlike(source, target))
+        if (!Comparers.AreAlike(source, target))
             return false;
         TableHeader* from = Open(source), to = Open(target);
         if (from->Count == 0 || to->End != 0 || to->Capacity < from->Count || to->GroupCount > from->Count)

@@ -12,10 +12,6 @@ internal static unsafe partial class Table
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static TableHeader* Open(in Handle handle) => (TableHeader*)handle.Open();
 
-    /// <summary>Whether both tables have the same equality. It throws if either is dead.</summary>
-    public static bool AreAlike(in Handle one, in Handle other) =>
-        Equals(Comparers.Of<object>(one.Open()), Comparers.Of<object>(other.Open()));
-
     /// <summary>The commonest case of <see cref="Add"/>, in a quick table. False for any other.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static bool TryAppend(TableHeader* table, uint hash)

@@ -2,19 +2,12 @@ namespace SmartBlocks.Containers.Hashing;
 
 /// <summary>The state of an enumeration of a table. Removing and overwriting meanwhile are allowed.</summary>
 /// <remarks>It writes nothing to the table, and keeps no pointer into its buffer.</remarks>
-internal unsafe struct TableCursor
+[method: MethodImpl(MethodImplOptions.AggressiveInlining)]
+internal unsafe struct TableCursor(Handle handle)
 {
-    private readonly Guard _guard;
-    private readonly long _end;
-    private long _number;
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public TableCursor(Handle handle)
-    {
-        _guard = new(handle);
-        _end = Table.Open(handle)->End;
-        _number = -1;
-    }
+    private readonly Guard _guard = new(handle);
+    private readonly long _end = Table.Open(handle)->End;
+    private long _number = -1;
 
     public readonly long Number => _number;
 

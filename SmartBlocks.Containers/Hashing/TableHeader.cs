@@ -44,11 +44,7 @@ internal unsafe struct TableHeader
     [FieldOffset(Header.VersionOffset)]
     public int Version;
 
-    public readonly TablePrefix* Prefix
-    {
-        [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        get => (TablePrefix*)Buffer.Raw.Pointer;
-    }
+    public readonly TablePrefix* Prefix => (TablePrefix*)Buffer.Raw.Pointer;
 
     public readonly long Capacity => Groups == null ? 0 : Prefix->Capacity;
 

@@ -83,7 +83,7 @@ internal readonly struct UpperProbe<TKey>(ShortText upper) : IHashedProbe<TKey> 
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public bool Matches(in TKey key) => TextKey<TKey>.TryPack(in key, upper.Length, out ShortText other)
-        && other.IsAscii && IgnoreCaseComparer.ToUpper(other).IsSameAs(upper);
+        && other.IsAscii && IgnoreCaseComparer.FlipCase(other, 'a').IsSameAs(upper);
 }
 
 /// <summary>Pinned UTF-8 of 32 bytes or more, which stands for a string with the same content.</summary>

@@ -131,7 +131,7 @@ internal static unsafe class TextTable<TKey, TValue> where TKey : unmanaged wher
     [MethodImpl(MethodImplOptions.NoInlining)]
     private static Outcome ReachIgnoringCase(in Handle handle, in ShortText ascii, Access access)
     {
-        UpperProbe<TKey> probe = new(IgnoreCaseComparer.ToUpper(ascii));
+        UpperProbe<TKey> probe = new(IgnoreCaseComparer.FlipCase(ascii, 'a'));
         byte* entry = Table<TKey, TValue>.Search(handle, probe, out uint hash);
         return entry != null || access < Access.Add ? new(entry, entry != null) : Add(handle, ascii, hash, access);
     }

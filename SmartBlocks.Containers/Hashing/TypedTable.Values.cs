@@ -9,11 +9,7 @@ internal static unsafe partial class Table<TKey, TValue>
     /// <summary>As for <see cref="Handle.Dispose"/>.</summary>
     public static delegate*<Header*, void> Disposer => OwnsEntries ? &DisposeEntries : null;
 
-    private static bool OwnsEntries
-    {
-        [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        get => TypeTraits<TKey>.IsDisposable || TypeTraits<TValue>.IsDisposable;
-    }
+    private static bool OwnsEntries => TypeTraits<TKey>.IsDisposable || TypeTraits<TValue>.IsDisposable;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static bool TryRead(byte* entry, out TValue value)
@@ -91,7 +87,7 @@ internal static unsafe partial class Table<TKey, TValue>
         finally
         {
             if (dropsKey || dropsValue)
-                DisposeParts(key, dropsKey, value, dropsValue)?.Throw();
+                Owned.DisposeParts(key, dropsKey, value, dropsValue)?.Throw();
         }
 
         guard.Check();
@@ -198,16 +194,7 @@ internal static unsafe partial class Table<TKey, TValue>
     private static ExceptionDispatchInfo? DisposeEntry(byte* entry)
     {
         bool ownsValue = MayOwn(ValueOf(entry));
-        return DisposeParts(*KeyOf(entry), MayOwn(KeyOf(entry)), ownsValue ? *ValueOf(entry) : default, ownsValue);
-    }
-
-    private static ExceptionDispatchInfo? DisposeParts(TKey key, bool dropsKey, TValue value, bool dropsValue)
-    {
-        ExceptionDispatchInfo? failure = null;
-        if (dropsKey)
-            Owned.Dispose(key, ref failure);
-        if (dropsValue)
-            Owned.Dispose(value, ref failure);
-        return failure;
+        return Owned.DisposeParts(
+            *KeyOf(entry), MayOwn(KeyOf(entry)), ownsValue ? *ValueOf(entry) : default, ownsValue);
     }
 }

@@ -48,10 +48,9 @@ internal static unsafe partial class Table<TKey, TValue> where TKey : unmanaged 
     {
         Kind kind = typeof(TValue) == typeof(NoValue) ? Kind.DynamicSet : Kind.DynamicMap;
         object? own = comparer is null || comparer == EqualityComparer<TKey>.Default ? null : comparer;
-        if (own is null && capacity == 0 && orThrow)
-            return Handle.New(allocator, kind);
-        Handle.TryNew(allocator, kind, own, capacity, &TryReserve, orThrow, out Handle handle);
-        return handle;
+        return own is null && capacity == 0 && orThrow
+            ? Handle.New(allocator, kind)
+            : Handle.New(allocator, kind, own, capacity, &TryReserve, orThrow);
     }
 
     public static bool TryReserve(in Handle handle, long capacity, bool orThrow) =>

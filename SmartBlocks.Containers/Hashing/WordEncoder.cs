@@ -85,7 +85,6 @@ internal static class WordEncoder
         return isTriple.ExtractMostSignificantBits();
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static Vector128<ushort> Each(ushort value) => Vector128.Create(value);
 
     private static Vector128<byte>[] MakeShuffles()

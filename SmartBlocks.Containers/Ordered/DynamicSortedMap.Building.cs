@@ -32,16 +32,18 @@ public readonly unsafe partial struct DynamicSortedMap<TKey, TValue>
     /// <exception cref="ArgumentException">A key comes twice.</exception>
     /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
     public static DynamicSortedMap<TKey, TValue> From(
-        IAllocator allocator, KeyValuePair<TKey, TValue>[] entries, IComparer<TKey>? comparer = null)
-    {
-        ArgumentNullException.ThrowIfNull(entries);
-        return From(allocator, new ReadOnlySpan<KeyValuePair<TKey, TValue>>(entries), comparer);
-    }
+        IAllocator allocator, KeyValuePair<TKey, TValue>[] entries, IComparer<TKey>? comparer = null) =>
+        From(allocator, Intake<KeyValuePair<TKey, TValue>>.SpanOf(entries), comparer);
 
     /// <inheritdoc cref="From(IAllocator, KeyValuePair{TKey, TValue}[], IComparer{TKey})"/>
     public static DynamicSortedMap<TKey, TValue> From(
-        IAllocator allocator, ReadOnlySpan<KeyValuePair<TKey, TValue>> entries, IComparer<TKey>? comparer = null) =>
-        new(Bulk<KeyValuePair<TKey, TValue>, Collector>.From(New(allocator, comparer)._handle, entries));
+        IAllocator allocator, ReadOnlySpan<KeyValuePair<TKey, TValue>> entries, IComparer<TKey>? comparer = null)
+    {
+        Handle handle = New(allocator, comparer)._handle;
+        using var unfinished = new Unfinished(handle);
+        Append(handle, entries);
+        return new(unfinished.HandOn());
+    }
 
     /// <summary>Creates a map of <paramref name="entries"/>, in linear time if they are sorted.</summary>
     /// <remarks>If it fails, what it has read so far is disposed, where that is disposable.</remarks>
@@ -52,43 +54,26 @@ public readonly unsafe partial struct DynamicSortedMap<TKey, TValue>
     {
         ArgumentNullException.ThrowIfNull(entries);
         DynamicSortedMap<TKey, TValue> map = New(allocator, comparer);
-        try
-        {
-            map.AddRange(entries);
-            return map;
-        }
-        catch
-        {
-            map.Dispose();
-            throw;
-        }
+        using var unfinished = new Unfinished(map._handle, Tree<TKey, TValue>.Empty);
+        map.AddRange(entries);
+        return new(unfinished.HandOn());
     }
 
-    /// <summary>Adds entries.</summary>
-    /// <exception cref="ArgumentException">A key is already there. The entries before it are in.</exception>
-    /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
+    /// <inheritdoc cref="DynamicMap{TKey, TValue}.AddRange"/>
     [Does(Effect.Add)]
     public void AddRange(ReadOnlySpan<KeyValuePair<TKey, TValue>> entries)
     {
         Handle handle = _handle;
         Tree<TKey, TValue>.TryReserveMore(handle, entries.Length, orThrow: true);
-        for (int i = 0; i < entries.Length; i++)
-            default(Collector).Add(handle, entries.At(i));
+        Append(handle, entries);
     }
 
-    internal readonly struct Collector : ICollector<KeyValuePair<TKey, TValue>>
+    private static void Append(Handle handle, ReadOnlySpan<KeyValuePair<TKey, TValue>> entries)
     {
-        public delegate*<Header*, void> Empty => Tree<TKey, TValue>.Empty;
-
-        public bool OwnsItems => Tree<TKey, TValue>.OwnsEntries;
-
-        public bool Add(in Handle handle, KeyValuePair<TKey, TValue> item)
+        for (int i = 0; i < entries.Length; i++)
         {
-            Tree<TKey, TValue>.Fill(Tree<TKey, TValue>.FindOrAppend(handle, item.Key), item.Value);
-            return true;
+            (TKey key, TValue value) = entries.At(i);
+            Tree<TKey, TValue>.Fill(Tree<TKey, TValue>.FindOrAppend(handle, key), value);
         }
-
-        public void Discard(KeyValuePair<TKey, TValue> item) =>
-            new OwnedPair<TKey, TValue>(item.Key, item.Value).Dispose();
     }
 }

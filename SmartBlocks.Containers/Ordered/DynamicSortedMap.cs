@@ -46,9 +46,7 @@ public readonly unsafe partial struct DynamicSortedMap<TKey, TValue> : IReadOnly
 
     internal Handle Handle => _handle;
 
-    /// <summary>Reads the value of a key, or stores one as <see cref="TrySet"/> does.</summary>
-    /// <exception cref="KeyNotFoundException">The key that is read is missing.</exception>
-    /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
+    /// <inheritdoc cref="DynamicMap{TKey, TValue}.this[TKey]"/>
     [Does(Effect.Set | Effect.Grow)]
     public TValue this[TKey key]
     {
@@ -64,9 +62,7 @@ public readonly unsafe partial struct DynamicSortedMap<TKey, TValue> : IReadOnly
         set => Set(key, value);
     }
 
-    /// <summary>Adds an entry.</summary>
-    /// <exception cref="ArgumentException">The key is already there.</exception>
-    /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
+    /// <inheritdoc cref="DynamicMap{TKey, TValue}.Add"/>
     [Does(Effect.Add)]
     public void Add(TKey key, TValue value) => Tree<TKey, TValue>.Fill(FindOrAdd(key, orThrow: true), value);
 
@@ -77,14 +73,10 @@ public readonly unsafe partial struct DynamicSortedMap<TKey, TValue> : IReadOnly
     public bool TryAdd(TKey key, TValue value, out bool exists) =>
         Tree<TKey, TValue>.TryFill(FindOrAdd(key, orThrow: false), value, out exists);
 
-    /// <summary>
-    /// Adds or overwrites an entry, or returns false when out of memory. The map takes both the key and the value, and
-    /// disposes those that they replace.
-    /// </summary>
+    /// <inheritdoc cref="DynamicMap{TKey, TValue}.TrySet"/>
     public bool TrySet(TKey key, TValue value) => Tree<TKey, TValue>.TryStore(_handle, key, value, orThrow: false);
 
-    /// <summary>Is the indexer's setter, which the compiler refuses on a map that a property returns.</summary>
-    /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
+    /// <inheritdoc cref="DynamicMap{TKey, TValue}.Set"/>
     [Does(Effect.Set | Effect.Grow)]
     public void Set(TKey key, TValue value) => Tree<TKey, TValue>.TryStore(_handle, key, value, orThrow: true);
 
@@ -94,9 +86,7 @@ public readonly unsafe partial struct DynamicSortedMap<TKey, TValue> : IReadOnly
     [Does(Effect.Add | Effect.Find)]
     public ref TValue GetOrAdd(TKey key) => ref GetOrAdd(key, out _);
 
-    /// <summary>
-    /// Like <see cref="GetOrAdd(TKey)"/>. If it <paramref name="exists"/>, the key stays the caller's.
-    /// </summary>
+    /// <inheritdoc cref="DynamicMap{TKey, TValue}.GetOrAdd(TKey, out bool)"/>
     public ref TValue GetOrAdd(TKey key, out bool exists) =>
         ref Tree<TKey, TValue>.ValueOrZeroed(FindOrAdd(key, orThrow: true), out exists);
 
@@ -167,8 +157,7 @@ public readonly unsafe partial struct DynamicSortedMap<TKey, TValue> : IReadOnly
     public void CopyTo(KeyValuePair<TKey, TValue>[] array, int index) =>
         CopyTo(Fail.UnlessRoomFor(Count, array, index));
 
-    /// <summary>Makes room for <paramref name="capacity"/> entries in all, and returns the new capacity.</summary>
-    /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
+    /// <inheritdoc cref="DynamicMap{TKey, TValue}.EnsureCapacity"/>
     [Does(Effect.Reserve)]
     public long EnsureCapacity(long capacity) => Tree<TKey, TValue>.EnsureCapacity(_handle, capacity);
 

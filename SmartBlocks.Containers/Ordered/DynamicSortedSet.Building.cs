@@ -31,16 +31,13 @@ public readonly unsafe partial struct DynamicSortedSet<T>
     /// <summary>Creates a set of items, in linear time if they are sorted.</summary>
     /// <remarks>It takes them all, and disposes duplicates. If it cannot add one, they all stay yours.</remarks>
     /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
-    public static DynamicSortedSet<T> From(IAllocator allocator, T[] items, IComparer<T>? comparer = null)
-    {
-        ArgumentNullException.ThrowIfNull(items);
-        return From(allocator, new ReadOnlySpan<T>(items), comparer);
-    }
+    public static DynamicSortedSet<T> From(IAllocator allocator, T[] items, IComparer<T>? comparer = null) =>
+        From(allocator, Intake<T>.SpanOf(items), comparer);
 
     /// <inheritdoc cref="From(IAllocator, T[], IComparer{T})"/>
     public static DynamicSortedSet<T> From(
         IAllocator allocator, ReadOnlySpan<T> items, IComparer<T>? comparer = null) =>
-        new(Bulk<T, Collector>.From(New(allocator, comparer)._handle, items));
+        new(Bulk<T, Collector>.From(New(allocator, comparer)._handle, items, Tree<T, NoValue>.Empty));
 
     /// <summary>Creates a set of items, in linear time if they are sorted. It disposes duplicates.</summary>
     /// <remarks>If it fails, what it has read so far is disposed, where that is disposable.</remarks>
@@ -48,7 +45,7 @@ public readonly unsafe partial struct DynamicSortedSet<T>
     public static DynamicSortedSet<T> From(IAllocator allocator, IEnumerable<T> items, IComparer<T>? comparer = null)
     {
         ArgumentNullException.ThrowIfNull(items);
-        return new(Bulk<T, Collector>.From(New(allocator, comparer)._handle, items));
+        return new(Bulk<T, Collector>.From(New(allocator, comparer)._handle, items, Tree<T, NoValue>.Empty));
     }
 
     /// <summary>Takes all the items. It adds those that are not there yet, and disposes the others.</summary>
@@ -75,15 +72,9 @@ public readonly unsafe partial struct DynamicSortedSet<T>
 
     private readonly struct Collector : ICollector<T>
     {
-        public delegate*<Header*, void> Empty => Tree<T, NoValue>.Empty;
-
-        public bool OwnsItems => Tree<T, NoValue>.OwnsEntries;
-
         public bool Add(in Handle handle, T item) =>
             Tree<T, NoValue>.FindOrAppend(handle, item) is not { Found: true } place
-            || (OwnsItems && Owned.AreSame(KeyAt(place), item));
-
-        public void Discard(T item) => Owned.Dispose(item);
+            || (Tree<T, NoValue>.OwnsEntries && Owned.AreSame(KeyAt(place), item));
     }
 
     /// <summary>A temporary set that owns no element. It lies on the heap, to spare an arena or a budget.</summary>

@@ -10,32 +10,26 @@ public readonly unsafe partial struct DynamicSortedSet<T>
     : IReadOnlySet<T>
 #endif
 {
-    /// <summary>Adds the elements of <paramref name="other"/>.</summary>
-    /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
-    /// <exception cref="NotSupportedException">The elements are disposable, and would have two owners.</exception>
+    /// <inheritdoc cref="DynamicSet{T}.UnionWith(DynamicSet{T})"/>
     public void UnionWith(DynamicSortedSet<T> other) => Merge(this, other, removeShared: false);
 
-    /// <summary>Adds the elements of <paramref name="other"/>.</summary>
-    /// <exception cref="InsufficientMemoryException">The allocator refused; earlier elements are in.</exception>
-    /// <exception cref="NotSupportedException">The elements are disposable, and would have two owners.</exception>
+    /// <inheritdoc cref="DynamicSet{T}.UnionWith(IEnumerable{T})"/>
     public void UnionWith(IEnumerable<T> other)
     {
         Handle handle = Checked(other)._handle;
-        ThrowIfElementsAreOwned();
+        Fail.IfOwned<T>();
         foreach (T item in other)
             Tree<T, NoValue>.FindOrAppend(handle, item);
     }
 
-    /// <summary>Keeps the elements that are in just one of the two.</summary>
-    /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
-    /// <exception cref="NotSupportedException">The elements are disposable, and would have two owners.</exception>
+    /// <inheritdoc cref="DynamicSet{T}.SymmetricExceptWith(DynamicSet{T})"/>
     public void SymmetricExceptWith(DynamicSortedSet<T> other) => Merge(this, other, removeShared: true);
 
     /// <inheritdoc cref="SymmetricExceptWith(DynamicSortedSet{T})"/>
     public void SymmetricExceptWith(IEnumerable<T> other)
     {
         DynamicSortedSet<T> set = Checked(other);
-        ThrowIfElementsAreOwned();
+        Fail.IfOwned<T>();
         using DynamicSortedSet<T> distinct = From(HeapAllocator.Shared, other, set.Comparer);
         Merge(set, distinct, removeShared: true);
     }
@@ -133,22 +127,16 @@ public readonly unsafe partial struct DynamicSortedSet<T>
     public bool SetEquals(IEnumerable<T> other) =>
         IsAlike(other, out DynamicSortedSet<T> alike) ? SetEquals(alike) : Match(this, other, true) is (true, false);
 
-    private static void ThrowIfElementsAreOwned()
-    {
-        if (Core.TypeTraits<T>.IsDisposable)
-            throw Fail.TwoOwners(typeof(T));
-    }
-
     /// <summary>Whether both sets have the same order. It throws if either is dead.</summary>
     private static bool AreAlike(DynamicSortedSet<T> set, DynamicSortedSet<T> other) =>
-        Equals(Comparers.Of<object>(set._handle.Open()), Comparers.Of<object>(other._handle.Open()));
+        Comparers.AreAlike(set._handle, other._handle);
 
     private static bool AreOne(DynamicSortedSet<T> set, DynamicSortedSet<T> other) =>
         set._handle.Open() == other._handle.Open();
 
     private static void Merge(DynamicSortedSet<T> set, DynamicSortedSet<T> other, bool removeShared)
     {
-        ThrowIfElementsAreOwned();
+        Fail.IfOwned<T>();
         if (AreOne(set, other))
         {
             if (removeShared)

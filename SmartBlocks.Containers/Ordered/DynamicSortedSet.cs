@@ -44,8 +44,7 @@ public readonly unsafe partial struct DynamicSortedSet<T> : IReadOnlyCollection<
 
     internal Handle Handle => _handle;
 
-    /// <summary>Adds an element. Returns false if an equal one is there; the item then stays the caller's.</summary>
-    /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
+    /// <inheritdoc cref="DynamicSet{T}.Add"/>
     [Does(Effect.Add)]
     public bool Add(T item) => !Tree<T, NoValue>.FindOrAdd(_handle, item, orThrow: true).Found;
 
@@ -89,8 +88,7 @@ public readonly unsafe partial struct DynamicSortedSet<T> : IReadOnlyCollection<
         return array;
     }
 
-    /// <summary>Copies the elements, in order, to the start of <paramref name="destination"/>.</summary>
-    /// <exception cref="ArgumentException">They do not fit.</exception>
+    /// <inheritdoc cref="DynamicSet{T}.CopyTo"/>
     [Does(Effect.Read)]
     public void CopyTo(Span<T> destination)
     {
@@ -107,8 +105,7 @@ public readonly unsafe partial struct DynamicSortedSet<T> : IReadOnlyCollection<
     public void CopyTo(T[] array, int index, int count) =>
         CopyFirst(Fail.UnlessRoomFor(count, array, index)[..(int)Math.Min(count, Count)]);
 
-    /// <summary>Makes room for <paramref name="capacity"/> elements in all, and returns the new capacity.</summary>
-    /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
+    /// <inheritdoc cref="DynamicSet{T}.EnsureCapacity"/>
     [Does(Effect.Reserve)]
     public long EnsureCapacity(long capacity) => Tree<T, NoValue>.EnsureCapacity(_handle, capacity);
 

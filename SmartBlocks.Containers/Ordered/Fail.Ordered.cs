@@ -16,6 +16,10 @@ internal static partial class Fail
         return array.AsSpan(index);
     }
 
-    public static NotSupportedException TwoOwners(Type type) =>
-        new($"Two sets would dispose each {type.Name}. Add copies one by one.");
+    /// <summary>For an operation that would leave an element in two sets.</summary>
+    public static void IfOwned<T>() where T : unmanaged
+    {
+        if (Core.TypeTraits<T>.IsDisposable)
+            throw new NotSupportedException($"Two sets would dispose each {typeof(T).Name}. Add copies one by one.");
+    }
 }

@@ -68,6 +68,5 @@ internal static unsafe class PlainOrder<T> where T : unmanaged
     }
 #endif
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static nint Bit(bool value) => value ? 1 : 0;
 }

@@ -1,4 +1,3 @@
-using System.Runtime.ExceptionServices;
 using SmartBlocks.Containers.Ordered;
 
 namespace SmartBlocks.Containers;
@@ -7,10 +6,7 @@ namespace SmartBlocks.Containers;
 /// <remarks>As a member it would make a call with an array ambiguous before C# 14.</remarks>
 public static class SortedMapExtensions
 {
-    /// <summary>Adds entries one by one.</summary>
-    /// <remarks>If it fails, the earlier ones are in, and the one that it could not add is disposed.</remarks>
-    /// <exception cref="ArgumentException">A key is already there.</exception>
-    /// <exception cref="InsufficientMemoryException">The allocator refused.</exception>
+    /// <inheritdoc cref="MapExtensions.AddRange"/>
     public static unsafe void AddRange<TKey, TValue>(
         this DynamicSortedMap<TKey, TValue> map, IEnumerable<KeyValuePair<TKey, TValue>> entries)
         where TKey : unmanaged
@@ -36,12 +32,7 @@ public static class SortedMapExtensions
             }
             catch
             {
-                ExceptionDispatchInfo? failure = null;
-                if (!holdsKey)
-                    Owned.Dispose(key, ref failure);
-                if (!holdsValue)
-                    Owned.Dispose(value, ref failure);
-                failure?.Throw();
+                Owned.DisposeParts(key, !holdsKey, value, !holdsValue)?.Throw();
                 throw;
             }
         }

@@ -51,9 +51,7 @@ public static unsafe partial class SortedTextExtensions
         where TValue : unmanaged =>
         ref Tree<Utf8String, TValue>.ValueOrZeroed(TextTree<TValue>.FindOrAdd(map.Handle, key, false), out exists);
 
-    /// <summary>Adds an entry.</summary>
-    /// <exception cref="ArgumentException">The key is already there.</exception>
-    /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
+    /// <inheritdoc cref="DynamicMap{TKey, TValue}.Add"/>
     public static void Add<TValue>(
         this DynamicSortedMap<Utf8String, TValue> map, scoped ReadOnlySpan<byte> key, TValue value)
         where TValue : unmanaged =>

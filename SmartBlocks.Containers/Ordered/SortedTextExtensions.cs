@@ -46,9 +46,7 @@ public static partial class SortedTextExtensions
         this DynamicSortedMap<Utf8String, TValue> map, string key, out bool exists)
         where TValue : unmanaged => ref map.GetOrAddOrNullRef(Fail.UnlessNull(key), out exists);
 
-    /// <summary>Adds an entry.</summary>
-    /// <exception cref="ArgumentException">The key is already there.</exception>
-    /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
+    /// <inheritdoc cref="DynamicMap{TKey, TValue}.Add"/>
     public static void Add<TValue>(this DynamicSortedMap<Utf8String, TValue> map, string key, TValue value)
         where TValue : unmanaged => map.Add(Fail.UnlessNull(key), value);
 

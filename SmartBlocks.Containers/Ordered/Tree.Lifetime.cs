@@ -6,11 +6,7 @@ namespace SmartBlocks.Containers.Ordered;
 // The tree as a whole: creating it, reserving room in it and emptying it.
 internal static unsafe partial class Tree<TKey, TValue>
 {
-    public static bool OwnsEntries
-    {
-        [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        get => TypeTraits<TKey>.IsDisposable || TypeTraits<TValue>.IsDisposable;
-    }
+    public static bool OwnsEntries => TypeTraits<TKey>.IsDisposable || TypeTraits<TValue>.IsDisposable;
 
     /// <summary>What <see cref="Handle.Dispose"/> takes.</summary>
     public static delegate*<Header*, void> Empty => OwnsEntries ? &DisposeEntries : null;
@@ -27,10 +23,9 @@ internal static unsafe partial class Tree<TKey, TValue>
         }
 
         Kind kind = HasValues ? Kind.DynamicSortedMap : Kind.DynamicSortedSet;
-        if (comparer is null && capacity == 0 && orThrow)
-            return Handle.New(allocator, kind);
-        Handle.TryNew(allocator, kind, comparer, capacity, &TryReserve, orThrow, out Handle handle);
-        return handle;
+        return comparer is null && capacity == 0 && orThrow
+            ? Handle.New(allocator, kind)
+            : Handle.New(allocator, kind, comparer, capacity, &TryReserve, orThrow);
     }
 
     public static long CapacityOf(in Handle handle) => Math.Max(TreeHeader.Of(handle)->Capacity, handle.Open()->Count);

@@ -148,7 +148,6 @@ internal static unsafe class BitWords
             values[at] = ((words[at >> 6] >> at) & 1) != 0;
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static Vector<ulong> Load(ulong* words) => Unsafe.ReadUnaligned<Vector<ulong>>(words);
 
     /// <summary>Adds two bits to a digit in every position, and returns the carries.</summary>

@@ -111,13 +111,8 @@ public readonly unsafe partial struct DynamicBitSet : IReadOnlyList<bool>, IDisp
         new(Sequence<ulong>.WithCapacity(allocator, Kind.DynamicBitSet, WordsFor(capacity)));
 
     /// <summary>Like <see cref="WithCapacity"/>, but returns false when out of memory.</summary>
-    public static bool TryWithCapacity(IAllocator allocator, long capacity, out DynamicBitSet bits)
-    {
-        bool created = Sequence<ulong>.TryNew(
-            allocator, Kind.DynamicBitSet, WordsFor(capacity), orThrow: false, out Handle handle);
-        bits = new(handle);
-        return created;
-    }
+    public static bool TryWithCapacity(IAllocator allocator, long capacity, out DynamicBitSet bits) =>
+        (bits = new(Sequence<ulong>.WithCapacity(allocator, Kind.DynamicBitSet, WordsFor(capacity), false))).IsAlive;
 
     /// <summary>Reads the bit at <paramref name="index"/>.</summary>
     [Does(Effect.Read)]

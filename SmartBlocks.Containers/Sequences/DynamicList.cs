@@ -105,12 +105,8 @@ public readonly unsafe partial struct DynamicList<T> : IReadOnlyList<T>, IDispos
         new(Sequence<T>.WithCapacity(allocator, Kind.DynamicList, capacity));
 
     /// <summary>Like <see cref="WithCapacity"/>, but returns false when out of memory.</summary>
-    public static bool TryWithCapacity(IAllocator allocator, long capacity, out DynamicList<T> list)
-    {
-        bool created = Sequence<T>.TryNew(allocator, Kind.DynamicList, capacity, orThrow: false, out Handle handle);
-        list = new(handle);
-        return created;
-    }
+    public static bool TryWithCapacity(IAllocator allocator, long capacity, out DynamicList<T> list) =>
+        (list = new(Sequence<T>.WithCapacity(allocator, Kind.DynamicList, capacity, orThrow: false))).IsAlive;
 
     /// <summary>Creates a list of the given elements, in order.</summary>
     /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
@@ -229,12 +225,7 @@ public readonly unsafe partial struct DynamicList<T> : IReadOnlyList<T>, IDispos
     public void CopyTo(Span<T> destination) => Sequence<T>.CopyTo(_handle, destination);
 
     /// <summary>Copies the elements into <paramref name="array"/>, from <paramref name="arrayIndex"/> on.</summary>
-    public void CopyTo(T[] array, int arrayIndex)
-    {
-        ArgumentNullException.ThrowIfNull(array);
-        Fail.UnlessInRange(arrayIndex, Count, array.Length);
-        Span.CopyTo(array.AsSpan(arrayIndex));
-    }
+    public void CopyTo(T[] array, int arrayIndex) => CopyTo(Fail.UnlessRoomFor(Count, array, arrayIndex));
 
     /// <summary>The elements in a new array.</summary>
     [Does(Effect.Read)]

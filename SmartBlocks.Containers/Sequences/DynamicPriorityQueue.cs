@@ -217,8 +217,7 @@ public readonly unsafe partial struct DynamicPriorityQueue<TElement, TPriority> 
         return found;
     }
 
-    /// <summary>Makes room for <paramref name="capacity"/> elements in all, and returns the new capacity.</summary>
-    /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
+    /// <inheritdoc cref="DynamicSet{T}.EnsureCapacity"/>
     [Does(Effect.Reserve)]
     public long EnsureCapacity(long capacity) => Sequence.EnsureCapacity(_handle, capacity, Element);
 

@@ -80,12 +80,8 @@ public readonly unsafe partial struct DynamicQueue<T> : IReadOnlyList<T>, IDispo
         new(Ring<T>.Of(Sequence<T>.WithCapacity(allocator, Kind.DynamicQueue, capacity)));
 
     /// <summary>Like <see cref="WithCapacity"/>, but returns false when out of memory.</summary>
-    public static bool TryWithCapacity(IAllocator allocator, long capacity, out DynamicQueue<T> queue)
-    {
-        bool created = Sequence<T>.TryNew(allocator, Kind.DynamicQueue, capacity, orThrow: false, out Handle handle);
-        queue = new(Ring<T>.Of(handle));
-        return created;
-    }
+    public static bool TryWithCapacity(IAllocator allocator, long capacity, out DynamicQueue<T> queue) =>
+        (queue = new(Ring<T>.Of(Sequence<T>.WithCapacity(allocator, Kind.DynamicQueue, capacity, false)))).IsAlive;
 
     /// <summary>Creates a queue of the given elements, the first at the front.</summary>
     /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
@@ -206,8 +202,7 @@ public readonly unsafe partial struct DynamicQueue<T> : IReadOnlyList<T>, IDispo
         return array;
     }
 
-    /// <summary>Makes room for <paramref name="capacity"/> elements in all, and returns the new capacity.</summary>
-    /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
+    /// <inheritdoc cref="DynamicSet{T}.EnsureCapacity"/>
     [Does(Effect.Reserve)]
     public long EnsureCapacity(long capacity) => Ring<T>.EnsureCapacity(_handle, capacity);
 

@@ -90,12 +90,8 @@ public readonly unsafe partial struct DynamicStack<T> : IReadOnlyCollection<T>, 
         new(Sequence<T>.WithCapacity(allocator, Kind.DynamicStack, capacity));
 
     /// <summary>Like <see cref="WithCapacity"/>, but returns false when out of memory.</summary>
-    public static bool TryWithCapacity(IAllocator allocator, long capacity, out DynamicStack<T> stack)
-    {
-        bool created = Sequence<T>.TryNew(allocator, Kind.DynamicStack, capacity, orThrow: false, out Handle handle);
-        stack = new(handle);
-        return created;
-    }
+    public static bool TryWithCapacity(IAllocator allocator, long capacity, out DynamicStack<T> stack) =>
+        (stack = new(Sequence<T>.WithCapacity(allocator, Kind.DynamicStack, capacity, orThrow: false))).IsAlive;
 
     /// <summary>Creates a stack of the given elements, the last on top.</summary>
     /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
@@ -197,8 +193,7 @@ public readonly unsafe partial struct DynamicStack<T> : IReadOnlyCollection<T>, 
         return array;
     }
 
-    /// <summary>Makes room for <paramref name="capacity"/> elements in all, and returns the new capacity.</summary>
-    /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
+    /// <inheritdoc cref="DynamicSet{T}.EnsureCapacity"/>
     [Does(Effect.Reserve)]
     public long EnsureCapacity(long capacity) => Sequence<T>.EnsureCapacity(_handle, capacity);
 

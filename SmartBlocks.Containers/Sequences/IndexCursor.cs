@@ -1,17 +1,11 @@
 namespace SmartBlocks.Containers.Storage;
 
 /// <summary>The state of an enumerator that counts through a container's elements.</summary>
-internal unsafe struct IndexCursor
+[method: MethodImpl(MethodImplOptions.AggressiveInlining)]
+internal unsafe struct IndexCursor(Handle handle)
 {
-    private readonly Guard _guard;
-    private long _index;
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public IndexCursor(Handle handle)
-    {
-        _guard = new Guard(handle);
-        _index = -1;
-    }
+    private readonly Guard _guard = new(handle);
+    private long _index = -1;
 
     /// <summary>How many elements come before the current one.</summary>
     public readonly long Index

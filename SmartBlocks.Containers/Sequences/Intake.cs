@@ -1,13 +1,14 @@
 namespace SmartBlocks.Containers.Storage;
 
 /// <summary>Reads an enumerable, which is user code and may do anything, by the shortest way that it allows.</summary>
-internal static class Intake<T> where T : unmanaged
+internal static unsafe class Intake<T> where T : unmanaged
 {
     /// <summary>A new sequence of the items. A failure disposes it, with the items that it has taken.</summary>
     public static Handle New(IAllocator allocator, Kind kind, IEnumerable<T> items) =>
         TryGetSpan(items, out ReadOnlySpan<T> span)
             ? Sequence<T>.Copy(allocator, kind, span)
-            : Bulk<T, Sequence<T>>.From(Sequence<T>.WithCapacity(allocator, kind, KnownCount(items)), items);
+            : Bulk<T, Sequence<T>>.From(
+                Sequence<T>.WithCapacity(allocator, kind, KnownCount(items)), items, Sequence<T>.Empty);
 
     /// <summary>The elements of an array, which must not be null.</summary>
     public static ReadOnlySpan<T> SpanOf(T[] items, [CallerArgumentExpression(nameof(items))] string? name = null) =>

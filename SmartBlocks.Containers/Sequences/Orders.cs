@@ -11,37 +11,6 @@ internal interface IOrder<T> where T : unmanaged
     int Compare(T left, T right);
 }
 
-/// <summary>The default order of numbers and enums, without a branch for the common types.</summary>
-internal readonly struct ScalarOrder<T> : IOrder<T> where T : unmanaged
-{
-    public bool RunsUserCode => false;
-
-    public int Compare(T left, T right) => Comparer<T>.Default.Compare(left, right);
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public bool IsLess(T left, T right)
-    {
-        if (typeof(T) == typeof(int))
-            return As<int>(left) < As<int>(right);
-        if (typeof(T) == typeof(long))
-            return As<long>(left) < As<long>(right);
-        if (typeof(T) == typeof(uint))
-            return As<uint>(left) < As<uint>(right);
-        if (typeof(T) == typeof(ulong))
-            return As<ulong>(left) < As<ulong>(right);
-
-        // NaN comes before every number.
-        if (typeof(T) == typeof(double))
-            return !(As<double>(left) >= As<double>(right)) & !double.IsNaN(As<double>(right));
-        if (typeof(T) == typeof(float))
-            return !(As<float>(left) >= As<float>(right)) & !float.IsNaN(As<float>(right));
-        return Comparer<T>.Default.Compare(left, right) < 0;
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static TNumber As<TNumber>(T value) => Unsafe.As<T, TNumber>(ref value);
-}
-
 /// <summary>The type's own order. It throws if that changed or killed the container, as those below do.</summary>
 internal readonly struct OwnOrder<T>(Guard guard) : IOrder<T> where T : unmanaged
 {
@@ -81,6 +50,5 @@ internal readonly struct ComparisonOrder<T>(Guard guard, Comparison<T> compariso
 internal static class OrderExtensions
 {
     /// <summary>1 or 0, without a branch.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static long ToBit(this bool value) => Unsafe.As<bool, byte>(ref value);
 }

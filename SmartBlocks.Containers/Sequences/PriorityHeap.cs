@@ -11,17 +11,9 @@ namespace SmartBlocks.Containers.Storage;
 /// </remarks>
 internal static unsafe class PriorityHeap<TElement, TPriority> where TElement : unmanaged where TPriority : unmanaged
 {
-    public static bool Owns
-    {
-        [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        get => TypeTraits<TElement>.IsDisposable || TypeTraits<TPriority>.IsDisposable;
-    }
+    public static bool Owns => TypeTraits<TElement>.IsDisposable || TypeTraits<TPriority>.IsDisposable;
 
-    public static delegate*<Header*, void> Empty
-    {
-        [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        get => Owns ? &Sequence<Node>.DisposeAll : null;
-    }
+    public static delegate*<Header*, void> Empty => Owns ? &Sequence<Node>.DisposeAll : null;
 
     public static Element Element
     {
@@ -76,6 +68,16 @@ internal static unsafe class PriorityHeap<TElement, TPriority> where TElement : 
         header->Count = items.Length;
         AssertInOrder(header);
         return true;
+    }
+
+    /// <summary>Adds a node that nobody else may hold, and disposes it if it is not stored.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static void Take(in Handle handle, Node node)
+    {
+        if (Owns)
+            Bulk<Node, Collector>.Take(handle, node);
+        else
+            TryAdd(handle, node, orThrow: true);
     }
 
     public static bool TryMakeRoom(in Handle handle, long more, bool orThrow) =>
@@ -174,7 +176,6 @@ internal static unsafe class PriorityHeap<TElement, TPriority> where TElement : 
     private static ComparerOrder<TPriority> OrderOf(in Handle handle) =>
         new(new(handle), Comparers.Of<IComparer<TPriority>>(handle.Open()));
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static long Parent(long index) => (index - 1) >> 2;
 
     // Under any other order, the check would make comparisons that user code could see.
@@ -285,15 +286,8 @@ internal static unsafe class PriorityHeap<TElement, TPriority> where TElement : 
         public void Dispose() => new OwnedPair<TElement, TPriority>(Element, Priority).Dispose();
     }
 
-    public readonly struct Collector : ICollector<(TElement, TPriority)>
+    private readonly struct Collector : ICollector<Node>
     {
-        public delegate*<Header*, void> Empty => PriorityHeap<TElement, TPriority>.Empty;
-
-        public bool OwnsItems => Owns;
-
-        public bool Add(in Handle handle, (TElement, TPriority) item) =>
-            TryAdd(handle, new(item.Item1, item.Item2), orThrow: true);
-
-        public void Discard((TElement, TPriority) item) => new Node(item.Item1, item.Item2).Dispose();
+        public bool Add(in Handle handle, Node item) => TryAdd(handle, item, orThrow: true);
     }
 }

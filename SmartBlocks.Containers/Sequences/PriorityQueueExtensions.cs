@@ -27,9 +27,13 @@ public static class PriorityQueueExtensions
         long known = Intake<(TElement, TPriority)>.KnownCount(items);
         queue.EnsureCapacity(queue.Count + known);
         if (queue.IsEmpty)
+        {
             Gather(queue, items);
-        else
-            Bulk<(TElement, TPriority), PriorityHeap<TElement, TPriority>.Collector>.Add(queue.Handle, items);
+            return;
+        }
+
+        foreach ((TElement element, TPriority priority) in items)
+            PriorityHeap<TElement, TPriority>.Take(queue.Handle, new(element, priority));
     }
 
     /// <summary>Adds elements that share one priority.</summary>
@@ -45,10 +49,7 @@ public static class PriorityQueueExtensions
         long known = Intake<TElement>.KnownCount(elements);
         queue.EnsureCapacity(queue.Count + known);
         foreach (TElement element in elements)
-        {
-            Bulk<(TElement, TPriority), PriorityHeap<TElement, TPriority>.Collector>.Take(
-                queue.Handle, (element, priority));
-        }
+            PriorityHeap<TElement, TPriority>.Take(queue.Handle, new(element, priority));
     }
 
     // The items are put in order together, and the queue must be whole while their source runs. So they wait in a list.
@@ -60,7 +61,6 @@ public static class PriorityQueueExtensions
         where TPriority : unmanaged
     {
         using var list = DynamicList<(TElement, TPriority)>.New(SystemAllocator.Shared);
-        PriorityHeap<TElement, TPriority>.Collector collector = default;
         long before = 0;
         try
         {
@@ -73,7 +73,7 @@ public static class PriorityQueueExtensions
                 }
                 catch
                 {
-                    collector.Discard(item);
+                    Discard(item);
                     throw;
                 }
             }
@@ -84,8 +84,11 @@ public static class PriorityQueueExtensions
         catch when (before == 0 || queue.IsAlive)
         {
             // The queue took some only if the source had added to it meanwhile.
-            Failures.ForEach(list.Skip(before == 0 ? 0 : (int)(queue.Count - before)), collector.Discard);
+            Failures.ForEach(list.Skip(before == 0 ? 0 : (int)(queue.Count - before)), Discard);
             throw;
         }
+
+        static void Discard((TElement, TPriority) item) =>
+            new OwnedPair<TElement, TPriority>(item.Item1, item.Item2).Dispose();
     }
 }

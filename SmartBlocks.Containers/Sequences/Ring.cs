@@ -39,22 +39,12 @@ internal struct RingHeader
 /// <summary>Elements from slot <see cref="RingHeader.Front"/> on, wrapping round the end of the buffer.</summary>
 internal readonly unsafe struct Ring<T> : ICollector<T> where T : unmanaged
 {
-    public static delegate*<Header*, void> Empty
-    {
-        [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        get => TypeTraits<T>.IsDisposable ? &DisposeAll : null;
-    }
-
-    delegate*<Header*, void> ICollector<T>.Empty => Empty;
-
-    bool ICollector<T>.OwnsItems => TypeTraits<T>.IsDisposable;
+    public static delegate*<Header*, void> Empty => TypeTraits<T>.IsDisposable ? &DisposeAll : null;
 
     private static Element Element => new(sizeof(T), Layout.AlignmentOf<T>(), Empty);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     bool ICollector<T>.Add(in Handle handle, T item) => TryAdd(handle, item, atFront: false, orThrow: true);
-
-    void ICollector<T>.Discard(T item) => Owned.Dispose(item);
 
     /// <summary>Makes a ring of a new sequence, unless that is the default value.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

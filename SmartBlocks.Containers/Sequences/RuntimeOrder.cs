@@ -35,7 +35,7 @@ internal readonly struct RuntimeOrder<T> : IOrder<T> where T : unmanaged
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public bool IsLess(T left, T right) =>
-        TypeTraits<T>.IsScalar ? default(ScalarOrder<T>).IsLess(left, right) : IsOtherLess(left, right);
+        TypeTraits<T>.IsScalar ? IsScalarLess(left, right) : IsOtherLess(left, right);
 
     private static bool IsPlain(Type type)
     {
@@ -48,6 +48,27 @@ internal readonly struct RuntimeOrder<T> : IOrder<T> where T : unmanaged
         Type open = type.GetGenericTypeDefinition();
         return (open == typeof(ValueTuple<,>) || open == typeof(ValueTuple<,,>) || open == typeof(ValueTuple<,,,>))
             && Array.TrueForAll(type.GetGenericArguments(), IsPlain);
+    }
+
+    /// <summary>The order of numbers and enums.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static bool IsScalarLess(T left, T right)
+    {
+        if (typeof(T) == typeof(int))
+            return As<int>(left) < As<int>(right);
+        if (typeof(T) == typeof(long))
+            return As<long>(left) < As<long>(right);
+        if (typeof(T) == typeof(uint))
+            return As<uint>(left) < As<uint>(right);
+        if (typeof(T) == typeof(ulong))
+            return As<ulong>(left) < As<ulong>(right);
+
+        // NaN comes before every number.
+        if (typeof(T) == typeof(double))
+            return !(As<double>(left) >= As<double>(right)) & !double.IsNaN(As<double>(right));
+        if (typeof(T) == typeof(float))
+            return !(As<float>(left) >= As<float>(right)) & !float.IsNaN(As<float>(right));
+        return Comparer<T>.Default.Compare(left, right) < 0;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -75,9 +96,9 @@ internal readonly struct RuntimeOrder<T> : IOrder<T> where T : unmanaged
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static bool IsPairLess<TFirst, TSecond>((TFirst, TSecond) left, (TFirst, TSecond) right)
         where TFirst : unmanaged where TSecond : unmanaged =>
-        default(ScalarOrder<TFirst>).IsLess(left.Item1, right.Item1)
-        | (!default(ScalarOrder<TFirst>).IsLess(right.Item1, left.Item1)
-            & default(ScalarOrder<TSecond>).IsLess(left.Item2, right.Item2));
+        RuntimeOrder<TFirst>.IsScalarLess(left.Item1, right.Item1)
+        | (!RuntimeOrder<TFirst>.IsScalarLess(right.Item1, left.Item1)
+            & RuntimeOrder<TSecond>.IsScalarLess(left.Item2, right.Item2));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static long Join((int High, int Low) pair) => ((long)pair.High << 32) | (uint)(pair.Low ^ int.MinValue);
@@ -94,6 +115,5 @@ internal readonly struct RuntimeOrder<T> : IOrder<T> where T : unmanaged
             : (front, back);
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static TOther As<TOther>(T value) => Unsafe.As<T, TOther>(ref value);
 }

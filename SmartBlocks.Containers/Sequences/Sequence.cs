@@ -4,28 +4,17 @@ using SmartBlocks.Core;
 namespace SmartBlocks.Containers.Storage;
 
 /// <summary>What the code that is shared by all sequences needs to know of their elements.</summary>
-internal readonly unsafe struct Element
+[method: MethodImpl(MethodImplOptions.AggressiveInlining)]
+internal readonly unsafe struct Element(int size, int alignment, delegate*<Header*, void> empty)
 {
-    public readonly int Size;
-    public readonly int Alignment;
+    public readonly int Size = size;
+    public readonly int Alignment = Math.Max(alignment, sizeof(long));
 
     // Mono's JIT overflows its stack on a field that is a function pointer.
-    private readonly void* _empty;
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public Element(int size, int alignment, delegate*<Header*, void> empty)
-    {
-        Size = size;
-        Alignment = Math.Max(alignment, sizeof(long));
-        _empty = empty;
-    }
+    private readonly void* _empty = empty;
 
     /// <summary>As for <see cref="Handle.Dispose"/>.</summary>
-    public delegate*<Header*, void> Empty
-    {
-        [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        get => (delegate*<Header*, void>)_empty;
-    }
+    public delegate*<Header*, void> Empty => (delegate*<Header*, void>)_empty;
 
     /// <summary>The bytes of as many elements as fit in a header.</summary>
     public int InlineSize
@@ -224,15 +213,10 @@ internal static unsafe class Sequence
     /// <summary>Gives a new sequence its buffer, or else frees it.</summary>
     private static bool TryGiveFirstBuffer(Handle handle, Layout layout, bool orThrow, bool zeroed)
     {
-        bool served = false;
-        try
-        {
-            return served = Handle.TryResize(handle, layout, null, orThrow, zeroed);
-        }
-        finally
-        {
-            if (!served)
-                Handle.Abandon(handle);
-        }
+        using var unfinished = new Unfinished(handle);
+        bool served = Handle.TryResize(handle, layout, null, orThrow, zeroed);
+        if (served)
+            unfinished.HandOn();
+        return served;
     }
 }

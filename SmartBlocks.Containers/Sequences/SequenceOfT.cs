@@ -20,24 +20,15 @@ internal readonly unsafe partial struct Sequence<T> : ICollector<T> where T : un
         get => TypeTraits<T>.IsDisposable ? &DisposeAll : null;
     }
 
-    delegate*<Header*, void> ICollector<T>.Empty => Empty;
-
-    bool ICollector<T>.OwnsItems => TypeTraits<T>.IsDisposable;
-
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     bool ICollector<T>.Add(in Handle handle, T item) => TryAdd(handle, item, orThrow: true);
 
-    void ICollector<T>.Discard(T item) => Owned.Dispose(item);
-
     public static void DisposeAll(Header* copy) => Owned.DisposeRange<T>(copy->Buffer, 0, copy->Count);
 
-    public static bool TryNew(IAllocator allocator, Kind kind, long capacity, bool orThrow, out Handle handle) =>
-        Sequence.TryNew(allocator, kind, capacity, Element, orThrow, out handle);
-
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Handle WithCapacity(IAllocator allocator, Kind kind, long capacity)
+    public static Handle WithCapacity(IAllocator allocator, Kind kind, long capacity, bool orThrow = true)
     {
-        Sequence.TryNew(allocator, kind, capacity, Element, orThrow: true, out Handle handle);
+        Sequence.TryNew(allocator, kind, capacity, Element, orThrow, out Handle handle);
         return handle.Copy();
     }
 
@@ -270,8 +261,6 @@ internal readonly unsafe partial struct Sequence<T> : ICollector<T> where T : un
         Truncate(handle, kept);
         return guard.Count - kept;
     }
-
-    public static void Clear(in Handle handle) => Sequence.Clear(handle, Empty);
 
     public static bool TryResize(Handle handle, long count, bool orThrow)
     {

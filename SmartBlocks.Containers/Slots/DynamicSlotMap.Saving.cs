@@ -34,21 +34,14 @@ public readonly unsafe partial struct DynamicSlotMap<T>
         for (int i = 0; i < all.Length; i++)
             all[i] = BinaryPrimitives.ReadUInt64LittleEndian(keys[(SavedHeader + (i * sizeof(ulong)))..]);
         DynamicSlotMap<T> map = New(allocator);
-        try
-        {
-            SlotStore<T>.Restore(
-                map._handle,
-                BinaryPrimitives.ReadUInt32LittleEndian(keys[4..]),
-                all[..values.Length],
-                all[values.Length..],
-                MemoryMarshal.CreateSpan(ref MemoryMarshal.GetReference(values), values.Length));
-            return map;
-        }
-        catch
-        {
-            Handle.Abandon(map._handle);
-            throw;
-        }
+        using var unfinished = new Unfinished(map._handle);
+        SlotStore<T>.Restore(
+            map._handle,
+            BinaryPrimitives.ReadUInt32LittleEndian(keys[4..]),
+            all[..values.Length],
+            all[values.Length..],
+            MemoryMarshal.CreateSpan(ref MemoryMarshal.GetReference(values), values.Length));
+        return new(unfinished.HandOn());
     }
 
     /// <summary>All that <see cref="Load"/> needs besides the values: 16 bytes, and 8 for each slot used.</summary>

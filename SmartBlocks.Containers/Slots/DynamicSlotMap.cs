@@ -165,11 +165,8 @@ public readonly unsafe partial struct DynamicSlotMap<T> : IReadOnlyDictionary<Sl
 
     bool IReadOnlyDictionary<SlotKey<T>, T>.TryGetValue(SlotKey<T> key, out T value) => TryGet(key, out value);
 
-    private static DynamicSlotMap<T> Create(IAllocator allocator, long capacity, bool orThrow)
-    {
-        Handle.TryNew(allocator, Kind.DynamicSlotMap, null, capacity, &SlotStore<T>.TryReserve, orThrow, out var made);
-        return new(made);
-    }
+    private static DynamicSlotMap<T> Create(IAllocator allocator, long capacity, bool orThrow) =>
+        new(Handle.New(allocator, Kind.DynamicSlotMap, null, capacity, &SlotStore<T>.TryReserve, orThrow));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static bool TryRead(SlotStore<T>.Slot* slot, out T value)

@@ -200,7 +200,6 @@ internal static unsafe partial class SlotStore<T> where T : unmanaged
     }
 
     /// <summary>Each entry is where slot 0 would lie if the chunk reached that far down.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static Slot** TableOf(SlotDirectory* directory) => (Slot**)(directory + 1);
 
     /// <summary>Chunks double in size up to a limit. One term or the other grows wherever a chunk begins.</summary>

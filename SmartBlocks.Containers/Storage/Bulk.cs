@@ -7,20 +7,11 @@ namespace SmartBlocks.Containers.Storage;
 /// <summary>How a kind of container takes one item of many. Implemented by empty structs.</summary>
 internal unsafe interface ICollector<T> where T : unmanaged
 {
-    /// <summary>As for <see cref="Handle.Dispose"/>.</summary>
-    delegate*<Header*, void> Empty { get; }
-
-    /// <summary>Whether an item has a disposable part.</summary>
-    bool OwnsItems { get; }
-
     /// <summary>
     /// Stores the item, or throws. False means that it was left out as a duplicate, and has no owner: the container has
     /// an equal one, but not the very same.
     /// </summary>
     bool Add(in Handle handle, T item);
-
-    /// <summary>Disposes the parts of an item.</summary>
-    void Discard(T item);
 }
 
 /// <summary>Who owns the items of an operation that adds many.</summary>
@@ -32,44 +23,29 @@ internal unsafe interface ICollector<T> where T : unmanaged
 internal static unsafe class Bulk<T, TCollector> where T : unmanaged where TCollector : struct, ICollector<T>
 {
     /// <summary>Fills a new container and returns it. A failure frees it, and disposes no item.</summary>
-    public static Handle From(Handle handle, ReadOnlySpan<T> items)
+    public static Handle From(Handle handle, ReadOnlySpan<T> items, delegate*<Header*, void> empty)
     {
         List<T>? duplicates = null;
-        bool isFilled = false;
-        try
+        using var unfilled = new Unfinished(handle);
+        foreach (T item in Writable(items))
         {
-            foreach (T item in Writable(items))
-            {
-                if (!default(TCollector).Add(handle, item) && default(TCollector).OwnsItems)
-                    (duplicates ??= []).Add(item);
-            }
+            if (!default(TCollector).Add(handle, item) && TypeTraits<T>.IsDisposable)
+                (duplicates ??= []).Add(item);
+        }
 
-            isFilled = true;
-            if (duplicates is not null)
-                Failures.ForEach(duplicates, static item => default(TCollector).Discard(item));
-            return handle;
-        }
-        catch
-        {
-            // Once a duplicate has been disposed, the items cannot all go back to the caller.
-            Handle.Abandon(handle, isFilled ? default(TCollector).Empty : null);
-            throw;
-        }
+        // Once a duplicate has been disposed, the items cannot all go back to the caller.
+        using var filled = new Unfinished(unfilled.HandOn(), empty);
+        if (duplicates is not null)
+            Failures.ForEach(duplicates, Owned.Dispose);
+        return filled.HandOn();
     }
 
     /// <summary>Fills a new container and returns it. A failure disposes it, with every item that was read.</summary>
-    public static Handle From(Handle handle, IEnumerable<T> items)
+    public static Handle From(Handle handle, IEnumerable<T> items, delegate*<Header*, void> empty)
     {
-        try
-        {
-            Add(handle, items);
-            return handle;
-        }
-        catch
-        {
-            Handle.Abandon(handle, default(TCollector).Empty);
-            throw;
-        }
+        using var unfinished = new Unfinished(handle, empty);
+        Add(handle, items);
+        return unfinished.HandOn();
     }
 
     /// <summary>Takes each item that it reads. What was added before a failure stays.</summary>
@@ -95,7 +71,7 @@ internal static unsafe class Bulk<T, TCollector> where T : unmanaged where TColl
         ExceptionDispatchInfo? failure = null;
         foreach (T item in Writable(items))
         {
-            if (default(TCollector).OwnsItems)
+            if (TypeTraits<T>.IsDisposable)
                 TakeOwned(handle, item, ref failure);
             else
                 default(TCollector).Add(handle, item);
@@ -108,7 +84,7 @@ internal static unsafe class Bulk<T, TCollector> where T : unmanaged where TColl
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static void Take(in Handle handle, T item)
     {
-        if (!default(TCollector).OwnsItems)
+        if (!TypeTraits<T>.IsDisposable)
         {
             default(TCollector).Add(handle, item);
             return;
@@ -131,7 +107,7 @@ internal static unsafe class Bulk<T, TCollector> where T : unmanaged where TColl
             finally
             {
                 if (!isStored)
-                    default(TCollector).Discard(item);
+                    Owned.Dispose(item);
             }
         }
         catch (Exception exception)

@@ -31,6 +31,9 @@ internal static unsafe class Comparers
     public static T? Of<T>(Header* header) where T : class =>
         NumberOf(header) == 0 ? null : Unsafe.As<T>(s_slots[NumberOf(header)].Comparer);
 
+    /// <summary>Whether two containers have the same order or equality. It throws if either is dead.</summary>
+    public static bool AreAlike(Handle one, Handle other) => Equals(Of<object>(one.Open()), Of<object>(other.Open()));
+
     /// <summary>Gives a new, empty container its comparer, which is kept for as long as the container lives.</summary>
     public static void Attach(Handle owner, object comparer)
     {

@@ -21,11 +21,8 @@ internal readonly unsafe partial struct Handle
         Free(copy, empty);
     }
 
-    /// <summary>Frees a container whose elements are someone else's. It may be dead already.</summary>
-    public static void Abandon(Handle handle) => Abandon(handle, null);
-
     /// <summary>Frees a container that the user never got. It may be dead already.</summary>
-    public static void Abandon(Handle handle, delegate*<Header*, void> empty)
+    public static void Abandon(Handle handle, delegate*<Header*, void> empty = null)
     {
         if (handle._block.IsAlive)
             Free(handle, empty);

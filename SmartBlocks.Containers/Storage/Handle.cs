@@ -92,37 +92,25 @@ internal readonly unsafe partial struct Handle
     /// <param name="kind">What it is.</param>
     /// <param name="comparer">Null for the default order or equality.</param>
     /// <param name="capacity">What <paramref name="reserve"/> is given, unless it is 0.</param>
-    /// <param name="reserve">Makes room, with the same meaning of its last argument and its result as here.</param>
-    /// <param name="orThrow">Whether a refusal throws.</param>
-    /// <param name="handle">The container, or the default value.</param>
+    /// <param name="reserve">Makes room, and returns false or throws where that is refused.</param>
+    /// <param name="orThrow">Whether a refusal throws. If not, it gives the default value.</param>
     [MethodImpl(MethodImplOptions.NoInlining)]
-    public static bool TryNew(
+    public static Handle New(
         IAllocator allocator,
         Kind kind,
         object? comparer,
         long capacity,
         delegate*<in Handle, long, bool, bool> reserve,
-        bool orThrow,
-        out Handle handle)
+        bool orThrow)
     {
         ArgumentOutOfRangeException.ThrowIfNegative(capacity);
-        if (!TryNew(allocator, kind, orThrow, out handle))
-            return false;
+        if (!TryNew(allocator, kind, orThrow, out Handle handle))
+            return default;
+
+        using var unfinished = new Unfinished(handle);
         if (comparer is not null)
             Comparers.Attach(handle, comparer);
-        bool isReady = false;
-        try
-        {
-            return isReady = capacity == 0 || reserve(handle, capacity, orThrow);
-        }
-        finally
-        {
-            if (!isReady)
-            {
-                Abandon(handle);
-                handle = default;
-            }
-        }
+        return capacity == 0 || reserve(handle, capacity, orThrow) ? unfinished.HandOn() : default;
     }
 
     /// <summary>Whether a block comes from a debug allocator, whose blocks are never quick.</summary>

@@ -24,7 +24,7 @@ public readonly unsafe partial struct DynamicString
     public bool StartsWith(ReadOnlySpan<char> value) => Utf8Match.StartsWith(Head, value);
 
     /// <inheritdoc cref="StartsWith(ReadOnlySpan{byte})"/>
-    public bool StartsWith(string value) => StartsWith(Checked(value));
+    public bool StartsWith(string value) => StartsWith(Fail.UnlessNull(value));
 
     /// <inheritdoc cref="StartsWith(ReadOnlySpan{byte})"/>
     public bool StartsWith(char value) => StartsWith(new ReadOnlySpan<char>(&value, 1));
@@ -37,7 +37,7 @@ public readonly unsafe partial struct DynamicString
     public bool EndsWith(ReadOnlySpan<char> value) => Utf8Match.EndsWith(Tail, value);
 
     /// <inheritdoc cref="EndsWith(ReadOnlySpan{byte})"/>
-    public bool EndsWith(string value) => EndsWith(Checked(value));
+    public bool EndsWith(string value) => EndsWith(Fail.UnlessNull(value));
 
     /// <inheritdoc cref="EndsWith(ReadOnlySpan{byte})"/>
     public bool EndsWith(char value) => EndsWith(new ReadOnlySpan<char>(&value, 1));
@@ -73,12 +73,6 @@ public readonly unsafe partial struct DynamicString
     /// <inheritdoc cref="IndexOf(ReadOnlySpan{byte}, long)"/>
     public long IndexOf(char value, long start = 0) => Search(value, start);
 
-    private static ReadOnlySpan<char> Checked(string value)
-    {
-        ArgumentNullException.ThrowIfNull(value);
-        return value.AsSpan();
-    }
-
     private long Search(char value, long start)
     {
         if (value >= 0x80)
@@ -89,7 +83,7 @@ public readonly unsafe partial struct DynamicString
         return Sequence<byte>.IndexOf(_handle, (byte)value, start, 1, count - start);
     }
 
-    private long Search(string value, long start) => Search(Checked(value), start);
+    private long Search(string value, long start) => Search(Fail.UnlessNull(value), start);
 
     private long Search(ReadOnlySpan<char> value, long start)
     {

@@ -104,12 +104,8 @@ public readonly unsafe partial struct DynamicString
         new(Sequence<byte>.WithCapacity(allocator, Kind.DynamicString, capacity));
 
     /// <summary>Like <see cref="WithCapacity"/>, but returns false when out of memory.</summary>
-    public static bool TryWithCapacity(IAllocator allocator, long capacity, out DynamicString text)
-    {
-        bool created = Sequence<byte>.TryNew(allocator, Kind.DynamicString, capacity, false, out Handle handle);
-        text = new(handle);
-        return created;
-    }
+    public static bool TryWithCapacity(IAllocator allocator, long capacity, out DynamicString text) =>
+        (text = new(Sequence<byte>.WithCapacity(allocator, Kind.DynamicString, capacity, orThrow: false))).IsAlive;
 
     /// <summary>Creates a string with a copy of <paramref name="utf8"/>.</summary>
     /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
@@ -177,18 +173,12 @@ public readonly unsafe partial struct DynamicString
     /// <exception cref="ArgumentException"><paramref name="oldValue"/> is empty.</exception>
     /// <exception cref="InsufficientMemoryException">The allocator refused; nothing changed.</exception>
     [Does(Effect.Grow)]
-    public void Replace(string oldValue, string? newValue)
-    {
-        ArgumentNullException.ThrowIfNull(oldValue);
-        Utf8Edits.TryReplace(_handle, oldValue.AsSpan(), newValue.AsSpan(), orThrow: true);
-    }
+    public void Replace(string oldValue, string? newValue) =>
+        Utf8Edits.TryReplace(_handle, Fail.UnlessNull(oldValue), newValue.AsSpan(), orThrow: true);
 
     /// <summary>Like <see cref="Replace(string, string)"/>, but returns false when out of memory.</summary>
-    public bool TryReplace(string oldValue, string? newValue)
-    {
-        ArgumentNullException.ThrowIfNull(oldValue);
-        return Utf8Edits.TryReplace(_handle, oldValue.AsSpan(), newValue.AsSpan(), orThrow: false);
-    }
+    public bool TryReplace(string oldValue, string? newValue) =>
+        Utf8Edits.TryReplace(_handle, Fail.UnlessNull(oldValue), newValue.AsSpan(), orThrow: false);
 
     /// <summary>Replaces every occurrence, from the left. The bytes may be the string's own.</summary>
     /// <exception cref="ArgumentException"><paramref name="oldValue"/> is empty.</exception>

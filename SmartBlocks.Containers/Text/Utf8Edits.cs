@@ -37,7 +37,7 @@ internal static unsafe class Utf8Edits
     public static void Clear(in Handle handle)
     {
         Utf8Tail.Remember(handle.Open(), default);
-        Sequence<byte>.Clear(handle);
+        Sequence.Clear(handle, null);
     }
 
     public static void TrimExcess(Handle handle)

@@ -49,14 +49,6 @@ public readonly unsafe partial struct Utf8String
     /// <exception cref="InsufficientMemoryException">The allocator refused, or the text is too long.</exception>
     public Utf8String ToLowerInvariant(IAllocator allocator) => ChangeCase(allocator, 'A');
 
-    /// <summary>Changes the case of those among eight ASCII bytes that lie in the alphabet from a letter on.</summary>
-    private static ulong FlipCase(ulong bytes, char first)
-    {
-        const ulong Each = 0x0101_0101_0101_0101;
-        ulong fromFirst = bytes + (Each * (0x80u - first)), pastLast = bytes + (Each * (0x80u - 26 - first));
-        return bytes ^ ((fromFirst & ~pastLast & (Each * 0x80)) >> 2);
-    }
-
     private static Utf8String ChangeCaseOfAny(IAllocator allocator, ReadOnlySpan<byte> utf8, bool toUpper)
     {
         char[]? rented = utf8.Length > StackChars ? ArrayPool<char>.Shared.Rent(utf8.Length) : null;
@@ -78,8 +70,7 @@ public readonly unsafe partial struct Utf8String
     {
         ShortText text = Words;
         return text.IsAscii && FitsInline(allocator, text.Length)
-            ? new(new ShortText(
-                FlipCase(text.A, first), FlipCase(text.B, first), FlipCase(text.C, first), FlipCase(text.D, first)))
+            ? new(IgnoreCaseComparer.FlipCase(text, first))
             : ChangeCaseOfAny(allocator, Span, toUpper: first == 'a');
     }
 }
