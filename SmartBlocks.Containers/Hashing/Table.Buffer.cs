@@ -98,7 +98,7 @@ internal static unsafe partial class Table
         table->GroupBits = (byte)groupBits;
         table->GroupMask = (uint)Math.Min(table->GroupCount - 1, uint.MaxValue);
         table->IsWide = isWide;
-        table->IsQuick = !isWide && Comparers.NumberOf((Header*)table) == 0;
+        table->HasFastPath = !isWide && Comparers.NumberOf((Header*)table) == 0;
         if (old.Groups == null)
             Bytes.Clear((byte*)table->Groups, groupBytes);
         else

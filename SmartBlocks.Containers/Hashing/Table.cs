@@ -12,7 +12,7 @@ internal static unsafe partial class Table
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static TableHeader* Open(in Handle handle) => (TableHeader*)handle.Open();
 
-    /// <summary>The commonest case of <see cref="Add"/>, in a quick table. False for any other.</summary>
+    /// <summary>The commonest case of <see cref="Add"/>, on the fast path. False for any other.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static bool TryAppend(TableHeader* table, uint hash)
     {

@@ -36,7 +36,7 @@ internal unsafe struct TableHeader
 
     /// <summary>Whether the inlined code will do: the table has a buffer and no comparer, and is not wide.</summary>
     [FieldOffset(Header.OwnOffset + 13)]
-    public bool IsQuick;
+    public bool HasFastPath;
 
     [FieldOffset(Header.OwnOffset + 14)]
     public bool IsWide;

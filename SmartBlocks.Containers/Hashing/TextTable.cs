@@ -193,7 +193,7 @@ internal static unsafe class TextTable<TKey, TValue> where TKey : unmanaged wher
     private static Outcome Claim(in Handle handle, TKey key, uint hash, Access access)
     {
         TableHeader* table = Table.Open(handle);
-        byte* entry = Table<TKey, TValue>.Add(handle, table, table->IsQuick, key, hash, orThrow: access == Access.Add);
+        byte* entry = Table<TKey, TValue>.Add(handle, table, table->HasFastPath, key, hash, access == Access.Add);
         Table<TKey, TValue>.TryInitialize(entry, exists: false, default);
         return new(entry, exists: false);
     }

@@ -5,8 +5,8 @@ internal readonly struct NoValue;
 
 /// <summary>What a <see cref="Table"/> does that depends on its types. This part finds and adds keys.</summary>
 /// <remarks>
-/// A search has a quick form, which is inlined and looks at one slot of one group, and a general form for whatever that
-/// leaves open. A key's own methods may free the memory that the caller's handle lies in. So a quick form copies the
+/// A search has a fast form, which is inlined and looks at one slot of one group, and a general form for whatever that
+/// leaves open. A key's own methods may free the memory that the caller's handle lies in. So a fast form copies the
 /// handle, and what takes one by reference is given a copy. Where those methods are inlined, the checks after them fold
 /// away.
 /// </remarks>
@@ -65,34 +65,34 @@ internal static unsafe partial class Table<TKey, TValue> where TKey : unmanaged 
     /// <summary>The key's entry, or null.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static byte* Find(Handle handle, TKey key) =>
-        Table.Open(handle)->IsQuick ? FindQuickly(handle, key, out _) : FindInGeneral(handle.Copy(), key);
+        Table.Open(handle)->HasFastPath ? FindFast(handle, key, out _) : FindInGeneral(handle.Copy(), key);
 
     /// <summary>The key's entry, or a new one whose value the caller must write. Null when out of memory.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static byte* FindOrAdd(Handle handle, TKey key, bool orThrow, out bool exists)
     {
         TableHeader* table = Table.Open(handle);
-        if (!table->IsQuick)
+        if (!table->HasFastPath)
             return FindOrAddInGeneral(handle.Copy(), key, orThrow).Unpack(out exists);
 
-        byte* entry = FindQuickly(handle, key, out uint hash);
+        byte* entry = FindFast(handle, key, out uint hash);
         if (entry != null)
         {
             exists = true;
             return entry;
         }
 
-        entry = Add(handle, table, isQuick: !Equality<TKey>.RunsUserCode || table->IsQuick, key, hash, orThrow);
+        entry = Add(handle, table, !Equality<TKey>.RunsUserCode || table->HasFastPath, key, hash, orThrow);
         exists = false;
         return entry;
     }
 
     /// <summary>Adds a missing key, whose value the caller must write. Null when out of memory.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static byte* Add(in Handle handle, TableHeader* table, bool isQuick, TKey key, uint hash, bool orThrow)
+    public static byte* Add(in Handle handle, TableHeader* table, bool hasFastPath, TKey key, uint hash, bool orThrow)
     {
         long number = table->Count;
-        if (!(isQuick && Table.TryAppend(table, hash))
+        if (!(hasFastPath && Table.TryAppend(table, hash))
             && (number = Table.Add(handle.Copy(), hash, EntryLayout, orThrow)) < 0)
         {
             return null;
@@ -114,12 +114,12 @@ internal static unsafe partial class Table<TKey, TValue> where TKey : unmanaged 
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static byte* FindQuickly(in Handle handle, TKey key, out uint hash)
+    private static byte* FindFast(in Handle handle, TKey key, out uint hash)
     {
         // A key's GetHashCode may have taken the buffer away.
         hash = (uint)Equality<TKey>.HashOf(key);
         TableHeader* table = Table.Open(handle);
-        return !Equality<TKey>.RunsUserCode || table->IsQuick
+        return !Equality<TKey>.RunsUserCode || table->HasFastPath
             ? SearchFirstSlot(handle, table, new KeyProbe<TKey>(key), hash, mayBeWide: false)
             : SearchAllSlots(handle.Copy(), new KeyProbe<TKey>(key), hash);
     }

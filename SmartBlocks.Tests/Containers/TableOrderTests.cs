@@ -131,7 +131,7 @@ public sealed class TableOrderTests
             table->Write(places[i], ((i + 1L) << 40) + i);
         for (int i = 0; i < places.Length; i++)
             Assert.AreEqual(((i + 1L) << 40) + i, table->Read(places[i]));
-        Assert.IsFalse(table->IsQuick);
+        Assert.IsFalse(table->HasFastPath);
     }
 
     // The twin closes its gaps only if it can shrink, so it is first given room to spare.
