@@ -37,6 +37,7 @@ internal readonly unsafe struct Element(int size, int alignment, delegate*<Heade
 /// The capacity is what fits in the buffer's size. That leaves a list, a stack and a priority queue no use for the
 /// header's own bytes, so their first elements lie there, inline. A write through an old reference to one harms
 /// nothing. Over a debug allocator they get a real buffer of the same size, so that it can report such a write.
+/// In a virtual arena they start without a buffer, since they must not move as they grow.
 /// </remarks>
 internal static unsafe class Sequence
 {
@@ -45,8 +46,8 @@ internal static unsafe class Sequence
     public static Handle New(IAllocator allocator, Kind kind, Element element)
     {
         Handle handle = Handle.New(allocator, kind, element.InlineSize);
-        if (element.InlineSize != 0 && Allocator.AnyIsDebugged)
-            MoveOutIfDebugged(handle.Copy(), element);
+        if (element.InlineSize != 0 && (Allocator.AnyIsDebugged || ArenaAllocator.AnyIsVirtual))
+            LeaveHeaderIfNeeded(handle.Copy(), element);
         return handle;
     }
 
@@ -130,7 +131,7 @@ internal static unsafe class Sequence
         Layout layout = element.LayoutOf(header->Count * element.Size);
         if (layout.Size == header->Buffer.Raw.Size)
             return;
-        if (layout.Size == 0 || (IsInline(handle, layout) && !IsDebugged(handle)))
+        if (layout.Size == 0 || (IsInline(handle, layout) && MayUseHeader(handle)))
             Handle.ReleaseBuffer(handle, (int)layout.Size);
         else
             Handle.TryResize(handle, layout, element.Empty, orThrow: false);
@@ -182,7 +183,7 @@ internal static unsafe class Sequence
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static long OffsetOf(Index index, long count) => index.GetOffset(0) + (index.IsFromEnd ? count : 0);
 
-    /// <summary>Whether a buffer of this layout lies in the header, unless the allocator is being debugged.</summary>
+    /// <summary>Whether a buffer of this layout lies in the header, where the allocator allows that.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static bool IsInline(in Handle handle, Layout layout) =>
         layout.Size <= InlineRoom(handle) && layout.Alignment <= sizeof(long);
@@ -195,19 +196,22 @@ internal static unsafe class Sequence
         _ => -1,
     };
 
-    private static bool IsDebugged(in Handle handle) =>
-        Allocator.AnyIsDebugged && Allocator.IsDebugged(handle.Allocator);
+    private static bool MayUseHeader(in Handle handle) =>
+        !(Allocator.AnyIsDebugged && Allocator.IsDebugged(handle.Allocator))
+        && !(ArenaAllocator.AnyIsVirtual && handle.Allocator is ArenaAllocator { IsVirtual: true });
 
     /// <summary>Grows the buffer, if that runs no user code.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static bool TrySetAtOnce(in Handle handle, Layout layout) =>
-        IsInline(handle, layout) && !IsDebugged(handle) ? handle.TryGrowInline(layout) : handle.TryGrowAtOnce(layout);
+        IsInline(handle, layout) && MayUseHeader(handle) ? handle.TryGrowInline(layout) : handle.TryGrowAtOnce(layout);
 
     [MethodImpl(MethodImplOptions.NoInlining)]
-    private static void MoveOutIfDebugged(in Handle handle, Element element)
+    private static void LeaveHeaderIfNeeded(in Handle handle, Element element)
     {
-        if (IsDebugged(handle))
+        if (Allocator.IsDebugged(handle.Allocator))
             TryGiveFirstBuffer(handle, element.LayoutOf(element.InlineSize), orThrow: true, zeroed: false);
+        else if (!MayUseHeader(handle))
+            Handle.ReleaseBuffer(handle);
     }
 
     /// <summary>Gives a new sequence its buffer, or else frees it.</summary>

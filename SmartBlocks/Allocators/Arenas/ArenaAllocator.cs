@@ -123,6 +123,12 @@ public sealed unsafe partial class ArenaAllocator : Allocator, IAllocator
         }
     }
 
+    /// <summary>Whether the process has ever made a virtual arena. Until then nobody needs to ask further.</summary>
+    internal static bool AnyIsVirtual { get; private set; }
+
+    /// <summary>Whether it came from <see cref="Virtual"/>, which promises that a growing list never moves.</summary>
+    internal bool IsVirtual { get; private set; }
+
     /// <summary>
     /// Creates an arena that reserves <paramref name="maxBytes"/> of addresses now, and takes memory from the operating
     /// system only as it fills them. It is one run of memory, so its newest block grows without ever moving.
@@ -133,9 +139,11 @@ public sealed unsafe partial class ArenaAllocator : Allocator, IAllocator
     public static ArenaAllocator Virtual(long maxBytes)
     {
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(maxBytes);
-        return !Pages.IsSupported ? Fixed(maxBytes)
+        ArenaAllocator arena = !Pages.IsSupported ? Fixed(maxBytes)
             : VirtualRegion.TryReserve(maxBytes) is { } region ? new ArenaAllocator(region)
             : throw new InsufficientMemoryException($"The operating system cannot reserve {maxBytes} bytes.");
+        AnyIsVirtual = arena.IsVirtual = true;
+        return arena;
     }
 
     /// <summary>
