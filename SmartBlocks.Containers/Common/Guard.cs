@@ -1,5 +1,3 @@
-using SmartBlocks.Containers.Hashing;
-
 namespace SmartBlocks.Containers.Storage;
 
 /// <summary>

@@ -1,6 +1,3 @@
-using System.Runtime.ExceptionServices;
-using SmartBlocks.Core;
-
 namespace SmartBlocks.Containers.Storage;
 
 /// <summary>Disposes elements that have left their container. Does nothing for types that are not disposable.</summary>

@@ -1,4 +1,3 @@
-using SmartBlocks.Containers.Hashing;
 using SmartBlocks.Text;
 
 namespace SmartBlocks.Containers;

@@ -1,6 +1,3 @@
-using System.Collections;
-using SmartBlocks.Containers.Hashing;
-
 namespace SmartBlocks.Containers;
 
 public readonly unsafe partial struct DynamicMap<TKey, TValue>

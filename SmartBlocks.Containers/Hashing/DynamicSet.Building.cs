@@ -1,6 +1,3 @@
-using SmartBlocks.Containers.Hashing;
-using SmartBlocks.Core;
-
 namespace SmartBlocks.Containers;
 
 public readonly unsafe partial struct DynamicSet<T>

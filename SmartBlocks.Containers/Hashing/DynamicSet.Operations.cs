@@ -1,5 +1,3 @@
-using SmartBlocks.Containers.Hashing;
-
 namespace SmartBlocks.Containers;
 
 // Each operation has a form for another set, which makes no garbage, and one for any sequence. Without the third, C#

@@ -1,6 +1,3 @@
-using System.Collections;
-using SmartBlocks.Containers.Hashing;
-
 namespace SmartBlocks.Containers;
 
 /// <summary>A hash set in an allocator's memory. It keeps the order that <see cref="HashSet{T}"/> does.</summary>

@@ -1,5 +1,3 @@
-using SmartBlocks.Core;
-
 namespace SmartBlocks.Containers.Hashing;
 
 /// <summary>The equality of <see cref="EqualityComparer{T}.Default"/>, without boxing and with a better hash.</summary>

@@ -1,5 +1,3 @@
-using System.Numerics;
-
 namespace SmartBlocks.Containers.Hashing;
 
 /// <summary>One cache line of a table's index, with 12 slots that each name an entry.</summary>

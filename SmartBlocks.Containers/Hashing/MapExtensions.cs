@@ -1,5 +1,3 @@
-using SmartBlocks.Containers.Hashing;
-
 namespace SmartBlocks.Containers;
 
 /// <summary>Fills a map from an <see cref="IEnumerable{T}"/>.</summary>

@@ -1,5 +1,4 @@
 using System.Buffers.Binary;
-using System.Runtime.InteropServices;
 #if NET
 using System.Runtime.Intrinsics;
 #endif

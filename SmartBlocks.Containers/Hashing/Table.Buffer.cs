@@ -1,7 +1,3 @@
-using System.Numerics;
-using SmartBlocks.Containers.Slots;
-using SmartBlocks.Core;
-
 namespace SmartBlocks.Containers.Hashing;
 
 // The buffer as a whole: making it, replacing it and copying it. `entry` is the size and alignment of one entry.

@@ -1,6 +1,3 @@
-using System.Runtime.InteropServices;
-using SmartBlocks.Containers.Slots;
-
 namespace SmartBlocks.Containers.Hashing;
 
 /// <summary>The header of a map or set, and where things lie in its buffer.</summary>

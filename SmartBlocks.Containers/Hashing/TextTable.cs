@@ -1,5 +1,3 @@
-using System.Runtime.InteropServices;
-
 namespace SmartBlocks.Containers.Hashing;
 
 /// <summary>What is to be done with a key.</summary>

@@ -1,6 +1,3 @@
-using System.Runtime.ExceptionServices;
-using SmartBlocks.Core;
-
 namespace SmartBlocks.Containers.Hashing;
 
 // What the members do with an entry once it is found, whether by a key or by text, and who owns its parts afterwards.

@@ -1,5 +1,3 @@
-using SmartBlocks.Containers.Hashing;
-
 namespace SmartBlocks.Containers;
 
 // The build repeats this file for UTF-16, and for the other kind of string: see TextOverloads.targets.

@@ -1,5 +1,4 @@
 using System.Text.Json;
-using SmartBlocks.Core;
 using SmartBlocks.Json;
 
 namespace SmartBlocks.Containers.Json;

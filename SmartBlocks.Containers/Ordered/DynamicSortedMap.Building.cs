@@ -1,4 +1,3 @@
-using SmartBlocks.Containers.Ordered;
 using SmartBlocks.Text;
 
 namespace SmartBlocks.Containers;

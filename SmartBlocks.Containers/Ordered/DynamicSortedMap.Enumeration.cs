@@ -1,6 +1,3 @@
-using System.Collections;
-using SmartBlocks.Containers.Ordered;
-
 namespace SmartBlocks.Containers;
 
 public readonly unsafe partial struct DynamicSortedMap<TKey, TValue>

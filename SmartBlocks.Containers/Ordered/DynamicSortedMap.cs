@@ -1,5 +1,3 @@
-using SmartBlocks.Containers.Ordered;
-
 namespace SmartBlocks.Containers;
 
 /// <summary>A map in an allocator's memory that keeps its keys in order, in a B+ tree.</summary>

@@ -1,5 +1,3 @@
-using SmartBlocks.Containers.Hashing;
-using SmartBlocks.Containers.Ordered;
 using SmartBlocks.Text;
 
 namespace SmartBlocks.Containers;

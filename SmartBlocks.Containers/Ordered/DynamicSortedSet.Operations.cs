@@ -1,6 +1,3 @@
-using SmartBlocks.Containers.Hashing;
-using SmartBlocks.Containers.Ordered;
-
 namespace SmartBlocks.Containers;
 
 // Each operation goes by this set's order. It has a form for another sorted set, which makes no garbage and walks both

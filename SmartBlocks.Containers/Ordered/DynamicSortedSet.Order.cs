@@ -1,7 +1,3 @@
-using System.Collections;
-using SmartBlocks.Containers.Hashing;
-using SmartBlocks.Containers.Ordered;
-
 namespace SmartBlocks.Containers;
 
 public readonly unsafe partial struct DynamicSortedSet<T>

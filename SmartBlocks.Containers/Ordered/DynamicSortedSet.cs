@@ -1,7 +1,3 @@
-using System.Collections;
-using SmartBlocks.Containers.Hashing;
-using SmartBlocks.Containers.Ordered;
-
 namespace SmartBlocks.Containers;
 
 /// <summary>A set in an allocator's memory that keeps its elements in order, in a B+ tree.</summary>

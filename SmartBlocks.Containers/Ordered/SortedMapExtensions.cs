@@ -1,5 +1,3 @@
-using SmartBlocks.Containers.Ordered;
-
 namespace SmartBlocks.Containers;
 
 /// <summary>Fills a sorted map from an <see cref="IEnumerable{T}"/>.</summary>

@@ -1,6 +1,3 @@
-using SmartBlocks.Containers.Hashing;
-using SmartBlocks.Containers.Ordered;
-
 namespace SmartBlocks.Containers;
 
 // The build repeats this file for UTF-16: see TextOverloads.targets.

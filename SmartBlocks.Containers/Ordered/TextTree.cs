@@ -1,6 +1,3 @@
-using System.Runtime.InteropServices;
-using SmartBlocks.Containers.Hashing;
-
 namespace SmartBlocks.Containers.Ordered;
 
 /// <summary>Searches a tree of <see cref="Utf8String"/> keys by text, which is copied only if it is added.</summary>

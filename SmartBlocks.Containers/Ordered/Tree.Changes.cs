@@ -1,5 +1,3 @@
-using SmartBlocks.Core;
-
 namespace SmartBlocks.Containers.Ordered;
 
 // Adding and removing entries. What has left the tree is disposed once the tree is whole again.

@@ -1,6 +1,3 @@
-using System.Runtime.ExceptionServices;
-using SmartBlocks.Core;
-
 namespace SmartBlocks.Containers.Ordered;
 
 // The tree as a whole: creating it, reserving room in it and emptying it.

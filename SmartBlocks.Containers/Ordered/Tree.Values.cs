@@ -1,5 +1,3 @@
-using SmartBlocks.Core;
-
 namespace SmartBlocks.Containers.Ordered;
 
 // What a map does with the place that a search or an addition has returned, whatever stood for the key.

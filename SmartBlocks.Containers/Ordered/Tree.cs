@@ -1,7 +1,6 @@
 #if NET
 using System.Runtime.Intrinsics;
 #endif
-using SmartBlocks.Containers.Hashing;
 
 namespace SmartBlocks.Containers.Ordered;
 

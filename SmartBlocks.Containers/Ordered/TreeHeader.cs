@@ -1,5 +1,3 @@
-using System.Runtime.InteropServices;
-
 namespace SmartBlocks.Containers.Ordered;
 
 /// <summary>The <see cref="Header"/> of a sorted map or set.</summary>

@@ -1,6 +1,4 @@
 using System.Buffers.Binary;
-using System.Numerics;
-using System.Runtime.InteropServices;
 using SmartBlocks.Text;
 
 namespace SmartBlocks.Containers.Storage;

@@ -1,5 +1,3 @@
-using SmartBlocks.Core;
-
 namespace SmartBlocks.Containers;
 
 /// <summary>One owned value in an allocator's memory, at an address that never changes.</summary>

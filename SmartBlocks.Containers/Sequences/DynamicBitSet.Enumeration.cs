@@ -1,6 +1,3 @@
-using System.Collections;
-using System.Numerics;
-
 namespace SmartBlocks.Containers;
 
 public readonly unsafe partial struct DynamicBitSet

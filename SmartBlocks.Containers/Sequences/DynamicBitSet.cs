@@ -1,7 +1,3 @@
-using System.Numerics;
-using System.Runtime.InteropServices;
-using SmartBlocks.Core;
-
 namespace SmartBlocks.Containers;
 
 /// <summary>A growable row of bits in an allocator's memory, packed 64 to a word.</summary>

@@ -1,5 +1,3 @@
-using System.Collections;
-
 namespace SmartBlocks.Containers;
 
 /// <summary>A growable array in an allocator's memory.</summary>
@@ -87,7 +85,7 @@ public readonly unsafe partial struct DynamicList<T> : IReadOnlyList<T>, IDispos
     /// <summary>Part of <see cref="Span"/>. Nothing is copied, and later use of the span is unchecked.</summary>
     /// <param name="range">The part, as in <c>list[1..^1]</c>.</param>
     /// <param name="expression">Filled in by the compiler, for the exception's message.</param>
-    /// <exception cref="ArgumentOutOfRangeException">The range does not lie within the list.</exception>
+    /// <exception cref="ArgumentOutOfRangeException">The range does not lie within the container.</exception>
     // An optional parameter makes this overload lose a tie, so that list[default] is an element.
     public Span<T> this[Range range, [CallerArgumentExpression(nameof(range))] string? expression = null] =>
         Sequence<T>.Slice(_handle, range, expression);
@@ -132,7 +130,7 @@ public readonly unsafe partial struct DynamicList<T> : IReadOnlyList<T>, IDispos
     public Span<T> Window(long start, int length) => Sequence<T>.Slice(_handle, start, length);
 
     /// <summary>Part of <see cref="Span"/>. Nothing is copied, and later use of the span is unchecked.</summary>
-    /// <exception cref="ArgumentOutOfRangeException">The part does not lie within the list.</exception>
+    /// <exception cref="ArgumentOutOfRangeException">The part does not lie within the container.</exception>
     /// <exception cref="InvalidOperationException">It is longer than a span can be.</exception>
     [Does(Effect.Read)]
     public Span<T> Slice(long start, long length) => Sequence<T>.Slice(_handle, start, length);

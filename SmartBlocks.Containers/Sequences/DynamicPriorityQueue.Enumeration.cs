@@ -1,5 +1,3 @@
-using System.Collections;
-
 namespace SmartBlocks.Containers;
 
 public readonly unsafe partial struct DynamicPriorityQueue<TElement, TPriority>

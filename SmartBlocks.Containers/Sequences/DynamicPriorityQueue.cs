@@ -1,6 +1,3 @@
-using System.Runtime.InteropServices;
-using SmartBlocks.Core;
-
 namespace SmartBlocks.Containers;
 
 /// <summary>

@@ -1,5 +1,3 @@
-using System.Collections;
-
 namespace SmartBlocks.Containers;
 
 /// <summary>A growable ring in an allocator's memory, open at both ends.</summary>

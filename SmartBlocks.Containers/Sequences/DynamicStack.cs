@@ -1,5 +1,3 @@
-using System.Collections;
-
 namespace SmartBlocks.Containers;
 
 /// <summary>A growable last-in, first-out stack in an allocator's memory.</summary>
@@ -71,10 +69,7 @@ public readonly unsafe partial struct DynamicStack<T> : IReadOnlyCollection<T>, 
         get => ref *Sequence<T>.At(_handle, index);
     }
 
-    /// <summary>Part of <see cref="Span"/>. Nothing is copied, and later use of the span is unchecked.</summary>
-    /// <param name="range">The part, as in <c>stack[1..^1]</c>.</param>
-    /// <param name="expression">Filled in by the compiler, for the exception's message.</param>
-    /// <exception cref="ArgumentOutOfRangeException">The range does not lie within the stack.</exception>
+    /// <inheritdoc cref="DynamicList{T}.this[Range, string]"/>
     // An optional parameter makes this overload lose a tie, so that stack[default] is an element.
     public Span<T> this[Range range, [CallerArgumentExpression(nameof(range))] string? expression = null] =>
         Sequence<T>.Slice(_handle, range, expression);
@@ -116,13 +111,11 @@ public readonly unsafe partial struct DynamicStack<T> : IReadOnlyCollection<T>, 
     [Does(Effect.Read)]
     public Span<T> Window(long start, int length) => Sequence<T>.Slice(_handle, start, length);
 
-    /// <summary>Part of <see cref="Span"/>. Nothing is copied, and later use of the span is unchecked.</summary>
-    /// <exception cref="ArgumentOutOfRangeException">The part does not lie within the stack.</exception>
-    /// <exception cref="InvalidOperationException">It is longer than a span can be.</exception>
+    /// <inheritdoc cref="DynamicList{T}.Slice(long, long)"/>
     [Does(Effect.Read)]
     public Span<T> Slice(long start, long length) => Sequence<T>.Slice(_handle, start, length);
 
-    /// <inheritdoc cref="Slice(long, long)"/>
+    /// <inheritdoc cref="DynamicList{T}.Slice(long, long)"/>
     public Span<T> Slice(long start) => Slice(start, Count - start);
 
     /// <summary>Reads the element at <paramref name="index"/>.</summary>

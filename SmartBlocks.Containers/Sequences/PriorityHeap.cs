@@ -1,7 +1,3 @@
-using System.Runtime.ExceptionServices;
-using System.Runtime.InteropServices;
-using SmartBlocks.Core;
-
 namespace SmartBlocks.Containers.Storage;
 
 /// <summary>The heap under the priority queue: a sequence in which no node is less than its parent.</summary>

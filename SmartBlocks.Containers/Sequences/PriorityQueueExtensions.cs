@@ -1,5 +1,3 @@
-using SmartBlocks.Core;
-
 namespace SmartBlocks.Containers;
 
 /// <summary>Fills a priority queue from an <see cref="IEnumerable{T}"/>.</summary>

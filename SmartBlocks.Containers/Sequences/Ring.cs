@@ -1,6 +1,3 @@
-using System.Runtime.InteropServices;
-using SmartBlocks.Core;
-
 namespace SmartBlocks.Containers.Storage;
 
 /// <summary>The <see cref="Header"/> of a queue.</summary>

@@ -1,5 +1,4 @@
 using System.Buffers.Binary;
-using SmartBlocks.Core;
 
 namespace SmartBlocks.Containers.Storage;
 

@@ -1,6 +1,3 @@
-using System.Numerics;
-using SmartBlocks.Core;
-
 namespace SmartBlocks.Containers.Storage;
 
 /// <summary>What the code that is shared by all sequences needs to know of their elements.</summary>

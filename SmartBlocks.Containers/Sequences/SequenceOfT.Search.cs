@@ -1,5 +1,3 @@
-using SmartBlocks.Core;
-
 namespace SmartBlocks.Containers.Storage;
 
 // A search looks at `count` slots from `start` on, upwards for a step of 1 and downwards for -1, and gives a slot or

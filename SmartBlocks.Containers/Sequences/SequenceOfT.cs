@@ -1,7 +1,3 @@
-using System.Runtime.ExceptionServices;
-using System.Runtime.InteropServices;
-using SmartBlocks.Core;
-
 namespace SmartBlocks.Containers.Storage;
 
 /// <summary>Elements side by side from the start of the buffer: all that the stack, list and string share.</summary>

@@ -1,5 +1,3 @@
-using System.Numerics;
-
 namespace SmartBlocks.Containers.Storage;
 
 /// <summary>Sorts and searches part of a sequence, with code that is compiled for the kind of order.</summary>

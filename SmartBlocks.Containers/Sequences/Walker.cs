@@ -1,5 +1,3 @@
-using System.Collections;
-
 namespace SmartBlocks.Containers.Storage;
 
 /// <summary>Enumerates a sequence or a ring through the interface, as LINQ does.</summary>

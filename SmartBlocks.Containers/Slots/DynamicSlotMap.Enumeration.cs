@@ -1,6 +1,3 @@
-using System.Collections;
-using SmartBlocks.Containers.Slots;
-
 namespace SmartBlocks.Containers;
 
 public readonly unsafe partial struct DynamicSlotMap<T>

@@ -1,9 +1,6 @@
 #if NET
-using System.Runtime.InteropServices;
 using System.Text.Json;
 using System.Text.Json.Serialization;
-using SmartBlocks.Containers.Slots;
-using SmartBlocks.Core;
 using SmartBlocks.Json;
 
 namespace SmartBlocks.Containers;

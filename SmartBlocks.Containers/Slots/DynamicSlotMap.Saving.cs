@@ -1,6 +1,4 @@
 using System.Buffers.Binary;
-using System.Runtime.InteropServices;
-using SmartBlocks.Containers.Slots;
 
 namespace SmartBlocks.Containers;
 

@@ -1,5 +1,3 @@
-using SmartBlocks.Containers.Slots;
-
 namespace SmartBlocks.Containers;
 
 /// <summary>Values that never move, under keys that the map makes. It suits entities, graphs and lists.</summary>

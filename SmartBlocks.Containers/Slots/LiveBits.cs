@@ -1,5 +1,3 @@
-using System.Numerics;
-
 namespace SmartBlocks.Containers.Slots;
 
 /// <summary>A bit for each live slot or entry, so that a walk skips any number of vacant ones at once.</summary>

@@ -1,5 +1,3 @@
-using System.Numerics;
-
 namespace SmartBlocks.Containers.Slots;
 
 /// <summary>The state of a walk over a slot map. Removing meanwhile is allowed.</summary>

@@ -1,5 +1,3 @@
-using System.Runtime.InteropServices;
-
 namespace SmartBlocks.Containers.Slots;
 
 /// <summary>The <see cref="Header"/> of a slot map.</summary>

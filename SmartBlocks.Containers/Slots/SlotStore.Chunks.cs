@@ -1,6 +1,3 @@
-using System.Numerics;
-using SmartBlocks.Core;
-
 namespace SmartBlocks.Containers.Slots;
 
 // Gaining and giving back slots. A block holds one chunk, or several if they were reserved together.

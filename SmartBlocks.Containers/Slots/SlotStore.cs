@@ -1,7 +1,3 @@
-using System.Numerics;
-using System.Runtime.ExceptionServices;
-using SmartBlocks.Core;
-
 namespace SmartBlocks.Containers.Slots;
 
 /// <summary>The body of a slot map. This part finds, fills and vacates slots.</summary>

@@ -1,6 +1,3 @@
-using System.Runtime.ExceptionServices;
-using SmartBlocks.Core;
-
 namespace SmartBlocks.Containers.Storage;
 
 /// <summary>The blocks of a container whose elements lie outside its buffer, in chunks that never move.</summary>

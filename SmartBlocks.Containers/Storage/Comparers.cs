@@ -1,5 +1,3 @@
-using SmartBlocks.Core;
-
 namespace SmartBlocks.Containers.Storage;
 
 /// <summary>Keeps the comparers of containers, which are unmanaged and can only hold a number for one.</summary>

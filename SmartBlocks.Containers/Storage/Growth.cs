@@ -1,5 +1,3 @@
-using SmartBlocks.Core;
-
 namespace SmartBlocks.Containers.Storage;
 
 /// <summary>Gives a container a new buffer, a new chunk or both, for the length of a <c>using</c>.</summary>

@@ -1,5 +1,3 @@
-using SmartBlocks.Core;
-
 namespace SmartBlocks.Containers.Storage;
 
 // Everything that gives a container a buffer or takes it away, and so the only place that ties it to the header.

@@ -1,6 +1,3 @@
-using System.Runtime.ExceptionServices;
-using SmartBlocks.Core;
-
 namespace SmartBlocks.Containers.Storage;
 
 // The end of a container's elements, and of the container. Where it owns elements, it names a function, `empty`, that

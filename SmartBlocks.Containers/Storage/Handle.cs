@@ -1,5 +1,3 @@
-using SmartBlocks.Core;
-
 namespace SmartBlocks.Containers.Storage;
 
 /// <summary>The one field of a container: the block that holds its <see cref="Header"/>.</summary>

@@ -1,5 +1,3 @@
-using SmartBlocks.Containers.Hashing;
-
 namespace SmartBlocks.Containers.Storage;
 
 /// <summary>The bytes of a struct that lie in no field. Copies need not keep them, so they tell nothing.</summary>

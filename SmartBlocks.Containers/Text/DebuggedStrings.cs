@@ -1,5 +1,3 @@
-using SmartBlocks.Containers.Hashing;
-
 namespace SmartBlocks.Containers.Storage;
 
 /// <summary>Lets a <see cref="DebugAllocator"/> follow short strings, whose text must stay in the value.</summary>

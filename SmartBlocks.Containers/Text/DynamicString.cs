@@ -1,5 +1,3 @@
-using System.Collections;
-using SmartBlocks.Containers.Hashing;
 using SmartBlocks.Text;
 
 namespace SmartBlocks.Containers;
@@ -84,10 +82,7 @@ public readonly unsafe partial struct DynamicString
         get => ref *Sequence<byte>.At(_handle, index);
     }
 
-    /// <summary>Part of <see cref="Span"/>. Nothing is copied, and later use of the span is unchecked.</summary>
-    /// <param name="range">The part, as in <c>text[1..^1]</c>.</param>
-    /// <param name="expression">Filled in by the compiler, for the exception's message.</param>
-    /// <exception cref="ArgumentOutOfRangeException">The range does not lie within the text.</exception>
+    /// <inheritdoc cref="DynamicList{T}.this[Range, string]"/>
     // An optional parameter makes this overload lose a tie, so that text[default] is an element.
     public Span<byte> this[Range range, [CallerArgumentExpression(nameof(range))] string? expression = null] =>
         Sequence<byte>.Slice(_handle, range, expression);
@@ -137,13 +132,11 @@ public readonly unsafe partial struct DynamicString
     [Does(Effect.Read)]
     public Span<byte> Window(long start, int length) => Sequence<byte>.Slice(_handle, start, length);
 
-    /// <summary>Part of <see cref="Span"/>. Nothing is copied, and later use of the span is unchecked.</summary>
-    /// <exception cref="ArgumentOutOfRangeException">The part does not lie within the text.</exception>
-    /// <exception cref="InvalidOperationException">It is longer than a span can be.</exception>
+    /// <inheritdoc cref="DynamicList{T}.Slice(long, long)"/>
     [Does(Effect.Read)]
     public Span<byte> Slice(long start, long length) => Sequence<byte>.Slice(_handle, start, length);
 
-    /// <inheritdoc cref="Slice(long, long)"/>
+    /// <inheritdoc cref="DynamicList{T}.Slice(long, long)"/>
     public Span<byte> Slice(long start) => Slice(start, Count - start);
 
     /// <summary>Inserts bytes before the byte at <paramref name="index"/>.</summary>

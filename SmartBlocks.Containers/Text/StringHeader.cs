@@ -1,5 +1,3 @@
-using System.Runtime.InteropServices;
-
 namespace SmartBlocks.Containers.Storage;
 
 /// <summary>The <see cref="Header"/> of a <see cref="DynamicString"/>, as far as it differs from a list's.</summary>

@@ -1,6 +1,3 @@
-using System.Runtime.InteropServices;
-using SmartBlocks.Containers.Hashing;
-using SmartBlocks.Core;
 using SmartBlocks.Text;
 
 namespace SmartBlocks.Containers;

@@ -1,6 +1,3 @@
-using System.Runtime.InteropServices;
-using SmartBlocks.Containers.Hashing;
-
 namespace SmartBlocks.Containers;
 
 // The methods for strings with a block take copies, which lets the caller keep its own in registers.

@@ -1,7 +1,5 @@
 using System.Buffers;
 using System.Text;
-using SmartBlocks.Containers.Hashing;
-using SmartBlocks.Text;
 
 namespace SmartBlocks.Containers;
 

@@ -1,5 +1,3 @@
-using SmartBlocks.Containers.Hashing;
-
 namespace SmartBlocks.Containers;
 
 // Every search is ordinal, and every index counts bytes.

@@ -1,7 +1,3 @@
-using System.Runtime.InteropServices;
-using System.Text;
-using SmartBlocks.Containers.Hashing;
-using SmartBlocks.Core;
 using SmartBlocks.Text;
 
 namespace SmartBlocks.Containers;
@@ -157,7 +153,7 @@ public readonly unsafe partial struct Utf8String : IDisposable
 #if NET
     /// <summary>Writes the text as UTF-16, or returns false if it does not fit.</summary>
     public bool TryFormat(Span<char> destination, out int charsWritten) =>
-        Encoding.UTF8.TryGetChars(Span, destination, out charsWritten);
+        System.Text.Encoding.UTF8.TryGetChars(Span, destination, out charsWritten);
 
     /// <summary>Writes the bytes, or returns false if they do not fit.</summary>
     public bool TryFormat(Span<byte> utf8Destination, out int bytesWritten)
