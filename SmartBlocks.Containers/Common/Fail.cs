@@ -111,6 +111,60 @@ internal static unsafe partial class Fail
     public static InsufficientMemoryException OutOfMemory(IAllocator allocator, Layout layout) =>
         new($"{allocator} cannot allocate {(layout.Size == long.MaxValue ? "at least " : "")}{layout}.");
 
+    [DoesNotReturn]
+    public static void StaleString() => throw new ObjectDisposedException(
+        nameof(Utf8String),
+        "The Utf8String is stale. It or a copy of it was disposed, perhaps by a 'using' or by a container that held "
+        + "it; or its allocator was reset, rewound or disposed. Clone a string to give it a second owner, and "
+        + "pass Clone another allocator if it must outlive its own.");
+
+    [DoesNotReturn]
+    public static void Race() => throw new InvalidOperationException(
+        "The map or set is corrupt: a thread changed it while another used it. Use a lock, or a ConcurrentMap.");
+
+    /// <summary>The characters of a string. Null would convert to the same span as an empty one.</summary>
+    public static ReadOnlySpan<char> UnlessNull(
+        string text, [CallerArgumentExpression(nameof(text))] string? name = null)
+    {
+        ArgumentNullException.ThrowIfNull(text, name);
+        return text;
+    }
+
+    public static InvalidOperationException NotForText(object comparer) =>
+        new($"{comparer.GetType().Name} cannot compare a key with a span. Derive it from {nameof(TextComparer)}.");
+
+    public static ArgumentException NoOrder(Type type, string parameter) =>
+        new($"{type.Name} has no order. Pass a comparer, or implement IComparable<{type.Name}>.", parameter);
+
+    public static ArgumentException BoundsCrossed(string parameter) =>
+        new("The lower bound comes after the upper bound.", parameter);
+
+    /// <summary>Part of an array. As in the sorted twins, an index past the end is only a lack of room.</summary>
+    public static Span<T> UnlessRoomFor<T>(long count, T[] array, int index)
+    {
+        ArgumentNullException.ThrowIfNull(array);
+        UnlessInRange(index, count, array.Length);
+        return array.AsSpan(index);
+    }
+
+    /// <summary>For an operation that would leave an element in two sets.</summary>
+    public static void IfOwned<T>() where T : unmanaged
+    {
+        if (Core.TypeTraits<T>.IsDisposable)
+            throw new NotSupportedException($"Two sets would dispose each {typeof(T).Name}. Add copies one by one.");
+    }
+
+    [DoesNotReturn]
+    public static void DeadKey(ulong bits) => throw new KeyNotFoundException(
+        bits == 0
+            ? "The key is the default, which names no value. Test IsNone first."
+            : $"The key {SlotKey.FromBits(bits)} is not in the slot map. Its value was removed, or it is a key " +
+                "of another map.");
+
+    public static InsufficientMemoryException TooManySlots(long limit) => new($"A slot map has at most {limit} slots.");
+
+    public static ArgumentException BadSavedKeys(string why) => new($"The saved keys are not a slot map's: {why}.");
+
     private static ArgumentException NotInRange(long index, long count, long available) =>
         index < 0 ? new ArgumentOutOfRangeException(nameof(index), index, "The index must not be negative.")
         : count < 0 ? new ArgumentOutOfRangeException(nameof(count), count, "The count must not be negative.")

@@ -99,6 +99,12 @@ public sealed unsafe partial class ArenaAllocator : Allocator, IAllocator
     /// <summary>The largest that <see cref="UsedBytes"/> has been since the arena was created.</summary>
     public long HighWaterBytes => Math.Max(_highWater, UsedBytes);
 
+    /// <summary>Whether the process has ever made a virtual arena. Until then nobody needs to ask further.</summary>
+    internal static bool AnyIsVirtual { get; private set; }
+
+    /// <summary>Whether it came from <see cref="Virtual"/>, which promises that a growing list never moves.</summary>
+    internal bool IsVirtual { get; private set; }
+
     // How far the cursor can go without another chunk.
     private byte* Limit => _region is null ? _end : _region.Start + _region.Capacity;
 
@@ -122,12 +128,6 @@ public sealed unsafe partial class ArenaAllocator : Allocator, IAllocator
             throw;
         }
     }
-
-    /// <summary>Whether the process has ever made a virtual arena. Until then nobody needs to ask further.</summary>
-    internal static bool AnyIsVirtual { get; private set; }
-
-    /// <summary>Whether it came from <see cref="Virtual"/>, which promises that a growing list never moves.</summary>
-    internal bool IsVirtual { get; private set; }
 
     /// <summary>
     /// Creates an arena that reserves <paramref name="maxBytes"/> of addresses now, and takes memory from the operating
