@@ -49,7 +49,9 @@ public abstract unsafe class Combinator : Allocator
     internal override bool IsClosed => IsDisposed && _routes.TrueForAll(static route => route.Owner is null);
 
     internal override MemoryTraits MemoryTraits =>
-        RunsUserCode ? MemoryTraits.Bounded | (_memoryTraits & MemoryTraits.Debugged) : _memoryTraits;
+        RunsUserCode
+            ? MemoryTraits.Bounded | (_memoryTraits & (MemoryTraits.Debugged | MemoryTraits.GrowsInPlace))
+            : _memoryTraits;
 
     private protected bool ChildrenAreThreadSafe { get; }
 

@@ -195,7 +195,8 @@ internal static unsafe class Sequence
 
     private static bool MayUseHeader(in Handle handle) =>
         !(Allocator.AnyIsDebugged && Allocator.IsDebugged(handle.Allocator))
-        && !(ArenaAllocator.AnyIsVirtual && handle.Allocator is ArenaAllocator { IsVirtual: true });
+        && !(ArenaAllocator.AnyIsVirtual && handle.Allocator is Allocator allocator
+            && (allocator.MemoryTraits & MemoryTraits.GrowsInPlace) != 0);
 
     /// <summary>Grows the buffer, if that runs no user code.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -139,10 +139,13 @@ public sealed class ArenaGrowthTests : IDisposable
     }
 
     [TestMethod]
-    public void AListOnAVirtualArenaNeverMoves()
+    [DataRow(false)]
+    [DataRow(true)]
+    public void AListOnAVirtualArenaNeverMoves(bool wrapped)
     {
         using ArenaAllocator arena = ArenaAllocator.Virtual(1 << 24);
-        var list = DynamicList<long>.New(arena);
+        using StatsAllocator stats = new(arena, leaveOpen: true);
+        var list = DynamicList<long>.New(wrapped ? stats : arena);
         list.Add(7);
         ref long first = ref list[0];
         for (int i = 0; i < 1 << 20; i++)

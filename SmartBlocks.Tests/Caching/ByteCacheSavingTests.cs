@@ -10,8 +10,8 @@ public class ByteCacheSavingTests
     private readonly ManualClock _clock = new();
 
     /// <summary>Four entries at the clock's start. One lasts 10 seconds, and one slides by 10 up to 25.</summary>
-    private static byte[] Version1 =>
-        File.ReadAllBytes(Path.Combine(AppContext.BaseDirectory, "Stored", "Data", "cache", "version1.bytecache"));
+    private static byte[] Version1 => File.ReadAllBytes(Path.Combine(
+        Path.GetDirectoryName(typeof(ByteCacheSavingTests).Assembly.Location), "Stored/Data/cache/version1.bytecache"));
 
     [TestMethod]
     public void AFileOfVersion1LoadsWithItsDeadlines()

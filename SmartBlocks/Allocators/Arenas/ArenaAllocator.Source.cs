@@ -6,7 +6,7 @@ public sealed unsafe partial class ArenaAllocator : IHolder<byte>
     // For each block that has a chunk of its own, by its cell: the chunk's place in _used.
     private Dictionary<nint, int>? _ownChunks;
 
-    internal override MemoryTraits MemoryTraits => _chunks.MemoryTraits;
+    internal override MemoryTraits MemoryTraits => _chunks.MemoryTraits | (IsVirtual ? MemoryTraits.GrowsInPlace : 0);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     bool IAllocator.TryAllocate(Layout layout, out Block<byte> block)

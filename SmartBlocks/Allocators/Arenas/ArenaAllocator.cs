@@ -102,8 +102,7 @@ public sealed unsafe partial class ArenaAllocator : Allocator, IAllocator
     /// <summary>Whether the process has ever made a virtual arena. Until then nobody needs to ask further.</summary>
     internal static bool AnyIsVirtual { get; private set; }
 
-    /// <summary>Whether it came from <see cref="Virtual"/>, which promises that a growing list never moves.</summary>
-    internal bool IsVirtual { get; private set; }
+    private bool IsVirtual { get; set; }
 
     // How far the cursor can go without another chunk.
     private byte* Limit => _region is null ? _end : _region.Start + _region.Capacity;

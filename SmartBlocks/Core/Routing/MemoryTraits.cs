@@ -21,4 +21,7 @@ internal enum MemoryTraits
 
     /// <summary>It comes through a budget so small that every byte of it is better spent on blocks.</summary>
     SmallBudget = 16,
+
+    /// <summary>It comes from a virtual arena, which promises that a growing list never moves.</summary>
+    GrowsInPlace = 32,
 }
