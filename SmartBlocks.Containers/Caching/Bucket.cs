@@ -1,4 +1,3 @@
-using System.Runtime.InteropServices;
 #if NET
 using System.Runtime.Intrinsics;
 #endif

@@ -1,7 +1,6 @@
 #if NET
 // Only .NET has System.Diagnostics.Metrics built in, and the library takes no package for it.
 using System.Diagnostics.Metrics;
-using SmartBlocks.Core;
 using SmartBlocks.Diagnostics;
 
 namespace SmartBlocks.Containers;

@@ -1,7 +1,5 @@
 using System.Buffers;
-using System.Runtime.InteropServices;
 using SmartBlocks.Containers.Caching;
-using SmartBlocks.Containers.Hashing;
 
 namespace SmartBlocks.Containers;
 

@@ -1,5 +1,3 @@
-using System.Runtime.InteropServices;
-
 namespace SmartBlocks.Containers.Caching;
 
 /// <summary>
@@ -37,8 +35,8 @@ internal sealed class Readers(int count)
     {
         foreach (ref Entry entry in _entries.AsSpan())
         {
-            for (Backoff backoff = default; Volatile.Read(ref entry.Shard) == shard;)
-                backoff.Wait();
+            for (Concurrent.Backoff backoff = default; Volatile.Read(ref entry.Shard) == shard;)
+                backoff.Pause();
         }
     }
 
@@ -95,26 +93,4 @@ internal struct LookupCounts
         Hits = stats.Hits + Volatile.Read(ref _hits),
         Misses = stats.Misses + Volatile.Read(ref _misses),
     };
-}
-
-/// <summary>
-/// Waits for another thread's short work. Unlike <see cref="SpinWait"/> it never sleeps, which would turn a wait of
-/// some microseconds into a millisecond or more, and so it cannot be interrupted either.
-/// </summary>
-internal struct Backoff
-{
-    private int _spins;
-
-    public void Wait()
-    {
-        if (_spins < 64)
-        {
-            _spins++;
-            Thread.SpinWait(2);
-        }
-        else
-        {
-            Thread.Yield();
-        }
-    }
 }

@@ -1,5 +1,3 @@
-using System.Runtime.InteropServices;
-
 namespace SmartBlocks.Containers.Caching;
 
 /// <summary>What a record's header says of it. Only the holder of the shard's lock changes these.</summary>

@@ -48,6 +48,7 @@ internal sealed unsafe partial class Shard
             bool fromSmall = _locked.Small.Bytes != 0 && (10 * _locked.Small.Bytes >= QueuedBytes || work <= 0);
             ref RecordQueue queue = ref fromSmall ? ref _locked.Small : ref _locked.Main;
             var oldest = (Record*)_pool.AddressOf(queue.Tail);
+            PrefetchBucketAhead(oldest, Math.Min(_pool.RoomAt(queue.Tail), queue.Bytes));
             if (!oldest->Has(RecordFlags.Dead) && !TryExpire(oldest, queue.Tail, now))
             {
                 int reads = oldest->Reads;
@@ -121,6 +122,22 @@ internal sealed unsafe partial class Shard
         Unlink(record, position);
         _locked.Expirations++;
         return true;
+    }
+
+    /// <summary>
+    /// Each record has its bucket somewhere else, so one of the next is fetched while this one is passed.
+    /// </summary>
+    private void PrefetchBucketAhead(Record* record, long bytes)
+    {
+        for (int ahead = 0; ahead < 4; ahead++)
+        {
+            int size = record->Size;
+            if ((bytes -= size) < Record.MaxHeaderSize)
+                return;
+            record = (Record*)((byte*)record + size);
+        }
+
+        _index.Prefetch(record->Hash);
     }
 
     private bool CanMove(int work) => work > 0 && _pool.FreeChunks >= RecordQueue.ChunksToMove;

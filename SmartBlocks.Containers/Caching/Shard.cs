@@ -1,5 +1,3 @@
-using System.Runtime.InteropServices;
-
 namespace SmartBlocks.Containers.Caching;
 
 /// <summary>What a look-up does besides finding the entry.</summary>
@@ -289,10 +287,10 @@ internal sealed unsafe partial class Shard
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private Held LockEvenIfClosed()
     {
-        for (Backoff backoff = default; Interlocked.Exchange(ref _locked.IsTaken, 1) != 0;)
+        for (Concurrent.Backoff backoff = default; Interlocked.Exchange(ref _locked.IsTaken, 1) != 0;)
         {
             while (Volatile.Read(ref _locked.IsTaken) != 0)
-                backoff.Wait();
+                backoff.Pause();
         }
 
         return new Held(this);

@@ -10,6 +10,7 @@ internal struct Backoff
 
     private int _count;
 
+    [MethodImpl(MethodImplOptions.NoInlining)]
     public void Pause()
     {
         Interleaving.Point(Interleaving.Kind.Wait);

@@ -1,4 +1,6 @@
-using System.Numerics;
+#if NET
+using System.Runtime.Intrinsics;
+#endif
 
 namespace SmartBlocks.Containers.Concurrent;
 
@@ -18,7 +20,7 @@ internal unsafe struct Bucket
     /// <summary>Set while entries are being copied to another subtable. They can be read, but not written.</summary>
     public const int Frozen = 2;
 
-    public const ulong AllSlots = 0x0080_8080_8080_8080;
+    public const uint AllSlots = (1 << Slots) - 1;
 
     private const int VersionStep = 4;
     private const int OverflowShift = 56;
@@ -43,17 +45,27 @@ internal unsafe struct Bucket
 
     public static ulong TagOf(ulong hash) => (byte)((hash >> 24) | 0x80);
 
-    /// <summary>The top bit of each slot's byte that may have the hash's tag. No vacant slot is among them.</summary>
+    /// <summary>A bit for each slot that may have the hash's tag. No vacant slot is among them.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static ulong Match(ulong tags, ulong hash)
+    public static uint Match(ulong tags, ulong hash)
     {
+#if NET
+        if (Vector128.IsHardwareAccelerated && BitConverter.IsLittleEndian)
+        {
+            Vector128<byte> bytes = Vector128.CreateScalar(tags).AsByte();
+            return Vector128.Equals(bytes, Vector128.Create((byte)TagOf(hash))).ExtractMostSignificantBits() & AllSlots;
+        }
+#endif
         ulong differences = tags ^ (TagOf(hash) * Ones);
-        return (differences - Ones) & ~differences & AllSlots;
+        return Occupied((differences - Ones) & ~differences);
     }
+
+    /// <summary>A bit for each slot that has an entry. The product gathers the top bit of each byte.</summary>
+    public static uint Occupied(ulong tags) => (uint)((((tags >> 7) & Ones) * 0x0102_0408_1020_4080) >> 56) & AllSlots;
 
     public static bool Overflows(ulong tags) => tags >> OverflowShift != 0;
 
-    public static int FirstOf(ulong slots) => BitOperations.TrailingZeroCount(slots) >> 3;
+    public static int FirstOf(uint slots) => BitOperations.TrailingZeroCount(slots);
 
     public static byte* EntryOf(Bucket* bucket, int slot, int entrySize) =>
         (byte*)bucket + HeaderSize + (uint)(slot * entrySize);
@@ -64,16 +76,12 @@ internal unsafe struct Bucket
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static void Prefetch(Bucket* bucket, int size)
     {
-#if NET
-        if (!System.Runtime.Intrinsics.X86.Sse.IsSupported)
-            return;
-        System.Runtime.Intrinsics.X86.Sse.Prefetch0((byte*)bucket + 64);
+        Processor.Prefetch((byte*)bucket + 64);
         if (size > 128)
         {
-            System.Runtime.Intrinsics.X86.Sse.Prefetch0((byte*)bucket + 128);
-            System.Runtime.Intrinsics.X86.Sse.Prefetch0((byte*)bucket + 192);
+            Processor.Prefetch((byte*)bucket + 128);
+            Processor.Prefetch((byte*)bucket + 192);
         }
-#endif
     }
 
     /// <summary>Whether no thread has written to the entries since the version was read.</summary>
@@ -87,6 +95,12 @@ internal unsafe struct Bucket
 #endif
         return Version == (version & ~Locked);
     }
+
+    /// <summary>
+    /// Whether the entries are still in the table, as they were. A frozen bucket would not show that one has since been
+    /// removed from another subtable.
+    /// </summary>
+    public bool IsUnchanged(int version) => Version == (version & ~(Locked | Frozen));
 
     /// <summary>Locks the bucket if it has the version, and is neither locked nor frozen. It is a full fence.</summary>
     public bool TryLock(int version, int flag = Locked) =>

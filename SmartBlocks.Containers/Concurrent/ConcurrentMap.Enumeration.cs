@@ -1,4 +1,3 @@
-using System.Collections;
 using SmartBlocks.Containers.Concurrent;
 
 namespace SmartBlocks.Containers;
@@ -103,7 +102,7 @@ public sealed unsafe partial class ConcurrentMap<TKey, TValue>
         {
             ArgumentNullException.ThrowIfNull(reader);
             Walk walk = Walk;
-            ThreadRecord.Current.PrepareLoan(_map, changes: false);
+            ThreadRecord.Current.PrepareLoan(_map._table.Number, changes: false);
             while (walk.MoveNext(out ulong hash))
             {
                 for (Search search = new(hash); _map.Find(ref search, walk, out MapEntry<TKey, TValue> entry);)
@@ -111,7 +110,7 @@ public sealed unsafe partial class ConcurrentMap<TKey, TValue>
                     Pin key = default;
                     if (entry.KeyBox != null && !_map._table.TryPin(ref search, entry.KeyBox, reads: false, out key))
                         continue;
-                    search.Thread.PushLoan(_map, LoanKind.Key, key.Box);
+                    search.Thread.PushLoan(_map._table.Number, LoanKind.Key, key.Box);
                     try
                     {
                         if (!_map.TryBorrow(ref search, entry, changes: false, out Loan loan))
@@ -146,15 +145,28 @@ public sealed unsafe partial class ConcurrentMap<TKey, TValue>
         {
             for (Walk walk = Walk; walk.MoveNext(out ulong hash);)
             {
-                Search search = new(hash);
-                if (_map.Find(ref search, walk, out MapEntry<TKey, TValue> entry))
+                if (OwnsKeys || Equality<TKey>.RunsUserCode || _map._comparer is not null)
                 {
-                    Current = new(OwnsKeys ? default : entry.Key, entry.Value);
+                    if (TryCopy(walk, hash))
+                        return true;
+                }
+                else if (walk.Key<TKey>() is var key && _map.TryFind(key, out TValue value))
+                {
+                    Current = new(key, value);
                     return true;
                 }
             }
 
             return false;
+        }
+
+        private bool TryCopy(Walk walk, ulong hash)
+        {
+            Search search = new(hash);
+            bool exists = _map.Find(ref search, walk, out MapEntry<TKey, TValue> entry);
+            if (exists)
+                Current = new(OwnsKeys ? default : entry.Key, entry.Value);
+            return exists;
         }
     }
 

@@ -137,7 +137,7 @@ public sealed unsafe partial class ConcurrentMap<TKey, TValue>
         ArgumentNullException.ThrowIfNull(changer);
         ThrowIfValuesArePlain();
         Search search = new(HashOf(key));
-        search.Thread.PrepareLoan(this, changes: true);
+        search.Thread.PrepareLoan(_table.Number, changes: true);
         copyKey = MustCopy(search, key, copyKey);
         TValue? unused = null;
         try
@@ -187,11 +187,12 @@ public sealed unsafe partial class ConcurrentMap<TKey, TValue>
         }
     }
 
-    private bool TryBorrow(TKey key, bool changes, out Loan loan)
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private bool TryFindAndBorrow(TKey key, bool changes, out Loan loan)
     {
         Search search = new(HashOf(key));
         if (OwnsValues)
-            search.Thread.PrepareLoan(this, changes);
+            search.Thread.PrepareLoan(_table.Number, changes);
         while (Find(ref search, key, out MapEntry<TKey, TValue> entry))
         {
             if (TryBorrow(ref search, entry, changes, out loan))
@@ -248,7 +249,7 @@ public sealed unsafe partial class ConcurrentMap<TKey, TValue>
         {
             (_table, _thread, _pin, _plain, _changes) = (map._table, thread, pin, plain, changes);
             if (OwnsValues)
-                thread.PushLoan(map, changes ? LoanKind.Change : LoanKind.Read, pin.Box);
+                thread.PushLoan(map._table.Number, changes ? LoanKind.Change : LoanKind.Read, pin.Box);
         }
 
         public SharedBox* Box => _pin.Box;

@@ -1,5 +1,4 @@
 using SmartBlocks.Containers.Concurrent;
-using SmartBlocks.Containers.Hashing;
 
 namespace SmartBlocks.Containers;
 
@@ -33,24 +32,11 @@ public sealed unsafe partial class ConcurrentMap<TKey, TValue>
         return false;
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     internal void Set(TKey key, TValue value, bool copyKey)
     {
-        Search search = new(HashOf(key));
-        copyKey = MustCopy(search, key, copyKey);
-        ThrowIfLent(search, value);
-        while (true)
-        {
-            if (!Find(ref search, key, out MapEntry<TKey, TValue> entry))
-            {
-                if (TryInsert(ref search, key, value, copyKey))
-                    return;
-            }
-            else if (TryOverwrite(ref search, entry, value, out SharedBox* old))
-            {
-                Settle(key, entry, copyKey, old);
-                return;
-            }
-        }
+        if (!TryOverwriteAtOnce(key, value))
+            AddOrOverwrite(key, value, copyKey);
     }
 
     internal TValue GetOrAdd<TState>(TKey key, Func<TKey, TState, TValue> create, TState state, bool copyKey)
@@ -105,6 +91,27 @@ public sealed unsafe partial class ConcurrentMap<TKey, TValue>
         }
     }
 
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private void AddOrOverwrite(TKey key, TValue value, bool copyKey)
+    {
+        Search search = new(HashOf(key));
+        copyKey = MustCopy(search, key, copyKey);
+        ThrowIfLent(search, value);
+        while (true)
+        {
+            if (!Find(ref search, key, out MapEntry<TKey, TValue> entry))
+            {
+                if (TryInsert(ref search, key, value, copyKey))
+                    return;
+            }
+            else if (TryOverwrite(ref search, entry, value, out SharedBox* old))
+            {
+                Settle(key, entry, copyKey, old);
+                return;
+            }
+        }
+    }
+
     /// <summary>
     /// Replaces a key's value, or removes it where the new one is null, if it equals the expected one.
     /// </summary>
@@ -112,7 +119,7 @@ public sealed unsafe partial class ConcurrentMap<TKey, TValue>
     {
         Search search = new(HashOf(key));
         if (OwnsValues)
-            search.Thread.PrepareLoan(this, changes: false);
+            search.Thread.PrepareLoan(_table.Number, changes: false);
         ThrowIfLent(search, value.GetValueOrDefault());
         while (Find(ref search, key, out MapEntry<TKey, TValue> entry))
         {
@@ -141,7 +148,7 @@ public sealed unsafe partial class ConcurrentMap<TKey, TValue>
     {
         if (!OwnsKeys || copyKey || !search.Thread.HasLoan)
             return copyKey;
-        if (!IsAlive || !search.Thread.WasLent(this, isKey: true, key))
+        if (!IsAlive || !search.Thread.WasLent(_table.Number, isKey: true, key))
             return false;
         return typeof(TKey) == typeof(Utf8String) ? true : throw Fail.Lent("key");
     }
@@ -150,7 +157,7 @@ public sealed unsafe partial class ConcurrentMap<TKey, TValue>
     private void ThrowIfLent(in Search search, TValue value)
     {
         if (OwnsValues && search.Thread.HasLoan && IsAlive && !OwnsNothing(value)
-            && search.Thread.WasLent(this, isKey: false, value))
+            && search.Thread.WasLent(_table.Number, isKey: false, value))
         {
             throw Fail.Lent("value");
         }
@@ -199,12 +206,10 @@ public sealed unsafe partial class ConcurrentMap<TKey, TValue>
     }
 
     [MethodImpl(MethodImplOptions.NoInlining)]
-    private bool FindValue(TKey key, ulong hash, out TValue value)
+    private TValue? FindValue(TKey key)
     {
-        Search search = new(hash);
-        bool exists = Find(ref search, key, out MapEntry<TKey, TValue> entry);
-        value = exists ? entry.Value : default;
-        return exists;
+        Search search = new(HashOf(key));
+        return Find(ref search, key, out MapEntry<TKey, TValue> entry) ? entry.Value : null;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -103,24 +103,16 @@ public sealed unsafe partial class ConcurrentMap<TKey, TValue> : IReadOnlyDictio
     /// <summary>Copies the value of a key.</summary>
     /// <exception cref="NotSupportedException">Values are disposable. Use TryRead or TryLease.</exception>
     [Does(Effect.Find)]
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public bool TryGetValue(TKey key, out TValue value)
     {
         ThrowIfValuesAreOwned(ToRead);
-        ulong hash = HashOf(key);
-        if (!OwnsKeys || (_comparer is null && !MapEntry<TKey, TValue>.NeedsBox(key)))
-        {
-            int entrySize = MapEntry<TKey, TValue>.Size(_comparer is not null);
-            bool? found = _table.Peek(hash, entrySize, out TKey stored, out value);
-            if (found == false || (found == true && !MapEntry<TKey, TValue>.NeedsBox(stored) && AreEqual(stored, key)))
-                return found.Value;
-        }
-
-        return FindValue(key, hash, out value);
+        return TryFind(key, out value);
     }
 
     /// <summary>Whether the map has the key.</summary>
     [Does(Effect.Find)]
-    public bool ContainsKey(TKey key) => OwnsValues ? FindValue(key, HashOf(key), out _) : TryGetValue(key, out _);
+    public bool ContainsKey(TKey key) => TryFind(key, out _);
 
     /// <summary>
     /// Adds an entry, or returns false if the key is there. Then the key and the value stay the caller's.
@@ -167,7 +159,7 @@ public sealed unsafe partial class ConcurrentMap<TKey, TValue> : IReadOnlyDictio
     {
         Search search = new(HashOf(key));
         if (OwnsValues)
-            search.Thread.PrepareLoan(this, changes: true);
+            search.Thread.PrepareLoan(_table.Number, changes: true);
         while (Find(ref search, key, out MapEntry<TKey, TValue> entry))
         {
             if (TryTake(ref search, entry, out value))

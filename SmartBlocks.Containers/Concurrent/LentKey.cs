@@ -1,7 +1,5 @@
 using System.Buffers;
-using System.Runtime.InteropServices;
 using System.Text;
-using SmartBlocks.Containers.Hashing;
 
 namespace SmartBlocks.Containers.Concurrent;
 
@@ -44,7 +42,9 @@ internal readonly unsafe ref struct LentKey
     {
         ArgumentNullException.ThrowIfNull(map);
         map.ThrowUnlessForText();
-        return _key;
+
+        // Word by word: one wide load would stall on the narrow stores that have just written them.
+        return new(_key.Words);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

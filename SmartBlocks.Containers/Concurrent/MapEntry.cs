@@ -1,6 +1,3 @@
-using SmartBlocks.Containers.Hashing;
-using SmartBlocks.Core;
-
 namespace SmartBlocks.Containers.Concurrent;
 
 /// <summary>A copy of an entry of a concurrent map, and how it lies in a <see cref="SharedTable"/>.</summary>
@@ -52,6 +49,20 @@ internal unsafe struct MapEntry<TKey, TValue> where TKey : unmanaged where TValu
     public static bool NeedsBox(in TKey key) =>
         typeof(TKey) == typeof(Utf8String) ? !Unsafe.As<TKey, Utf8String>(ref Unsafe.AsRef(in key)).IsInline : OwnsKeys;
 
+    /// <summary>
+    /// Compares an entry, which may be torn, with a key: by its hash if it has one. It runs no user code.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static bool MayHave(byte* entry, ulong hash, in TKey key) => StoresHash(hasComparer: false)
+        ? Unsafe.ReadUnaligned<ulong>(entry + Size(hasComparer: false) - sizeof(ulong)) == hash
+        : Equality<TKey>.AreEqual(Unsafe.ReadUnaligned<TKey>(entry), key);
+
+    /// <summary>Whether an entry has these very words. Under a debug allocator, equal text has other words.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static bool HasWords(byte* entry, in TKey text) =>
+        Unsafe.As<TKey, Utf8String>(ref Unsafe.AsRef(in text)).Words
+            .IsSameAs(new(WordOf(entry, 0), WordOf(entry, 1), WordOf(entry, 2), WordOf(entry, 3)));
+
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static void WriteKey(byte* entry, in TKey key, SharedBox* box)
     {
@@ -96,6 +107,10 @@ internal unsafe struct MapEntry<TKey, TValue> where TKey : unmanaged where TValu
         copy.Read(entry);
         copy.Discard(table);
     }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static ulong WordOf(byte* entry, int index) =>
+        ShortText.Little(Unsafe.ReadUnaligned<ulong>(entry + (index * sizeof(ulong))));
 
     private static ulong HashOfKey(byte* entry) => Equality<TKey>.HashOf(Unsafe.ReadUnaligned<TKey>(entry));
 }

@@ -21,8 +21,7 @@ internal unsafe struct Search(ulong hash)
     /// <summary>
     /// The number of buckets passed, and the slots of the present one that are still to be looked at.
     /// </summary>
-    public uint Passed;
-    public ulong Unseen;
+    public uint Passed, Unseen;
 
     /// <summary>The entry that was found, and its bucket's version then.</summary>
     public Bucket* Bucket;
@@ -30,4 +29,13 @@ internal unsafe struct Search(ulong hash)
     public int Slot, Version;
 
     public Backoff Backoff;
+}
+
+/// <summary>An entry that was found in one step, with the version of its bucket and the table's epoch then.</summary>
+internal readonly unsafe struct Sighting(byte* entry, Bucket* bucket, int version, long epoch)
+{
+    public readonly byte* Entry = entry;
+    public readonly Bucket* Bucket = bucket;
+    public readonly int Version = version;
+    public readonly long Epoch = epoch;
 }

@@ -1,6 +1,3 @@
-using System.Numerics;
-using SmartBlocks.Core;
-
 namespace SmartBlocks.Containers.Concurrent;
 
 // A subtable doubles until it has its full size, and from then on splits in two. Sparse ones merge again. Each such

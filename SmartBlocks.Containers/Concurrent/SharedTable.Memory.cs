@@ -1,6 +1,3 @@
-using System.Runtime.ExceptionServices;
-using SmartBlocks.Core;
-
 namespace SmartBlocks.Containers.Concurrent;
 
 // Taking blocks, hearing that the allocator has taken one back, and freeing what no thread can reach any more.

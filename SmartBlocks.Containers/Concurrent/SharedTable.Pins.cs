@@ -27,8 +27,7 @@ internal sealed unsafe partial class SharedTable
             if (_pins[slot] != 0 || Interlocked.CompareExchange(ref _pins[slot], address, IntPtr.Zero) != IntPtr.Zero)
                 continue;
 
-            // A frozen bucket would not show that its entry has since been removed from another subtable.
-            if (search.Bucket->Version == (search.Version & ~(Bucket.Frozen | Bucket.Locked)))
+            if (search.Bucket->IsUnchanged(search.Version))
             {
                 search.Thread.Leave();
                 pin = new Pin(box, slot);
@@ -54,14 +53,31 @@ internal sealed unsafe partial class SharedTable
         return true;
     }
 
-    /// <summary>Does nothing for a default pin. It may dispose what the box holds.</summary>
-    public void Unpin(in Pin pin)
+    /// <summary>
+    /// The short way to pin a value for reading, from inside; it leaves. It gives the pin's slot, or 0 if anything is
+    /// in the way.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public int TryPinToRead(ThreadRecord thread, Sighting sighting, SharedBox* box)
     {
-        if ((pin.Slot > 0 && !Vacate(pin.Slot)) || !pin.IsAlive)
-            return;
-        if (pin.Slot == Pin.CountedReader)
-            Interlocked.Decrement(ref pin.Box->Readers);
-        Release(pin.Box);
+        int slot = (thread.Stripe + 1) * PinStride;
+        bool isSet = Interlocked.CompareExchange(ref _pins[slot], (nint)box | Reads, IntPtr.Zero) == IntPtr.Zero;
+        Interleaving.Point();
+        bool isPinned = isSet && sighting.Bucket->IsUnchanged(sighting.Version);
+        thread.Leave();
+        if (isPinned && Volatile.Read(ref box->Changer) == SharedBox.None)
+            return slot;
+        if (isSet && Vacate(slot))
+            Release(box);
+        return 0;
+    }
+
+    /// <summary>Does nothing for a default pin. It may dispose what the box holds.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void Unpin(Pin pin)
+    {
+        if (pin.Slot < 0 || (pin.Slot > 0 && Vacate(pin.Slot)))
+            Release(pin);
     }
 
     /// <summary>
@@ -155,6 +171,7 @@ internal sealed unsafe partial class SharedTable
         return new Pin(box, Pin.Counted);
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private bool Vacate(int slot) => ((nint)Interlocked.Exchange(ref _pins[slot], IntPtr.Zero) & HasReference) != 0;
 
     private bool IsBeingRead(SharedBox* box)
@@ -171,6 +188,17 @@ internal sealed unsafe partial class SharedTable
         return Volatile.Read(ref box->Readers) != 0;
     }
 
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private void Release(Pin pin)
+    {
+        if (!pin.IsAlive)
+            return;
+        if (pin.Slot == Pin.CountedReader)
+            Interlocked.Decrement(ref pin.Box->Readers);
+        Release(pin.Box);
+    }
+
+    [MethodImpl(MethodImplOptions.NoInlining)]
     private void Release(SharedBox* box)
     {
         if (Interlocked.Decrement(ref box->References) != 0)

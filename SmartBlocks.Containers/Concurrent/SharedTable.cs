@@ -1,6 +1,3 @@
-using SmartBlocks.Containers.Hashing;
-using SmartBlocks.Core;
-
 namespace SmartBlocks.Containers.Concurrent;
 
 /// <summary>
@@ -51,6 +48,9 @@ internal sealed unsafe partial class SharedTable : Watcher
 
     public IAllocator Allocator { get; }
 
+    /// <summary>Tells this table from the others that are alive.</summary>
+    public int Number => (int)(_epoch >> 32);
+
     public bool IsAlive => _directory is not null;
 
     public long Count => Open().Count;
@@ -68,48 +68,44 @@ internal sealed unsafe partial class SharedTable : Watcher
     public TableDirectory Open() => _directory ?? throw Fail.DeadMap(_isLost);
 
     /// <summary>
-    /// Looks only at the first entry that may have the hash, which settles most reads. It gives null if it cannot tell,
-    /// false if there is no such entry, and true with a whole copy of that entry, which may have another key.
+    /// The short way to an entry, for a map without a comparer: a whole search in one step. It enters, and stays inside
+    /// whatever it finds. The entry is null if there is none, or if it cannot tell; see <see cref="IsCurrent"/>.
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public bool? Peek<TKey, TValue>(ulong hash, int entrySize, out TKey key, out TValue value)
+    public Sighting Peek<TKey, TValue>(ThreadRecord thread, ulong hash, in TKey key)
         where TKey : unmanaged
         where TValue : unmanaged
     {
-        ThreadRecord thread = ThreadRecord.Current;
+        int entrySize = MapEntry<TKey, TValue>.Size(hasComparer: false), bucketSize = Bucket.SizeFor(entrySize);
         long epoch = Epoch;
         thread.Enter(epoch);
-        if (_directory is { } directory && directory.LinkOf(hash) is var link and not 0)
+        if (_directory is not { } directory || directory.LinkOf(hash) is not (nint link and not 0))
+            return default;
+        Bucket* bucket = Subtable.Probe(link, hash, 0, bucketSize);
+        Bucket.Prefetch(bucket, bucketSize);
+        for (uint passed = 0; ; bucket = Subtable.Probe(link, hash, ++passed, bucketSize))
         {
-            Bucket* bucket = Subtable.Probe(link, hash, 0, Bucket.SizeFor(entrySize));
-            Bucket.Prefetch(bucket, Bucket.SizeFor(entrySize));
             Interleaving.Point();
             int version = bucket->Version;
-            ulong tags = bucket->Tags, slots = Bucket.Match(tags, hash);
-            if (slots != 0)
+            ulong tags = bucket->Tags;
+            for (uint slots = Bucket.Match(tags, hash); slots != 0; slots &= slots - 1)
             {
                 byte* entry = Bucket.EntryOf(bucket, Bucket.FirstOf(slots), entrySize);
-                key = Unsafe.ReadUnaligned<TKey>(entry);
-                Interleaving.Point();
-                value = Unsafe.ReadUnaligned<TValue>(entry + sizeof(TKey));
-                if (bucket->IsStill(version))
-                {
-                    thread.Leave();
-                    return true;
-                }
+                if (!MapEntry<TKey, TValue>.MayHave(entry, hash, key))
+                    continue;
+                bool isUnsure = typeof(TKey) == typeof(Utf8String) && !MapEntry<TKey, TValue>.HasWords(entry, key);
+                return isUnsure ? default : new(entry, bucket, version, epoch);
             }
-            else if (!Bucket.Overflows(tags) && Epoch == epoch)
-            {
-                thread.Leave();
-                (key, value) = (default, default);
-                return false;
-            }
-        }
 
-        thread.Leave();
-        (key, value) = (default, default);
-        return null;
+            if (!Bucket.Overflows(tags) || passed == Subtable.MaskOf(link))
+                return new(null, null, 0, epoch);
+        }
     }
+
+    /// <summary>
+    /// Whether no entry has changed its subtable since, so that a miss is true and a write may go on.
+    /// </summary>
+    public bool IsCurrent(Sighting sighting) => Epoch == sighting.Epoch;
 
     /// <summary>
     /// Moves to the next entry that may have the hash, and returns true inside; <see cref="Confirm"/> ends the step.
@@ -142,7 +138,7 @@ internal sealed unsafe partial class SharedTable : Watcher
         bool isWhole = search.Bucket->IsStill(search.Version);
         search.Thread.Leave();
         if (isWhole)
-            search.Unseen &= ulong.MaxValue << (8 * (search.Slot + 1));
+            search.Unseen &= uint.MaxValue << (search.Slot + 1);
         else
             search.Backoff.Pause();
         return isWhole;
@@ -255,6 +251,7 @@ internal sealed unsafe partial class SharedTable : Watcher
     }
 
     /// <summary>Leaves, and waits a moment for the thread that was in the way.</summary>
+    [MethodImpl(MethodImplOptions.NoInlining)]
     private static bool GiveUp(ref Search search)
     {
         search.Thread.Leave();
@@ -325,7 +322,7 @@ internal sealed unsafe partial class SharedTable : Watcher
             Interleaving.Point();
             search.Version = search.Bucket->Version;
             ulong tags = search.Bucket->Tags;
-            for (ulong slots = Bucket.Match(tags, search.Hash) & search.Unseen; slots != 0; slots &= slots - 1)
+            for (uint slots = Bucket.Match(tags, search.Hash) & search.Unseen; slots != 0; slots &= slots - 1)
             {
                 search.Entry = Bucket.EntryOf(search.Bucket, search.Slot = Bucket.FirstOf(slots), _entrySize);
                 if (_hashOfKey != null || HashOf(search.Entry) == search.Hash)
@@ -356,7 +353,7 @@ internal sealed unsafe partial class SharedTable : Watcher
     private struct Entries(Subtable* subtable, int entrySize)
     {
         private int _next;
-        private ulong _slots;
+        private uint _slots;
 
         public Bucket* Bucket { get; private set; }
 
@@ -367,7 +364,7 @@ internal sealed unsafe partial class SharedTable : Watcher
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         public bool MoveNext()
         {
-            for (_slots &= _slots - 1; _slots == 0; _slots = Bucket->Tags & Concurrent.Bucket.AllSlots)
+            for (_slots &= _slots - 1; _slots == 0; _slots = Concurrent.Bucket.Occupied(Bucket->Tags))
             {
                 if (_next == subtable->Buckets)
                     return false;

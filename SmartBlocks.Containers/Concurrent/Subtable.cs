@@ -1,5 +1,3 @@
-using SmartBlocks.Core;
-
 namespace SmartBlocks.Containers.Concurrent;
 
 /// <summary>
@@ -57,7 +55,7 @@ internal unsafe struct Subtable
         for (uint nth = 0; ; nth++)
         {
             Bucket* bucket = Probe(Link, hash, nth, BucketSize);
-            ulong vacant = ~bucket->Tags & Bucket.AllSlots;
+            uint vacant = Bucket.Occupied(bucket->Tags) ^ Bucket.AllSlots;
             if (vacant != 0)
             {
                 Count++;

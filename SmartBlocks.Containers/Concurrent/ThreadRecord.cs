@@ -1,6 +1,3 @@
-using System.Runtime.InteropServices;
-using SmartBlocks.Core;
-
 namespace SmartBlocks.Containers.Concurrent;
 
 /// <summary>What a callback has been lent: a value to read, a value to change, or a key.</summary>
@@ -32,7 +29,7 @@ internal sealed unsafe class ThreadRecord
     // A strong reference would keep the async locals of an ended thread alive.
     private readonly WeakReference<Thread> _thread = new(Thread.CurrentThread);
     private Padded _epoch;
-    private (object? Map, LoanKind Kind, nint Box)[] _loans = [];
+    private (int Map, LoanKind Kind, nint Box)[] _loans = new (int, LoanKind, nint)[2];
     private int _loanCount;
 
     public static ThreadRecord Current
@@ -95,29 +92,24 @@ internal sealed unsafe class ThreadRecord
     /// Refuses the loan of a value that could wait for ever on one that this thread has from the same map. It also
     /// makes room for that loan and its key's, so that <see cref="PushLoan"/> cannot fail.
     /// </summary>
-    public void PrepareLoan(object map, bool changes)
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void PrepareLoan(int map, bool changes)
     {
-        for (int i = 0; i < _loanCount; i++)
-        {
-            (object? lender, LoanKind kind, _) = _loans[i];
-            if (lender == map && (kind == LoanKind.Change || (changes && kind == LoanKind.Read)))
-                throw Fail.WouldDeadlock(kind == LoanKind.Change);
-        }
-
-        if (_loanCount + 2 > _loans.Length)
-            Array.Resize(ref _loans, _loanCount + 4);
+        if (_loanCount != 0)
+            PrepareNestedLoan(map, changes);
     }
 
-    public void PushLoan(object map, LoanKind kind, SharedBox* box) => _loans[_loanCount++] = (map, kind, (nint)box);
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void PushLoan(int map, LoanKind kind, SharedBox* box) => _loans[_loanCount++] = (map, kind, (nint)box);
 
-    public void PopLoan() => _loans[--_loanCount] = default;
+    public void PopLoan() => _loanCount--;
 
     /// <summary>Whether a live map has lent this very key, or this very value, to the thread.</summary>
-    public bool WasLent<T>(object map, bool isKey, T item) where T : unmanaged
+    public bool WasLent<T>(int map, bool isKey, T item) where T : unmanaged
     {
         for (int i = 0; i < _loanCount; i++)
         {
-            (object? lender, LoanKind kind, nint box) = _loans[i];
+            (int lender, LoanKind kind, nint box) = _loans[i];
             if (lender == map && kind == LoanKind.Key == isKey && box != 0
                 && Owned.AreSame(SharedBox<T>.ValueOf((SharedBox*)box), item))
             {
@@ -138,6 +130,19 @@ internal sealed unsafe class ThreadRecord
         s_all.Add(record);
         record.Stripe = s_registered++ & (Stripes - 1);
         return t_current = record;
+    }
+
+    private void PrepareNestedLoan(int map, bool changes)
+    {
+        for (int i = 0; i < _loanCount; i++)
+        {
+            (int lender, LoanKind kind, _) = _loans[i];
+            if (lender == map && (kind == LoanKind.Change || (changes && kind == LoanKind.Read)))
+                throw Fail.WouldDeadlock(kind == LoanKind.Change);
+        }
+
+        if (_loanCount + 2 > _loans.Length)
+            Array.Resize(ref _loans, _loanCount + 4);
     }
 
     private static void Prune()

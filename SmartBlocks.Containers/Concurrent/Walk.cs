@@ -42,6 +42,9 @@ internal sealed unsafe class Walk(SharedTable table, int keySize)
         return true;
     }
 
+    /// <summary>The present key, where keys need no box.</summary>
+    public TKey Key<TKey>() where TKey : unmanaged => MemoryMarshal.Read<TKey>(_keys.AsSpan(_at + sizeof(ulong)));
+
     /// <summary>Whether an entry has the very bytes of the present key. It cannot throw.</summary>
     public bool IsAt(byte* entry)
     {

@@ -13,7 +13,11 @@ public class ConcurrentDocTests
         Parallel.For(0, 1000, i => visits.AddOrUpdate("/home", 1, (page, count) => count + 1));
         visits.TryGetValue("/home", out long total);   // 1000
 
-        Assert.AreEqual(1000, total);
+        List<(string Page, long Count)> rows = [];
+        visits.ForEach((page, count) => rows.Add((page.ToString(), count)));
+        var busiest = rows.MaxBy(row => row.Count);
+
+        Assert.AreEqual((1000, ("/home", 1000L)), (total, busiest));
     }
 
     [TestMethod]

@@ -112,7 +112,7 @@ internal static class Rules
 
     public static readonly DiagnosticDescriptor ChangedLoan = Rule(10,
         "'{0}' is lent for reading only, and other threads may be reading it now. Change it in TryChange or " +
-        "AddOrChange.");
+        "AddOrChange once this callback or lease has ended, or change a copy.");
 
     public static readonly DiagnosticDescriptor HandlesAsBytes = Rule(11,
         "The bytes of '{0}' are addresses in this process, not contents, and using them in another corrupts memory. " +

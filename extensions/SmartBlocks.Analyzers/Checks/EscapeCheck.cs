@@ -18,7 +18,8 @@ internal sealed class EscapeCheck(Subject subject) : Check(subject)
             {
                 string advice = local.Type.IsPending()
                     ? "Call HandOn to give it away"
-                    : "Remove the using, since it has a new owner, or hand on a copy";
+                    : "If the value itself gets a new owner, remove the using. If only a view, a query or a task " +
+                      "leaves, copy the data or await the task first";
                 foreach (IOperation use in variable.Uses)
                     CheckValue(use, scope, advice);
             }
