@@ -12,25 +12,33 @@ internal static unsafe partial class Table
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static TableHeader* Open(in Handle handle) => (TableHeader*)handle.Open();
 
-    /// <summary>The commonest case of <see cref="Add"/>, on the fast path. False for any other.</summary>
+    /// <summary>The commonest cases of <see cref="Add"/>, on the fast path. It gives -1 for any other.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static bool TryAppend(TableHeader* table, uint hash)
+    public static long TryAddAtOnce(TableHeader* table, uint hash)
     {
-        long number = table->Count;
+        long count = table->Count, number = count;
         uint mask = table->GroupMask;
-        Group* group = table->Groups + (hash & mask);
+        Group* groups = table->Groups, group = groups + (hash & mask);
+        TablePrefix* prefix = table->Prefix;
         uint free = Group.FreeSlots(group);
-        if (free == 0 || number >= table->Prefix->Capacity || number < table->Prefix->Marked)
-            return false;
+        if (free == 0 || count >= prefix->Capacity)
+            return -1;
+        if (count < prefix->Marked)
+        {
+            if ((ulong)(number = prefix->LastVacated) >= (ulong)prefix->Marked)
+                return -1;
+            prefix->LastVacated = *TableHeader.WordOf(groups, number);
+            table->Live.Set(number);
+        }
 
-        long slot = Group.First(free);
-        *table->WordOf(number) = hash;
+        long slot = mask == 0 ? number : Group.First(free);
+        *TableHeader.WordOf(groups, number) = hash;
         if (mask != 0)
             group->Numbers[slot] = (uint)number;
         ByteMatch.Put((byte*)group, slot, Group.TagOf(hash));
-        table->Count = number + 1;
+        table->Count = count + 1;
         table->Version++;
-        return true;
+        return number;
     }
 
     /// <summary>The number of a new entry, which the caller must write, or -1 when out of memory.</summary>
@@ -62,21 +70,25 @@ internal static unsafe partial class Table
     }
 
     /// <summary>Vacates a live entry, which stays readable until the next change.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static void Remove(TableHeader* table, long number)
     {
-        Unlink(table, number);
+        // Commonly the first slot with the key's tag is its own.
+        uint* word = table->WordOf(number);
+        uint hash = *word, mask = table->GroupMask;
+        Group* group = table->Groups + (hash & mask);
         TablePrefix* prefix = table->Prefix;
-        long count = table->Count;
+        long count = table->Count, slot = mask == 0 ? number : Group.First(Group.Candidates(group, hash));
+        if (!table->IsWide && (mask == 0 || (slot < Group.Slots && group->Numbers[slot] == number)))
+            ByteMatch.Put((byte*)group, slot, 0);
+        else
+            Unlink(table, number);
         if (prefix->Marked < count)
-        {
-            table->Live.SetRange(prefix->Marked, count);
-            prefix->Marked = count;
-        }
-
-        table->Live.Unset(number);
-        table->Write(table->WordOf(number), prefix->LastVacated);
+            MarkAppended(table);
+        table->Write(word, prefix->LastVacated);
         prefix->LastVacated = number;
         table->Count = count - 1;
+        table->Live.Unset(number);
     }
 
     /// <summary>Forgets every entry, in time proportional to their number. The caller advances the version.</summary>
@@ -98,6 +110,13 @@ internal static unsafe partial class Table
         if (table->Prefix->Marked != 0)
             table->Live.Clear();
         table->Count = table->Prefix->Marked = 0;
+    }
+
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private static void MarkAppended(TableHeader* table)
+    {
+        table->Live.SetRange(table->Prefix->Marked, table->Count);
+        table->Prefix->Marked = table->Count;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -122,7 +141,7 @@ internal static unsafe partial class Table
     }
 
     /// <summary>Frees an entry's slot, and takes back the passes of its key on the way there.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    [MethodImpl(MethodImplOptions.NoInlining)]
     private static void Unlink(TableHeader* table, long number)
     {
         uint hash = *table->WordOf(number);

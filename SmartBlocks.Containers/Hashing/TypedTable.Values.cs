@@ -117,6 +117,18 @@ internal static unsafe partial class Table<TKey, TValue>
 
     public static bool ContainsValue(Handle handle, TValue value)
     {
+        TableHeader* table = Table.Open(handle);
+        if (!Equality<TValue>.RunsUserCode && table->Count == table->End)
+        {
+            for (byte* entry = EntryAt(table, 0), end = EntryAt(table, table->Count); entry < end; entry += EntrySize)
+            {
+                if (Equality<TValue>.AreEqual(*ValueOf(entry), value))
+                    return true;
+            }
+
+            return false;
+        }
+
         for (var cursor = new TableCursor(handle); cursor.MoveNext();)
         {
             if (Equality<TValue>.AreEqual(*ValueOf(cursor.Entry<TKey, TValue>()), value))

@@ -91,12 +91,9 @@ internal static unsafe partial class Table<TKey, TValue> where TKey : unmanaged 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static byte* Add(in Handle handle, TableHeader* table, bool hasFastPath, TKey key, uint hash, bool orThrow)
     {
-        long number = table->Count;
-        if (!(hasFastPath && Table.TryAppend(table, hash))
-            && (number = Table.Add(handle.Copy(), hash, EntryLayout, orThrow)) < 0)
-        {
+        long number = hasFastPath ? Table.TryAddAtOnce(table, hash) : -1;
+        if (number < 0 && (number = Table.Add(handle.Copy(), hash, EntryLayout, orThrow)) < 0)
             return null;
-        }
 
         byte* entry = EntryAt(table, number);
         *KeyOf(entry) = key;

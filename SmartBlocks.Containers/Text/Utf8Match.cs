@@ -2,9 +2,11 @@ using SmartBlocks.Text;
 
 namespace SmartBlocks.Containers.Storage;
 
-/// <summary>Compares UTF-8 with characters. A lone surrogate stands for U+FFFD, as it would when appended.</summary>
-/// <remarks>Most texts differ at once, so one byte is looked at before anything is encoded.</remarks>
-internal static unsafe class Utf8Match
+/// <summary>
+/// Compares UTF-8 with characters, which it encodes as it goes, so that a difference ends the work at once. A lone
+/// surrogate stands for U+FFFD, as it would when appended.
+/// </summary>
+internal static class Utf8Match
 {
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static bool AreEqual(ReadOnlySpan<byte> bytes, ReadOnlySpan<char> text) =>
@@ -60,14 +62,37 @@ internal static unsafe class Utf8Match
     [MethodImpl(MethodImplOptions.NoInlining)]
     private static int Prefix(ReadOnlySpan<byte> bytes, ReadOnlySpan<char> text)
     {
-        byte* room = stackalloc byte[EncodedText.Room];
+#if NET
+        // From eight characters on, a comparison by vectors earns its call.
+        if (text.Length >= 8 && System.Text.Ascii.IsValid(text))
+            return System.Text.Ascii.Equals(bytes[..Math.Min(text.Length, bytes.Length)], text) ? text.Length : -1;
+#endif
         int at = 0;
-        while (!text.IsEmpty)
+        for (int i = 0; i < text.Length; i++)
         {
-            int length = EncodedText.Encode(Utf8Writer.TakePiece(ref text, EncodedText.MaxChars), room);
-            if (!bytes[at..].StartsWith(new ReadOnlySpan<byte>(room, length)))
+            int point = text.At(i);
+            if (point < 0x80)
+            {
+                if (at == bytes.Length || bytes.At(at++) != point)
+                    return -1;
+                continue;
+            }
+
+            if (char.IsSurrogate((char)point))
+            {
+                point = i + 1 < text.Length && char.IsSurrogatePair((char)point, text.At(i + 1))
+                    ? char.ConvertToUtf32((char)point, text.At(++i))
+                    : 0xFFFD;
+            }
+
+            int tails = point < 0x800 ? 1 : point < 0x10000 ? 2 : 3;
+            if (bytes.Length - at <= tails || bytes.At(at++) != (byte)((0xFF80 >> tails) | (point >> (6 * tails))))
                 return -1;
-            at += length;
+            while (tails-- > 0)
+            {
+                if (bytes.At(at++) != (0x80 | ((point >> (6 * tails)) & 0x3F)))
+                    return -1;
+            }
         }
 
         return at;

@@ -126,7 +126,7 @@ public readonly unsafe partial struct Utf8String
     /// <summary>Copies part of a string, by default into the allocator of its block.</summary>
     private static Utf8String Part(Utf8String source, IAllocator? allocator, int start, int length)
     {
-        allocator ??= source.Backing.Block.Allocator ?? HeapAllocator.Shared;
+        allocator ??= source.Backing.ToBlock().Allocator ?? HeapAllocator.Shared;
         if (FitsInline(allocator, length))
             return new(ShortText.Of(ref source.Open(out _)[start], length));
 

@@ -100,7 +100,8 @@ public readonly unsafe partial struct Utf8String : IDisposable
     /// <summary>The string that has the block, if this one is not <see cref="IsInline"/>.</summary>
     private Utf8String Backing => IsFollowed ? DebuggedStrings.BackingOf(this) : this;
 
-    private RawBlock Block => new RawBlock
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private RawBlock ToBlock() => new RawBlock
     {
         Pointer = (byte*)Words.A,
         Extent = Words.B,
@@ -192,9 +193,10 @@ public readonly unsafe partial struct Utf8String : IDisposable
     private static int LengthOf(ShortText block) => (int)(block.B >> RawBlock.GenerationBits);
 
     /// <summary>Takes over a block that has the text. Only a debugged allocator is asked for a short one.</summary>
-    private static Utf8String Owning(in RawBlock block, int length) => length <= MaxInlineLength
-        ? DebuggedStrings.Follow(InBlock(block, length), ShortText.Of(ref *block.Pointer, length))
-        : InBlock(block, length);
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Utf8String Owning(in RawBlock block, int length) => new(length > MaxInlineLength
+        ? InBlock(block, length).Words
+        : DebuggedStrings.Follow(InBlock(block, length), ShortText.Of(ref *block.Pointer, length)).Words);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static Utf8String InBlock(in RawBlock block, int length) => new(new ShortText(
@@ -226,6 +228,6 @@ public readonly unsafe partial struct Utf8String : IDisposable
         if (text.IsFollowed)
             text = DebuggedStrings.BackingOf(text, disposing: true);
         if (text.HasLiveBlock || (text.Words.B & DisposedBit) == 0)
-            text.Block.Dispose();
+            text.ToBlock().Dispose();
     }
 }
