@@ -16,28 +16,17 @@ internal static unsafe partial class Table
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static long TryAddAtOnce(TableHeader* table, uint hash)
     {
-        long count = table->Count, number = count;
         uint mask = table->GroupMask;
-        Group* groups = table->Groups, group = groups + (hash & mask);
-        TablePrefix* prefix = table->Prefix;
+        Group* group = table->Groups + (hash & mask);
         uint free = Group.FreeSlots(group);
-        if (free == 0 || count >= prefix->Capacity)
+        if (free == 0 || table->Count >= table->Prefix->Capacity)
             return -1;
-        if (count < prefix->Marked)
-        {
-            if ((ulong)(number = prefix->LastVacated) >= (ulong)prefix->Marked)
-                return -1;
-            prefix->LastVacated = *TableHeader.WordOf(groups, number);
-            table->Live.Set(number);
-        }
 
+        long number = TakeEntry(table, hash);
         long slot = mask == 0 ? number : Group.First(free);
-        *TableHeader.WordOf(groups, number) = hash;
         if (mask != 0)
             group->Numbers[slot] = (uint)number;
         ByteMatch.Put((byte*)group, slot, Group.TagOf(hash));
-        table->Count = count + 1;
-        table->Version++;
         return number;
     }
 
@@ -46,26 +35,15 @@ internal static unsafe partial class Table
     public static long Add(in Handle handle, uint hash, Layout entry, bool orThrow)
     {
         TableHeader* table = Open(handle);
-        long count = table->Count, number = count;
+        long count = table->Count;
         if (count >= table->Capacity
             && !TryReplaceBuffer(handle, CapacityAfter(count, entry.Size), entry, closeGaps: false, orThrow))
         {
             return -1;
         }
 
-        TablePrefix* prefix = table->Prefix;
-        if (count < prefix->Marked)
-        {
-            if ((ulong)(number = prefix->LastVacated) >= (ulong)prefix->Marked)
-                Fail.Race();
-            prefix->LastVacated = table->Read(table->WordOf(number));
-            table->Live.Set(number);
-        }
-
-        *table->WordOf(number) = hash;
+        long number = TakeEntry(table, hash);
         Link(table, number, hash);
-        table->Count = count + 1;
-        table->Version++;
         return number;
     }
 
@@ -110,6 +88,25 @@ internal static unsafe partial class Table
         if (table->Prefix->Marked != 0)
             table->Live.Clear();
         table->Count = table->Prefix->Marked = 0;
+    }
+
+    /// <summary>Counts the entry that was vacated last, or else the next unused one, and stores its hash.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static long TakeEntry(TableHeader* table, uint hash)
+    {
+        TablePrefix* prefix = table->Prefix;
+        long number = table->Count++;
+        if (number < prefix->Marked)
+        {
+            if ((ulong)(number = prefix->LastVacated) >= (ulong)prefix->Marked)
+                Fail.Race();
+            prefix->LastVacated = table->Read(table->WordOf(number));
+            table->Live.Set(number);
+        }
+
+        *table->WordOf(number) = hash;
+        table->Version++;
+        return number;
     }
 
     [MethodImpl(MethodImplOptions.NoInlining)]

@@ -65,9 +65,7 @@ internal unsafe struct TableHeader
     }
 
     /// <summary>The words run downwards from the groups, so that one pointer finds both.</summary>
-    public static uint* WordOf(Group* groups, long number) => (uint*)groups + ~number;
-
-    public readonly uint* WordOf(long number) => WordOf(Groups, number);
+    public readonly uint* WordOf(long number) => (uint*)Groups + ~number;
 
     /// <summary>The first live entry from <paramref name="number"/> on, or -1.</summary>
     public readonly long Next(long number) => Count != End ? Live.Next(number) : number < Count ? number : -1;
