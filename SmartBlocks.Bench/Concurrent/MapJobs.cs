@@ -1,4 +1,5 @@
 using System.Diagnostics;
+using System.Reflection;
 using System.Runtime.CompilerServices;
 
 namespace SmartBlocks.Bench.Concurrent;
@@ -9,6 +10,8 @@ namespace SmartBlocks.Bench.Concurrent;
 internal sealed class MapJobs(double scale, Action<string, double> report)
 {
     private const int Batch = 1000, LargestValue = 16 * 1024;
+
+    private readonly HashSet<MethodInfo> _warm = [];
 
     public void Numbers<TMap>() where TMap : struct, INumberMap
     {
@@ -181,6 +184,10 @@ internal sealed class MapJobs(double scale, Action<string, double> report)
     private double Steady(Action<long> batch)
     {
         long[] seeds = [0, Batch];
+
+        // Two busy threads would starve the JIT, so each kind of step first runs on one.
+        if (scale >= 1 && _warm.Add(batch.Method))
+            Schedule.WarmUp(() => batch(seeds[0] += 2 * Batch));
         return Best(3, () =>
         {
             long before = seeds.Sum();
