@@ -136,11 +136,11 @@ internal sealed class SharingCheck(Subject subject) : Check(subject)
     private void CheckChange(IOperation call)
     {
         if (call.Receiver() is { } value && value.Type.IsHandle() && Facts.Places.Of(value)?.Root switch
-            {
-                IParameterSymbol given => given.Type.IsLease() || given is
-                { RefKind: RefKind.None, ContainingSymbol: IMethodSymbol { MethodKind: MethodKind.AnonymousFunction } },
-                var root => (root as ILocalSymbol)?.Type.IsLease() == true,
-            }
+        {
+            IParameterSymbol given => given.Type.IsLease() || given is
+            { RefKind: RefKind.None, ContainingSymbol: IMethodSymbol { MethodKind: MethodKind.AnonymousFunction } },
+            var root => (root as ILocalSymbol)?.Type.IsLease() == true,
+        }
             && Facts.Lenders.Of(value) is { At.Type: var lender } && (lender.IsShared() || lender.IsLease()))
         {
             Report(Rules.ChangedLoan, call, value.Text());
