@@ -42,7 +42,8 @@ public class SharedReadingTests
         Func<object>[] reads =
         [
             () => (list.Sum(), list.IndexOf(2), list.BinarySearch(1), list[^1], stack.Sum(), stack.Peek()),
-            () => (queue.Sum(), queue.Contains(2), heap.Peek(), heap.UnorderedItems.Sum(item => item.Priority), box.Value),
+            () => (queue.Sum(), queue.Contains(2), box.Value),
+            () => (heap.Peek(), heap.UnorderedItems.Sum(item => item.Priority)),
             () => (set.First(), set.Sum(), set.IsSubsetOf(items), set.SetEquals(set), set.Overlaps(items.Reverse())),
             () => (map.Values.First(), map.Sum(pair => pair.Key.Length), names.Count(name => map.ContainsKey(name))),
             () => (sortedSet.Min, sortedSet.GetViewBetween(1, 500).Count, sortedSet.IsSupersetOf(items)),
