@@ -52,7 +52,7 @@ internal sealed unsafe partial class RecordIndex(ChunkPool pool)
         return null;
     }
 
-    public void Prefetch(uint hash) => Concurrent.Processor.Prefetch(BucketsOf(hash) + (hash & _bucketMask));
+    public void Prefetch(uint hash) => Processor.Prefetch(BucketsOf(hash) + (hash & _bucketMask));
 
     /// <summary>Whether the table of a hash has a vacant slot. Only one that cannot split ever fills up.</summary>
     public bool HasRoom(uint hash) => CountOf(hash) < BucketsPerTable * Bucket.Slots;

@@ -1,6 +1,5 @@
 #if NET
 using System.Runtime.Intrinsics;
-using System.Runtime.Intrinsics.X86;
 #endif
 
 namespace SmartBlocks.Runs;
@@ -27,15 +26,10 @@ internal static unsafe class Sweep
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static void Expect(uint* cells)
     {
-#if NET
-        if (Sse.IsSupported)
-        {
-            Sse.Prefetch0(cells);
-            Sse.Prefetch0(cells + 16);
-            Sse.Prefetch0(cells + 32);
-            Sse.Prefetch0(cells + 48);
-        }
-#endif
+        Processor.Prefetch(cells);
+        Processor.Prefetch(cells + 16);
+        Processor.Prefetch(cells + 32);
+        Processor.Prefetch(cells + 48);
     }
 
     /// <summary>The form for runtimes without vectors.</summary>

@@ -1,4 +1,4 @@
-namespace SmartBlocks.Containers.Concurrent;
+namespace SmartBlocks.Core;
 
 /// <summary>Hints to the processor, where the runtime has a way to give them.</summary>
 internal static unsafe class Processor
